@@ -1,0 +1,92 @@
+"""Read text however it was saved, and write files whole or not at all."""
+
+import codecs
+import os
+import uuid
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+LARGEST_FILE = 4 * 2**30  # bytes, after decompression
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, decompressed if it is gzip."""
+    try:
+        if path.stat().st_size > LARGEST_FILE:
+            raise InputError("the file is above the limit of 4 GiB")
+        data = path.read_bytes()
+        if not data.startswith(b"\x1f\x8b"):
+            return data
+        stream = zlib.decompressobj(wbits=31)
+        data = stream.decompress(data, LARGEST_FILE)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    except zlib.error as error:
+        raise InputError(f"corrupt gzip data ({error})") from None
+    if not stream.eof:
+        raise InputError("the gzip data is truncated, or above the limit of 4 GiB")
+    return data
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32 where the first bytes show it."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:16:2], data[1:16:2]
+    if odd and all(even) and not any(odd):
+        return "utf-16-le"
+    return "utf-16-be" if odd and all(odd) and not any(even) else None
+
+
+def decode(data: bytes) -> str:
+    """Text with plain newlines and spaces, from UTF-8, UTF-16, UTF-32 or a Western code page."""
+    try:
+        text = data.decode(wide_encoding(data) or "utf-8")
+    except UnicodeDecodeError:
+        if wide_encoding(data):
+            raise InputError("the UTF-16 or UTF-32 text is truncated or corrupt") from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path))
+
+
+def check_writable(path: PathLike) -> None:
+    """Fail now, rather than after the work whose result `path` is to hold."""
+    path = Path(path)
+    if path.is_dir():
+        raise InputError(f"{path}: cannot be written: it is a folder")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: cannot be written: the folder {path.parent} does not exist")
+
+
+@contextmanager
+def atomic(path: PathLike) -> Iterator[Path]:
+    """A temporary path with the same suffix, which replaces `path` if the block succeeds."""
+    check_writable(path)
+    target = Path(path).resolve()
+    temporary = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
+    try:
+        yield temporary
+        temporary.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        temporary.unlink(missing_ok=True)

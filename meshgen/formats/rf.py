@@ -1,0 +1,69 @@
+"""RF (REGN_FACE): STEM.node lists vertices, STEM.ele each cell's vertex loops. Also TetGen."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import MeshError, place
+from ..files import read_text
+from ..mesh import Mesh
+from .shapes import Collector
+from .tokens import Tokens
+
+
+def _sibling(path: Path, suffix: str) -> Path:
+    """The other file of a pair, whatever the case of its suffix."""
+    tail = ".gz" if path.suffix == ".gz" else ""
+    stem = path.with_suffix("") if tail else path
+    options = [stem.with_suffix(s + tail) for s in (suffix, suffix.upper(), suffix.title())]
+    return next((option for option in options if option.exists()), options[0])
+
+
+def read(path: Path) -> Mesh:
+    node, ele = _sibling(path, ".node"), _sibling(path, ".ele")
+    with place(node.name):
+        tokens = Tokens(read_text(node))
+        count = tokens.count("vertices")
+        tokens.expect("3")
+        extra = tokens.count("attributes") + tokens.count("markers")
+        rows = tokens.table(count, 4 + extra, float, "vertices")
+        tokens.finish("vertices")
+        rows = rows[np.argsort(rows[:, 0])]
+        first = 1 if count and rows[0, 0] == 1 else 0
+        if (rows[:, 0] != first + np.arange(count)).any():
+            raise MeshError("the vertex ids are not consecutive from 0 or 1")
+    with place(ele.name):
+        tokens = Tokens(read_text(ele))
+        count = tokens.count("cells")
+        nodes = tokens.count("nodes a cell")  # 0 in RF; TetGen uses the same two suffixes
+        collector = _tetgen(tokens, count, nodes, first) if nodes else _cells(tokens, count, first)
+        tokens.finish("cells")
+    return collector.mesh(rows[:, 1:4])
+
+
+def _cells(tokens: Tokens, count: int, first: int) -> Collector:
+    owners, spans = [], []
+    for cell in range(count):
+        tokens.integer("a cell's id")
+        size = tokens.count("faces")
+        if not size:
+            tokens.fail(f"cell {cell} has no faces", tokens.at - 1)
+        for _ in range(size):
+            tokens.integer("a face's id")
+            spans.append(tokens.skip_list("vertices"))
+            owners.append(cell)
+    faces, collector = tokens.gather(spans), Collector()
+    collector.add_polyhedra(faces.holding(faces.values - first), np.array(owners, dtype=np.int64))
+    return collector
+
+
+def _tetgen(tokens: Tokens, count: int, nodes: int, first: int) -> Collector:
+    if nodes not in (4, 10):
+        tokens.fail("expected 0 (RF), or 4 or 10 (TetGen)", tokens.at - 1)
+    width = 1 + nodes + tokens.count("attributes")
+    starts = tokens.at + width * np.arange(count)
+    tokens.table(count, width, float, "cells")
+    tets = tokens.convert((starts[:, None] + 1 + np.arange(nodes)).ravel(), int)
+    collector = Collector()
+    collector.add_standard("tetra", tets.reshape(-1, nodes) - first, np.arange(count))
+    return collector

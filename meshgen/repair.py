@@ -1,0 +1,59 @@
+"""The two changes made to a mesh on entry: weld coincident vertices, split warped faces."""
+
+import numpy as np
+import scipy
+
+from .arrays import Array, Ragged, components, dot, perpendiculars, unit
+from .errors import MeshError, point
+
+
+def weld(vertices: Array, tolerance: float) -> Array:
+    """For each vertex, the first of those that coincide with it."""
+    # Exact copies go first: a million of one point would make 10¹² pairs.
+    points, first, copy = np.unique(vertices, axis=0, return_index=True, return_inverse=True)
+    pairs = scipy.spatial.KDTree(points, balanced_tree=False).query_pairs(
+        tolerance, output_type="ndarray"
+    )
+    label = components(len(points), pairs[:, 0], pairs[:, 1])
+    lowest = np.full(len(points), len(vertices))
+    np.minimum.at(lowest, label, first)
+    return lowest[label[copy.ravel()]]
+
+
+def triangulate(vertices: Array, faces: Ragged, area_vectors: Array) -> tuple[Array, Array, Array]:
+    """Triangles for warped faces: new vertices (m, 3), each triangle's face, triangles (t, 3).
+
+    A face is fanned about the mean of its vertices, which keeps the volume under a bilinear
+    quadrilateral. Where that point does not see every edge, ears are cut instead.
+    """
+    rows, following = faces.rows, faces.successor
+    centres = faces.reduce(vertices[faces.values]) / faces.sizes[:, None]
+    arms = vertices[faces.values] - centres[rows]
+    turn = dot(np.cross(arms, arms[following]), area_vectors[rows])
+    star = faces.reduce(turn, np.minimum) > 1e-9 * dot(area_vectors, area_vectors)
+    hub = len(vertices) + np.cumsum(star) - 1
+    fans = np.stack([hub[rows], faces.values, faces.values[following]], axis=1)
+    parents, triangles = [rows[star[rows]]], [fans[star[rows]]]
+    for face in np.flatnonzero(~star):
+        loop = faces[face]
+        triangles.append(loop[_ears(vertices[loop], unit(area_vectors[face]))])
+        parents.append(np.full(len(loop) - 2, face))
+    return centres[star], np.concatenate(parents), np.concatenate(triangles)
+
+
+def _ears(polygon: Array, normal: Array) -> Array:
+    """(n - 2, 3): a triangulation of a simple polygon (n, 3), roundest ear first."""
+    z = (polygon - polygon[0]) @ perpendiculars(normal).T @ [1, 1j]
+    left, triangles = np.arange(len(z)), []
+    while len(left) > 2:
+        ears = np.stack([np.roll(left, 1), left, np.roll(left, -1)], axis=1)
+        sides = z[np.roll(ears, -1, axis=1)] - z[ears]
+        roundness = (sides[:, 0].conj() * sides[:, 1]).imag / (np.abs(sides) ** 2).sum(axis=1)
+        inward = (sides.conj()[..., None] * (z[left] - z[ears][..., None])).imag
+        covered = (inward >= -1e-12 * np.abs(z).max() ** 2).all(axis=1).sum(axis=1)
+        roundness[covered > 3] = 0
+        if roundness.max() <= 0:
+            raise MeshError(f"the face near {point(polygon.mean(axis=0))} crosses itself")
+        triangles.append(ears[roundness.argmax()])
+        left = np.delete(left, roundness.argmax())
+    return np.array(triangles)

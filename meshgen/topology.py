@@ -1,0 +1,106 @@
+"""Match faces, find edges and orient cells, refusing whatever is not a mesh."""
+
+import numpy as np
+
+from .arrays import Array, Ragged, components, groups, norm
+from .errors import MeshError, point
+from .geometry import cell_measures
+
+
+def check_indices(rows: Ragged, count: int, owner: str, member: str) -> None:
+    wrong = np.flatnonzero((rows.values < 0) | (rows.values >= count))
+    if len(wrong):
+        raise MeshError(
+            f"{owner} {rows.rows[wrong[0]]} refers to {member} {rows.values[wrong[0]]}, "
+            f"out of the range 0 to {count - 1} (counting from 0)"
+        )
+
+
+def first_twins(faces: Ragged) -> Array:
+    """For each face, the first one with the same set of vertices."""
+    twin = np.arange(len(faces))
+    for group in groups(faces.sizes):
+        if len(faces[group[0]]) < 3:
+            continue
+        keys = np.sort(faces.table(group), axis=1)
+        order = np.lexsort(keys.T)
+        new = np.concatenate([[True], np.diff(keys[order], axis=0).any(axis=1)])
+        twin[group[order]] = group[order[new]][np.cumsum(new) - 1]
+    return twin
+
+
+def find_edges(faces: Ragged, n_vertices: int) -> tuple[Array, Ragged]:
+    """Edges (e, 2), lower vertex first, and the edge that leaves each corner of each face."""
+    a, b = faces.values, faces.values[faces.successor]
+    keys, index = np.unique(np.minimum(a, b) * n_vertices + np.maximum(a, b), return_inverse=True)
+    return np.stack(np.divmod(keys, n_vertices), axis=1), faces.holding(index)
+
+
+def check_sharing(vertices: Array, faces: Ragged, cells: Ragged) -> None:
+    """No face has more than two cells or passes twice through a vertex."""
+    count = np.bincount(cells.values, minlength=len(faces))
+    if count.max() > 2:
+        face = int(count.argmax())
+        raise MeshError(
+            f"the face near {point(vertices[faces[face]].mean(axis=0))} belongs to "
+            f"{count[face]} cells, {cells.rows[cells.values == face][:6].tolist()}; "
+            "a face can have at most two"
+        )
+    repeats = faces.sizes - Ragged.from_pairs(faces.rows, faces.values, len(faces)).sizes
+    if repeats.any():
+        face = int(repeats.argmax())
+        cell = cells.rows[cells.values == face][0]
+        raise MeshError(f"cell {cell} has a face that repeats a vertex: {faces[face].tolist()}")
+
+
+def coherent_signs(
+    vertices: Array, faces: Ragged, cells: Ragged, edges: Array, face_edges: Ragged
+) -> Array:
+    """±1 for each face of each cell, such that two faces run their common edge oppositely."""
+    corners = faces.positions(cells.values)
+    side, cell = corners.rows, cells.rows
+    keys = cell[side] * len(edges) + face_edges.values[corners.values]
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    runs = np.flatnonzero(np.diff(keys, prepend=-1, append=-1))
+    unpaired = np.flatnonzero(np.diff(runs) != 2)
+    if len(unpaired):
+        c, edge = divmod(keys[runs[unpaired[0]]], len(edges))
+        a, b = map(point, vertices[edges[edge]])
+        raise MeshError(
+            f"cell {c} is not closed: its edge from {a} to {b} lies in "
+            f"{np.diff(runs)[unpaired[0]]} of its faces, not 2"
+        )
+    rising = (faces.values == edges[face_edges.values, 0])[corners.values[order]]
+    one, other, clash = side[order[::2]], side[order[1::2]], rising[::2] == rising[1::2]
+    # Node 2s is side s as given and 2s + 1 its reverse: an orientable cell has two components.
+    label = components(
+        2 * len(cell),
+        np.concatenate([2 * one, 2 * one + 1]),
+        np.concatenate([2 * other + clash, 2 * other + 1 - clash]),
+    ).reshape(-1, 2)
+    agrees = label == label[cells.offsets[:-1], 0][cell, None]
+    broken = agrees.sum(axis=1) != 1
+    if broken.any():
+        raise MeshError(f"cell {cell[broken][0]} is not bounded by one orientable surface")
+    return np.where(agrees[:, 0], 1, -1)
+
+
+def outward_signs(cells: Ragged, signs: Array, area_vectors: Array, centroids: Array) -> Array:
+    """Coherent signs, turned so that every cell's volume is positive."""
+    cell, apex = cells.rows, centroids[cells.first]
+    outward = signs[:, None] * area_vectors[cells.values]
+    volumes, _ = cell_measures(cell, outward, centroids[cells.values], apex)
+    flat = np.abs(volumes) <= 1e-13 * cells.reduce(norm(outward)) ** 1.5
+    if flat.any():
+        raise MeshError(f"cell {flat.argmax()}, near {point(apex[flat.argmax()])}, has no volume")
+    signs = signs * np.where(volumes > 0, 1, -1)[cell]
+    same_side = np.abs(np.bincount(cells.values, signs)) > 1
+    if same_side.any():
+        face = same_side.argmax()
+        a, b = cell[cells.values == face]
+        raise MeshError(
+            f"cells {a} and {b} overlap: both lie on one side of their common face "
+            f"at {point(centroids[face])}"
+        )
+    return signs

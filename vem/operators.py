@@ -1,0 +1,106 @@
+"""The global operator, kept as local matrices that are a diagonal plus low rank."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import iadd
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.linalg import LinearOperator
+
+from meshgen.arrays import Array
+
+from . import parallel
+
+
+@dataclass(frozen=True, eq=False)
+class LocalMatrices:
+    """shift · I + Uᵀ K U on each of b cells. The rank r is small, and n often is not."""
+
+    dofs: Array  # (b, n), ascending
+    shift: Array  # (b,)
+    U: Array  # (b, r, n)
+    K: Array  # (b, r, r), symmetric
+
+    def dense(self) -> Array:
+        """(b, n, n)."""
+        return self.U.mT @ self.K @ self.U + self.shift[:, None, None] * np.eye(self.U.shape[2])
+
+    def low_rank(self, x: Array) -> Array:
+        """(b, n): Uᵀ K U x, for a global vector x."""
+        return np.vecmat(np.matvec(self.K, np.matvec(self.U, x[self.dofs])), self.U)
+
+    def condensed(self, interior: int, load: Array) -> tuple[LocalMatrices, Array, Interior]:
+        """Without the last `interior` dofs. The Schur complement has the same form."""
+        outer, inner = np.ascontiguousarray(self.U[:, :, :-interior]), self.U[:, :, -interior:]
+        coupling = inner.mT @ self.K
+        solve = np.linalg.inv(coupling @ inner + self.shift[:, None, None] * np.eye(interior))
+        offset, response = np.matvec(solve, load[:, -interior:]), solve @ coupling
+        rest = LocalMatrices(
+            self.dofs[:, :-interior].copy(), self.shift, outer, self.K - coupling.mT @ response
+        )
+        load = load[:, :-interior] - np.vecmat(np.vecmat(offset, coupling), outer)
+        return rest, load, Interior(self.dofs[:, -interior:], offset, response, rest)
+
+
+@dataclass(frozen=True, eq=False)
+class Interior:
+    """Condensed dofs, as functions of the others."""
+
+    dofs: Array  # (b, i)
+    offset: Array  # (b, i)
+    response: Array  # (b, i, r)
+    rest: LocalMatrices
+
+    def recover(self, x: Array) -> None:
+        outer = np.matvec(self.rest.U, x[self.rest.dofs])
+        x[self.dofs] = self.offset - np.matvec(self.response, outer)
+
+
+class Operator(LinearOperator):
+    """The sum of local matrices. It is applied without ever being formed."""
+
+    def __init__(self, size: int, parts: Sequence[LocalMatrices]) -> None:
+        super().__init__(np.dtype(float), (size, size))
+        self.parts = parts
+        self.shift = np.zeros(size)
+        for part in parts:
+            np.add.at(self.shift, part.dofs.ravel(), np.repeat(part.shift, part.dofs.shape[1]))
+        # Equal shares of the work, one a thread, unless there is too little to be worth it.
+        count = min(parallel.threads(), 1 + sum(part.U.size for part in parts) // 2**20)
+        self._shares: list[list[LocalMatrices]] = [[] for _ in range(count)]
+        for part in sorted(parts, key=lambda part: -part.U.size):
+            min(self._shares, key=lambda share: sum(p.U.size for p in share)).append(part)
+
+    def _matvec(self, x: Array) -> Array:
+        x = np.ravel(x)
+        if np.iscomplexobj(x):
+            return self._matvec(x.real) + 1j * self._matvec(x.imag)
+        x = np.asarray(x, dtype=float)
+
+        def apply(share: list[LocalMatrices]) -> Array:
+            y = self.shift * x if share is self._shares[0] else np.zeros(len(x))
+            for part in share:
+                np.add.at(y, part.dofs.ravel(), part.low_rank(x).ravel())
+            return y
+
+        return reduce(iadd, parallel.each(apply, self._shares))
+
+    def _adjoint(self) -> Operator:
+        return self
+
+    def tosparse(self) -> csr_array:
+        """The assembled matrix. On Voronoi meshes it takes about five times the memory."""
+
+        def assembled(part: LocalMatrices) -> csr_array:
+            rows, columns = np.broadcast_arrays(part.dofs[:, :, None], part.dofs[:, None])
+            entries = part.dense().ravel(), (rows.ravel(), columns.ravel())
+            return coo_array(entries, shape=self.shape).tocsr()
+
+        pieces = parallel.run("Matrix", assembled, self.parts)
+        while len(pieces) > 1:
+            pieces = [sum(pieces[i + 1 : i + 2], pieces[i]) for i in range(0, len(pieces), 2)]
+        return pieces[0]

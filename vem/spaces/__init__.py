@@ -1,0 +1,8 @@
+"""Virtual element spaces: edges give traces to faces, and faces give traces to cells."""
+
+from .c0 import C0Space
+from .c1 import H_NU, C1Space
+from .element import Element
+from .space import Space
+
+__all__ = ["H_NU", "C0Space", "C1Space", "Element", "Space"]

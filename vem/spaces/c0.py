@@ -1,0 +1,69 @@
+"""The standard C⁰ space of order k, with static condensation and serendipity faces."""
+
+import numpy as np
+
+from meshgen import InputError, Mesh
+from meshgen.arrays import Array
+
+from ..polynomials import count
+from .polytope import inverse
+from .space import EDGE, FACE, VERTEX, Functions, Space
+from .traces import Polygon, lobatto, shapes
+
+
+class C0Space(Space):
+    """The C⁰ virtual element space with enhanced faces, for second-order problems.
+
+    The dofs are v at the vertices and at k − 1 points of each edge, and the means of v m up to
+    degree k − 2 on each face and cell. `condensed` eliminates the cells' dofs before the solve.
+    `serendipity`, at order 2, also drops those of the faces.
+    """
+
+    smooth = False
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        order: int = 2,
+        condensed: bool = False,
+        serendipity: bool = False,
+        stabilisation: float = 1,
+    ) -> None:
+        super().__init__(mesh, order, stabilisation)
+        if serendipity and order > 2:
+            raise InputError(
+                f"the serendipity space has order 2 only: at order {order} "
+                "the boundary dofs of a triangle do not determine a polynomial"
+            )
+        self.condensed, self.serendipity, k = condensed or serendipity, serendipity, self.order
+        self.value_nodes = lobatto(k - 1)
+        self.counts = 1, k - 1, 0 if serendipity else count(2, k - 2), count(3, k - 2)
+
+    def _measure(self, dim: int, ids: Array, u: Functions, degree: int) -> Array:
+        if dim == VERTEX:
+            return u.values(self.mesh.vertices.take(ids, axis=0))[..., None]
+        if dim == EDGE:
+            values = u.values(self.along(ids, self.value_nodes[2:]))
+            return values.reshape(len(ids), -1, ids.shape[1], self.order - 1)
+        return self.moments(dim, ids, u.values, self.order - 2, degree)
+
+    def _edge_weights(self, edges: Array, frame: Array, t: Array, w: Array) -> tuple[Array, Array]:
+        lagrange = shapes(t, self.value_nodes)[0] * w
+        value = np.outer(self.mesh.edge_lengths[edges], lagrange).reshape(-1, len(t))
+        return value, np.empty((3, len(value), 0))
+
+    def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
+        k, (b, n) = self.order, polygon.dofs.shape
+        if self.serendipity:
+            moments = polygon.mass @ self._least_squares(polygon)
+        else:
+            known = self._known(FACE, polygon.mass[:, 0, 0], polygon.dofs, 0, k - 2)
+            moments = polygon.nodal_moments(polygon.value, known, k)
+        return moments, np.empty((b, 3, 0, n))
+
+    def _least_squares(self, polygon: Polygon) -> Array:
+        """(b, 6, n): the quadratic nearest to the values on the face's boundary."""
+        members = self.mesh.faces.table(polygon.faces), self.mesh.face_edges.table(polygon.faces)
+        columns = [self.measure(d, np.sort(ids), polygon.basis, 2) for d, ids in enumerate(members)]
+        values = np.concatenate(columns, axis=2)
+        return inverse(values @ values.mT) @ values

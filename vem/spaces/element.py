@@ -1,0 +1,87 @@
+"""A batch of cells with their projectors: all that forms and errors know of a space."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from meshgen.arrays import Array
+
+from ..quadrature import Rule
+from .polytope import Polytope, inverse
+
+
+@dataclass(frozen=True, eq=False)
+class Element(Polytope):
+    """b cells with n dofs each. A projector (b, N, n) maps dofs to coefficients in `basis`."""
+
+    cells: Array  # (b,)
+    diameters: Array  # (b,): h_P
+    dofs: Array  # (b, n), the cell's own last
+    dof_matrix: Array  # (b, n, N): the dofs of the monomials
+    rule: Rule
+    at_rule: Array  # (b, N, q): the monomials at the rule's points
+    value: Array  # (b, n, s, p): the faces' weights for v
+    gradient: Array  # (b, 3, n, s, p′): those for ∇v, along x, y and z
+    known: Array  # (b, N′, n): the moments that are dofs
+
+    @property
+    def smooth(self) -> bool:
+        """Whether the space is C¹."""
+        return self.gradient.size > 0
+
+    @cached_property
+    def hessian(self) -> Array:
+        """(b, 9, N of k − 2, n): the moments of ∇²v."""
+        b = len(self.cells)
+        turned = self.basis.axes @ self.gradient.reshape(b, 3, -1)
+        return self.hessian_moments(self.value, turned.reshape(self.gradient.shape), self.known)
+
+    @cached_property
+    def pi_delta(self) -> Array:
+        """Orthogonal in ∫ ∇²v : ∇²w, with the same products with P₁ over the boundary."""
+        boundary = self.boundary_moments(self.value, 1)
+        anchor = boundary @ self.dof_matrix, boundary
+        return self.project(2, self.basis.degree, self.hessian, anchor)
+
+    @cached_property
+    def _lower_moments(self) -> Array:
+        """The moments up to degree k − 2: dofs in a C⁰ space, enhanced in a C¹ space."""
+        if not self.smooth:
+            return self.known
+        return self.enhanced(self.pi_delta, self.known, self.basis.degree - 2)
+
+    @cached_property
+    def nabla(self) -> Array:
+        """(b, 3, N of k − 1, n): the moments of ∇v."""
+        return self.gradient_moments(self.value, self._lower_moments, self.basis.degree - 1)
+
+    @cached_property
+    def pi_nabla(self) -> Array:
+        """Orthogonal in ∫ ∇v · ∇w, with the same mean."""
+        anchor = self.mass[:, :1], self._lower_moments[:, :1]
+        return self.project(1, self.basis.degree, self.nabla, anchor)
+
+    @cached_property
+    def pi_zero(self) -> Array:
+        """Orthogonal in L². Without interior dofs the enhancement makes it Π^Δ itself."""
+        elliptic, known = self.pi_delta if self.smooth else self.pi_nabla, self.known.shape[1]
+        if not known:
+            return elliptic
+        defect = self.known - self.mass[:, :known] @ elliptic
+        return elliptic + inverse(self.mass)[:, :, :known] @ defect
+
+    def projector(self, order: int) -> Array:
+        """The one for derivatives of `order`: Π⁰, Π^∇ or Π^Δ. Without Π^Δ, Π^∇ stands in."""
+        if order == 2 and self.smooth:
+            return self.pi_delta
+        return self.pi_nabla if order else self.pi_zero
+
+    def weighted_mass(self, c: Array, degree: int) -> Array:
+        """(b, N, N): ∫ c m m′ up to `degree`, for values c (b, q) at the rule's points."""
+        m = self.at_rule[:, : self.count(degree)]
+        return (m * (c * self.rule.weights)[:, None]) @ m.mT
+
+    def load(self, f: Array) -> Array:
+        """(b, n): ∫ f Π⁰v, for values f (b, q) at the rule's points."""
+        return np.vecmat(np.matvec(self.at_rule, f * self.rule.weights), self.pi_zero)

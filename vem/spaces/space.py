@@ -1,0 +1,287 @@
+"""What all spaces share: the numbering of dofs, and the walk from edges to faces to cells."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from meshgen import InputError, Mesh
+from meshgen.arrays import Array, Ragged, chunks, groups, perpendiculars
+
+from .. import parallel
+from ..polynomials import Basis, count
+from ..quadrature import cell_rule, face_rule, simplex_rule
+from .element import Element
+from .traces import Polygon, Traces, lattice, put_rows
+
+ORDERS = (2, 3, 4)
+VERTEX, EDGE, FACE, CELL = range(4)
+
+Result = TypeVar("Result")
+
+
+class Functions(Protocol):
+    """N functions on each of b sets of points (b, q, 3)."""
+
+    def values(self, x: Array, /) -> Array:
+        """(b, N, q)."""
+
+    def gradients(self, x: Array, /) -> Array:
+        """(b, 3, N, q)."""
+
+
+class _Faces(NamedTuple):
+    traces: Traces
+    means: Array  # (f, M, N): `Polygon.means`
+
+
+class Space(ABC):
+    """Dofs are numbered entity by entity: those of vertices, edges, faces, then cells.
+
+    Attributes:
+        counts: the dofs of one vertex, edge, face and cell.
+        size: the length of a vector of dofs.
+        kept: how many of them enter the linear system: all but the condensed ones.
+        dofs: the count to report, as in the paper.
+    """
+
+    smooth: bool  # C¹ or only C⁰
+    counts: tuple[int, int, int, int]
+    value_nodes: Array  # where the values of an edge stand in [0, 1]: its ends, then its dofs
+    condensed = False
+
+    def __init__(self, mesh: Mesh, order: int, stabilisation: float) -> None:
+        if not isinstance(mesh, Mesh):
+            raise InputError(f"a space needs a meshgen.Mesh, not {type(mesh).__name__}")
+        if order not in ORDERS:
+            raise InputError(f"order {order} is not available: orders 2, 3 and 4 are verified")
+        if not 0 < stabilisation < np.inf:
+            raise InputError(f"the stabilisation factor must be positive, not {stabilisation}")
+        self.mesh, self.order, self.stabilisation = mesh, int(order), stabilisation
+        self.entities = len(mesh.vertices), len(mesh.edges), len(mesh.faces), len(mesh.cells)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: order {self.order}, {self.dofs} dofs>"
+
+    @cached_property
+    def starts(self) -> Array:
+        return np.concatenate([[0], np.cumsum(np.multiply(self.counts, self.entities))])
+
+    @property
+    def size(self) -> int:
+        return int(self.starts[-1])
+
+    @property
+    def kept(self) -> int:
+        return int(self.starts[CELL if self.condensed else -1])
+
+    @property
+    def dofs(self) -> int:
+        return self.size if self.smooth else self.kept
+
+    def numbers(self, dim: int, ids: Array) -> Array:
+        """(..., counts[dim]): the dofs of vertices, edges, faces or cells."""
+        return self.starts[dim] + self.counts[dim] * ids[..., None] + np.arange(self.counts[dim])
+
+    def vertex_values(self, x: Array) -> Array:
+        """(v,), from a vector of dofs."""
+        return x[: self.starts[EDGE] : self.counts[VERTEX]]
+
+    def _closure(self, members: list[Array]) -> Array:
+        """(b, n): the ascending dofs of b polytopes, from their entities of each dimension."""
+        parts = [self.numbers(dim, ids).reshape(len(ids), -1) for dim, ids in enumerate(members)]
+        return np.hstack(parts)
+
+    # What the dofs are
+
+    @abstractmethod
+    def _measure(self, dim: int, ids: Array, u: Functions, degree: int) -> Array:
+        """(b, N, e, counts[dim]), as `measure`."""
+
+    def measure(self, dim: int, ids: Array, u: Functions, degree: int) -> Array:
+        """(b, N, e · counts[dim]): the dofs of u on entities `ids` (b, e), exact to `degree`."""
+        dofs = self._measure(dim, ids, u, degree)
+        return dofs.reshape(*dofs.shape[:2], -1)
+
+    def along(self, edges: Array, t: Array) -> Array:
+        """(b, e · len(t), 3): points on `edges` (b, e), from the lower vertex on."""
+        ends = self.mesh.vertices.take(self.mesh.edges.take(edges, axis=0), axis=0)
+        return (np.column_stack([1 - t, t]) @ ends).reshape(len(edges), -1, 3)
+
+    def moments(
+        self, dim: int, ids: Array, g: Callable[[Array], Array], up_to: int, degree: int
+    ) -> Array:
+        """(b, N, e, M): the means of g times the monomials `up_to` a degree, on faces or cells."""
+        (b, e), flat = ids.shape, ids.ravel()
+        if dim == FACE and degree <= self.order:  # then a few points of the plane determine g
+            x, _ = lattice(self.basis(FACE).take(flat), self.order)
+            tests = self._faces.means[flat, : count(2, up_to)]
+        else:
+            x, weights = (face_rule if dim == FACE else cell_rule)(self.mesh, flat, degree + up_to)
+            tests = (weights / weights.sum(axis=1, keepdims=True))[:, None]
+            tests = tests * self.basis(dim).take(flat).values(x, up_to)
+        values = g(x.reshape(b, -1, 3)).reshape(b, -1, e, tests.shape[2])
+        return (values.swapaxes(1, 2) @ tests.reshape(b, e, -1, tests.shape[2]).mT).swapaxes(1, 2)
+
+    def _known(self, dim: int, measures: Array, dofs: Array, first: int, degree: int) -> Array:
+        """(b, M, n): the moments up to `degree`, whose means are the entity's dofs from `first`."""
+        n = dofs.shape[1]
+        return measures[:, None, None] * np.eye(count(dim, degree), n, n - self.counts[dim] + first)
+
+    # Monomials
+
+    def basis(self, dim: int) -> Basis:
+        """The monomials of every face or every cell."""
+        return self._face_basis if dim == FACE else self._cell_basis
+
+    @cached_property
+    def _face_basis(self) -> Basis:
+        geometry = self.mesh.geometry
+        planes = perpendiculars(geometry.face_normals)
+        return self._fitted(self.mesh.faces, geometry.face_centroids, planes)
+
+    @cached_property
+    def _cell_basis(self) -> Basis:
+        centres = self.mesh.geometry.cell_centroids
+        return self._fitted(
+            self.mesh.cell_vertices, centres, np.tile(np.eye(3), (len(centres), 1, 1))
+        )
+
+    def _fitted(self, corners: Ragged, centres: Array, span: Array) -> Basis:
+        axes, scales = np.empty_like(span), np.empty(span.shape[:2])
+        for rows in groups(corners.sizes):
+            x = self.mesh.vertices.take(corners.table(rows), axis=0)
+            part = Basis.fitted(centres[rows], x, span[rows], self.order)
+            axes[rows], scales[rows] = part.axes, part.scales
+        return Basis(centres, axes, scales, self.order)
+
+    # Edges to faces
+
+    @abstractmethod
+    def _edge_weights(self, edges: Array, frame: Array, t: Array, w: Array) -> tuple[Array, Array]:
+        """The `Traces` of v and of ∇v along `frame`, from the Gauss points t with weights w."""
+
+    @abstractmethod
+    def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
+        """The moments of v (b, N, n) up to degree k − 1, and of ∇v (b, 3, N′, n) up to k − 2."""
+
+    def face_batches(self, faces: Array) -> list[Array]:
+        """`faces` in batches of equal shape, small enough for the cache."""
+        sizes = self.mesh.faces.sizes[faces]
+        work = sizes**2 * sum(self.counts[:2]) * self.order**2
+        return [c for g in groups(sizes) for c in chunks(faces[g], 2**18 / work[g[0]])]
+
+    def polygon(self, faces: Array) -> Polygon:
+        mesh, basis = self.mesh, self.basis(FACE).take(faces)
+        loops, edges = mesh.faces.table(faces), mesh.face_edges.table(faces)
+        dofs = self._closure([np.sort(loops), np.sort(edges), faces[:, None]])
+        normal = mesh.geometry.face_normals[faces]
+        frame = np.concatenate([basis.axes, normal[:, None]], axis=1)
+
+        x, length = mesh.vertices.take(loops, axis=0), mesh.edge_lengths[edges]
+        steps = basis.axes @ (np.roll(x, -1, axis=1) - x).mT / length[:, None]
+        hand = np.vecdot(np.cross(basis.axes[:, 0], basis.axes[:, 1]), normal)
+        outward = steps[:, ::-1] * (np.sign(hand)[:, None] * [1, -1])[..., None]
+
+        gauss, weights = simplex_rule(1, 2 * max(self.order, 3 * self.smooth) - 1)
+        lengths = length[..., None] * weights
+        traces = Traces(
+            self.along(edges, gauss[:, 1]).reshape(*lengths.shape, 3),
+            Ragged.of(self._closure([mesh.edges[edges.ravel()], edges.reshape(-1, 1)])),
+            *self._edge_weights(edges, frame, gauss[:, 1], weights),
+        )
+        rule = face_rule(mesh, faces, 2 * self.order - 1)
+        m = basis.values(rule.points)
+        mass = (m[:, : count(2, self.order - 1)] * rule.weights[:, None]) @ m.mT
+        return Polygon(
+            basis, mass, traces.points, outward, faces, dofs, frame, lengths, *traces.spread(dofs)
+        )
+
+    @cached_property
+    def _faces(self) -> _Faces:
+        """Computed once, since each face serves two cells."""
+        n_faces, k = self.entities[FACE], self.order
+        sizes = self.mesh.faces.sizes * sum(self.counts[:2]) + self.counts[FACE]
+        dofs = Ragged.from_sizes(np.empty(sizes.sum(), np.int64), sizes)
+        points = np.empty((n_faces, 1, count(2, k - 1), 3))
+        value = np.empty((sizes.sum(), count(2, k - 1)))
+        gradient = np.empty((3, sizes.sum(), count(2, k - 2) * self.smooth))
+        means = np.empty((n_faces, count(2, k - 2 - self.smooth), count(2, k)))
+
+        def fill(faces: Array) -> None:
+            polygon = self.polygon(faces)
+            traces, rows = polygon.traces(*self.face_moments(polygon)), dofs.positions(faces).values
+            points[faces], dofs.values[rows] = traces.points, traces.dofs.values
+            put_rows(value, rows, traces.value)
+            put_rows(gradient, rows, traces.gradient)
+            means[faces] = polygon.means(means.shape[1])
+
+        self.prepare()
+        parallel.run("Faces", fill, self.face_batches(np.arange(n_faces)))
+        return _Faces(Traces(points, dofs, value, gradient), means)
+
+    def _adopt_faces(self, other: Space, ratio: Array) -> None:
+        """Reuse the work of a space whose dofs are `ratio` (size,) times ours."""
+        traces, means = other._faces
+        factor = ratio[traces.dofs.values, None]
+        traces = Traces(traces.points, traces.dofs, traces.value * factor, traces.gradient * factor)
+        self._face_basis, self._cell_basis = other._face_basis, other._cell_basis
+        self._faces = _Faces(traces, means)
+        self.prepare()
+
+    def prepare(self) -> None:
+        """Compute the shared geometry now, rather than in several threads at once."""
+        _ = self.basis(FACE), self.basis(CELL), self.mesh.edge_lengths
+
+    # Faces to cells
+
+    def element(self, cells: Array, degree: int) -> Element:
+        """A batch of cells of equal shape, with a quadrature rule of `degree` ≥ 2k."""
+        mesh, basis, k = self.mesh, self.basis(CELL).take(cells), self.order
+        faces = np.sort(mesh.cells.table(cells))
+        edges = mesh.cell_edges.table(cells) if self.counts[EDGE] else faces[:, :0]
+        members = [mesh.cell_vertices.table(cells), edges, faces]
+        dofs = self._closure([*members, cells[:, None]])
+
+        rule = cell_rule(mesh, cells, degree)
+        m = basis.values(rule.points)
+        mass = (m * rule.weights[:, None]) @ m.mT
+        volumes = mass[:, 0, 0]
+        columns = [
+            self.measure(d, ids, basis, k) for d, ids in enumerate(members) if self.counts[d]
+        ]
+        columns.append(mass[:, :, : self.counts[CELL]] / volumes[:, None, None])
+
+        traces = self._faces.traces.take(faces)
+        value, gradient = traces.spread(dofs)
+        signs = np.where(mesh.face_cells[faces, 0] == cells[:, None], 1, -1)
+        return Element(
+            basis=basis,
+            mass=mass,
+            points=traces.points,
+            normals=basis.axes @ mesh.geometry.face_normals[faces].mT * signs[:, None],
+            cells=cells,
+            diameters=mesh.geometry.cell_diameters[cells],
+            dofs=dofs,
+            dof_matrix=np.concatenate(columns, axis=2).mT,
+            rule=rule,
+            at_rule=m,
+            value=value,
+            gradient=gradient,
+            known=self._known(CELL, volumes, dofs, 0, k - (4 if self.smooth else 2)),
+        )
+
+    def map(self, what: str, work: Callable[[Element], Result], degree: int) -> list[Result]:
+        """`work` on every batch of cells. Batches are built on the fly and not kept."""
+        mesh, _ = self.mesh, self._faces
+        vertices, faces = mesh.cell_vertices.sizes, mesh.cells.sizes
+        shape = vertices * (faces.max() + 1) + faces
+        if self.counts[EDGE]:
+            shape = shape * (mesh.cell_edges.sizes.max() + 1) + mesh.cell_edges.sizes
+        cost = 2 * vertices * len(simplex_rule(3, degree)[1]) * count(3, self.order)
+        batches = [c for g in groups(shape) for c in chunks(g, 2**19 / cost[g[0]])]
+        return parallel.run(what, lambda cells: work(self.element(cells, degree)), batches)

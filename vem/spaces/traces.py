@@ -1,0 +1,124 @@
+"""What a side hands to the polytopes that it bounds: rules that are exact for virtual functions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import roots_jacobi
+
+from meshgen.arrays import Array, Ragged
+
+from ..polynomials import Basis, exponents, monomials
+from .polytope import Anchor, Polytope
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """∫ v q = Σ value · q(points) on a side, and likewise ∫ ∇v q on the first of its points.
+
+    The sides are those of b polytopes, s each. A row of weights belongs to one dof of one side.
+    """
+
+    points: Array  # (b, s, p, 3)
+    dofs: Ragged  # of each of the b·s sides
+    value: Array  # (rows, p)
+    gradient: Array  # (3, rows, p′), with p′ = 0 in a C⁰ space
+
+    def spread(self, dofs: Array) -> tuple[Array, Array]:
+        """Weights (b, n, s, p) and (b, 3, n, s, p′) for the polytopes' ascending `dofs` (b, n)."""
+        (b, n), (_, s, p, _) = dofs.shape, self.points.shape
+        owner, side = np.divmod(np.arange(b * s), s)
+        stride, sizes = dofs.max() + 1, self.dofs.sizes
+        keys = (dofs + stride * np.arange(b)[:, None]).ravel()
+        local = np.searchsorted(keys, self.dofs.values + np.repeat(stride * owner, sizes))
+        place = local * s + np.repeat(side, sizes)
+        value = np.zeros((b * n * s, p))
+        gradient = np.zeros((3, b * n * s, self.gradient.shape[2]))
+        put_rows(value, place, self.value)
+        put_rows(gradient, place, self.gradient)
+        return value.reshape(b, n, s, p), gradient.reshape(3, b, n, s, -1).swapaxes(0, 1)
+
+    def take(self, sides: Array) -> Traces:
+        """From single sides to those of polytopes, given as (b, s)."""
+        rows = self.dofs.positions(sides.ravel())
+        value, gradient = (w.take(rows.values, axis=-2) for w in (self.value, self.gradient))
+        dofs = rows.holding(self.dofs.values[rows.values])
+        return Traces(self.points[sides, 0], dofs, value, gradient)
+
+
+def put_rows(target: Array, rows: Array, source: Array) -> None:
+    """target[..., rows, :] = source. Moving a short row as one item is faster."""
+    if source.size:
+        item = f"V{source.shape[-1] * source.itemsize}"
+        items = np.ascontiguousarray(source).view(item).reshape(-1, len(rows))
+        for into, row in zip(target.view(item).reshape(len(items), -1), items, strict=True):
+            into[rows] = row
+
+
+@dataclass(frozen=True, eq=False)
+class Polygon(Polytope):
+    """Faces, with the traces of their edges spread over their n dofs."""
+
+    faces: Array  # (b,)
+    dofs: Array  # (b, n)
+    frame: Array  # (b, 3, 3): the axes of the basis, then the face's normal
+    lengths: Array  # (b, s, p): ordinary Gauss weights at `points`
+    value: Array  # (b, n, s, p)
+    gradient: Array  # (b, 3, n, s, p′), along `frame`
+
+    def anchor(self, weights: Array, degree: int) -> Anchor:
+        """The L² products over the boundary with the monomials of `degree`."""
+        m = self.on_sides.reshape(*self.on_sides.shape[:2], -1)
+        weighted = m[:, : self.count(degree)] * self.lengths.reshape(len(m), 1, -1)
+        return weighted @ m.mT, self.boundary_moments(weights, degree)
+
+    def nodal_moments(self, weights: Array, known: Array, degree: int) -> Array:
+        """The moments up to `degree` − 1 in the enhanced C⁰ space of `degree`."""
+        gradient = self.gradient_moments(weights, known, degree - 1)
+        pi_nabla = self.project(1, degree, gradient, self.anchor(weights, 0))
+        return self.enhanced(pi_nabla, known, degree - 1)
+
+    def means(self, size: int) -> Array:
+        """(b, size, N): weights on the `lattice` for the means of a polynomial times monomials."""
+        _, vandermonde = lattice(self.basis.take(np.arange(0)), self.basis.degree)
+        return self.mass[:, :size] / self.mass[:, :1, :1] @ np.linalg.inv(vandermonde)
+
+    def traces(self, value: Array, gradient: Array) -> Traces:
+        """From the moments of v (b, N, n), up to degree k − 1, and of ∇v (b, 3, N′, n)."""
+        (b, n), size = self.dofs.shape, gradient.shape[2]
+        points, vandermonde = lattice(self.basis, self.basis.degree - 1)
+        value = value.mT.reshape(b * n, -1) @ np.linalg.inv(vandermonde)
+        gradient = gradient.transpose(1, 0, 3, 2).reshape(3, b * n, size)
+        gradient = gradient @ np.linalg.inv(vandermonde[:size, :size])
+        return Traces(points[:, None], Ragged.of(self.dofs), value, gradient)
+
+
+def lattice(basis: Basis, degree: int) -> tuple[Array, Array]:
+    """Points (b, N, 3) in the planes of faces, and the monomials there (N, N), a row a point.
+
+    They determine the polynomials of `degree`, and their first ones those of each lower degree.
+    """
+    xi = np.array([0.0, 1.0, -1.0, 2.0, -2.0])[np.array(exponents(2, degree))]
+    points = basis.centre[:, None] + (xi * basis.scales[:, None]) @ basis.axes
+    return points, monomials(xi.T[None], degree)[0].T
+
+
+def shapes(t: Array, nodes: Array, slopes: bool = False) -> tuple[Array, Array]:
+    """Values and derivatives (j, len(t)) of the interpolation basis on [0, 1].
+
+    The j data are the values at `nodes`, then the derivatives at 0 and 1 if `slopes`.
+    """
+    powers = np.arange(len(nodes) + 2 * slopes)[:, None]
+
+    def derivative(at: Array) -> Array:
+        return powers * at ** np.maximum(powers - 1, 0)
+
+    dual = np.linalg.inv(np.hstack([nodes**powers, derivative(np.arange(2.0 * slopes))]))
+    return dual @ t**powers, dual @ derivative(t)
+
+
+def lobatto(inner: int) -> Array:
+    """Gauss–Lobatto nodes on [0, 1]: the two ends, then `inner` points between them."""
+    roots = roots_jacobi(inner, 1, 1)[0] if inner else np.empty(0)
+    return np.concatenate([[0, 1], (roots + 1) / 2])

@@ -1,0 +1,107 @@
+"""From a problem and a space to a linear system, and the operators on their own."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
+
+from meshgen import InputError
+from meshgen.arrays import Array
+
+from . import boundary, forms
+from .constraints import constrain
+from .fields import Data
+from .operators import Interior, LocalMatrices, Operator
+from .problem import Equation, Problem
+from .spaces import Element, Space
+from .spaces.space import CELL
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """`matrix` y = `rhs` for the unknowns y. The dofs are then `lift` + `basis` y.
+
+    `operator` and `load` are those of the kept dofs, before the essential conditions.
+    """
+
+    space: Space
+    operator: Operator
+    load: Array
+    lift: Array
+    basis: csr_array
+    interiors: list[Interior]
+
+    @cached_property
+    def matrix(self) -> LinearOperator:
+        return aslinearoperator(self.basis.T.tocsr()) @ self.operator @ aslinearoperator(self.basis)
+
+    @cached_property
+    def rhs(self) -> Array:
+        return self.basis.T @ (self.load - self.operator @ self.lift)
+
+    def tosparse(self) -> csr_array:
+        """`matrix`, assembled."""
+        return self.basis.T.tocsr() @ self.operator.tosparse() @ self.basis
+
+    def expand(self, y: Array) -> Array:
+        """(space.size,): every dof, the condensed ones too."""
+        x = np.zeros(self.space.size)
+        x[: self.space.kept] = self.lift + self.basis @ y
+        for interior in self.interiors:
+            interior.recover(x)
+        return x
+
+
+def _check(space: Space, equation: Equation) -> None:
+    if equation.fourth_order and not space.smooth:
+        raise InputError("a C⁰ space cannot solve a fourth-order equation: set c1 to 0")
+    for c in equation.c1, equation.c2, equation.c3:
+        if c.constant is None:
+            forms.check_sign(c, space.mesh.vertices, positive=False)
+
+
+def operator(
+    space: Space, c1: Data = 0, c2: Data = 0, c3: Data = 0, form: str = "hessian"
+) -> Operator:
+    """c1 a^Δ + c2 a^∇ + c3 a⁰ on all the dofs, with no boundary condition or condensation."""
+    equation = Equation(c1, c2, c3, form)
+    _check(space, equation)
+
+    def local(e: Element) -> LocalMatrices:
+        return forms.local_matrices(e, [*forms.terms(e, equation).values()], space.stabilisation)
+
+    return Operator(space.size, space.map("Cells", local, 2 * space.order + 1))
+
+
+def assemble(problem: Problem, space: Space) -> System:
+    """The linear system of `problem` in `space`."""
+    mesh = space.mesh
+    _check(space, problem.equation)
+    if not problem.manufactured:
+        problem.f(mesh.vertices)  # a pole on the mesh would slip between the quadrature points
+    parts = boundary.assign(problem, mesh)
+    constraints = constrain(space, problem, parts)
+    lowest = np.full(len(mesh.cells), 2)
+
+    def local(e: Element) -> tuple[LocalMatrices, Array, Interior | None]:
+        terms = forms.terms(e, problem.equation)
+        for order, term in terms.items():
+            lowest[e.cells[term.weight > 0]] = order
+        matrices = forms.local_matrices(e, [*terms.values()], space.stabilisation)
+        load = e.load(problem.f(e.rule.points))
+        if space.condensed:
+            return matrices.condensed(space.counts[CELL], load)
+        return matrices, load, None
+
+    batches = space.map("Cells", local, 2 * space.order + 1)
+    boundary.check_unique(mesh, parts, lowest)
+    load = boundary.natural_load(space, parts)
+    for matrices, local_load, _ in batches:
+        np.add.at(load, matrices.dofs.ravel(), local_load.ravel())
+    total = Operator(space.kept, [matrices for matrices, _, _ in batches])
+    interiors = [interior for _, _, interior in batches if interior]
+    return System(space, total, load, constraints.lift, constraints.basis, interiors)

@@ -1,0 +1,17 @@
+# Reproduces "A C1 Virtual Element Method on polyhedral meshes". See docs/pipeline.md.
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/compute.smk"
+include: "workflow/rules/present.smk"
+include: "workflow/rules/verify.smk"
+include: "workflow/rules/benchmarks.smk"
+
+
+# Every figure, table and claim, and the report that holds them.
+rule all:
+    default_target: True
+    input:
+        rules.contents.input,
+        "results/report.html",
+    localrule: True

@@ -1,0 +1,1 @@
+"""The pipeline that reproduces the paper: plans, scripts, figures and claims."""

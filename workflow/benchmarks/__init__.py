@@ -1,0 +1,1 @@
+"""Speed against peers and against itself. Every figure is a ratio from one run."""

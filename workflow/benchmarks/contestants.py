@@ -1,0 +1,144 @@
+"""One measurement in a process of its own: python -m workflow.benchmarks.contestants JSON."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+import meshgen
+import vem
+from meshgen.voronoi import centroids
+from vem.quadrature import cell_rule
+
+from .. import job, machine
+
+Result = dict[str, Any]
+
+
+def _example(number: int) -> vem.Problem:
+    if number == 1:
+        return vem.Problem.from_solution("sin(pi*x*y*z)", c3=1)
+    return vem.Problem.from_solution("sin(2*x*y)*cos(z)", c1=0, c2=1, c3=1)
+
+
+def assembly(mesh: str, who: str) -> Result:
+    """Geometry, projectors, operator and load. Reading the mesh is not counted."""
+    loaded, problem = meshgen.read(mesh), _example(1 if who == "c1" else 3)
+    if who in ("polydim", "quadrature"):
+        from .polydim import Peer
+
+        cells = Peer(loaded).cells(problem, by_quadrature=who == "quadrature")
+        start = perf_counter()
+        for _ in cells:
+            pass
+    else:
+        start = perf_counter()
+        vem.assemble(problem, (vem.C1Space if who == "c1" else vem.C0Space)(loaded))
+    return {"seconds": perf_counter() - start}
+
+
+def solve(mesh: str, solver: str) -> Result:
+    """Example 1 to a residual of 1e-9. `seconds` is the solve alone; `total` adds assembly."""
+    space = vem.C1Space(meshgen.read(mesh))
+    if solver == "pyamg":
+        return _pyamg(vem.assemble(_example(1), space))
+    found = vem.solve(_example(1), space, solver, 1e-9).statistics
+    total = found["t_assembly"] + found["t_solve"]
+    return {**found, "seconds": found["t_solve"], "total": total, "dofs": space.dofs}
+
+
+def _pyamg(system: vem.System) -> Result:
+    """Aggregation on 4 × 4 blocks with the quadratics as candidates. Forming the matrix is free.
+
+    Two levels and plain aggregates take a third of the time of pyamg's deeper hierarchies.
+    """
+    import pyamg
+    from scipy.sparse import bsr_matrix
+
+    quadratics = "1 x y z x*x x*y x*z y*y y*z z*z".split()
+    candidates = np.column_stack([vem.interpolate(p, system.space).x for p in quadratics])
+    matrix, b = bsr_matrix(system.tosparse(), blocksize=(4, 4)), system.rhs
+    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    start = perf_counter()
+    levels = pyamg.smoothed_aggregation_solver(
+        matrix,
+        system.basis.T @ candidates,
+        smooth=None,
+        improve_candidates=None,
+        max_levels=2,
+        coarse_solver="splu",
+    )
+    history: list[float] = []
+    y = levels.solve(b, tol=1e-9, accel="cg", maxiter=1000, residuals=history)
+    seconds, residual = perf_counter() - start, np.linalg.norm(b - matrix @ y) / np.linalg.norm(b)
+    if not residual <= 2e-9:
+        raise vem.SolverError(f"pyamg reached only {residual:.1e}")
+    return {"seconds": seconds, "iterations": len(history) - 1, "residual": residual}
+
+
+def _energy(mesh: meshgen.Mesh) -> float:
+    """The sum over the cells of ∫ |x − centroid|²."""
+    x, w = cell_rule(mesh, np.arange(len(mesh.cells)), 2)
+    return float((w * ((x - mesh.geometry.cell_centroids[:, None]) ** 2).sum(axis=2)).sum())
+
+
+def cvt(cells: int) -> Result:
+    start = perf_counter()
+    mesh = meshgen.cvt(meshgen.unit_cube(), cells)
+    return {"seconds": perf_counter() - start, "energy": _energy(mesh)}
+
+
+def lloyd_steps(cells: int, energy: float) -> Result:
+    """The most plain Lloyd steps from our seeds, in fives, that stay above `energy`."""
+    cube, steps, seconds = meshgen.unit_cube(), 0, 0.0
+    seeds = cube.sample(cells, np.random.default_rng(0))
+    while _energy(meshgen.voronoi(cube, seeds + cube.centre)) > energy:
+        start = perf_counter()
+        for _ in range(5):
+            seeds = centroids(cube, seeds)
+        steps, seconds = steps + 5, seconds + perf_counter() - start
+    return {"steps": steps - 5, "step_seconds": seconds / steps}
+
+
+def polydim_cvt(cells: int, steps: int) -> Result:
+    from .polydim import lloyd
+
+    cube = meshgen.unit_cube()
+    seconds, mesh = lloyd(cube.sample(cells, np.random.default_rng(0)) + cube.centre, steps)
+    return {"seconds": seconds, "energy": _energy(mesh)}
+
+
+def c0_errors(mesh: str) -> Result:
+    from .polydim import Peer
+
+    loaded, problem = meshgen.read(mesh), _example(3)
+    ours = vem.solve(problem, vem.C0Space(loaded)).errors()
+    return {"h": loaded.h, "ours": ours, "polydim": Peer(loaded).errors(problem)}
+
+
+def paper(cores: int) -> Result:
+    """The paper's three examples with their figures and tables, in an empty folder."""
+    snakefile = Path(__file__).parents[2] / "Snakefile"
+    environment = {k: v for k, v in os.environ.items() if not k.endswith("_THREADS")}
+    with tempfile.TemporaryDirectory() as folder:
+        options = [f"--snakefile={snakefile}", f"--directory={folder}", f"--cores={cores}"]
+        command = [sys.executable, "-m", "snakemake", "example1", "example2", "example3", *options]
+        start = perf_counter()
+        subprocess.run(command, check=True, env=environment, stdout=sys.stderr)
+        return {"seconds": perf_counter() - start}
+
+
+def main(name: str, **arguments: Any) -> None:
+    contestants: list[Any] = [assembly, solve, cvt, lloyd_steps, polydim_cvt, c0_errors, paper]
+    result = {f.__name__: f for f in contestants}[name](**arguments)
+    print(json.dumps(result | {"MB": machine.peak_memory()}))
+
+
+if __name__ == "__main__":
+    job.start(main)

@@ -1,0 +1,68 @@
+"""The benchmarks as Markdown: medians, with the range of the repeats."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import job, machine, tables
+from .targets import BENCHMARKS, Figure
+
+
+def _number(value: float) -> str:
+    return f"{value:.3g}" if value < 999 else f"{value:.0f}"
+
+
+def _row(figure: Figure, repeats: list[dict[str, Any]]) -> dict[str, str]:
+    top, bottom = (
+        np.array([r.get(key, 1) for r in repeats]) for key in (figure.top, figure.bottom)
+    )
+    values = top / bottom
+    median, target = float(np.median(values)), ""
+    if figure.at_least:
+        target = f"≥ {_number(figure.at_least)}: {'met' if median >= figure.at_least else 'missed'}"
+    if figure.at_most:
+        target = f"≤ {_number(figure.at_most)}: {'met' if median <= figure.at_most else 'missed'}"
+    return {
+        "what": figure.what,
+        "medians": " / ".join(_number(np.median(v)) for v in (top, bottom))
+        if figure.bottom
+        else "",
+        "figure": f"**{_number(median)}**",
+        "range (repeats)": f"{_number(values.min())}–{_number(values.max())} ({len(values)})",
+        "target": target,
+    }
+
+
+def _errors(found: dict[str, Any]) -> pd.DataFrame:
+    """Our C⁰ errors beside PolyDiM's, each with its order from the mesh before."""
+    rows = []
+    for name in BENCHMARKS["c0_errors"].contestants:
+        row = {"mesh": name, "family": name.split()[0], "h": found[f"{name}.h"]}
+        pairs = [(norm, who) for norm in ("H1", "L2") for who in ("ours", "polydim")]
+        rows.append(row | {f"{norm} {who}": found[f"{name}.{who}"][norm] for norm, who in pairs})
+    table = pd.DataFrame(rows)
+    steps = np.log(table.drop(columns=["mesh", "family"])).groupby(table.family).diff()
+    for column in table.columns[3:]:
+        orders = (steps[column] / steps.h).map(" ({:.2f})".format).replace(" (nan)", "")
+        table[column] = table[column].map("{:.2e}".format) + orders
+    return table.drop(columns=["family", "h"])
+
+
+def main(inputs: list[str], output: str) -> None:
+    results = {Path(path).stem: job.read(path) for path in inputs}
+    rows = [
+        _row(f, found["repeats"])
+        for name, found in results.items()
+        for f in BENCHMARKS[name].figures
+    ]
+    description = machine.sentence(results["assembly"]["machine"])
+    errors = tables.markdown(_errors(results["c0_errors"]["repeats"][0]))
+    job.write(
+        output, f"{tables.markdown(pd.DataFrame(rows))}\nMeasured with: {description}.\n\n{errors}"
+    )
+
+
+if __name__ == "__main__":
+    job.start(main)

@@ -1,0 +1,151 @@
+"""The benchmarks, with their meshes, their repeats and their targets."""
+
+from dataclasses import dataclass
+
+
+def mesh(family: str, cells: int) -> str:
+    return f"results/meshes/octahedron_{family}_{cells}.vtu"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`top` over `bottom`, each "contestant.quantity"; `top` alone if there is no `bottom`."""
+
+    what: str
+    top: str
+    bottom: str = ""
+    at_least: float | None = None
+    at_most: float | None = None
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    contestants: dict[str, dict[str, str | int]]  # name -> the arguments of its measurement
+    figures: list[Figure]
+    repeats: int
+    memory: int  # MB
+
+    @property
+    def meshes(self) -> list[str]:
+        return sorted({str(c["mesh"]) for c in self.contestants.values() if "mesh" in c})
+
+
+def _solve(cells: int, solver: str = "cg", threads: int = 2) -> dict[str, str | int]:
+    return {"name": "solve", "mesh": mesh("random", cells), "solver": solver, "threads": threads}
+
+
+def _scaling(small: int) -> Benchmark:
+    step = f"{small:,} to {10 * small:,} Random cells"
+    figures = [
+        Figure(f"{step}: growth of the time (s)", "large.total", "small.total", at_most=14),
+        Figure(f"{step}: growth of the memory (MB)", "large.MB", "small.MB", at_most=11),
+        Figure(
+            f"{step}: growth of the iterations", "large.iterations", "small.iterations", at_most=1.3
+        ),
+    ]
+    if small == 8000:
+        figures += [
+            Figure("80,000 Random cells: assembly and solve (s)", "large.total", at_most=120),
+            Figure("80,000 Random cells: peak memory (MB)", "large.MB", at_most=6e9 / 2**20),
+        ]
+    return Benchmark(
+        {"small": _solve(small), "large": _solve(10 * small)}, figures, 3, 400 + 7 * small // 10
+    )
+
+
+BENCHMARKS = {
+    "assembly": Benchmark(
+        {
+            who: {"name": "assembly", "mesh": mesh("cvt", 1000), "who": who, "threads": 1}
+            for who in ("polydim", "quadrature", "c0", "c1")
+        },
+        [
+            Figure(
+                "Assembly, 1000 CVT cells: PolyDiM over our C⁰ (s)",
+                "polydim.seconds",
+                "c0.seconds",
+                4,
+            ),
+            Figure(
+                "Assembly, 1000 CVT cells: PolyDiM over our C¹ (s)",
+                "polydim.seconds",
+                "c1.seconds",
+                3,
+            ),
+            Figure(
+                "The same, PolyDiM by quadrature, over our C⁰ (s)",
+                "quadrature.seconds",
+                "c0.seconds",
+            ),
+            Figure(
+                "The same, PolyDiM by quadrature, over our C¹ (s)",
+                "quadrature.seconds",
+                "c1.seconds",
+            ),
+        ],
+        repeats=7,
+        memory=1000,
+    ),
+    "pardiso": Benchmark(
+        {"pardiso": _solve(8000, "pardiso"), "ours": _solve(8000)},
+        [
+            Figure(
+                "Solve, Random 8000: PARDISO over ours (s)", "pardiso.seconds", "ours.seconds", 40
+            ),
+            Figure("Memory, Random 8000: PARDISO over ours (MB)", "pardiso.MB", "ours.MB", 10),
+        ],
+        repeats=2,
+        memory=11000,
+    ),
+    "pyamg": Benchmark(
+        {"pyamg": _solve(8000, "pyamg"), "ours": _solve(8000)},
+        [Figure("Solve, Random 8000: pyamg over ours (s)", "pyamg.seconds", "ours.seconds", 5)],
+        repeats=3,
+        memory=5500,
+    ),
+    "cvt": Benchmark(
+        {
+            "ours": {"name": "cvt", "cells": 8000, "threads": 1},
+            "plain": {"name": "lloyd_steps", "cells": 8000, "energy": "ours.energy", "threads": 1},
+            "polydim": {"name": "polydim_cvt", "cells": 8000, "steps": "plain.steps", "threads": 1},
+        },
+        [
+            Figure("CVT, 8000 cells: PolyDiM over ours (s)", "polydim.seconds", "ours.seconds", 1),
+            Figure(
+                "CVT, 8000 cells: PolyDiM's energy then, over ours", "polydim.energy", "ours.energy"
+            ),
+            Figure("CVT, 8000 cells: one Lloyd step of ours (s)", "plain.step_seconds", at_most=1),
+        ],
+        repeats=2,
+        memory=1500,
+    ),
+    "scaling_1200": _scaling(1200),
+    "scaling_8000": _scaling(8000),
+    "threads": Benchmark(
+        {"one": _solve(8000, threads=1), "two": _solve(8000)},
+        [
+            Figure("Random 8000: one thread over two (s)", "one.total", "two.total", 1.6),
+            Figure("Random 8000, one thread: assembly (s)", "one.t_assembly", at_most=8),
+            Figure("Random 8000, one thread: solve (s)", "one.t_solve", at_most=8),
+            Figure("Random 8000, one thread: peak memory (MB)", "one.MB", at_most=2e9 / 2**20),
+        ],
+        repeats=5,
+        memory=1000,
+    ),
+    "paper": Benchmark(
+        {"ours": {"name": "paper", "cores": 2, "threads": 2}},
+        [Figure("The paper's three examples, from nothing (s)", "ours.seconds", at_most=360)],
+        repeats=2,
+        memory=3000,
+    ),
+    "c0_errors": Benchmark(
+        {
+            f"{family} {cells}": {"name": "c0_errors", "mesh": mesh(family, cells), "threads": 2}
+            for family in ("cvt", "random")
+            for cells in (27, 125, 1000)
+        },
+        [],
+        repeats=1,
+        memory=2000,
+    ),
+}

@@ -1,0 +1,87 @@
+# The paper's examples at full size. docs/pipeline.md explains the keys.
+format: 1
+baseline: paper
+seed: 0
+rtol: 1.0e-9
+
+# Cells asked for at each level. The paper gives no sizes. Structured and Tetra meet theirs roughly.
+levels:
+  structured: [27, 125, 1000, 9000]
+  tetra: [160, 750, 6000, 48000]
+  cvt: [27, 125, 1000, 8000]
+  random: [27, 125, 1000, 8000]
+
+examples:
+  example1:
+    domain: octahedron
+    families: [structured, tetra, cvt, random]
+    exact: sin(pi*x*y*z)
+    c3: 1
+
+  example2: &example2
+    families: [cvt, random]
+    exact: x**4*y*z/12
+    boundary:
+      - {kind: free, where: [xmin, xmax]} # with the natural data of the exact solution
+      - {kind: clamped}
+    h_nu: [mean-cell, max-cell, min-cell, mean-face, max-face, min-face, mean-edge, max-edge, min-edge]
+
+  example2_cubes:
+    <<: *example2
+    families: [structured]
+    levels: [64, 512, 4096]
+
+  example2_as_printed:
+    families: [structured]
+    levels: [64, 512, 4096]
+    exact: x**4*y*z/12
+    boundary:
+      - {kind: free, where: [xmin, xmax], moment: 0, shear: 0}
+      - {kind: clamped}
+
+  example3:
+    domain: octahedron
+    families: [cvt, random]
+    exact: sin(2*x*y)*cos(z)
+    c1: 0
+    c2: 1
+    c3: 1
+    spaces: [c1, c0, c0-condensed, c0-serendipity]
+    timed: [c1, c0, c0-serendipity]
+
+  # Studies beyond the paper's experiments
+
+  order:
+    families: [structured, cvt]
+    levels: {structured: [8, 64, 512, 4096], cvt: [27, 125, 1000]}
+    exact: sin(pi*x*y*z)
+    orders: [2, 3, 4]
+    rtol: 1.0e-11
+    timed: [c1]
+
+  laplacian: &study
+    families: [structured, cvt]
+    levels: {structured: [64, 512, 4096], cvt: [27, 125, 1000]}
+    exact: sin(pi*x*y*z)
+    form: laplacian
+    orders: [2, 3]
+    rtol: 1.0e-11
+
+  variable:
+    <<: *study
+    form: hessian
+    c1: 1 + x*y + z**2
+    c2: 2 + sin(3*x + y)
+    c3: exp(x - z)
+
+  interpolation:
+    task: interpolate
+    domain: octahedron
+    families: [structured, tetra, cvt, random]
+    exact: sin(pi*x*y*z)
+
+  conditioning:
+    task: condition
+    families: [structured, cvt]
+    levels: {structured: [64, 512, 4096], cvt: [27, 125, 1000]}
+    exact: 0

@@ -1,0 +1,77 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required: [baseline, seed, rtol, levels, examples]
+properties:
+  format: {enum: [1]}
+  baseline: {enum: [paper, quick, none]}
+  seed: {type: integer, minimum: 0}
+  rtol: {$ref: "#/$defs/rtol"}
+  levels: {$ref: "#/$defs/levels_by_family"}
+  examples:
+    type: object
+    propertyNames: {pattern: "^[A-Za-z][A-Za-z0-9_-]*$"}
+    additionalProperties: {$ref: "#/$defs/example"}
+
+$defs:
+  rtol: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  data: {type: [number, string]}
+  space: {enum: [c1, c0, c0-condensed, c0-serendipity]}
+  levels:
+    type: array
+    minItems: 2
+    uniqueItems: true
+    items: {type: integer, minimum: 1, maximum: 2000000}
+  levels_by_family:
+    type: object
+    additionalProperties: false
+    properties:
+      structured: {$ref: "#/$defs/levels"}
+      tetra: {$ref: "#/$defs/levels"}
+      cvt: {$ref: "#/$defs/levels"}
+      random: {$ref: "#/$defs/levels"}
+  example:
+    type: object
+    additionalProperties: false
+    required: [exact]
+    properties:
+      task: {enum: [solve, interpolate, condition]}
+      domain: {enum: [cube, octahedron]}
+      families:
+        {type: array, minItems: 1, uniqueItems: true, items: {enum: [structured, tetra, cvt, random]}}
+      levels:
+        if: {type: object}
+        then: {$ref: "#/$defs/levels_by_family"}
+        else: {$ref: "#/$defs/levels"}
+      meshes: {type: array, minItems: 2, uniqueItems: true, items: {type: string}}
+      exact: {$ref: "#/$defs/data"}
+      f: {$ref: "#/$defs/data"}
+      c1: {$ref: "#/$defs/data"}
+      c2: {$ref: "#/$defs/data"}
+      c3: {$ref: "#/$defs/data"}
+      form: {enum: [hessian, laplacian]}
+      boundary:
+        type: array
+        items:
+          type: object
+          additionalProperties: false
+          required: [kind]
+          properties:
+            kind: {enum: [clamped, value, normal, free]}
+            where: {type: [string, integer, array]}
+            g1: {$ref: "#/$defs/data"}
+            g2: {$ref: "#/$defs/data"}
+            moment: {type: [number, string, array]}
+            shear: {$ref: "#/$defs/data"}
+      spaces: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/space"}}
+      orders: {type: array, minItems: 1, uniqueItems: true, items: {enum: [2, 3, 4]}}
+      h_nu:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items:
+          enum: [mean-cell, max-cell, min-cell, mean-face, max-face, min-face, mean-edge, max-edge, min-edge]
+      stabilisation: {type: number, exclusiveMinimum: 0}
+      feature_angle: {type: number, minimum: 0, exclusiveMaximum: 90}
+      rtol: {$ref: "#/$defs/rtol"}
+      timed: {type: array, items: {$ref: "#/$defs/space"}}

@@ -1,0 +1,126 @@
+"""The pipeline's config: the paper's, then the included files, then Snakemake's own."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+from jsonschema.exceptions import best_match
+
+from meshgen.errors import InputError, place, unknown
+from meshgen.files import read_text
+
+FOLDER = Path(__file__).parent / "config"
+SHIPPED = ("paper", "quick", "large")
+RESERVED = {"all", "benchmarks", "claims", "contents", "errors", "figures", "meshes", "measure"}
+RESERVED |= {"figure", "mesh", "mesh_figure", "provenance", "report", "solve", "studies", "table"}
+RESERVED |= {"tables", "timing", "update_reference", "verify", "example1_errors", "example1_linf"}
+RESERVED |= {"example2_cvt", "example2_random"}
+
+Config = dict[str, Any]
+
+_LISTS = {"families", "meshes", "spaces", "orders", "h_nu", "timed", "boundary"}
+_WORDS = {"baseline", "task", "domain", "families", "form", "kind", "spaces", "h_nu", "timed"}
+_NUMBERS = {"format", "seed", "rtol", "orders", "stabilisation", "feature_angle", "levels"}
+_NUMBERS |= {"structured", "tetra", "cvt", "random"}
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML would let the second of two equal keys win without a word."""
+
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        node = super().compose_mapping_node(anchor)
+        names = [str(key.value) for key, _ in node.value]
+        for i, (key, _) in enumerate(node.value):
+            if names[i] in names[:i]:
+                raise InputError(f"line {key.start_mark.line + 1}: '{names[i]}' is given twice")
+        return node
+
+
+def read(path: Path) -> Config:
+    with place(path):
+        text = read_text(path).expandtabs(4).translate(str.maketrans("“”„‘’", '"""\'\''))
+        try:
+            document = yaml.load(text, _Loader)
+        except (yaml.YAMLError, RecursionError) as error:
+            raise InputError(f"not valid YAML: {error}") from None
+        if not isinstance(document, dict):
+            raise InputError("expected keys and values, such as 'examples:'")
+    return _tidy(document, "", [path.parent])
+
+
+def _tidy(value: Any, key: str, folders: Sequence[Path]) -> Any:
+    """Forgive letter case, 1e-9 (which YAML takes for text) and one value in place of a list."""
+    if isinstance(value, dict):
+        if key == "examples":
+            return {str(name): _tidy(v, "", folders) for name, v in value.items()}
+        result = {}
+        for given, inner in value.items():
+            name = str(given).lower().replace("-", "_").replace("ization", "isation")
+            if name in _LISTS and not isinstance(inner, list | None):
+                inner = [
+                    {"kind": inner} if name == "boundary" and isinstance(inner, str) else inner
+                ]
+            result[name] = _tidy(inner, name, folders)
+        return result
+    if isinstance(value, list):
+        return [_tidy(v, key, folders) for v in value]
+    if isinstance(value, str) and key == "meshes":
+        paths = [(folder / Path(value.replace("\\", "/")).expanduser()) for folder in folders]
+        return str(next((path for path in paths if path.exists()), paths[0]).resolve())
+    if isinstance(value, str) and key in _WORDS:
+        return value.strip().lower().replace("_", "-")
+    if key in _NUMBERS and re.fullmatch(r"[\d_]*\.?\d+([eE][-+]?\d+)?", str(value).strip()):
+        return int(float(value)) if float(value).is_integer() else float(value)
+    return value
+
+
+def _merge(base: Config, more: Config) -> Config:
+    """Tables merge, other values replace, and null removes."""
+    result = dict(base)
+    for key, value in more.items():
+        if isinstance(value, dict):
+            value = _merge(base[key] if isinstance(base.get(key), dict) else {}, value)
+        result[key] = value
+    return {key: value for key, value in result.items() if value is not None}
+
+
+def load(given: Config, folders: Sequence[Path] = (Path(),)) -> Config:
+    """The checked config. Mesh files that `given` names are looked for in `folders`."""
+    given = _tidy(given, "", folders)
+    includes = given.pop("include", [])
+    config: Config = {}
+    base = [] if given.pop("base", "paper") == "none" else ["paper"]
+    for name in [*base, *(includes if isinstance(includes, list) else [includes])]:
+        config = _merge(
+            config, read(FOLDER / f"{name}.yaml" if name in SHIPPED else Path(str(name)))
+        )
+    config = _merge(config, given)
+
+    validator = Draft202012Validator(yaml.safe_load(read_text(FOLDER / "schema.yaml")))
+    errors = list(validator.iter_errors(config))
+    typos = [error for error in errors if error.validator == "additionalProperties"]
+    if error := best_match(typos or errors):
+        raise InputError(
+            f"{'.'.join(['config', *map(str, error.absolute_path)])}: {_explain(error)}"
+        )
+    for name, example in config["examples"].items():
+        with place(f"config.examples.{name}"):
+            if name.lower() in RESERVED:
+                raise InputError("the pipeline uses this name itself: choose another")
+            if not {"families", "meshes"} & set(example):
+                raise InputError("give families, or a list of mesh files as meshes")
+            for path in example.get("meshes", []):
+                if not Path(path).exists():
+                    raise InputError(f"{path}: no such file")
+    return config
+
+
+def _explain(error: ValidationError) -> str:
+    schema: Any = error.schema
+    instance: Any = error.instance
+    if error.validator == "additionalProperties":
+        return unknown("key", min(set(instance) - set(schema["properties"])), schema["properties"])
+    return unknown("value", instance, schema["enum"]) if "enum" in schema else error.message

@@ -1,0 +1,124 @@
+"""Log-log panels with the order of each step in the legend, as the paper draws them."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, NullFormatter, StrMethodFormatter
+
+from ..tables import slopes
+
+# Okabe and Ito's colours. Markers and dashes tell the curves apart without them too.
+COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000"]
+MARKERS = "os^DvPX"
+DASHES = ["-", "--", ":", "-."]
+RC: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.labelsize": 11,
+    "axes.grid": True,
+    "axes.linewidth": 0.6,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.5,
+    "legend.fontsize": 8.5,
+    "legend.title_fontsize": 8.5,
+    "legend.frameon": False,
+    "legend.labelspacing": 0.25,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4.5,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+    "savefig.bbox": "tight",
+}
+LABELS = {
+    "H2": "$e_{H^2}$",
+    "H1": "$e_{H^1}$",
+    "L2": "$e_{L^2}$",
+    "linf": r"$e_{l^\infty}$",
+    "linf_grad": r"$e^\nabla_{l^\infty}$",
+    "h": "$h$",
+    "dofs": "degrees of freedom",
+    "seconds": "assembly and solve (s)",
+    "condition": "condition number",
+}
+NO_CURVE = Line2D([], [])
+
+
+def panels(columns: int, rows: int = 1) -> tuple[Figure, list[Axes]]:
+    """As wide as a journal's page. The legends hang below the panels."""
+    figure = Figure(figsize=(7 if columns > 1 else 3.8, 2.5 * rows + 1.4 * (rows - 1)))
+    spacing = {"wspace": 0.12 * columns + 0.04, "hspace": 0.56, "top": 1, "bottom": 0}
+    grid = figure.subplots(
+        rows, columns, squeeze=False, gridspec_kw=spacing | {"left": 0.08, "right": 1}
+    )
+    return figure, list(grid.ravel())
+
+
+def convergence(
+    axes: Axes,
+    curves: Mapping[str, pd.DataFrame],
+    y: str,
+    x: str = "h",
+    references: tuple[float, ...] = (),
+    looks: list[tuple[int, int]] | None = None,
+) -> None:
+    """`looks` gives each curve's colour and dash. Each of the `references` is a slope to show."""
+    for i, (name, curve) in enumerate(curves.items()):
+        curve = curve.sort_values("level")
+        colour, dash = looks[i] if looks else (i, i // len(COLOURS))
+        orders = ", ".join(f"{slope:.2f}" for slope in slopes(curve, y, x)).replace("-", "−")
+        axes.loglog(
+            curve[x],
+            curve[y].clip(lower=1e-17),
+            gid=name,
+            label=name if x == "seconds" else f"{name}: {orders}",
+            color=COLOURS[colour % len(COLOURS)],
+            marker=MARKERS[colour % len(MARKERS)],
+            linestyle=DASHES[dash % len(DASHES)],
+            markerfacecolor="white" if dash else None,
+        )
+    groups = np.array_split(np.arange(len(curves)), len(references)) if references else []
+    for slope, group in zip(references, groups, strict=True):
+        _reference(
+            axes, pd.concat([[*curves.values()][i] for i in group]), x, y, slope, len(groups) > 1
+        )
+    axes.set(xlabel=LABELS[x], ylabel=LABELS[y])
+    for axis in axes.xaxis, axes.yaxis:
+        low, high = axis.get_view_interval()
+        if high / low < 20 and 1e-3 < low < 10:  # too short for powers of ten alone
+            steps = (1, 1.5, 2, 3, 4, 6) if high / low < 6 else (1, 2, 5)
+            axis.set_major_locator(
+                FixedLocator(np.outer(10.0 ** np.arange(-3, 3), steps).ravel().tolist())
+            )
+            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+            axis.set_minor_formatter(NullFormatter())
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.19))
+
+
+def _reference(axes: Axes, points: pd.DataFrame, x: str, y: str, slope: float, terse: bool) -> None:
+    """A short line of the given slope, just below the fine end of the curves."""
+    low, high = points[x].min(), points[x].max()
+    ends = low * (high / low) ** np.array([0.08, 0.3] if slope > 0 else [0.7, 0.92])
+    margin = (points[y].max() / max(points[y].min(), 1e-17)) ** -0.06
+    fine = points[(points[x] - np.sqrt(low * high)) * slope <= 0]
+    line = min(margin, 0.85) * (fine[y].clip(lower=1e-17) / fine[x] ** slope).min() * ends**slope
+    axes.plot(ends, line, color="0.4", linewidth=0.8)
+    text = f"{'' if terse else 'slope '}{Fraction(slope).limit_denominator(9)}".replace("-", "−")
+    side = 1 if slope > 0 else -1
+    axes.annotate(
+        text,
+        (np.sqrt(ends.prod()), np.sqrt(line.prod())),
+        (3 * side, -3),
+        textcoords="offset points",
+        ha="left" if slope > 0 else "right",
+        va="top",
+        color="0.3",
+        fontsize=8.5,
+    )

@@ -1,0 +1,39 @@
+"""What the scripts share: their arguments come as one JSON object, and they write atomically."""
+
+import json
+import logging
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from meshgen.errors import InputError
+from meshgen.files import atomic
+
+from . import machine
+
+
+def write(path: str | Path, content: Any) -> None:
+    """Text as it is, anything else as JSON."""
+    text = (
+        content
+        if isinstance(content, str)
+        else json.dumps(content, indent=1, ensure_ascii=False) + "\n"
+    )
+    with atomic(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+
+
+def read(path: str | Path) -> Any:
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def start(main: Callable[..., None]) -> None:
+    logging.basicConfig(format="%(message)s")
+    try:
+        main(**json.loads(sys.argv[1]))
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    if not sys.stderr.isatty():
+        print(f"peak memory: {machine.peak_memory():.0f} MB", file=sys.stderr)

@@ -1,0 +1,50 @@
+"""The machine and the versions behind a result."""
+
+import os
+import platform
+import re
+import resource
+import sys
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+PACKAGES = ("c1vem", "numpy", "scipy", "sympy", "snakemake", "pandas", "matplotlib")
+
+
+def describe(*more: str) -> dict[str, str]:
+    cpuinfo = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpuinfo.read_text() if cpuinfo.exists() else "")
+    found = {
+        "processor": model[1] if model else platform.processor() or platform.machine(),
+        "cores": str(os.cpu_count()),
+        "memory": f"{memory() / 1024:.0f} GiB",
+        "system": f"{platform.system()} {platform.machine()}",
+        "python": platform.python_version(),
+    }
+    for package in *PACKAGES, *more:
+        try:
+            found[package] = version(package)
+        except PackageNotFoundError:
+            found[package] = "not installed"
+    return found
+
+
+def sentence(description: dict[str, str]) -> str:
+    return ", ".join(f"{key} {value}" for key, value in description.items())
+
+
+def peak_memory() -> float:
+    """MB: the most that this process has held."""
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+
+
+def memory() -> int:
+    """MB: the machine's, or its container's if that is less."""
+    total, limit = (
+        os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"),
+        Path("/sys/fs/cgroup/memory.max"),
+    )
+    if limit.exists() and (text := limit.read_text().strip()).isdigit():
+        total = min(total, int(text))
+    return total // 2**20

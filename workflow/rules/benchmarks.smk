@@ -1,0 +1,41 @@
+from workflow.benchmarks.targets import BENCHMARKS
+
+MEASURED = [f"results/benchmarks/{name}.json" for name in BENCHMARKS]
+
+
+rule measure:
+    input:
+        lambda w: BENCHMARKS[w.name].meshes,
+    output:
+        "results/benchmarks/{name}.json",
+    log:
+        "results/logs/benchmark_{name}.log",
+    wildcard_constraints:
+        name=one_of(BENCHMARKS),
+    threads: ALL_CORES
+    resources:
+        mem_mb=lambda w: BENCHMARKS[w.name].memory,
+        runtime=60,
+    params:
+        spec=lambda w: spec(name=w.name, output=f"results/benchmarks/{w.name}.json"),
+        code=plan.digest("compute") + plan.digest("benchmark"),
+    shell:
+        "{PYTHON} workflow.benchmarks.run {params.spec:q} 2> {log:q}"
+
+
+rule benchmarks:
+    """Speed against the peers of the `benchmarks` extra. Not part of the default target."""
+    input:
+        MEASURED,
+    output:
+        "results/benchmarks/benchmarks.md",
+    log:
+        "results/logs/benchmarks.log",
+    localrule: True
+    resources:
+        mem_mb=250,
+    params:
+        spec=spec(inputs=MEASURED, output="results/benchmarks/benchmarks.md"),
+        code=plan.digest("benchmarks"),
+    shell:
+        "{PYTHON} workflow.benchmarks.table {params.spec:q} 2> {log:q}"

@@ -1,0 +1,68 @@
+import fcntl
+import json
+import os
+import re
+import shlex
+import sys
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+ROOT = Path(workflow.basedir)
+sys.path.insert(0, str(ROOT))
+
+from meshgen import InputError
+from workflow import configuration, machine, plan
+
+try:
+    CONFIG = configuration.load(config, [*(Path(f).parent for f in workflow.configfiles), Path()])
+except InputError as error:
+    raise WorkflowError(str(error)) from None
+
+EXAMPLES = CONFIG["examples"]
+RUNS = {name: plan.runs(CONFIG, name) for name in EXAMPLES}
+BY_PATH = {run.path: run for runs in RUNS.values() for run in runs}
+FIGURES = plan.figures(CONFIG)
+PORTRAITS = plan.portraits(CONFIG)
+
+# A script's one argument is JSON, quoted for the shell. No text of the config runs as code.
+PYTHON = f"PYTHONPATH={shlex.quote(str(ROOT))} {shlex.quote(sys.executable)} -P -m"
+SCRIPT = f"{PYTHON} workflow.scripts"
+
+LOCAL = workflow.exec_mode.name == "DEFAULT" and not workflow.non_local_exec
+if LOCAL and not {"mem", "mem_mb"} & set(workflow.global_resources.keys()):
+    workflow.register_resource("mem_mb", machine.memory() * 9 // 10)
+
+# A job that is timed takes every core, so that nothing runs beside it. On a cluster it asks for one.
+ALL_CORES = workflow.cores if LOCAL else 1
+
+
+def spec(**arguments):
+    return json.dumps(arguments)
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def table(name):
+    return f"results/tables/{name}.csv"
+
+
+def pictures(*names):
+    return [f"results/figures/{name}.{kind}" for name in names for kind in ("pdf", "png")]
+
+
+report: "../report/overview.rst"
+
+
+onstart:
+    # The system releases this lock when the process ends, however it ends.
+    global LOCK
+    LOCK = open(".snakemake/running", "w")
+    try:
+        fcntl.flock(LOCK, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise WorkflowError("another run of the pipeline is using this folder") from None
+    except OSError:
+        logger.warning("This file system has no locks: start one run at a time.")

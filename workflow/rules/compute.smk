@@ -1,0 +1,57 @@
+def run_of(wildcards):
+    return BY_PATH["results/{kind}/{example}/{name}.json".format(**wildcards)]
+
+
+def run_threads(wildcards):
+    run = run_of(wildcards)
+    return ALL_CORES if run.timed else 4 if run.memory > 2000 else 1
+
+
+rule mesh:
+    output:
+        "results/meshes/{domain}_{family}_{cells}.vtu",
+    log:
+        "results/logs/mesh_{domain}_{family}_{cells}.log",
+    wildcard_constraints:
+        domain="cube|octahedron",
+        family="structured|tetra|cvt|random",
+        cells=r"\d+",
+    priority: 1  # with every mesh there, the longest solves start first
+    threads: 1
+    resources:
+        mem_mb=lambda w: plan.mesh_memory(w.family, int(w.cells)),
+        runtime=lambda w: 5 + int(w.cells) // 4000,
+    params:
+        spec=lambda w: spec(
+            family=w.family,
+            domain=w.domain,
+            cells=int(w.cells),
+            seed=CONFIG["seed"],
+            output=f"results/meshes/{w.domain}_{w.family}_{w.cells}.vtu",
+        ),
+        code=plan.digest("mesh"),
+    shell:
+        "{SCRIPT}.mesh {params.spec:q} 2> {log:q}"
+
+
+rule solve:
+    input:
+        lambda w: plan.mesh_files(run_of(w).mesh),
+    output:
+        "results/{kind}/{example}/{name}.json",
+    log:
+        "results/logs/{kind}_{example}_{name}.log",
+    wildcard_constraints:
+        kind="runs|timed",
+        example=one_of(EXAMPLES),
+    threads: run_threads
+    resources:
+        mem_mb=lambda w: run_of(w).memory,
+        runtime=lambda w: 5 + len(run_of(w).spec["variants"]) * run_of(w).memory // 400,
+    params:
+        spec=lambda w: spec(
+            **run_of(w).spec, mesh=run_of(w).mesh, timed=run_of(w).timed, output=run_of(w).path
+        ),
+        code=plan.digest("compute"),
+    shell:
+        "{SCRIPT}.compute {params.spec:q} 2> {log:q}"

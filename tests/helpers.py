@@ -1,0 +1,71 @@
+"""Meshes, polynomials and measurements that several test files use."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+import meshgen
+import vem
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests/reference"
+FAMILIES = ["structured", "tetra", "cvt", "random"]
+REFERENCE_MESHES = sorted(path.stem for path in REFERENCE.glob("*.node"))
+
+POLYNOMIALS = {2: "1 + x - 2*y + z + x**2 - 3*x*y + 2*y*z - x*z + z**2/2"}
+POLYNOMIALS[3] = POLYNOMIALS[2] + " + x**3 - 2*x*y*z + y**2*z - z**3/3"
+POLYNOMIALS[4] = POLYNOMIALS[3] + " + x**4 - x*y*z**2 + 2*y**3*z + x**2*y**2"
+
+
+@cache
+def mesh(name, cells=30, domain="octahedron"):
+    """A generated family or a reference mesh."""
+    if name in FAMILIES:
+        return meshgen.generate(name, domain, cells)
+    return meshgen.read(REFERENCE / f"{name}.node")
+
+
+def cubes(n):
+    return mesh("structured", n**3, "cube")
+
+
+def moved(original, transform):
+    return meshgen.Mesh(
+        transform(original.vertices), original.faces, original.cells, original.boundaries
+    )
+
+
+def rotation(seed):
+    return Rotation.random(rng=seed).as_matrix()
+
+
+def shuffled(original, seed):
+    """The same mesh with other numbers, and loops that start and turn at random.
+
+    Returns it with the new number of each old vertex.
+    """
+    rng = np.random.default_rng(seed)
+    number = rng.permutation(len(original.vertices))
+
+    def loop(face):
+        return np.roll(number[original.faces[face]], rng.integers(9))[:: rng.choice([1, -1])]
+
+    order = rng.permutation(len(original.cells))
+    cells = [[loop(face) for face in rng.permutation(original.cells[c])] for c in order]
+    return meshgen.Mesh.from_cells(original.vertices[np.argsort(number)], cells), number
+
+
+def worst(solution, exact=None):
+    return max(value for value in solution.errors(exact).values() if value is not None)
+
+
+def order(problem, meshes, norm, space=vem.C1Space, **options):
+    """The observed order between two meshes."""
+    coarse, fine = (vem.solve(problem, space(m, **options)).errors()[norm] for m in meshes)
+    return np.log(coarse / fine) / np.log(meshes[0].h / meshes[1].h)
+
+
+def about(observed, theory):
+    return 0.85 * theory <= observed <= 1.2 * theory

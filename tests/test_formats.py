@@ -1,0 +1,179 @@
+"""Reading each format, in the forms that files really come in, and refusing damaged ones."""
+
+import codecs
+import csv
+import shutil
+
+import meshio
+import numpy as np
+import pytest
+from helpers import POLYNOMIALS, ROOT, cubes, mesh, worst
+from writers import WRITERS
+
+import meshgen
+import vem
+from meshgen import InputError
+
+DATA = ROOT / "tests/data"
+PUBLIC = ROOT.parent / "shared/public-meshes"
+
+
+def assert_same(found, expected):
+    assert len(found.faces) == len(expected.faces)
+    np.testing.assert_allclose(found.geometry.cell_centroids, expected.geometry.cell_centroids)
+
+
+def files_in(folder):
+    return sorted(path for path in folder.rglob("*") if path.is_file())
+
+
+def write(name, folder):
+    """A small mesh in the format `name`, and the path to open."""
+    if name in WRITERS:
+        return WRITERS[name](mesh("random", 6), folder)
+    if name.startswith("box"):
+        return shutil.copy(DATA / f"{name}.msh", folder / "m.msh")
+    tets = mesh("tetra", 20)
+    cells = [("tetra", tets.cell_vertices.values.reshape(-1, 4).astype(np.int32))]
+    options = {"binary": False} if name == "vtk" else {}
+    meshio.write(folder / f"m.{name}", meshio.Mesh(tets.vertices.copy(), cells), **options)
+    return folder / f"m.{name}"
+
+
+THROUGH_MESHIO = ["vtk", "mesh", "meshb", "inp", "avs", "vol"]
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_polyhedral_formats(name, tmp_path):
+    (folder := tmp_path / "a folder with spaces").mkdir()
+    original = mesh("random")
+    found = meshgen.read(WRITERS[name](original, folder))
+    assert_same(found, original)
+    if name.startswith(("foam", "vtu")):
+        assert meshgen.summary(found)["boundaries"] == meshgen.summary(original)["boundaries"]
+
+
+@pytest.mark.parametrize("name", THROUGH_MESHIO)
+def test_standard_formats(name, tmp_path):
+    assert meshgen.read(write(name, tmp_path)).volume == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("name", ["box_41", "box_41_binary", "box_22"])
+def test_a_face_in_two_gmsh_groups_has_both_names_through_vtu_too(name, tmp_path):
+    box = meshgen.read(DATA / f"{name}.msh")
+    meshgen.write(box, tmp_path / "box.vtu")
+    for found in box, meshgen.read(tmp_path / "box.vtu"):
+        areas = {k: found.geometry.face_areas[ids].sum() for k, ids in found.boundaries.items()}
+        assert found.volume == pytest.approx(1)
+        assert areas == pytest.approx({"left": 1, "both ends": 2, "7": 1})
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("save_all", "Mesh.SaveAll"), ("surface", "surface-only")]
+)
+def test_gmsh_files_that_cannot_be_used_say_why(name, message):
+    with pytest.raises(InputError, match=message):
+        meshgen.read(DATA / f"box_{name}.msh")
+
+
+def test_a_hanging_node_between_standard_cells_is_not_taken_for_a_crack(tmp_path):
+    big, small = cubes(1), cubes(2)
+    cells = [
+        [m.faces[face] + offset for face in cell]
+        for m, offset in [(big, 0), (small, 8)]
+        for cell in m.cells
+    ]
+    apart = meshgen.Mesh.from_cells([*big.vertices, *(small.vertices + [1, 0, 0])], cells)
+    with pytest.raises(InputError, match="without sharing a face"):
+        meshgen.read(WRITERS["rf"](apart, tmp_path))
+
+
+VARIANTS = {
+    "bom": lambda text: codecs.BOM_UTF8 + text.encode(),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16-be": lambda text: text.encode("utf-16-be"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "tabs": lambda text: text.replace(" ", "\t").encode(),
+    "blank lines": lambda text: text.replace("\n", " \n\n").encode(),
+    "latin-1 comment": lambda text: f"# maillage généré\n{text}".encode("latin-1"),
+    "no last newline": lambda text: text.rstrip().encode(),
+    "capitals": lambda text: text.upper().encode(),
+}
+
+
+@pytest.mark.parametrize("name", ["rf", "fvca6", "ovm", "foam", "box_41"])
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_ordinary_variants_of_a_text_mesh(name, variant, tmp_path):
+    path = write(name, tmp_path)
+    clean = meshgen.read(path)
+    if variant == "capitals" and name in ("foam", "box_41"):
+        variant = "bom"  # these two formats prescribe the case of their keywords
+    for file in files_in(tmp_path):
+        file.write_bytes(VARIANTS[variant](file.read_text()))
+    assert_same(meshgen.read(path), clean)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("rf", "\n6 0\n", "\n1000000000000 0\n"),
+        ("fvca6", "faces 6", "faces 1000000000000"),
+        ("ovm", "Polyhedra\n6", "Polyhedra\n1000000000000"),
+        ("vtu", 'Cells="6"', 'Cells="1000000000000"'),
+        ("box_22", "$Nodes\n", "$Nodes\n1000000000000\n"),
+    ],
+)
+def test_a_header_that_claims_too_much(name, old, new, tmp_path):
+    path = write(name, tmp_path)
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(InputError, match=f"{path.name}.*1000000000000"):
+        meshgen.read(path)
+
+
+def damaged(data, rng):
+    at, words = rng.integers(len(data)), data.split(b" ")
+    match rng.integers(5):
+        case 0:
+            return data[:at]
+        case 1:
+            return data[:at] + data[at + rng.integers(1, 60) :]
+        case 2:
+            return data[:at] + rng.bytes(4) + data[at + 4 :]
+        case 3:
+            return data[:at] + data[rng.integers(len(data)) :]
+    words[rng.integers(len(words))] = rng.choice([b"nan", b"-1", b"1e999", b"9" * 12, b"0", b"x"])
+    return b" ".join(words)
+
+
+@pytest.mark.parametrize("name", [*WRITERS, "box_41", "box_41_binary", "box_22", *THROUGH_MESHIO])
+def test_a_damaged_file_is_refused_or_is_still_a_mesh(name, tmp_path):
+    path, rng, refusals = write(name, tmp_path), np.random.default_rng(0), 0
+    for _ in range(40):
+        file = rng.choice(files_in(tmp_path))
+        clean = file.read_bytes()
+        file.write_bytes(damaged(clean, rng))
+        try:
+            assert (meshgen.read(path).geometry.cell_volumes > 0).all()
+        except InputError as error:
+            assert str(path) in str(error)
+            refusals += 1
+        file.write_bytes(clean)
+    assert refusals >= 10
+
+
+def public_meshes():
+    if not PUBLIC.is_dir():
+        return []
+    rows = csv.DictReader((PUBLIC / "SOURCES.tsv").read_text().splitlines(), delimiter="\t")
+    twins = (".ele", "faces", "owner", "neighbour", "boundary")
+    return [pytest.param(r, id=r["file"]) for r in rows if not r["file"].endswith(twins)]
+
+
+@pytest.mark.parametrize("row", public_meshes())
+def test_public_meshes_load_and_pass_the_patch_test(row):
+    found = meshgen.read(PUBLIC / row["file"])
+    assert len(found.cells) == int(row["cells"])
+    assert found.volume == pytest.approx(float(row["volume"]), rel=1e-7)
+    problem = vem.Problem.from_solution(POLYNOMIALS[2], c3=1)
+    solution = vem.solve(problem, vem.C1Space(found))
+    assert worst(solution) < 1e-9

@@ -23,7 +23,8 @@ class Ragged:
 
     @staticmethod
     def from_sizes(values: Array, sizes: Array | Sequence[int]) -> Ragged:
-        offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+        offsets = np.zeros(len(sizes) + 1, np.int64)
+        np.cumsum(sizes, dtype=np.int64, out=offsets[1:])
         return Ragged(np.asarray(values, dtype=np.int64), offsets)
 
     @staticmethod
@@ -62,7 +63,7 @@ class Ragged:
 
     @property
     def sizes(self) -> Array:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     @property
     def rows(self) -> Array:
@@ -94,8 +95,8 @@ class Ragged:
 
     def table(self, rows: Array) -> Array:
         """(rows, longest row). Shorter rows repeat their last value."""
-        start, end = self.offsets[rows, None], self.offsets[rows + 1, None]
-        return self.values[np.minimum(start + np.arange((end - start).max()), end - 1)]
+        start, end = self.offsets.take(rows)[:, None], self.offsets.take(rows + 1)[:, None]
+        return self.values.take(np.minimum(start + np.arange((end - start).max()), end - 1))
 
     def holding(self, values: Array) -> Ragged:
         """The same shape with other values."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from numbers import Real
 from typing import Any, TypeAlias
@@ -60,7 +61,7 @@ class Field:
         else:
             raise InputError(f"{name} must be a number, an expression or a function, not {data!r}")
 
-    @property
+    @cached_property
     def constant(self) -> float | None:
         if self.expression is None or not self.expression.is_number:
             return None

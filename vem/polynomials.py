@@ -52,6 +52,15 @@ def monomials(xi: Array, degree: int) -> Array:
     return m.swapaxes(0, 1)
 
 
+def _principal_axes(inertia: Array) -> Array:
+    """(b, dim, dim): the eigenvectors, as rows. In the plane they form a rotation."""
+    if inertia.shape[1] == 3:
+        return np.linalg.eigh(inertia).eigenvectors.mT
+    angle = np.arctan2(2 * inertia[:, 0, 1], inertia[:, 0, 0] - inertia[:, 1, 1]) / 2
+    cos, sin = np.cos(angle), np.sin(angle)
+    return np.stack([cos, sin, -sin, cos], axis=1).reshape(-1, 2, 2)
+
+
 @dataclass(frozen=True, eq=False)
 class Basis:
     """The N monomials of ξ = axes · (x − centre) / scales, on each of b polytopes."""
@@ -68,7 +77,7 @@ class Basis:
         A needle is round in these coordinates, so its local systems are well conditioned.
         """
         arms = span @ (corners - centre[:, None]).mT
-        turn = np.linalg.eigh(arms @ arms.mT).eigenvectors.mT
+        turn = _principal_axes(arms @ arms.mT)
         arms = turn @ arms
         return Basis(centre, turn @ span, np.sqrt(np.vecdot(arms, arms) / arms.shape[2]), degree)
 
@@ -81,8 +90,14 @@ class Basis:
 
     def values(self, x: Array, degree: int | None = None) -> Array:
         """(b, N, q) at the points x (b, q, 3), up to `degree` if that is given."""
-        xi = (self.axes / self.scales[..., None]) @ (x - self.centre[:, None]).mT
+        arms = np.subtract(x.mT, self.centre[..., None], order="C")  # long rows, not triples
+        xi = (self.axes / self.scales[..., None]) @ arms
         return monomials(xi, self.degree if degree is None else degree)
+
+    def on_sides(self, x: Array) -> Array:
+        """(b, N, s, p) at the points x (b, s, p, 3)."""
+        b, s, p, _ = x.shape
+        return self.values(x.reshape(b, -1, 3)).reshape(b, -1, s, p)
 
     def gradients(self, x: Array) -> Array:
         """(b, 3, N, q) at the points x (b, q, 3)."""

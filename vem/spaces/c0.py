@@ -47,7 +47,8 @@ class C0Space(Space):
             return values.reshape(len(ids), -1, ids.shape[1], self.order - 1)
         return self.moments(dim, ids, u.values, self.order - 2, degree)
 
-    def _edge_weights(self, edges: Array, frame: Array, t: Array, w: Array) -> tuple[Array, Array]:
+    def _edge_weights(self, edges: Array, frame: Array) -> tuple[Array, Array]:
+        t, w = self.edge_rule
         lagrange = shapes(t, self.value_nodes)[0] * w
         value = np.outer(self.mesh.edge_lengths[edges], lagrange).reshape(-1, len(t))
         return value, np.empty((3, len(value), 0))

@@ -9,6 +9,7 @@ from meshgen.arrays import Array, Ragged, perpendiculars
 from meshgen.errors import unknown
 
 from ..polynomials import count
+from .polytope import turned
 from .space import EDGE, FACE, VERTEX, Functions, Space
 from .traces import Polygon, lobatto, shapes
 
@@ -130,38 +131,47 @@ class C1Space(Space):
             parts.append(self.moments(FACE, ids, slope, k - 3, degree))
         return np.concatenate(parts, axis=-1)
 
-    def _edge_weights(self, edges: Array, frame: Array, t: Array, w: Array) -> tuple[Array, Array]:
-        """v is a Hermite interpolant along the edge, and ∇v across it a Lagrange interpolant."""
-        inner, size = len(self.value_nodes) - 2, 8 + self.counts[EDGE]
-        length, tangent = self.mesh.edge_lengths[edges][..., None], self._tangents(edges)
-        along = np.moveaxis(tangent @ frame.mT, 2, 0)[..., None]  # (3, b, s, 1)
-        across = frame.swapaxes(0, 1)[:, :, None] - along * tangent
-
-        # Each dof feeds one shape function of each kind. These are its factors.
-        hermite, lagrange = np.zeros((*edges.shape, size)), np.zeros((3, *edges.shape, size))
-        hermite[..., [0, 4, *range(8, 8 + inner)]] = 1
-        for end, dofs in enumerate([slice(1, 4), slice(5, 8)]):
-            scale = length / self.h_nu[self.mesh.edges[edges, end]][..., None]
-            hermite[..., dofs], lagrange[..., dofs] = tangent * scale, across * scale
-        if self.order > 2:
-            h, normals = self.edge_frames(edges)
-            turned = np.moveaxis(normals @ frame.mT[:, None], 3, 0) * (length / h[..., None])
-            lagrange[..., 8 + inner :] = np.tile(turned, self.order - 2)
-
-        datum = [0, *[-2] * 3, 1, *[-1] * 3, *range(2, 2 + inner), *[0] * (size - 8 - inner)]
+    @cached_property
+    def _edge_shapes(self) -> tuple[Array, Array]:
+        """Weights at the Gauss points of a unit edge, from the factors of `_edge_weights`."""
+        (t, w), inner = self.edge_rule, len(self.value_nodes) - 2
+        datum = [0, *[-2] * 3, 1, *[-1] * 3, *range(2, 2 + inner), *[0] * 2 * (self.order - 2)]
         node = [*[0] * 4, *[1] * 4, *[0] * inner, *np.repeat(range(2, self.order), 2)]
         value, slope = (_one_each(f[datum] * w) for f in shapes(t, self.value_nodes, slopes=True))
-        normal = _one_each(shapes(t, self.slope_nodes)[0][node] * w)
-        gradient = (along * hermite).reshape(-1, size) @ slope + lagrange.reshape(-1, size) @ normal
-        value = (length * hermite).reshape(-1, size) @ value
-        return value.reshape(-1, len(t)), gradient.reshape(3, -1, len(t))
+        return value, np.vstack([slope, _one_each(shapes(t, self.slope_nodes)[0][node] * w)])
+
+    def _edge_weights(self, edges: Array, frame: Array) -> tuple[Array, Array]:
+        """v is a Hermite interpolant along the edge, and ∇v across it a Lagrange interpolant."""
+        inner, size = len(self.value_nodes) - 2, 8 + self.counts[EDGE]
+        length, tangent = self.mesh.edge_lengths[edges], self._tangents(edges)
+        along = (frame @ tangent.mT).swapaxes(0, 1)  # (3, b, s), as all that follows ends in (b, s)
+        tangent = np.moveaxis(tangent, 2, 0).copy()
+        across = frame.T[..., None] - tangent[:, None] * along
+
+        # Each dof feeds one shape function of each kind. These are its factors.
+        hermite, factors = np.ones((size, *edges.shape)), np.zeros((2, size, *along.shape))
+        hermite[8 + inner :], lagrange = 0, factors[1]
+        for end, dofs in enumerate([slice(1, 4), slice(5, 8)]):
+            scale = length / self.h_nu[self.mesh.edges[edges, end]]
+            hermite[dofs], lagrange[dofs] = tangent * scale, across * scale
+        if self.order > 2:
+            h, normals = self.edge_frames(edges)
+            slopes = (normals @ frame.mT[:, None]).transpose(2, 3, 0, 1) * (length / h)
+            lagrange[8 + inner :] = np.concatenate([slopes] * (self.order - 2))
+        factors[0] = hermite[:, None] * along
+
+        value, gradient = self._edge_shapes
+        value = (length * hermite).reshape(size, -1).T @ value
+        gradient = factors.reshape(2 * size, -1).T @ gradient
+        return value.reshape(edges.size * size, -1), gradient.reshape(3, edges.size * size, -1)
 
     def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
         """v lies in the face's C¹ space, and ∂ₙv in its C⁰ space of order k − 1."""
         k, value, dofs = self.order, polygon.value, polygon.dofs
         areas = polygon.mass[:, 0, 0]
         known = self._known(FACE, areas, dofs, 0, k - 4)
-        hessian = polygon.hessian_moments(value, polygon.gradient[:, :2], known)
+        inside = polygon.gradient_moments(value, known, k - 3)
+        hessian = polygon.by_parts(polygon.gradient[:, :2], inside, k - 2)
         pi_delta = polygon.project(2, k, hessian, polygon.anchor(value, 1))
         moments = polygon.enhanced(pi_delta, known, k - 1)
         tangential = polygon.gradient_moments(value, moments, k - 2)
@@ -169,9 +179,7 @@ class C1Space(Space):
         known = self._known(FACE, areas / self.h_face[polygon.faces], dofs, count(2, k - 4), k - 3)
         normal = polygon.nodal_moments(polygon.gradient[:, 2], known, k - 1)
         gradient = np.concatenate([tangential, normal[:, None]], axis=1)
-        return moments, (polygon.frame.mT @ gradient.reshape(len(dofs), 3, -1)).reshape(
-            gradient.shape
-        )
+        return moments, turned(polygon.frame.mT, gradient)
 
 
 def _one_each(shapes: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from meshgen.arrays import Array
 
 from ..quadrature import Rule
-from .polytope import Polytope, inverse
+from .polytope import Polytope, inverse, turned
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +33,9 @@ class Element(Polytope):
     @cached_property
     def hessian(self) -> Array:
         """(b, 9, N of k − 2, n): the moments of ∇²v."""
-        b = len(self.cells)
-        turned = self.basis.axes @ self.gradient.reshape(b, 3, -1)
-        return self.hessian_moments(self.value, turned.reshape(self.gradient.shape), self.known)
+        k, axes = self.basis.degree, self.basis.axes
+        inside = turned(axes.mT, self.gradient_moments(self.value, self.known, k - 3))
+        return turned(axes, self.by_parts(self.gradient, inside, k - 2))
 
     @cached_property
     def pi_delta(self) -> Array:

@@ -10,7 +10,6 @@ Vector components follow the axes of the basis, and stand after the batch axis.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -22,29 +21,34 @@ Anchor = tuple[Array, Array]  # L functionals, of the monomials (b, L, N) and of
 
 
 def inverse(matrix: Array) -> Array:
-    """Of positive definite matrices (b, m, m), whose diagonals may span many decades."""
-    if matrix.shape[-1] == 1:
-        return 1 / matrix
-    scale = 1 / np.sqrt(np.einsum("bii->bi", matrix))
-    scale = scale[:, :, None] * scale[:, None]
-    return np.linalg.inv(matrix * scale) * scale
+    """Of positive definite matrices (b, m, m), whose diagonals may span many decades.
+
+    Gauss–Jordan on the whole batch at once. It needs no pivoting, so scales do not matter.
+    """
+    a = matrix.transpose(1, 2, 0).copy()
+    for i in range(len(a)):
+        column = a[:, i].copy()
+        a[:, i], a[i, i] = 0, 1
+        row = a[i] / column[i]
+        a -= column[:, None] * row
+        a[i] = row
+    return a.transpose(2, 0, 1).copy()
+
+
+def turned(axes: Array, vectors: Array) -> Array:
+    """`axes` (b, 3, 3) times the first index of vectors (b, 3, ...) or tensors (b, 9, ...)."""
+    return (axes @ vectors.reshape(len(axes), 3, -1)).reshape(vectors.shape)
 
 
 @dataclass(frozen=True, eq=False)
 class Polytope:
     basis: Basis
     mass: Array  # (b, N, N): the integrals of products of monomials
-    points: Array  # (b, s, p, 3): where the weights of the sides stand
+    on_sides: Array  # (b, N, s, p): the monomials where the weights of the sides stand
     normals: Array  # (b, dim, s): outward
 
     def count(self, degree: int) -> int:
         return count(self.basis.dim, degree)
-
-    @cached_property
-    def on_sides(self) -> Array:
-        """(b, N, s, p): the monomials at `points`."""
-        b, s, p, _ = self.points.shape
-        return self.basis.values(self.points.reshape(b, -1, 3)).reshape(b, -1, s, p)
 
     def boundary_moments(self, weights: Array, degree: int) -> Array:
         """(b, N, n): ∮ v m."""
@@ -61,7 +65,8 @@ class Polytope:
         dim, size, lower = self.basis.dim, self.count(degree), self.count(degree - 1)
         if not size:
             return np.empty((b, r * dim, 0, n))
-        flux = self.normals[:, :, None, :, None] * self.on_sides[:, None, :size, :, :p]
+        m = self.on_sides[:, :size, :, :p].reshape(b, 1, size, s * p)
+        flux = self.normals.repeat(p, axis=2)[:, :, None] * m
         result = flux.reshape(b, 1, dim * size, s * p) @ weights.reshape(b, r, n, s * p).mT
         if lower:
             derivative = self.basis.derivative[:, :, :lower, :size].mT
@@ -71,11 +76,6 @@ class Polytope:
     def gradient_moments(self, value: Array, moments: Array, degree: int) -> Array:
         """(b, dim, N, n): ∫ ∇v m."""
         return self.by_parts(value[:, None], moments[:, None], degree)
-
-    def hessian_moments(self, value: Array, gradient: Array, moments: Array) -> Array:
-        """(b, dim², N, n): ∫ ∇²v m up to degree k − 2, from the moments up to k − 4."""
-        k = self.basis.degree
-        return self.by_parts(gradient, self.gradient_moments(value, moments, k - 3), k - 2)
 
     def derivatives(self, order: int, degree: int) -> Array:
         """(b, dim^order, N of degree − order, N of degree): ∇ or ∇² on coefficients."""

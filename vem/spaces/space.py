@@ -16,7 +16,7 @@ from .. import parallel
 from ..polynomials import Basis, count
 from ..quadrature import cell_rule, face_rule, simplex_rule
 from .element import Element
-from .traces import Polygon, Traces, lattice, put_rows
+from .traces import Polygon, Traces, lattice, polygon_mass, put_rows
 
 ORDERS = (2, 3, 4)
 VERTEX, EDGE, FACE, CELL = range(4)
@@ -118,7 +118,7 @@ class Space(ABC):
         """(b, N, e, M): the means of g times the monomials `up_to` a degree, on faces or cells."""
         (b, e), flat = ids.shape, ids.ravel()
         if dim == FACE and degree <= self.order:  # then a few points of the plane determine g
-            x, _ = lattice(self.basis(FACE).take(flat), self.order)
+            x = lattice(self.basis(FACE).take(flat), self.order)
             tests = self._faces.means[flat, : count(2, up_to)]
         else:
             x, weights = (face_rule if dim == FACE else cell_rule)(self.mesh, flat, degree + up_to)
@@ -161,9 +161,15 @@ class Space(ABC):
 
     # Edges to faces
 
+    @property
+    def edge_rule(self) -> tuple[Array, Array]:
+        """Gauss points and weights on [0, 1], exact for a trace times any degree below k."""
+        points, weights = simplex_rule(1, 2 * max(self.order, 3 * self.smooth) - 1)
+        return points[:, 1], weights
+
     @abstractmethod
-    def _edge_weights(self, edges: Array, frame: Array, t: Array, w: Array) -> tuple[Array, Array]:
-        """The `Traces` of v and of ∇v along `frame`, from the Gauss points t with weights w."""
+    def _edge_weights(self, edges: Array, frame: Array) -> tuple[Array, Array]:
+        """The `Traces` of v and of ∇v along `frame`, at the points of `edge_rule`."""
 
     @abstractmethod
     def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
@@ -184,22 +190,18 @@ class Space(ABC):
 
         x, length = mesh.vertices.take(loops, axis=0), mesh.edge_lengths[edges]
         steps = basis.axes @ (np.roll(x, -1, axis=1) - x).mT / length[:, None]
-        hand = np.vecdot(np.cross(basis.axes[:, 0], basis.axes[:, 1]), normal)
-        outward = steps[:, ::-1] * (np.sign(hand)[:, None] * [1, -1])[..., None]
+        outward = np.stack([steps[:, 1], -steps[:, 0]], axis=1)  # the frame is right-handed
 
-        gauss, weights = simplex_rule(1, 2 * max(self.order, 3 * self.smooth) - 1)
+        gauss, weights = self.edge_rule
         lengths = length[..., None] * weights
         traces = Traces(
-            self.along(edges, gauss[:, 1]).reshape(*lengths.shape, 3),
+            self.along(edges, gauss).reshape(*lengths.shape, 3),
             Ragged.of(self._closure([mesh.edges[edges.ravel()], edges.reshape(-1, 1)])),
-            *self._edge_weights(edges, frame, gauss[:, 1], weights),
+            *self._edge_weights(edges, frame),
         )
-        rule = face_rule(mesh, faces, 2 * self.order - 1)
-        m = basis.values(rule.points)
-        mass = (m[:, : count(2, self.order - 1)] * rule.weights[:, None]) @ m.mT
-        return Polygon(
-            basis, mass, traces.points, outward, faces, dofs, frame, lengths, *traces.spread(dofs)
-        )
+        m = basis.on_sides(traces.points)
+        mass = polygon_mass(basis, m, outward, lengths)
+        return Polygon(basis, mass, m, outward, faces, dofs, frame, lengths, *traces.spread(dofs))
 
     @cached_property
     def _faces(self) -> _Faces:
@@ -262,7 +264,7 @@ class Space(ABC):
         return Element(
             basis=basis,
             mass=mass,
-            points=traces.points,
+            on_sides=basis.on_sides(traces.points),
             normals=basis.axes @ mesh.geometry.face_normals[faces].mT * signs[:, None],
             cells=cells,
             diameters=mesh.geometry.cell_diameters[cells],

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.special import roots_jacobi
 
 from meshgen.arrays import Array, Ragged
 
-from ..polynomials import Basis, exponents, monomials
+from ..polynomials import Basis, count, exponents, monomials
 from .polytope import Anchor, Polytope
 
 
@@ -63,7 +64,7 @@ class Polygon(Polytope):
     faces: Array  # (b,)
     dofs: Array  # (b, n)
     frame: Array  # (b, 3, 3): the axes of the basis, then the face's normal
-    lengths: Array  # (b, s, p): ordinary Gauss weights at `points`
+    lengths: Array  # (b, s, p): ordinary Gauss weights on the edges
     value: Array  # (b, n, s, p)
     gradient: Array  # (b, 3, n, s, p′), along `frame`
 
@@ -81,27 +82,44 @@ class Polygon(Polytope):
 
     def means(self, size: int) -> Array:
         """(b, size, N): weights on the `lattice` for the means of a polynomial times monomials."""
-        _, vandermonde = lattice(self.basis.take(np.arange(0)), self.basis.degree)
-        return self.mass[:, :size] / self.mass[:, :1, :1] @ np.linalg.inv(vandermonde)
+        return self.mass[:, :size] / self.mass[:, :1, :1] @ _lattice(self.basis.degree)[1]
 
     def traces(self, value: Array, gradient: Array) -> Traces:
         """From the moments of v (b, N, n), up to degree k − 1, and of ∇v (b, 3, N′, n)."""
-        (b, n), size = self.dofs.shape, gradient.shape[2]
-        points, vandermonde = lattice(self.basis, self.basis.degree - 1)
-        value = value.mT.reshape(b * n, -1) @ np.linalg.inv(vandermonde)
+        (b, n), size, k = self.dofs.shape, gradient.shape[2], self.basis.degree
+        value = value.mT.reshape(b * n, -1) @ _lattice(k - 1)[1]
         gradient = gradient.transpose(1, 0, 3, 2).reshape(3, b * n, size)
-        gradient = gradient @ np.linalg.inv(vandermonde[:size, :size])
-        return Traces(points[:, None], Ragged.of(self.dofs), value, gradient)
+        if size:
+            gradient = gradient @ _lattice(k - 2)[1]
+        return Traces(lattice(self.basis, k - 1)[:, None], Ragged.of(self.dofs), value, gradient)
 
 
-def lattice(basis: Basis, degree: int) -> tuple[Array, Array]:
-    """Points (b, N, 3) in the planes of faces, and the monomials there (N, N), a row a point.
+def polygon_mass(basis: Basis, on_sides: Array, normals: Array, lengths: Array) -> Array:
+    """(b, N of k − 1, N): the integrals of products of monomials, from the edges alone.
+
+    For q homogeneous of degree d about the centre, (2 + d) ∫ q = ∮ q x · n.
+    """
+    b, size = on_sides.shape[:2]
+    heights = (on_sides[:, 1:3, :, 0] * basis.scales[..., None] * normals).sum(axis=1)
+    m, d = on_sides.reshape(b, size, -1), np.sum(exponents(2, basis.degree), axis=1)
+    low = count(2, basis.degree - 1)
+    weighted = m[:, :low] * (heights[..., None] * lengths).reshape(b, 1, -1)
+    return weighted @ m.mT / (2 + d[:low, None] + d)
+
+
+@cache
+def _lattice(degree: int) -> tuple[Array, Array]:
+    """Coordinates ξ (N, 2), and the map (N, N) from values there to coefficients."""
+    xi = np.array([0.0, 1.0, -1.0, 2.0, -2.0])[np.array(exponents(2, degree))]
+    return xi, np.linalg.inv(monomials(xi.T[None], degree)[0].T)
+
+
+def lattice(basis: Basis, degree: int) -> Array:
+    """Points (b, N, 3) in the planes of faces.
 
     They determine the polynomials of `degree`, and their first ones those of each lower degree.
     """
-    xi = np.array([0.0, 1.0, -1.0, 2.0, -2.0])[np.array(exponents(2, degree))]
-    points = basis.centre[:, None] + (xi * basis.scales[:, None]) @ basis.axes
-    return points, monomials(xi.T[None], degree)[0].T
+    return basis.centre[:, None] + _lattice(degree)[0] @ (basis.scales[..., None] * basis.axes)
 
 
 def shapes(t: Array, nodes: Array, slopes: bool = False) -> tuple[Array, Array]:

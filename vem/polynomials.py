@@ -86,7 +86,8 @@ class Basis:
         return self.axes.shape[1]
 
     def take(self, rows: Array) -> Basis:
-        return Basis(self.centre[rows], self.axes[rows], self.scales[rows], self.degree)
+        centre, axes, scales = (a.take(rows, axis=0) for a in (self.centre, self.axes, self.scales))
+        return Basis(centre, axes, scales, self.degree)
 
     def values(self, x: Array, degree: int | None = None) -> Array:
         """(b, N, q) at the points x (b, q, 3), up to `degree` if that is given."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
+from math import gcd
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -110,7 +111,8 @@ class Space(ABC):
     def along(self, edges: Array, t: Array) -> Array:
         """(b, e · len(t), 3): points on `edges` (b, e), from the lower vertex on."""
         ends = self.mesh.vertices.take(self.mesh.edges.take(edges, axis=0), axis=0)
-        return (np.column_stack([1 - t, t]) @ ends).reshape(len(edges), -1, 3)
+        blend = np.array([1 - t, t])[:, None, :, None] * np.eye(3)[:, None]  # one product for all
+        return (ends.reshape(-1, 6) @ blend.reshape(6, -1)).reshape(len(edges), -1, 3)
 
     def moments(
         self, dim: int, ids: Array, g: Callable[[Array], Array], up_to: int, degree: int
@@ -201,7 +203,8 @@ class Space(ABC):
         )
         m = basis.on_sides(traces.points)
         mass = polygon_mass(basis, m, outward, lengths)
-        return Polygon(basis, mass, m, outward, faces, dofs, frame, lengths, *traces.spread(dofs))
+        value, gradient = traces.spread(dofs, gcd(*self.counts))
+        return Polygon(basis, mass, m, outward, faces, dofs, frame, lengths, value, gradient)
 
     @cached_property
     def _faces(self) -> _Faces:
@@ -259,7 +262,7 @@ class Space(ABC):
         columns.append(mass[:, :, : self.counts[CELL]] / volumes[:, None, None])
 
         traces = self._faces.traces.take(faces)
-        value, gradient = traces.spread(dofs)
+        value, gradient = traces.spread(dofs, gcd(*self.counts))
         signs = np.where(mesh.face_cells[faces, 0] == cells[:, None], 1, -1)
         return Element(
             basis=basis,

@@ -26,14 +26,18 @@ class Traces:
     value: Array  # (rows, p)
     gradient: Array  # (3, rows, p′), with p′ = 0 in a C⁰ space
 
-    def spread(self, dofs: Array) -> tuple[Array, Array]:
-        """Weights (b, n, s, p) and (b, 3, n, s, p′) for the polytopes' ascending `dofs` (b, n)."""
+    def spread(self, dofs: Array, run: int) -> tuple[Array, Array]:
+        """Weights (b, n, s, p) and (b, 3, n, s, p′) for the polytopes' ascending `dofs` (b, n).
+
+        Dofs come in runs of `run` consecutive ones, so only the first of each is looked up.
+        """
         (b, n), (_, s, p, _) = dofs.shape, self.points.shape
         owner, side = np.divmod(np.arange(b * s), s)
-        stride, sizes = dofs.max() + 1, self.dofs.sizes
-        keys = (dofs + stride * np.arange(b)[:, None]).ravel()
-        local = np.searchsorted(keys, self.dofs.values + np.repeat(stride * owner, sizes))
-        place = local * s + np.repeat(side, sizes)
+        stride, sizes = dofs.max() + 1, self.dofs.sizes // run
+        keys = (dofs[:, ::run] + stride * np.arange(b)[:, None]).ravel()
+        local = np.searchsorted(keys, self.dofs.values[::run] + np.repeat(stride * owner, sizes))
+        first = local * (run * s) + np.repeat(side, sizes)
+        place = np.stack([first + i * s for i in range(run)], axis=1).ravel()
         value = np.zeros((b * n * s, p))
         gradient = np.zeros((3, b * n * s, self.gradient.shape[2]))
         put_rows(value, place, self.value)

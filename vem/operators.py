@@ -31,7 +31,7 @@ class LocalMatrices:
 
     def low_rank(self, x: Array) -> Array:
         """(b, n): Uᵀ K U x, for a global vector x."""
-        return np.vecmat(np.matvec(self.K, np.matvec(self.U, x[self.dofs])), self.U)
+        return np.vecmat(np.matvec(self.K, np.matvec(self.U, x.take(self.dofs))), self.U)
 
     def condensed(self, interior: int, load: Array) -> tuple[LocalMatrices, Array, Interior]:
         """Without the last `interior` dofs. The Schur complement has the same form."""

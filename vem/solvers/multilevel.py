@@ -27,12 +27,25 @@ SPREAD = 50  # the ratio of the ends of the spectrum that it damps
 def preconditioner(system: System) -> Map:
     z = system.basis
     label, basis, values = quadratics(system.space, AGGREGATE)
-    values = z @ (z.T @ values)  # the dofs that a constraint couples share their aggregate
-    solve = _coarse_solver(_galerkin(system.operator, label, values), basis)
-    prolongation = z.T.tocsr() @ block_rows(values[:, None], label).tocsr()
-    smooth, up = parallel.product(block_jacobi(system)), parallel.product(prolongation)
-    down = parallel.product(prolongation.T.tocsr())
+    free = z.T @ values  # the dofs that a constraint couples share their aggregate
+    solve = _coarse_solver(_galerkin(system.operator, label, z @ free), basis)
+    columns = z.tocsc()
+    down, up = _transfer(label[columns.indices[columns.indptr[:-1]]], free, len(basis.centre))
+    smooth = parallel.product(block_jacobi(system))
     return lambda r: smooth(r) + up(solve(down(r)))
+
+
+def _transfer(label: Array, values: Array, n: int) -> tuple[Map, Map]:
+    """Pᵀ and P, for P as in `_galerkin`. A padded dense block an aggregate is the least to read."""
+    members = Ragged.from_pairs(label, np.arange(len(label)), n)
+    real = np.arange(members.sizes.max()) < members.sizes[:, None]
+    table, place = np.zeros(real.shape, np.int64), np.empty_like(label)
+    table[real], place[members.values] = members.values, np.flatnonzero(real)
+    blocks = np.multiply(values.take(table, axis=0).mT, real[:, None], order="C")
+    return (
+        lambda r: np.matvec(blocks, r.take(table)).ravel(),
+        lambda c: np.vecmat(c.reshape(n, 10), blocks).take(place),
+    )
 
 
 def _galerkin(operator: Operator, label: Array, values: Array) -> bsr_array:

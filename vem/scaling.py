@@ -28,9 +28,8 @@ def compare_h_nu(
         solution = solve(problem, other, solver, rtol)
         functions.append(solution.x * space.scales / other.scales)
         statistics.append(solution.statistics)
-    sizes = {"cells": len(space.mesh.cells), "dofs": space.dofs, "h": space.mesh.h}
     errors = norms.errors(space, np.array(functions), problem.exact)
-    return [{**sizes, **a, **b} for a, b in zip(statistics, errors, strict=True)]
+    return [{**space.summary(), **a, **b} for a, b in zip(statistics, errors, strict=True)]
 
 
 def condition_numbers(system: System) -> tuple[float, float]:

@@ -99,9 +99,7 @@ class Solution:
 
     def summary(self) -> dict[str, float | None]:
         """Sizes, the statistics of the solve, and the errors if the exact solution is known."""
-        mesh = self.space.mesh
-        sizes = {"cells": len(mesh.cells), "dofs": self.space.dofs, "h": mesh.h}
-        return {**sizes, **self.statistics, **(self.errors() if self.exact else {})}
+        return {**self.space.summary(), **self.statistics, **(self.errors() if self.exact else {})}
 
     def save(self, path: PathLike) -> None:
         """A VTU file: `u`, `grad_u` and `error` at the vertices, `hessian` in the cells."""

@@ -44,7 +44,6 @@ def check_options(solver: str, rtol: float | None) -> None:
 
 def solve_system(system: System, solver: str = "auto", rtol: float | None = None) -> Outcome:
     """Reach the relative residual `rtol`. By default: 1e-14, or what rounding allows."""
-    check_options(solver, rtol)
     size = np.abs(system.rhs).max(initial=0)
     if not np.isfinite(size):
         raise SolverError("the linear system is not finite: the data or the coefficients overflow")

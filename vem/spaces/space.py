@@ -84,6 +84,10 @@ class Space(ABC):
     def dofs(self) -> int:
         return self.size if self.smooth else self.kept
 
+    def summary(self) -> dict[str, float]:
+        """The sizes that head every row of results."""
+        return {"cells": len(self.mesh.cells), "dofs": self.dofs, "h": self.mesh.h}
+
     def numbers(self, dim: int, ids: Array) -> Array:
         """(..., counts[dim]): the dofs of vertices, edges, faces or cells."""
         return self.starts[dim] + self.counts[dim] * ids[..., None] + np.arange(self.counts[dim])

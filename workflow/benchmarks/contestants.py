@@ -14,6 +14,7 @@ import numpy as np
 import meshgen
 import vem
 from meshgen.voronoi import centroids
+from vem import parallel
 from vem.quadrature import cell_rule
 
 from .. import job, machine
@@ -82,6 +83,18 @@ def _pyamg(system: vem.System) -> Result:
     return {"seconds": seconds, "iterations": len(history) - 1, "residual": residual}
 
 
+def sines() -> Result:
+    """What threads can gain on this machine: calls that share nothing and hold no lock.
+
+    Each round is about as long as a product with the operator of 8000 cells.
+    """
+    pairs = [(np.linspace(0, 1, 2**20), np.empty(2**20)) for _ in range(2)]
+    start = perf_counter()
+    for _ in range(100):
+        list(parallel.each(lambda pair: np.sin(*pair), pairs))
+    return {"seconds": perf_counter() - start}
+
+
 def _energy(mesh: meshgen.Mesh) -> float:
     """The sum over the cells of ∫ |x − centroid|²."""
     x, w = cell_rule(mesh, np.arange(len(mesh.cells)), 2)
@@ -135,7 +148,16 @@ def paper(cores: int) -> Result:
 
 
 def main(name: str, **arguments: Any) -> None:
-    contestants: list[Any] = [assembly, solve, cvt, lloyd_steps, polydim_cvt, c0_errors, paper]
+    contestants: list[Any] = [
+        assembly,
+        solve,
+        sines,
+        cvt,
+        lloyd_steps,
+        polydim_cvt,
+        c0_errors,
+        paper,
+    ]
     result = {f.__name__: f for f in contestants}[name](**arguments)
     print(json.dumps(result | {"MB": machine.peak_memory()}))
 

@@ -122,9 +122,15 @@ BENCHMARKS = {
     "scaling_1200": _scaling(1200),
     "scaling_8000": _scaling(8000),
     "threads": Benchmark(
-        {"one": _solve(8000, threads=1), "two": _solve(8000)},
+        {"one": _solve(8000, threads=1), "two": _solve(8000)}
+        | {f"sines{n}": {"name": "sines", "threads": n} for n in (1, 2)},
         [
             Figure("Random 8000: one thread over two (s)", "one.total", "two.total", 1.6),
+            Figure(
+                "A control, plain sines: one thread over two (s)",
+                "sines1.seconds",
+                "sines2.seconds",
+            ),
             Figure("Random 8000, one thread: assembly (s)", "one.t_assembly", at_most=8),
             Figure("Random 8000, one thread: solve (s)", "one.t_solve", at_most=8),
             Figure("Random 8000, one thread: peak memory (MB)", "one.MB", at_most=2e9 / 2**20),

@@ -64,7 +64,7 @@ examples:
     levels: {structured: [64, 512, 4096], cvt: [27, 125, 1000]}
     exact: sin(pi*x*y*z)
     form: laplacian
-    orders: [2, 3]
+    orders: [2, 3, 4]
     rtol: 1.0e-11
 
   variable:

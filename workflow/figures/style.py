@@ -54,7 +54,7 @@ NO_CURVE = Line2D([], [])
 def panels(columns: int, rows: int = 1) -> tuple[Figure, list[Axes]]:
     """As wide as a journal's page. The legends hang below the panels."""
     figure = Figure(figsize=(7 if columns > 1 else 3.8, 2.5 * rows + 1.4 * (rows - 1)))
-    spacing = {"wspace": 0.12 * columns + 0.04, "hspace": 0.56, "top": 1, "bottom": 0}
+    spacing = {"wspace": 0.12 * columns + 0.04, "hspace": 0.62, "top": 1, "bottom": 0}
     grid = figure.subplots(
         rows, columns, squeeze=False, gridspec_kw=spacing | {"left": 0.08, "right": 1}
     )
@@ -82,13 +82,15 @@ def convergence(
             color=COLOURS[colour % len(COLOURS)],
             marker=MARKERS[colour % len(MARKERS)],
             linestyle=DASHES[dash % len(DASHES)],
-            markerfacecolor="white" if dash else None,
+            markerfacecolor="none" if dash else None,  # a curve below it stays in sight
+            markersize=6 if dash else None,
         )
     groups = np.array_split(np.arange(len(curves)), len(references)) if references else []
     for slope, group in zip(references, groups, strict=True):
         _reference(
             axes, pd.concat([[*curves.values()][i] for i in group]), x, y, slope, len(groups) > 1
         )
+    axes.margins(y=0.08)  # room for the label of a slope
     axes.set(xlabel=LABELS[x], ylabel=LABELS[y])
     for axis in axes.xaxis, axes.yaxis:
         low, high = axis.get_view_interval()
@@ -99,7 +101,8 @@ def convergence(
             )
             axis.set_major_formatter(StrMethodFormatter("{x:g}"))
             axis.set_minor_formatter(NullFormatter())
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.19))
+    title = None if x == "seconds" else "order of each step, coarse to fine"
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.19), title=title)
 
 
 def _reference(axes: Axes, points: pd.DataFrame, x: str, y: str, slope: float, terse: bool) -> None:

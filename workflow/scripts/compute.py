@@ -40,8 +40,7 @@ def _condition(settings: Settings, problem: vem.Problem, mesh: meshgen.Mesh) -> 
         resized = meshgen.Mesh(side * mesh.vertices, mesh.faces, mesh.cells, mesh.boundaries)
         space = case.space_of(settings, resized)
         scaled, unscaled = condition_numbers(vem.assemble(problem, space))
-        sizes = {"cells": len(mesh.cells), "dofs": space.dofs, "h": mesh.h}
-        yield {**sizes, "side": side, "scaled": scaled, "unscaled": unscaled}
+        yield {**space.summary(), "h": mesh.h, "side": side, "scaled": scaled, "unscaled": unscaled}
 
 
 TASKS = {"solve": _solve, "interpolate": _interpolate, "condition": _condition}

@@ -8,7 +8,7 @@ from functools import reduce
 from operator import iadd
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array, csc_array, csr_array
 from scipy.sparse.linalg import LinearOperator
 
 from meshgen.arrays import Array
@@ -28,10 +28,6 @@ class LocalMatrices:
     def dense(self) -> Array:
         """(b, n, n)."""
         return self.U.mT @ self.K @ self.U + self.shift[:, None, None] * np.eye(self.U.shape[2])
-
-    def low_rank(self, x: Array) -> Array:
-        """(b, n): Uᵀ K U x, for a global vector x."""
-        return np.vecmat(np.matvec(self.K, np.matvec(self.U, x.take(self.dofs))), self.U)
 
     def condensed(self, interior: int, load: Array) -> tuple[LocalMatrices, Array, Interior]:
         """Without the last `interior` dofs. The Schur complement has the same form."""
@@ -60,6 +56,24 @@ class Interior:
         x[self.dofs] = self.offset - np.matvec(self.response, outer)
 
 
+class _Share:
+    """The sum of Uᵀ K U over some parts: what one thread applies."""
+
+    def __init__(self, size: int, parts: Sequence[LocalMatrices]) -> None:
+        self.parts, self.dofs = parts, np.concatenate([part.dofs.ravel() for part in parts])
+        self.ends = np.cumsum([part.dofs.size for part in parts]).tolist()
+        # Unlike np.add.at, a sparse product lets the other threads run.
+        n = len(self.dofs)
+        self.scatter = csc_array((np.ones(n), self.dofs, np.arange(n + 1)), shape=(size, n))
+
+    def __call__(self, x: Array) -> Array:
+        local = x.take(self.dofs)
+        for part, end in zip(self.parts, self.ends, strict=True):
+            v = local[end - part.dofs.size : end].reshape(part.dofs.shape)
+            np.vecmat(np.matvec(part.K, np.matvec(part.U, v)), part.U, out=v)
+        return self.scatter @ local
+
+
 class Operator(LinearOperator):
     """The sum of local matrices. It is applied without ever being formed."""
 
@@ -70,24 +84,19 @@ class Operator(LinearOperator):
         for part in parts:
             np.add.at(self.shift, part.dofs.ravel(), np.repeat(part.shift, part.dofs.shape[1]))
         # Equal shares of the work, one a thread, unless there is too little to be worth it.
-        count = min(parallel.threads(), 1 + sum(part.U.size for part in parts) // 2**20)
-        self._shares: list[list[LocalMatrices]] = [[] for _ in range(count)]
+        count = min(parallel.threads(), len(parts), 1 + sum(p.U.size for p in parts) // 2**20)
+        shares: list[list[LocalMatrices]] = [[] for _ in range(count)]
         for part in sorted(parts, key=lambda part: -part.U.size):
-            min(self._shares, key=lambda share: sum(p.U.size for p in share)).append(part)
+            min(shares, key=lambda share: sum(p.U.size for p in share)).append(part)
+        self._shares = [_Share(size, share) for share in shares]
 
     def _matvec(self, x: Array) -> Array:
         x = np.ravel(x)
         if np.iscomplexobj(x):
             return self._matvec(x.real) + 1j * self._matvec(x.imag)
         x = np.asarray(x, dtype=float)
-
-        def apply(share: list[LocalMatrices]) -> Array:
-            y = self.shift * x if share is self._shares[0] else np.zeros(len(x))
-            for part in share:
-                np.add.at(y, part.dofs.ravel(), part.low_rank(x).ravel())
-            return y
-
-        return reduce(iadd, parallel.each(apply, self._shares))
+        products = parallel.each(lambda share: share(x), self._shares)
+        return reduce(iadd, products, self.shift * x)
 
     def _adjoint(self) -> Operator:
         return self

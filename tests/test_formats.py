@@ -1,6 +1,7 @@
 """Reading each format, in the forms that files really come in, and refusing damaged ones."""
 
 import codecs
+import contextlib
 import csv
 import shutil
 
@@ -35,12 +36,13 @@ def write(name, folder):
         return shutil.copy(DATA / f"{name}.msh", folder / "m.msh")
     tets = mesh("tetra", 20)
     cells = [("tetra", tets.cell_vertices.values.reshape(-1, 4).astype(np.int32))]
-    options = {"binary": False} if name == "vtk" else {}
-    meshio.write(folder / f"m.{name}", meshio.Mesh(tets.vertices.copy(), cells), **options)
-    return folder / f"m.{name}"
+    path = folder / f"m.{name.removesuffix('42')}"
+    options = {"binary": False, "file_format": name} if name.startswith("vtk") else {}
+    meshio.write(path, meshio.Mesh(tets.vertices.copy(), cells), **options)
+    return path
 
 
-THROUGH_MESHIO = ["vtk", "mesh", "meshb", "inp", "avs", "vol"]
+THROUGH_MESHIO = ["vtk", "vtk42", "mesh", "meshb", "inp", "su2", "avs", "b8.ugrid", "vol", "f3grid"]
 
 
 @pytest.mark.parametrize("name", WRITERS)
@@ -128,6 +130,18 @@ def test_a_header_that_claims_too_much(name, old, new, tmp_path):
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(InputError, match=f"{path.name}.*1000000000000"):
         meshgen.read(path)
+
+
+@pytest.mark.parametrize(
+    "name", ["rf", "fvca6", "ovm", "box_41", "box_22", "vtk", "vtk42", "mesh", "su2", "avs", "vol"]
+)
+def test_a_file_that_lost_its_last_lines_never_gives_a_smaller_mesh(name, tmp_path):
+    path = write(name, tmp_path)
+    cells, lines = len(meshgen.read(path).cells), path.read_bytes().splitlines(keepends=True)
+    for lost in range(1, 20):
+        path.write_bytes(b"".join(lines[:-lost]))
+        with contextlib.suppress(InputError):
+            assert len(meshgen.read(path).cells) == cells
 
 
 def damaged(data, rng):

@@ -32,6 +32,8 @@ FORMATS = {
     ".exo": "exodus",
     ".e": "exodus",
 }
+# The count of cells, in the formats whose readers do not hold a file to it.
+_ANNOUNCED = {"vtk": rb"^\s*CELL_TYPES\s+(\d+)", "su2": rb"^\s*NELEM\s*=\s*(\d+)"}
 
 
 def read(data: bytes, name: str, file_format: str) -> Mesh:
@@ -48,6 +50,7 @@ def read(data: bytes, name: str, file_format: str) -> Mesh:
 
 def read_in_place(path: Path, file_format: str) -> Mesh:
     source = _load(path, file_format)
+    _check_count(path, file_format, sum(map(len, source.cells)))
     collector, count = Collector(), 0
     for index, block in enumerate(source.cells):
         shape, nodes = block.type.rstrip("0123456789"), np.asarray(block.data, dtype=np.int64)
@@ -65,6 +68,15 @@ def read_in_place(path: Path, file_format: str) -> Mesh:
             "there are physical groups, put the volume in one too"
         )
     return collector.mesh(source.points)
+
+
+def _check_count(path: Path, file_format: str, found: int) -> None:
+    if file_format in _ANNOUNCED:
+        header = re.search(_ANNOUNCED[file_format], path.read_bytes(), re.MULTILINE | re.IGNORECASE)
+        if header and found < int(header[1]):
+            raise MeshError(
+                f"{int(header[1])} cells are announced but {found} follow: is the file truncated?"
+            )
 
 
 def _gmsh(data: bytes) -> bytes:

@@ -87,7 +87,8 @@ class Run:
         per_cell = {"tetra": 0.013, "structured": 0.027}.get(self.family, 0.075)
         per_cell *= {2: 1, 3: 4, 4: 12}[order]
         if any(isinstance(equation.get(c), str) for c in ("c1", "c2", "c3")):
-            per_cell *= 2  # a variable coefficient brings projections of its own
+            # A variable coefficient brings projections of its own, and so a far larger K.
+            per_cell = 2 * per_cell + {2: 0.02, 3: 0.15, 4: 0.55}[order]
         if self.spec["task"] == "condition":
             per_cell *= 1.2 * self.cells ** (1 / 3)  # the fill of a factorisation
         return round(300 + per_cell * self.cells)

@@ -19,7 +19,7 @@ def _rate(example: str, what: str, k: int) -> Claim:
 CLAIMS = [
     *(_rate("order", "With the Hessian form", k) for k in (2, 3, 4)),
     *(_rate("laplacian", "With the Laplacian form", k) for k in (2, 3, 4)),
-    *(_rate("variable", "With variable coefficients", k) for k in (2, 3, 4)),
+    *(_rate("variable", "With variable coefficients", k) for k in (2, 3)),
     *(
         Claim(
             f"beyond-interpolation-{error.lower()}",

@@ -70,6 +70,7 @@ examples:
   variable:
     <<: *study
     form: hessian
+    orders: [2, 3] # order 4 would take as long as all the other studies
     c1: 1 + x*y + z**2
     c2: 2 + sin(3*x + y)
     c3: exp(x - z)

@@ -292,5 +292,5 @@ class Space(ABC):
         if self.counts[EDGE]:
             shape = shape * (mesh.cell_edges.sizes.max() + 1) + mesh.cell_edges.sizes
         cost = 2 * vertices * len(simplex_rule(3, degree)[1]) * count(3, self.order)
-        batches = [c for g in groups(shape) for c in chunks(g, 2**20 / cost[g[0]])]
+        batches = [c for g in groups(shape) for c in chunks(g, 2**19 / cost[g[0]])]
         return parallel.run(what, lambda cells: work(self.element(cells, degree)), batches)

@@ -83,7 +83,7 @@ BENCHMARKS = {
                 "c1.seconds",
             ),
         ],
-        repeats=7,
+        repeats=21,  # each takes a fraction of a second, so one busy moment spoils it
         memory=1000,
     ),
     "pardiso": Benchmark(

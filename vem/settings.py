@@ -9,6 +9,7 @@ from typing import Any
 from meshgen import InputError
 from meshgen.errors import place, unknown
 from meshgen.files import read_text
+from meshgen.spelling import as_choice, as_key, straight_quotes
 
 FORMAT = 1
 SPACES = ("c1", "c0", "c0-condensed", "c0-serendipity")
@@ -24,7 +25,7 @@ def _text(value: Any) -> str:
 
 def _word(value: Any) -> str:
     """A choice among names. Whoever uses it knows the names."""
-    return _text(value).lower().replace("_", "-")
+    return as_choice(_text(value))
 
 
 def _number(value: Any) -> float:
@@ -89,7 +90,7 @@ def _by_key(table: Any, known: Collection[str]) -> Settings:
         raise InputError(f"expected a table with the keys {', '.join(known)}, not {table!r}")
     result = {}
     for given, value in table.items():
-        key = given.strip().lower().replace("-", "_").replace("ization", "isation")
+        key = as_key(given.strip())
         if key not in known:
             homes = [name for name, keys in SECTIONS.items() if key in keys]
             hint = f"; '{key}' belongs under [{homes[0]}]" if homes else ""
@@ -130,9 +131,8 @@ def checked(document: Settings) -> Settings:
 
 def read(path: Path) -> Settings:
     """The settings of a problem file. Its paths are relative to its folder."""
-    text = read_text(path)
-    # Word processors curl quotes, and Windows paths have single backslashes.
-    text = text.translate(str.maketrans("“”„‘’", '"""\'\''))
+    text = straight_quotes(read_text(path))
+    # Windows paths have single backslashes.
     text = re.sub(r'(?i)\b((?:file|plot)\s*=\s*")([^"\n]*)', _forward_slashes, text)
     try:
         settings = checked(tomllib.loads(text))

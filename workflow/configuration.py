@@ -11,6 +11,7 @@ from jsonschema.exceptions import best_match
 
 from meshgen.errors import InputError, place, unknown
 from meshgen.files import read_text
+from meshgen.spelling import as_choice, as_key, straight_quotes
 
 FOLDER = Path(__file__).parent / "config"
 SHIPPED = ("paper", "quick", "large")
@@ -41,7 +42,7 @@ class _Loader(yaml.SafeLoader):
 
 def read(path: Path) -> Config:
     with place(path):
-        text = read_text(path).expandtabs(4).translate(str.maketrans("“”„‘’", '"""\'\''))
+        text = straight_quotes(read_text(path).expandtabs(4))
         try:
             document = yaml.load(text, _Loader)
         except (yaml.YAMLError, RecursionError) as error:
@@ -58,7 +59,7 @@ def _tidy(value: Any, key: str, folders: Sequence[Path]) -> Any:
             return {str(name): _tidy(v, "", folders) for name, v in value.items()}
         result = {}
         for given, inner in value.items():
-            name = str(given).lower().replace("-", "_").replace("ization", "isation")
+            name = as_key(str(given))
             if name in _LISTS and not isinstance(inner, list | None):
                 inner = [
                     {"kind": inner} if name == "boundary" and isinstance(inner, str) else inner
@@ -71,7 +72,7 @@ def _tidy(value: Any, key: str, folders: Sequence[Path]) -> Any:
         paths = [(folder / Path(value.replace("\\", "/")).expanduser()) for folder in folders]
         return str(next((path for path in paths if path.exists()), paths[0]).resolve())
     if isinstance(value, str) and key in _WORDS:
-        return value.strip().lower().replace("_", "-")
+        return as_choice(value)
     if key in _NUMBERS and re.fullmatch(r"[\d_]*\.?\d+([eE][-+]?\d+)?", str(value).strip()):
         return int(float(value)) if float(value).is_integer() else float(value)
     return value

@@ -45,6 +45,12 @@ class Ragged:
         return Ragged.from_sizes(values, np.bincount(rows, minlength=n_rows))
 
     @staticmethod
+    def ranges(start: Array, sizes: Array) -> Ragged:
+        """Row i counts `sizes[i]` numbers up from `start[i]`."""
+        shift = np.repeat(start - (np.cumsum(sizes) - sizes), sizes)
+        return Ragged.from_sizes(np.arange(len(shift)) + shift, sizes)
+
+    @staticmethod
     def join(parts: Sequence[Ragged]) -> Ragged:
         parts = [Ragged.of([]), *parts]
         return Ragged.from_sizes(
@@ -85,9 +91,7 @@ class Ragged:
     def positions(self, rows: Array) -> Ragged:
         """Where the values of `rows` stand in `values`."""
         start = self.offsets[rows]
-        sizes = self.offsets[rows + 1] - start
-        shift = np.repeat(start - (np.cumsum(sizes) - sizes), sizes)
-        return Ragged.from_sizes(np.arange(len(shift)) + shift, sizes)
+        return Ragged.ranges(start, self.offsets[rows + 1] - start)
 
     def take(self, rows: Array) -> Ragged:
         positions = self.positions(rows)

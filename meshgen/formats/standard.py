@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array, Ragged, groups
 from ..errors import MeshError
-from ..files import decode, wide_encoding
+from ..files import decode
 from ..mesh import Mesh
 from .shapes import FACES, SURFACES, Collector
 
@@ -40,7 +40,7 @@ def read(data: bytes, name: str, file_format: str) -> Mesh:
     """Read a copy, from which whatever an editor added to a text file has been removed."""
     if file_format == "gmsh":
         data = _gmsh(data)
-    elif wide_encoding(data) or b"\0" not in data:
+    elif b"\0" not in data:
         data = decode(data).encode()
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, name.lower())

@@ -76,8 +76,8 @@ class Tokens:
         return self.at - size, self.at
 
     def gather(self, spans: list[tuple[int, int]]) -> Ragged:
-        bounds = Ragged(np.empty(0), np.array(spans, dtype=np.int64).ravel())
-        positions = bounds.positions(2 * np.arange(len(spans)))
+        start, end = np.array(spans, dtype=np.int64).reshape(-1, 2).T
+        positions = Ragged.ranges(start, end - start)
         return positions.holding(self.convert(positions.values, int))
 
     def convert(self, positions: Array, kind: type) -> Array:

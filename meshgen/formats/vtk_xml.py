@@ -12,13 +12,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import MeshError, place
-from ..files import LARGEST_FILE, decode, wide_encoding
+from ..files import LARGEST_FILE, decode
 
 
 class Document:
     def __init__(self, data: bytes) -> None:
-        if wide_encoding(data):
-            data = decode(data).encode()
         self.appended, self.raw = b"", False
         # Appended bytes need not be XML, so they are cut out before parsing.
         if start := re.search(rb"<AppendedData([^>]*)>\s*_", data):

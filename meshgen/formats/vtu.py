@@ -158,8 +158,8 @@ class _Piece:
 
 def _at(stream: Array, starts: Array) -> Ragged:
     """The records `n v1 .. vn` that begin at `starts`."""
-    bounds = np.stack([starts + 1, starts + 1 + stream[starts]], axis=1).ravel()
-    return Ragged(stream, bounds).take(2 * np.arange(len(starts)))
+    positions = Ragged.ranges(starts + 1, stream[starts])
+    return positions.holding(stream[positions.values])
 
 
 def _loops(stream: Array) -> Ragged:

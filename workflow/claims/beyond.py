@@ -1,8 +1,6 @@
 """What the paper outlines or argues and never runs. The criteria come from its theory."""
 
-from .criteria import GREATER, Band, Claim, about, each, last_order, spread
-
-FAMILY = ["family"]
+from .criteria import FAMILY, GREATER, Band, Claim, about, each, last_order, spread
 
 
 def _rate(example: str, what: str, k: int) -> Claim:

@@ -12,6 +12,8 @@ from ..tables import slopes
 Measured = dict[str, float]
 Measure = Callable[[pd.DataFrame], Measured]
 
+FAMILY = ["family"]
+
 
 @dataclass(frozen=True)
 class Band:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from .criteria import (
     CLOSE,
+    FAMILY,
     GREATER,
     INDISTINGUISHABLE,
     Band,
@@ -19,7 +20,6 @@ from .criteria import (
     spread_at_equal,
 )
 
-FAMILY = ["family"]
 EIGHT = "h_nu != 'min-edge'"
 Value = Callable[[pd.DataFrame], float]
 

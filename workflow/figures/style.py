@@ -30,6 +30,7 @@ RC: dict[Any, Any] = {
     "legend.fontsize": 8.5,
     "legend.title_fontsize": 8.5,
     "legend.frameon": False,
+    "legend.handlelength": 3.2,  # long enough to tell dashes from dots
     "legend.labelspacing": 0.25,
     "lines.linewidth": 1.1,
     "lines.markersize": 4.5,

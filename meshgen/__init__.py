@@ -1,14 +1,14 @@
 """Polyhedral meshes: the mesh type, convex domains, four generators, and file formats."""
 
-from .domains import Domain, truncated_octahedron, unit_cube
-from .errors import InputError, MeshError
-from .families import generate
 from .formats import read, write
+from .generators.domains import Domain, truncated_octahedron, unit_cube
+from .generators.families import generate
+from .generators.structured import structured
+from .generators.tetra import tetra
+from .generators.voronoi import cvt, random_voronoi, voronoi
 from .mesh import Mesh
 from .quality import summary
-from .structured import structured
-from .tetra import tetra
-from .voronoi import cvt, random_voronoi, voronoi
+from .tools.errors import InputError, MeshError
 
 __all__ = [
     "Domain",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array, Ragged, chunks, dot, groups, norm, sum_by
+from .tools.arrays import Array, Ragged, chunks, dot, groups, norm, sum_by
 
 
 def fan(faces: Ragged) -> tuple[Array, Array]:

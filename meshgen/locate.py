@@ -3,9 +3,9 @@
 import numpy as np
 import scipy
 
-from .arrays import Array, Ragged, chunks, dot, norm
 from .geometry import resolution
 from .mesh import Mesh
+from .tools.arrays import Array, Ragged, chunks, dot, norm
 
 
 def locate(mesh: Mesh, x: Array) -> Array:

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import geometry, repair, topology
-from .arrays import Array, Ragged, distinct, norm
-from .errors import MeshError, point
+from .tools.arrays import Array, Ragged, distinct, norm
+from .tools.errors import MeshError, point
 
 log = logging.getLogger("meshgen")
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .arrays import Array, dot, norm, sum_by, unit
-from .errors import MeshError, point
 from .geometry import face_measures
 from .mesh import Mesh
+from .tools.arrays import Array, dot, norm, sum_by, unit
+from .tools.errors import MeshError, point
 
 
 def summary(mesh: Mesh) -> dict[str, Any]:

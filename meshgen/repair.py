@@ -3,8 +3,8 @@
 import numpy as np
 import scipy
 
-from .arrays import Array, Ragged, components, dot, perpendiculars, unit
-from .errors import MeshError, point
+from .tools.arrays import Array, Ragged, components, dot, perpendiculars, unit
+from .tools.errors import MeshError, point
 
 
 def weld(vertices: Array, tolerance: float) -> Array:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .arrays import Array, Ragged, components, groups, norm
-from .errors import MeshError, point
 from .geometry import cell_measures
+from .tools.arrays import Array, Ragged, components, groups, norm
+from .tools.errors import MeshError, point
 
 
 def check_indices(rows: Ragged, count: int, owner: str, member: str) -> None:

@@ -2,10 +2,11 @@
 
 from meshgen import InputError
 
-from .case import read_problem
-from .fields import Function
+from .analyses.static import solve
+from .cli.case import read_problem
+from .data.fields import Function
 from .problem import Condition, Problem
-from .solution import Solution, interpolate, solve
+from .solution.function import Solution, interpolate
 from .solvers import SolverError
 from .spaces import C0Space, C1Space
 from .system import System, assemble, operator

@@ -9,11 +9,11 @@ from itertools import product
 import sympy as sp
 
 from meshgen import InputError
-from meshgen.errors import place, unknown
+from meshgen.tools.errors import place, unknown
 
-from .expressions import NORMAL, differentiate, quoted
-from .fields import Data, Field
-from .selectors import Selector
+from .data.expressions import NORMAL, differentiate, quoted
+from .data.fields import Data, Field
+from .data.selectors import Selector
 
 FORMS = ("hessian", "laplacian")
 # Each kind of condition, with the data that it takes.

@@ -10,12 +10,16 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from meshgen import InputError
-from meshgen.arrays import Array
+from meshgen.tools.arrays import Array
 
-from . import boundary, forms
-from .constraints import constrain
-from .fields import Data
-from .operators import Interior, LocalMatrices, Operator
+from .boundary.assignment import assign
+from .boundary.constraints import constrain
+from .boundary.natural import natural_load
+from .boundary.uniqueness import check_unique
+from .data.fields import Data
+from .forms.operators import Interior, LocalMatrices, Operator
+from .forms.stabilisation import local_matrices
+from .forms.terms import check_sign, terms
 from .problem import Equation, Problem
 from .spaces import Element, Space
 from .spaces.space import CELL
@@ -61,7 +65,7 @@ def _check(space: Space, equation: Equation) -> None:
         raise InputError("a C⁰ space cannot solve a fourth-order equation: set c1 to 0")
     for c in equation.c1, equation.c2, equation.c3:
         if c.constant is None:
-            forms.check_sign(c, space.mesh.vertices, positive=False)
+            check_sign(c, space.mesh.vertices, positive=False)
 
 
 def operator(
@@ -72,7 +76,7 @@ def operator(
     _check(space, equation)
 
     def local(e: Element) -> LocalMatrices:
-        return forms.local_matrices(e, [*forms.terms(e, equation).values()], space.stabilisation)
+        return local_matrices(e, [*terms(e, equation).values()], space.stabilisation)
 
     return Operator(space.size, space.map("Cells", local, 2 * space.order + 1))
 
@@ -83,23 +87,23 @@ def assemble(problem: Problem, space: Space) -> System:
     _check(space, problem.equation)
     if not problem.manufactured:
         problem.f(mesh.vertices)  # a pole on the mesh would slip between the quadrature points
-    parts = boundary.assign(problem, mesh)
+    parts = assign(problem, mesh)
     constraints = constrain(space, problem, parts)
     lowest = np.full(len(mesh.cells), 2)
 
     def local(e: Element) -> tuple[LocalMatrices, Array, Interior | None]:
-        terms = forms.terms(e, problem.equation)
-        for order, term in terms.items():
+        present = terms(e, problem.equation)
+        for order, term in present.items():
             lowest[e.cells[term.weight > 0]] = order
-        matrices = forms.local_matrices(e, [*terms.values()], space.stabilisation)
+        matrices = local_matrices(e, [*present.values()], space.stabilisation)
         load = e.load(problem.f(e.rule.points))
         if space.condensed:
             return matrices.condensed(space.counts[CELL], load)
         return matrices, load, None
 
     batches = space.map("Cells", local, 2 * space.order + 1)
-    boundary.check_unique(mesh, parts, lowest)
-    load = boundary.natural_load(space, parts)
+    check_unique(mesh, parts, lowest)
+    load = natural_load(space, parts)
     for matrices, local_load, _ in batches:
         np.add.at(load, matrices.dofs.ravel(), local_load.ravel())
     total = Operator(space.kept, [matrices for matrices, _, _ in batches])

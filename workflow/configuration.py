@@ -9,9 +9,9 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 
-from meshgen.errors import InputError, place, unknown
-from meshgen.files import read_text
-from meshgen.spelling import as_choice, as_key, straight_quotes
+from meshgen.tools.errors import InputError, place, unknown
+from meshgen.tools.files import read_text
+from meshgen.tools.spelling import as_choice, as_key, straight_quotes
 
 FOLDER = Path(__file__).parent / "config"
 SHIPPED = ("paper", "quick", "large")

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from meshgen.errors import InputError
-from meshgen.files import atomic
+from meshgen.tools.errors import InputError
+from meshgen.tools.files import atomic
 
 from . import machine
 

@@ -33,7 +33,7 @@ CODE = {
     "benchmark": [(WORKFLOW, f"benchmarks/{name}.py") for name in ("contestants", "polydim")],
     "benchmarks": [(WORKFLOW, "benchmarks/*.py")],
 }
-_NO_EFFECT = {"cli.py", "plotting.py", "reproduce.py"}  # on any result
+_NO_EFFECT = {"command.py", "plotting.py", "reproduce.py"}  # on any result
 
 # The examples that have figures of their own. Any other gets one under its name.
 FIGURES = {

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from meshgen.arrays import Array
-from meshgen.errors import InputError
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import InputError
 
 FORMAT = 1
 LINE = ["example", "family", "space", "order", "h_nu"]  # the rows that share these form a curve

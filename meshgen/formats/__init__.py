@@ -1,56 +1,6 @@
-"""Mesh files. The content tells the format; the suffix counts only where it cannot."""
+"""Mesh files: one module a format."""
 
-import re
-from pathlib import Path
-
-from ..errors import MeshError, place
-from ..files import PathLike, decode, read_bytes, wide_encoding
-from ..mesh import Mesh
-from ..quality import check_conforming
-from . import fvca6, openfoam, ovm, rf, standard, vtu
-from .vtu import write
+from .reading import read
+from .vtu_writer import write
 
 __all__ = ["read", "write"]
-
-
-def read(path: PathLike) -> Mesh:
-    """Read VTU, RF, FVCA6, OpenVolumeMesh, an OpenFOAM polyMesh, or Gmsh and its like."""
-    with place(path):
-        mesh = _read(Path(path))
-        check_conforming(mesh)
-    return mesh
-
-
-def _read(path: Path) -> Mesh:
-    if not path.exists():
-        raise MeshError("no such file")
-    if folder := openfoam.locate(path):
-        return openfoam.read(folder)
-    name = path.name.lower().removesuffix(".gz")
-    suffix = Path(name).suffix
-    if suffix in (".node", ".ele"):
-        return rf.read(path)
-    data = read_bytes(path)
-    if wide_encoding(data):
-        data = decode(data).encode()
-    if not data.strip():
-        raise MeshError("the file is empty")
-    head = data[:4096]
-    if b"<VTKFile" in head:
-        return vtu.read(data)
-    if b"$MeshFormat" in head:
-        return standard.read(data, name, "gmsh")
-    if re.search(rb"OVM\s+ASCII", head, re.IGNORECASE):
-        return ovm.read(decode(data))
-    if suffix in (".xdmf", ".med", ".exo", ".e"):  # these may refer to files beside them
-        return standard.read_in_place(path, standard.FORMATS[suffix])
-    if suffix in standard.FORMATS:
-        return standard.read(data, name, standard.FORMATS[suffix])
-    if fvca6.SIGNATURE.search(data):
-        return fvca6.read(decode(data))
-    if suffix in (".stl", ".obj", ".ply", ".off"):
-        raise MeshError("this format holds surface-only meshes, and volume cells are needed")
-    raise MeshError(
-        "the content is truncated, corrupt or in no known format (VTU, RF, FVCA6, "
-        f"OpenVolumeMesh ASCII, OpenFOAM, Gmsh, {' '.join(standard.FORMATS)})"
-    )

@@ -2,8 +2,8 @@
 
 import re
 
-from ..errors import MeshError
 from ..mesh import Mesh
+from ..tools.errors import MeshError
 from .tokens import Tokens
 
 SIGNATURE = re.compile(rb"volumes\s*->\s*faces", re.IGNORECASE)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array, Ragged
-from ..errors import MeshError, place
-from ..files import decode, read_bytes, wide_encoding
 from ..mesh import Mesh
+from ..tools.arrays import Array, Ragged
+from ..tools.errors import MeshError, place
+from ..tools.files import decode, read_bytes, wide_encoding
 from .tokens import Tokens
 
 FILES = ("points", "faces", "owner", "neighbour", "boundary")

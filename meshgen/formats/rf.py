@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import MeshError, place
-from ..files import read_text
 from ..mesh import Mesh
+from ..tools.errors import MeshError, place
+from ..tools.files import read_text
 from .shapes import Collector
 from .tokens import Tokens
 

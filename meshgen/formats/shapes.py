@@ -4,8 +4,8 @@ import logging
 
 import numpy as np
 
-from ..arrays import Array, Ragged
 from ..mesh import Mesh
+from ..tools.arrays import Array, Ragged
 
 log = logging.getLogger("meshgen")
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Ragged, groups
-from ..errors import MeshError
-from ..files import decode
 from ..mesh import Mesh
+from ..tools.arrays import Array, Ragged, groups
+from ..tools.errors import MeshError
+from ..tools.files import decode
 from .shapes import FACES, SURFACES, Collector
 
 # meshio's volume formats, by suffix. The last four need h5py or netCDF4.

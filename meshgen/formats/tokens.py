@@ -6,8 +6,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from ..arrays import Array, Ragged
-from ..errors import MeshError
+from ..tools.arrays import Array, Ragged
+from ..tools.errors import MeshError
 
 
 class Tokens:

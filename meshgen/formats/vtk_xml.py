@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import MeshError, place
-from ..files import LARGEST_FILE, decode
+from ..tools.arrays import Array
+from ..tools.errors import MeshError, place
+from ..tools.files import LARGEST_FILE, decode
 
 
 class Document:
@@ -92,16 +92,3 @@ def _unbase64(text: bytes) -> bytes:
     """Header and data may be encoded apart, so padding can stand in the middle."""
     pieces = b"".join(text.split()).split(b"=")
     return b"".join(base64.b64decode(piece + b"==") for piece in pieces if piece)
-
-
-def data_array(parent: Element, name: str, values: Array) -> None:
-    """Append `values` (n,) or (n, components) as one zlib block in base64."""
-    label = "Float64" if values.dtype.kind == "f" else "UInt8" if values.itemsize == 1 else "Int64"
-    code = np.dtype(label.lower()).newbyteorder("<")
-    raw = np.ascontiguousarray(values, code).tobytes()
-    packed = zlib.compress(raw, 1)
-    header = np.array([1, len(raw), len(raw), len(packed)], "<u8").tobytes()
-    element = ElementTree.SubElement(parent, "DataArray", type=label, Name=name, format="binary")
-    element.set("NumberOfTuples", str(len(values)))
-    element.set("NumberOfComponents", str(values[0].size))
-    element.text = (base64.b64encode(header) + base64.b64encode(packed)).decode()

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from meshgen import InputError
-from meshgen.arrays import Array
-from meshgen.errors import unknown
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import unknown
+from meshgen.tools.parallel import serial_blas
 
-from ..parallel import serial_blas
 from ..system import System
 from . import direct
 from .cg import SolverError, conjugate_gradients

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from meshgen.arrays import Array, Ragged, chunks, sum_by
+from meshgen.tools import parallel
+from meshgen.tools.arrays import Array, Ragged, chunks, sum_by
 
-from .. import parallel
-from ..polynomials import Basis, exponents
 from ..spaces import Space
+from ..spaces.polynomials import Basis, exponents
 from ..spaces.space import CELL, EDGE, FACE, VERTEX
 
 

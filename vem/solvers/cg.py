@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from meshgen.arrays import Array
-from meshgen.progress import progress
+from meshgen.tools.arrays import Array
+from meshgen.tools.progress import progress
 
 Map = Callable[[Array], Array]
 

@@ -7,11 +7,11 @@ are preconditioned in the same way by quadratics on groups of aggregates.
 import numpy as np
 from scipy.sparse import bsr_array, csr_array
 
-from meshgen.arrays import Array, Ragged, groups
+from meshgen.tools import parallel
+from meshgen.tools.arrays import Array, Ragged, groups
 
-from .. import parallel
-from ..operators import LocalMatrices, Operator
-from ..polynomials import Basis
+from ..forms.operators import LocalMatrices, Operator
+from ..spaces.polynomials import Basis
 from ..system import System
 from .aggregates import bisect, change_of_basis, quadratics, round_bases
 from .cg import Map

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.sparse import block_diag, bsr_array, csr_array
 
-from meshgen.arrays import Array
+from meshgen.tools import parallel
+from meshgen.tools.arrays import Array
 
-from .. import parallel
-from ..operators import LocalMatrices
+from ..forms.operators import LocalMatrices
 from ..system import System
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from meshgen import InputError, Mesh
-from meshgen.arrays import Array
+from meshgen.tools.arrays import Array
 
-from ..polynomials import count
+from .polynomials import count
 from .polytope import inverse
 from .space import EDGE, FACE, VERTEX, Functions, Space
 from .traces import Polygon, lobatto, shapes

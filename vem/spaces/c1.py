@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from meshgen import InputError, Mesh
-from meshgen.arrays import Array, Ragged, perpendiculars
-from meshgen.errors import unknown
+from meshgen.tools.arrays import Array, Ragged, perpendiculars
+from meshgen.tools.errors import unknown
 
-from ..polynomials import count
+from .polynomials import count
 from .polytope import turned
 from .space import EDGE, FACE, VERTEX, Functions, Space
 from .traces import Polygon, lobatto, shapes

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from meshgen.arrays import Array
+from meshgen.tools.arrays import Array
 
-from ..quadrature import Rule
 from .polytope import Polytope, inverse, turned
+from .quadrature import Rule
 
 
 @dataclass(frozen=True, eq=False)

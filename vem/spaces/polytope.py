@@ -13,9 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from meshgen.arrays import Array
+from meshgen.tools.arrays import Array
 
-from ..polynomials import Basis, count
+from .polynomials import Basis, count
 
 Anchor = tuple[Array, Array]  # L functionals, of the monomials (b, L, N) and of the dofs (b, L, n)
 

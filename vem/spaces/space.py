@@ -11,12 +11,12 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from meshgen import InputError, Mesh
-from meshgen.arrays import Array, Ragged, chunks, groups, perpendiculars
+from meshgen.tools import parallel
+from meshgen.tools.arrays import Array, Ragged, chunks, groups, perpendiculars
 
-from .. import parallel
-from ..polynomials import Basis, count
-from ..quadrature import cell_rule, face_rule, simplex_rule
 from .element import Element
+from .polynomials import Basis, count
+from .quadrature import cell_rule, face_rule, simplex_rule
 from .traces import Polygon, Traces, lattice, polygon_mass, put_rows
 
 ORDERS = (2, 3, 4)

@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 from scipy.special import roots_jacobi
 
-from meshgen.arrays import Array, Ragged
+from meshgen.tools.arrays import Array, Ragged
 
-from ..polynomials import Basis, count, exponents, monomials
+from .polynomials import Basis, count, exponents, monomials
 from .polytope import Anchor, Polytope
 
 

@@ -13,9 +13,9 @@ import numpy as np
 
 import meshgen
 import vem
-from meshgen.voronoi import centroids
-from vem import parallel
-from vem.quadrature import cell_rule
+from meshgen.generators.voronoi import centroids
+from meshgen.tools import parallel
+from vem.spaces.quadrature import cell_rule
 
 from .. import job, machine
 

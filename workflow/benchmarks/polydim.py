@@ -13,9 +13,9 @@ from scipy.sparse.linalg import cg
 
 import meshgen
 import vem
-from meshgen.arrays import Array
-from vem.evaluation import Evaluator
-from vem.quadrature import face_rule
+from meshgen.tools.arrays import Array
+from vem.data.evaluation import Evaluator
+from vem.spaces.quadrature import face_rule
 
 LOCAL = polydim.pde_tools.local_space_pcc_3_d
 # PolyDiM's objects only point to what they are made from, so that must be kept alive.

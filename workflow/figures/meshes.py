@@ -7,7 +7,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 import meshgen
-from meshgen.arrays import unit
+from meshgen.tools.arrays import unit
 
 from ..tables import FAMILIES
 from .style import COLOURS

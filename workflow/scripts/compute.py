@@ -8,9 +8,9 @@ from typing import Any
 
 import meshgen
 import vem
-from vem import case
-from vem.scaling import compare_h_nu, condition_numbers
-from vem.settings import Settings, checked
+from vem.analyses.scaling import compare_h_nu, condition_numbers
+from vem.cli import case
+from vem.cli.settings import Settings, checked
 
 from .. import job, machine
 

@@ -4,7 +4,7 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 
-from meshgen.files import atomic
+from meshgen.tools.files import atomic
 
 from .. import job, tables
 from ..figures import examples, meshes, style

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from meshgen.files import atomic
+from meshgen.tools.files import atomic
 
 from .. import configuration, job
 

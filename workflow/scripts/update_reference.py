@@ -3,8 +3,8 @@
 import shutil
 from pathlib import Path
 
-from meshgen.errors import InputError
-from meshgen.files import atomic
+from meshgen.tools.errors import InputError
+from meshgen.tools.files import atomic
 
 from .. import job
 

@@ -1,0 +1,1 @@
+"""Convex domains, and the four families of meshes on them."""

@@ -1,0 +1,130 @@
+"""Convex polyhedral domains, given by half-spaces."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from ..mesh import Mesh
+from ..repair import weld
+from ..tools.arrays import Array, Ragged, norm
+from ..tools.errors import MeshError
+
+ON_PLANE = 1e-12  # in unit coordinates
+MOST_CELLS = 2_000_000
+
+
+class Domain:
+    """The bounded set `normals @ x <= offsets`, with `normals` (m, 3) and `offsets` (m,).
+
+    `names` gives each plane's boundary name; planes may share one. Generators work in unit
+    coordinates, x = centre + size * ξ, so neither the position nor the unit of length matters.
+
+    Attributes:
+        centre, size: the centre and the longest side of the bounding box.
+        normals, offsets, corners: unit normals, offsets and vertices, in unit coordinates.
+    """
+
+    def __init__(
+        self, normals: ArrayLike, offsets: ArrayLike, names: Sequence[str] | None = None
+    ) -> None:
+        n, d = np.asarray(normals, dtype=float), np.asarray(offsets, dtype=float)
+        if d.ndim != 1 or n.shape != (len(d), 3) or len(d) < 4:
+            raise MeshError("a domain needs m ≥ 4 half-spaces: normals (m, 3) and offsets (m,)")
+        if not (np.isfinite(n).all() and np.isfinite(d).all() and norm(n).all()):
+            raise MeshError("a domain's normals and offsets must be finite, and no normal zero")
+        self.names = [f"side{i}" for i in range(len(d))] if names is None else list(names)
+        if len(self.names) != len(d):
+            raise MeshError(f"{len(self.names)} names were given for {len(d)} half-spaces")
+        n, d = n / norm(n)[:, None], d / norm(n)
+        inside, radius = _inscribed_ball(n, d)
+        planes = np.column_stack([n, (n @ inside - d) / radius])
+        corners = radius * scipy.spatial.HalfspaceIntersection(planes, np.zeros(3)).intersections
+        middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
+        self.centre, self.size = inside + middle, float(np.ptp(corners, axis=0).max())
+        self.normals, self.offsets = n, (d - n @ inside - n @ middle) / self.size
+        corners = (corners - middle) / self.size
+        corners = corners[np.unique(weld(corners, 1e-9))]
+        self.corners = corners[np.lexsort(corners.round(6).T)]
+        self.volume = float(scipy.spatial.ConvexHull(self.corners).volume) * self.size**3
+
+    def depth(self, xi: Array) -> Array:
+        """(n, m): how far inside each plane the points ξ (n, 3) lie."""
+        return self.offsets - xi @ self.normals.T
+
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        """(count, 3) uniformly random points, in unit coordinates."""
+        low, high = self.corners.min(axis=0), self.corners.max(axis=0)
+        points = np.empty((0, 3))
+        while len(points) < count:
+            trial = rng.uniform(low, high, (4096, 3))
+            points = np.vstack([points, trial[(self.depth(trial) > 0).all(axis=1)]])
+        return points[:count]
+
+    def mesh(self, xi: Array, faces: Ragged, cells: Ragged, planes: Array) -> Mesh:
+        """The mesh with unit coordinates ξ, checked to fill the domain.
+
+        `planes` gives the domain's plane that holds each face, or -1.
+        """
+        names = np.array([*self.names, None])[planes]
+        named = {name: np.flatnonzero(names == name) for name in dict.fromkeys(self.names)}
+        mesh = Mesh(self.centre + self.size * xi, faces, cells, named)
+        on_planes = np.unique(np.concatenate([[], *mesh.boundaries.values()]))
+        if len(on_planes) != len(mesh.boundary_faces):
+            raise MeshError("the generated mesh has an interior face with only one cell")
+        # Far from the origin, rounding the coordinates alone changes the volume by more.
+        if abs(mesh.volume / self.volume - 1) > 1e-12 * max(
+            1.0, float(norm(self.centre)) / self.size / 100
+        ):
+            raise MeshError(f"the generated mesh has volume {mesh.volume}, not {self.volume}")
+        return mesh
+
+
+def check_request(cells: int, seed: int) -> None:
+    if not isinstance(cells, int | np.integer) or not 1 <= cells <= MOST_CELLS:
+        raise MeshError(f"cells must be a whole number from 1 to {MOST_CELLS}, not {cells}")
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise MeshError(f"the seed must be a whole number from 0 up, not {seed}")
+
+
+def _inscribed_ball(normals: Array, offsets: Array) -> tuple[Array, float]:
+    # Bounded exactly when the normals span space and some positive combination of them is zero.
+    balance = scipy.optimize.linprog(
+        np.zeros(len(offsets)), A_eq=normals.T, b_eq=np.zeros(3), bounds=(1, None)
+    )
+    if not balance.success or np.linalg.matrix_rank(normals) < 3:
+        raise MeshError("the half-spaces leave the domain unbounded")
+    # The solver's tolerances are absolute, so hand it a problem of size one.
+    origin = np.linalg.lstsq(normals, offsets)[0]
+    gaps = offsets - normals @ origin
+    scale = np.abs(gaps).max() or 1.0
+    rows = np.column_stack([normals, np.ones(len(gaps))])
+    ball = scipy.optimize.linprog([0, 0, 0, -1], rows, gaps / scale, bounds=(None, None))
+    if not ball.success or ball.x[3] < 1e-9:
+        raise MeshError("the half-spaces enclose no volume")
+    return origin + scale * ball.x[:3], scale * ball.x[3]
+
+
+_CUBE_NORMALS = np.kron(np.eye(3), [[-1], [1]])
+_CUBE_OFFSETS = [0.0, 1.0] * 3
+_CUBE_NAMES = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"]
+
+
+def unit_cube() -> Domain:
+    """[0, 1]³, with the boundaries xmin, xmax, ymin, ymax, zmin and zmax."""
+    return Domain(_CUBE_NORMALS, _CUBE_OFFSETS, _CUBE_NAMES)
+
+
+def truncated_octahedron() -> Domain:
+    """|x−½| + |y−½| + |z−½| ≤ ¾ in the unit cube: the cube's boundaries, and `hexagons`."""
+    oblique = np.array(list(product([-1.0, 1.0], repeat=3)))
+    return Domain(
+        np.vstack([_CUBE_NORMALS, oblique]),
+        [*_CUBE_OFFSETS, *(0.75 + oblique.sum(axis=1) / 2)],
+        _CUBE_NAMES + ["hexagons"] * 8,
+    )
+
+
+DOMAINS = {"cube": unit_cube, "octahedron": truncated_octahedron}

@@ -1,0 +1,42 @@
+"""The Structured family: cubes, clipped at the boundary."""
+
+import numpy as np
+
+from ..mesh import Mesh
+from ..tools.arrays import Ragged
+from .clipping import Tessellation
+from .domains import Domain, check_request
+
+
+def structured(domain: Domain, cells: int, seed: int = 0) -> Mesh:
+    """About `cells` cubes, a whole number along the domain's longest side. `seed` is unused."""
+    check_request(cells, seed)
+
+    def count(tiling: Tessellation) -> int:
+        return len(np.unique(tiling.sides[tiling.sides >= 0]))
+
+    # Clipped cubes add to the count, so the volume gives an upper bound to descend from.
+    n = int(np.ceil(domain.size * (cells / domain.volume) ** (1 / 3) - 1e-9))
+    best = _cubes(domain, n)
+    while n > 1 and (have := count(best)) > cells:
+        n = max(1, min(n - 1, int(np.ceil(n * (cells / have) ** (1 / 3)))))
+        coarser = _cubes(domain, n)
+        if count(coarser) * have < cells**2:
+            break
+        best = coarser
+    return best.mesh(domain)
+
+
+def _cubes(domain: Domain, n: int) -> Tessellation:
+    """Cubes of side 1/n, centred on the bounding box, with a spare layer to be cut away."""
+    shape = np.ceil(n * np.ptp(domain.corners, axis=0) - 1e-6).astype(int) + 2
+    vertices = (np.indices(shape + 1).reshape(3, -1).T - shape / 2) / n
+    vertex = np.arange(len(vertices)).reshape(shape + 1)
+    cell = np.arange(shape.prod()).reshape(shape)
+    loops, sides = [], []
+    for axes in (0, 1, 2), (1, 2, 0), (2, 0, 1):
+        v, c = vertex.transpose(axes)[1:-1], cell.transpose(axes)
+        square = v[:, :-1, :-1], v[:, 1:, :-1], v[:, 1:, 1:], v[:, :-1, 1:]
+        loops.append(np.stack(square, axis=-1).reshape(-1, 4))
+        sides.append(np.stack([c[:-1], c[1:]], axis=-1).reshape(-1, 2))
+    return Tessellation(vertices, Ragged.of(np.vstack(loops)), np.vstack(sides)).clipped(domain)

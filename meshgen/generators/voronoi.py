@@ -1,0 +1,105 @@
+"""Voronoi meshes: from given seeds, Random, and centroidal (CVT)."""
+
+from itertools import combinations
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from ..geometry import cell_measures, face_measures
+from ..mesh import Mesh
+from ..repair import weld
+from ..tools.arrays import Array, Ragged, distinct, dot, norm, unit
+from ..tools.errors import MeshError, point
+from ..tools.progress import progress
+from .clipping import Tessellation, convex_loops
+from .domains import Domain, check_request
+
+# Four seeds far enough to own no point of the domain. They bound every other cell.
+_GUARDS = 3.0 * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
+_EDGES = np.array(list(combinations(range(4), 2)))
+
+
+def voronoi(domain: Domain, seeds: ArrayLike) -> Mesh:
+    """The Voronoi cells of `seeds` (n, 3) in `domain`, in the seeds' order."""
+    x = np.asarray(seeds, dtype=float)
+    if x.ndim != 2 or x.shape[1] != 3 or not len(x):
+        raise MeshError(f"seeds must have the shape (n, 3), not {x.shape}")
+    xi = (x - domain.centre) / domain.size
+    outside = ~(domain.depth(xi) >= -1e-12).all(axis=1)
+    if outside.any():
+        raise MeshError(f"seed {outside.argmax()}, {point(x[outside][0])}, is outside the domain")
+    twin = weld(xi, 1e-9)
+    for i in np.flatnonzero(twin != np.arange(len(x)))[:1]:
+        raise MeshError(f"seeds {twin[i]} and {i} are duplicates, at {point(x[i])}")
+    return _mesh(domain, xi)
+
+
+def random_voronoi(domain: Domain, cells: int, seed: int = 0) -> Mesh:
+    """The Voronoi cells of uniformly random seeds. Short edges are kept."""
+    check_request(cells, seed)
+    return _mesh(domain, domain.sample(cells, np.random.default_rng(seed)))
+
+
+def cvt(
+    domain: Domain, cells: int, seed: int = 0, tolerance: float = 5e-3, max_steps: int = 500
+) -> Mesh:
+    """A centroidal Voronoi tessellation, by Lloyd's iteration with momentum.
+
+    It stops when the root-mean-square distance from a seed to its cell's exact centroid is
+    below `tolerance` times the mean spacing (volume / cells)^⅓.
+    """
+    check_request(cells, seed)
+    seeds = previous = domain.sample(cells, np.random.default_rng(seed))
+    spacing, gap = (domain.volume / cells) ** (1 / 3) / domain.size, np.inf
+    with progress("Lloyd", unit=" steps") as bar:
+        for _ in range(max_steps):
+            target = centroids(domain, seeds)
+            gap = float(np.sqrt(np.mean(norm(target - seeds) ** 2))) / spacing
+            if gap <= tolerance:
+                return _mesh(domain, seeds)
+            bar.set_postfix_str(f"gap {gap:.1e}, goal {tolerance:.1e}", refresh=False)
+            bar.update()
+            moved = seeds + 2.0 * (target - seeds) + 0.5 * (seeds - previous)
+            inside = (domain.depth(moved) > 0).all(axis=1, keepdims=True)
+            previous, seeds = seeds, np.where(inside, moved, target)
+    raise MeshError(f"Lloyd's iteration reached {gap:.1e}, not {tolerance:g}, in {max_steps} steps")
+
+
+def centroids(domain: Domain, seeds: Array) -> Array:
+    """(n, 3): the centroids of the Voronoi cells, in unit coordinates. One Lloyd step."""
+    tiling = _tessellate(seeds, 0.0).clipped(domain)
+    vectors, centres = face_measures(tiling.vertices, tiling.faces)
+    cell, face, sign = tiling.incidences()
+    return cell_measures(cell, sign[:, None] * vectors[face], centres[face], seeds)[1]
+
+
+def _mesh(domain: Domain, seeds: Array) -> Mesh:
+    # Nearly cospherical seeds give features at the size of rounding, whose order cannot be
+    # told. Only then are they treated as exactly cospherical, ever more generously.
+    for tolerance in 1e-12, 1e-10, 1e-8, 1e-6:
+        try:
+            return _tessellate(seeds, tolerance).clipped(domain).mesh(domain)
+        except MeshError as error:
+            failure = error
+    raise MeshError(f"these seeds are too nearly degenerate for a Voronoi mesh: {failure}")
+
+
+def _tessellate(seeds: Array, tolerance: float) -> Tessellation:
+    """The dual of the Delaunay triangulation: a face for each edge, a vertex for each cell."""
+    x = np.vstack([seeds, _GUARDS])
+    tets = np.sort(scipy.spatial.Delaunay(x).simplices, axis=1).astype(np.int64)
+    arms = x[tets[:, 1:]] - x[tets[:, :1]]
+    # A flat tetrahedron has the circumcentre of its cospherical neighbours.
+    solid = np.abs(np.linalg.det(arms)) > max(10 * tolerance, 1e-14) * norm(arms).prod(axis=1)
+    tets, arms = tets[solid], arms[solid]
+    centres = x[tets[:, 0]] + np.linalg.solve(arms, dot(arms, arms)[..., None] / 2)[..., 0]
+    vertex = weld(centres, tolerance) if tolerance else np.arange(len(tets))
+
+    keys = (tets[:, _EDGES[:, 0]] * len(x) + tets[:, _EDGES[:, 1]]).ravel()
+    keys, vertex = np.divmod(distinct(keys * len(tets) + np.repeat(vertex, 6)), len(tets))
+    starts = np.flatnonzero(np.diff(keys, prepend=-1, append=-1))
+    corners, sides = Ragged(vertex, starts), np.stack(np.divmod(keys[starts[:-1]], len(x)), axis=1)
+    real = np.flatnonzero((corners.sizes > 2) & (sides[:, 0] < len(seeds)))
+    normals = unit(x[sides[real, 1]] - x[sides[real, 0]])
+    return Tessellation(centres, convex_loops(centres, corners.take(real), normals), sides[real])

@@ -1,0 +1,75 @@
+"""Threads over batches. NumPy releases the interpreter's lock inside each array operation."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+from scipy.sparse import bsr_array, csr_array
+from threadpoolctl import ThreadpoolController
+
+from .arrays import Array
+from .progress import progress
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def threads() -> int:
+    """OMP_NUM_THREADS if it is set, else the cores that this process may use, up to 8."""
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if asked.isdigit() and int(asked):
+        return int(asked)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
+
+
+@cache
+def _pool(size: int, process: int) -> ThreadPoolExecutor:
+    """Keyed by process too, since a forked child inherits no threads."""
+    return ThreadPoolExecutor(size)
+
+
+def each(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """`map`, on threads. The results keep their order, so sums do not depend on timing."""
+    if threads() == 1 or len(items) < 2:
+        return map(work, items)
+    return _pool(threads(), os.getpid()).map(work, items)
+
+
+def run(what: str, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """`each` for long work, with a progress bar."""
+    # Once glibc has freed a block this large, it recycles the batches' temporaries instead of
+    # taking fresh pages from the system for each. That saves a fifth of the time.
+    np.empty(30 * 2**20, np.uint8)
+    with serial_blas():
+        return list(progress(what, iterable=each(work, items), total=len(items), unit=" batches"))
+
+
+def product(matrix: csr_array | bsr_array) -> Callable[[Array], Array]:
+    """x -> matrix @ x, with the rows of a large matrix shared among the threads."""
+    count = min(threads(), 1 + matrix.nnz // 300_000)
+    height = matrix.shape[0] // (len(matrix.indptr) - 1)
+    cuts = np.linspace(0, len(matrix.indptr) - 1, count + 1).astype(int)
+    index = np.int32 if matrix.nnz < 2**31 else np.int64  # less memory to read
+    shares = []
+    for first, last in pairwise(cuts):
+        starts = matrix.indptr[first : last + 1].astype(index)
+        entries = slice(starts[0], starts[-1])
+        parts = matrix.data[entries], matrix.indices[entries].astype(index), starts - starts[0]
+        shares.append(type(matrix)(parts, shape=((last - first) * height, matrix.shape[1])))
+    return lambda x: np.concatenate([*each(lambda share: share @ x, shares)])
+
+
+_controller = cache(ThreadpoolController)  # it takes a while to find the libraries
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """Keep the BLAS from starting threads of its own on top of ours."""
+    with _controller().limit(limits=1, user_api="blas"):
+        yield

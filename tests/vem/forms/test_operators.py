@@ -1,0 +1,43 @@
+"""The kernels of the forms, and their values on polynomials."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from helpers import (
+    POLYNOMIALS,
+    mesh,
+)
+
+import vem
+from vem import C1Space
+
+
+@pytest.mark.parametrize("k", [2, 3, 4])
+def test_only_polynomials_have_no_energy(k):
+    space = C1Space(mesh("random", 3), k)
+    for coefficient, kernel in {"c1": 4, "c2": 1, "c3": 0}.items():
+        matrix = vem.operator(space, **{coefficient: 1}).tosparse().toarray()
+        spectrum = np.linalg.eigvalsh(matrix)
+        assert (spectrum < 1e-12 * spectrum[-1]).sum() == kernel and spectrum[
+            0
+        ] > -1e-12 * spectrum[-1]
+
+
+def test_operators_integrate_polynomials_as_sympy_does():
+    x = sp.symbols("x y z")
+    u, space = sp.sympify(POLYNOMIALS[3]), C1Space(mesh("nonconvex_24"), 3)
+    v, c = vem.interpolate(u, space).x, 2 + x[0]
+    hessian = sp.hessian(u, x)
+    cases = [
+        ({"c1": c}, sum(entry**2 for entry in hessian)),
+        ({"c1": c, "form": "laplacian"}, hessian.trace() ** 2),
+        ({"c2": c}, sum(u.diff(t) ** 2 for t in x)),
+        ({"c3": c}, u**2),
+    ]
+    for coefficients, square in cases:
+        exact = sum(
+            a / sp.prod(p + 1 for p in power) for power, a in sp.Poly(c * square, x).terms()
+        )
+        assert v @ (vem.operator(space, **coefficients) @ v) == pytest.approx(
+            float(exact), rel=1e-10
+        )

@@ -1,0 +1,27 @@
+"""Rules on simplices and on cells."""
+
+from math import factorial
+
+import numpy as np
+import pytest
+from helpers import (
+    mesh,
+)
+
+from vem.spaces.polynomials import exponents
+from vem.spaces.quadrature import cell_rule, simplex_rule
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3])
+@pytest.mark.parametrize("degree", range(11))
+def test_simplex_rules_are_exact(dim, degree):
+    points, weights = simplex_rule(dim, degree)
+    for power in exponents(dim, degree):
+        exact = factorial(dim) * np.prod([*map(factorial, power)]) / factorial(dim + sum(power))
+        assert weights @ (points[:, 1:] ** power).prod(axis=1) == pytest.approx(exact, rel=1e-13)
+
+
+@pytest.mark.parametrize("name", ["nonconvex_24", "random_cube_60"])
+def test_cell_rules_integrate_over_the_unit_cube(name):
+    x, w = cell_rule(mesh(name), np.arange(len(mesh(name).cells)), 5)
+    assert (w * x[..., 0] ** 2 * x[..., 1] ** 3).sum() == pytest.approx(1 / 12, rel=1e-13)

@@ -1,0 +1,197 @@
+"""The quick config, run once in a copy of the project: rebuilds, the gate, and the report."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pandas as pd
+import pytest
+from helpers import ROOT
+from runs import assert_same_numbers, scheduled, snakemake
+
+from vem import system
+from vem.forms import terms
+from workflow import configuration, plan, tables
+from workflow.scripts import compute, table, verify
+
+SOURCES = ["Snakefile", "meshgen", "profiles", "results/reference", "vem", "workflow"]
+SUBMIT = ROOT / "tests/workflow/submit.sh"
+CLUSTER = ["--executor=cluster-generic", f"--cluster-generic-submit-cmd='{SUBMIT}'"]
+    "--executor=cluster-generic",
+    f"--cluster-generic-submit-cmd='{ROOT}/tests/workflow/submit.sh'",
+]
+CLUSTER += ["--jobs=2", "--seconds-between-status-checks=1"]
+
+
+def copy_project(folder):
+    for name in SOURCES:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+    # Compiled once, not by every job.
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+    return folder
+
+
+@contextmanager
+def edited(path, change):
+    """`change` maps the file's bytes to new ones. The file keeps its time."""
+    original, times = path.read_bytes(), (path.stat().st_atime_ns, path.stat().st_mtime_ns)
+    assert change(original) != original
+    try:
+        path.write_bytes(change(original))
+        os.utime(path, ns=times)
+        yield
+    finally:
+        path.write_bytes(original)
+        os.utime(path, ns=times)
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    folder = copy_project(tmp_path_factory.mktemp("the project"))
+    assert "agree with the theory and the baseline" in snakemake(folder, "verify")
+    return folder
+
+
+def test_the_fixed_outputs(project):
+    errors = pd.read_csv(project / "results/tables/errors.csv")
+    fixed = "cells dofs h residual iterations t_assembly t_solve".split()
+    assert {*tables.KEY, *fixed, *tables.ERRORS} <= set(errors) and (errors.residual <= 1e-9).all()
+    claims = json.loads((project / "results/claims.json").read_text("utf-8"))
+    assert {tuple(c) for c in claims} == {("id", "statement", "measured", "criterion", "verdict")}
+    assert {c["verdict"] for c in claims} == {"reproduced", "not reproduced"}
+    assert len(pd.read_csv(project / "results/tables/timing.csv")) == 2 * 2 * 3
+
+
+@pytest.mark.slow
+def test_the_report_holds_every_figure_and_the_claims(project):
+    snakemake(project)
+    assert "Nothing to be done" in snakemake(project)
+    page = (project / "results/report.html").read_text("utf-8")
+    names = [path.name for path in (project / "results/figures").glob("*.png")]
+    assert len(names) == 12 and all(name in page for name in [*names, "claims.html", "timing.html"])
+    assert not re.search(r"<(script|link)[^>]*(src|href)=.http", page)
+
+
+def test_no_job_outgrows_its_memory_estimate(project):
+    config = configuration.load({"include": "quick"})
+    for run in (run for name in config["examples"] for run in plan.runs(config, name)):
+        log = "_".join(run.path.removesuffix(".json").split("/")[1:])
+        peak = re.search(r"peak memory: (\d+)", (project / f"results/logs/{log}.log").read_text())
+        assert int(peak[1]) <= run.memory
+
+
+def test_a_second_run_does_nothing_even_after_a_new_comment(project):
+    with edited(project / "vem/forms/terms.py", lambda code: code + b"# a remark\n"):
+        assert "Nothing to be done" in snakemake(project, "contents")
+
+
+def test_a_plotting_edit_schedules_no_solve(project):
+    with edited(project / "workflow/figures/style.py", lambda code: code + b"EDIT = 1\n"):
+        assert set(scheduled(project)) == {"figure", "mesh_figure", "report", "all"}
+
+
+def test_an_element_edit_schedules_solves_and_no_mesh(project):
+    with edited(project / "vem/spaces/element.py", lambda code: code + b"EDIT = 1\n"):
+        jobs = scheduled(project)
+    assert (
+        jobs["solve"] == len([*project.glob("results/[rt][ui][nm]*/*/*.json")])
+        and "mesh" not in jobs
+    )
+
+
+def test_a_newer_mesh_schedules_its_own_solves(project):
+    mesh = project / "results/meshes/octahedron_tetra_750.vtu"
+    with edited(mesh, lambda text: text + b"\n"):
+        mesh.touch()
+        assert scheduled(project)["solve"] == 1
+
+
+def test_a_new_level_adds_only_its_own_jobs_and_the_summaries(project, tmp_path):
+    (more := tmp_path / "more.yaml").write_text(
+        "examples: {example1: {levels: {tetra: [160, 750, 6000]}}}"
+    )
+    jobs = scheduled(project, "--configfile", more)
+    assert (jobs["mesh"], jobs["solve"], jobs["table"], jobs["figure"]) == (1, 1, 2, 2)
+
+
+@pytest.mark.slow
+def test_a_second_clean_run_through_a_cluster_executor_gives_the_same_numbers(project, tmp_path):
+    assert "external jobid" in snakemake(project, "verify", "-d", tmp_path, *CLUSTER)
+    assert_same_numbers(
+        *(tables.read([f / "results/tables/errors.csv"]) for f in (project, tmp_path))
+    )
+
+
+def test_the_gate_fails_and_names_the_row(project):
+    def worse(text):
+        rows = pd.read_csv(project / "results/tables/errors.csv")
+        rows.loc[1, "L2"] *= 1.01
+        return rows.to_csv(index=False).encode()
+
+    with edited(project / "results/tables/errors.csv", worse):
+        output = snakemake(project, "verify", status=1)
+    assert re.search(r"example=example1, family=structured, level=2.*: L2 is", output)
+
+
+def failures(project, baseline="results/reference/quick", files=()):
+    return "\n".join(
+        verify.failures(project / "results", [*files], baseline and project / baseline)
+    )
+
+
+def with_faulty_code(project, example, tmp_path, monkeypatch):
+    """What the gate says, with and without a baseline, once the CVT runs are redone here."""
+    monkeypatch.chdir(project)
+    listed = []
+    config = configuration.load({"include": "quick", "examples": {example: {"families": ["cvt"]}}})
+    for run in plan.runs(config, example):
+        compute.main(run.mesh, **run.spec, timed=False, output=tmp_path / run.name)
+        listed.append((example, run.family, run.level, tmp_path / run.name))
+    table.main(listed, tmp_path / "new.csv")
+    rows = tables.read(["results/tables/errors.csv", tmp_path / "new.csv"])
+    text = tables.csv(rows.drop_duplicates(tables.KEY, keep="last"))
+    with edited(project / "results/tables/errors.csv", lambda _: text.encode()):
+        return failures(project), failures(project, None)
+
+
+def test_the_gate_fails_for_a_wrong_stabilisation_scaling(project, tmp_path, monkeypatch):
+    def wrong(e, *arguments):
+        term = right(e, *arguments)
+        return terms.Term(term.rows, term.gram, term.projector, term.weight * e.diameters**4)
+
+    right = terms._term
+    monkeypatch.setattr(terms, "_term", wrong)
+    against_baseline, against_theory = with_faulty_code(project, "example1", tmp_path, monkeypatch)
+    assert re.search(r"example=example1, family=cvt, level=2.*: H2 is", against_baseline)
+    assert "the theorem says 1" in against_theory
+
+
+def test_the_gate_fails_for_a_missing_neumann_term(project, tmp_path, monkeypatch):
+    right = system.natural_load
+    monkeypatch.setattr(system, "natural_load", lambda space, parts: right(space, []))
+    against_baseline, _ = with_faulty_code(project, "example2", tmp_path, monkeypatch)
+    assert re.search(r"example=example2, family=cvt, level=2.*: H2 is", against_baseline)
+
+
+@pytest.mark.parametrize(("claim", "gates"), [("example3-dof-counts", True), ("cost-solve", False)])
+def test_a_changed_verdict_gates_unless_it_is_a_timing(project, claim, gates):
+    def flip(text):
+        claims = {c["id"]: c for c in json.loads(text)}
+        was = claims[claim]["verdict"]
+        claims[claim]["verdict"] = "not reproduced" if was == "reproduced" else "reproduced"
+        return json.dumps([*claims.values()]).encode()
+
+    with edited(project / "results/claims.json", flip):
+        assert (f"claim {claim}" in failures(project)) == gates
+
+
+def test_a_missing_figure_and_an_empty_curve_gate(project):
+    points = project / "results/figures/points/example3.csv"
+    assert failures(project, files=[points]) == ""
+    assert "absent.png: missing" in failures(project, files=[project / "absent.png"])
+    with edited(points, lambda text: re.sub(rb"c0 sere,[^,]*,[^,]*", b"c0 sere,,", text)):
+        assert "the curve 'c0 sere' is empty" in failures(project, files=[points])

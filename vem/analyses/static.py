@@ -1,0 +1,29 @@
+"""The static problem: assemble, and solve once."""
+
+from time import perf_counter
+
+from ..problem import Problem
+from ..solution.function import Solution
+from ..solvers import check_options, solve_system
+from ..spaces import Space
+from ..system import assemble
+
+
+def solve(
+    problem: Problem, space: Space, solver: str = "auto", rtol: float | None = None
+) -> Solution:
+    """Solve with "cg", "direct" or "pardiso"; "auto" takes CG unless the system is small.
+
+    The true relative residual must reach `rtol`, or `SolverError` is raised. By default it must
+    reach 1e-14 or the limit that rounding sets.
+    """
+    check_options(solver, rtol)
+    start = perf_counter()
+    system = assemble(problem, space)
+    assembled = perf_counter()
+    y, residual, iterations = solve_system(system, solver, rtol)
+    x = system.expand(y)
+    times = {"t_assembly": assembled - start, "t_solve": perf_counter() - assembled}
+    return Solution(
+        space, x, problem.exact, {"residual": residual, "iterations": iterations, **times}
+    )

@@ -1,0 +1,23 @@
+"""Print a result, as a table or as JSON."""
+
+import json
+from argparse import ArgumentParser
+from typing import Any
+
+from meshgen.tools.errors import point
+
+
+def add_json_flag(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def show(result: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(result, allow_nan=False))
+        return
+    rows = {key: value for key, value in result.items() if isinstance(value, int | float)}
+    rows |= {f"faces in '{name}'": count for name, count in result.get("boundaries", {}).items()}
+    rows |= {f"u{point(entry['x'])}": entry["u"] for entry in result.get("points", [])}
+    width = max(map(len, rows))
+    for key, value in rows.items():
+        print(f"{key:{width}}  {value if isinstance(value, int) else format(value, '.6g')}")

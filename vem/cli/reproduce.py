@@ -1,0 +1,47 @@
+"""`vem reproduce`: start the paper's pipeline, from a checkout or from an installed package."""
+
+import json
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import NoReturn
+
+from meshgen import InputError
+
+HELP = "run the paper's pipeline"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("-d", "--directory", type=Path, default=Path(), help="where results/ goes")
+    parser.add_argument("--quick", action="store_true", help="small meshes only")
+    parser.add_argument("-c", "--config", type=Path, action="append", default=[], metavar="FILE")
+    parser.add_argument("arguments", nargs="*", help="after --: for Snakemake")
+
+
+def pipeline() -> Path:
+    """The folder of the Snakefile: inside an installed package, or above a checked-out one."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "pipeline" if (package / "pipeline").is_dir() else package.parent
+
+
+def run(args: Namespace) -> NoReturn:
+    """Become Snakemake, so that its signals and its exit status are the command's own."""
+    root, directory, arguments = pipeline(), args.directory, args.arguments
+    for config in args.config:
+        if not config.is_file():
+            raise InputError(f"{config}: no such file")
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{directory}: cannot be made: {error.strerror}") from None
+    includes = [str(config.resolve()) for config in args.config]
+    if args.quick:
+        includes.insert(0, "quick")
+    if includes:
+        # Snakemake keeps only the last --config, so join the user's if there is one.
+        if not (flags := [i for i, word in enumerate(arguments) if word in ("--config", "-C")]):
+            flags, arguments = [len(arguments)], [*arguments, "--config"]
+        arguments.insert(flags[-1] + 1, f"include={json.dumps(includes)}")
+    place = [f"--snakefile={root / 'Snakefile'}", f"--directory={directory.resolve()}"]
+    os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *place, *arguments])

@@ -1,0 +1,1 @@
+"""From text and callables to arrays: expressions, fields and selectors."""

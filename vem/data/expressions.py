@@ -1,0 +1,163 @@
+"""Text to SymPy through a whitelist, and its derivatives. Nothing is ever run as Python."""
+
+import ast
+import cmath
+import operator
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy as sp
+
+from meshgen import InputError
+from meshgen.tools.errors import place, unknown
+
+SYMBOLS = sp.symbols("x y z nx ny nz", real=True)
+POSITION, NORMAL = SYMBOLS[:3], SYMBOLS[3:]
+LONGEST = 10_000  # characters
+LARGEST_EXPONENT = 1000
+MOST_TERMS = 30_000  # in a derivative
+
+_PLAIN = "sin cos tan cot sinh cosh tanh asin acos atan asinh acosh atanh exp sqrt sign erf"
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: (lambda a, name=name: getattr(sp, name)(a)) for name in _PLAIN.split()},
+    "log": lambda a, base=sp.E: sp.log(a) / sp.log(base),
+    "log10": lambda a: sp.log(a) / sp.log(10),
+    "log2": lambda a: sp.log(a) / sp.log(2),
+    "abs": lambda a: sp.Abs(a),
+    "atan2": lambda a, b: sp.atan2(a, b),
+    "hypot": lambda a, b, c=0: sp.sqrt(a**2 + b**2 + c**2),
+    "min": lambda a, b, *more: sp.Min(a, b, *more, evaluate=False),
+    "max": lambda a, b, *more: sp.Max(a, b, *more, evaluate=False),
+    "pow": lambda a, b: _power(a, b),
+    "heaviside": lambda a, at_zero=sp.S.Half: sp.Heaviside(a, at_zero),
+}
+_ALIASES = {"ln": "log", "fabs": "abs", "power": "pow", "minimum": "min", "maximum": "max"}
+_CONSTANTS = {"pi": sp.pi, "e": sp.E}
+_MODULES = ("np", "numpy", "math", "sp", "sympy")
+_TYPOGRAPHY = str.maketrans(
+    {"^": "**", "−": "-", "–": "-", "×": "*", "·": "*", "π": "pi", "≤": "<=", "≥": ">="}
+)
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+
+
+def syntax(text: str) -> ast.expr:
+    """The syntax tree of what people type."""
+    if len(text) > LONGEST:
+        raise InputError(f"the expression is longer than the limit of {LONGEST} characters")
+    plain = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda m: f"**({m[0].translate(_RAISED)})", text)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(" ".join(plain.translate(_TYPOGRAPHY).split()), mode="eval").body
+    except (RecursionError, MemoryError):
+        raise InputError("the expression is nested too deeply") from None
+    except (SyntaxError, ValueError) as error:
+        hint = (
+            "; write products with *, as in 2*x"
+            if re.search(r"[\w)] +[\w(]|[\d)][a-z(]", text)
+            else ""
+        )
+        raise InputError(f"not an expression ({error.args[0]}{hint})") from None
+
+
+def quoted(text: object) -> str:
+    text = str(text)
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def parse(text: str, symbols: Sequence[sp.Symbol] = POSITION) -> sp.Expr:
+    with place(quoted(text)):
+        return convert(syntax(text), symbols)
+
+
+def convert(tree: ast.expr, symbols: Sequence[sp.Symbol]) -> sp.Expr:
+    try:
+        return _convert(tree, {**{s.name: s for s in symbols}, **_CONSTANTS})
+    except RecursionError:
+        raise InputError("the expression is nested too deeply") from None
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if exponent.is_number and abs(exponent) > LARGEST_EXPONENT:
+        raise InputError(f"an exponent is above the limit of {LARGEST_EXPONENT}")
+    if base.is_Rational and max(abs(base.p), base.q) > 2**32:
+        base = base.evalf(17)  # exact powers of long fractions grow without bound
+    return base**exponent
+
+
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: _power,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+
+
+def _name(node: ast.expr) -> str | None:
+    match node:
+        case ast.Name(id=name):
+            return name.lower()
+        case ast.Attribute(value=ast.Name(id=module), attr=name) if module in _MODULES:
+            return name.lower()
+    return None
+
+
+def _convert(node: ast.expr, names: dict[str, sp.Expr]) -> sp.Expr:
+    match node:
+        case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
+            whole = abs(value) < 2**53 and value == int(value)
+            result = sp.Integer(int(value)) if whole else sp.Float(value, 17)
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+            result = _OPERATORS[type(op)](_convert(left, names), _convert(right, names))
+        case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
+            result = _OPERATORS[type(op)](_convert(operand, names))
+        case ast.Call(func=function, args=args, keywords=[]) if name := _name(function):
+            key = _ALIASES.get(name, re.sub("^arc", "a", name))
+            if key not in _FUNCTIONS:
+                raise InputError(unknown("function", name, sorted([*_FUNCTIONS, "ln"])))
+            values = [_convert(arg, names) for arg in args]
+            try:
+                result = _FUNCTIONS[key](*values)
+            except TypeError:
+                raise InputError(f"{name} does not take {len(args)} arguments") from None
+        case _ if name := _name(node):
+            if name not in names:
+                raise InputError(unknown("symbol", name, names))
+            return names[name]
+        case _:
+            raise InputError(f"{quoted(ast.unparse(node))} is not allowed in an expression")
+    # Checked at every step, so that no tower of powers is ever worked out.
+    for number in (
+        [result] if result.is_number else result.as_independent(*SYMBOLS, as_Add=False)[:1]
+    ):
+        if not is_real(number):
+            raise InputError(f"{quoted(ast.unparse(node))} is not a finite real number")
+    return result
+
+
+def is_real(number: sp.Expr) -> bool:
+    try:
+        value = complex(number)
+    except (TypeError, OverflowError):
+        return False
+    return cmath.isfinite(value) and not value.imag
+
+
+def differentiate(expression: sp.Expr, axis: int) -> sp.Expr:
+    sizes: dict[sp.Basic, int] = {}
+
+    def size(e: sp.Basic) -> int:
+        if e not in sizes:
+            sizes[e] = 1 + sum(map(size, e.args))
+        return sizes[e]
+
+    try:
+        if size(expression) <= MOST_TERMS:
+            return expression.diff(POSITION[axis])
+    except RecursionError:
+        pass
+    raise InputError("the expression is too large to differentiate: give f and the boundary data")

@@ -1,0 +1,172 @@
+"""Data of a problem: numbers, expressions and Python callables behind one interface."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+
+from meshgen import InputError
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import place, point
+
+from . import expressions
+from .evaluation import Evaluator
+from .expressions import POSITION, SYMBOLS
+
+Callback = Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Function:
+    """A Python function of the arrays x, y, z, with the derivatives that are known.
+
+    `gradient` returns three arrays and `hessian` three rows of three. Derivatives that are not
+    given come from finite differences, which sample a little beyond the mesh.
+    """
+
+    value: Callback
+    gradient: Callback | None = None
+    hessian: Callback | None = None
+
+
+Data: TypeAlias = float | str | sp.Expr | Callback | Function
+
+# Sixth-order central differences: offset -> weight.
+_STENCIL = {1: 3 / 4, 2: -3 / 20, 3: 1 / 60}
+
+
+class Field:
+    """Scalar data with a `name` for messages. On the boundary it may depend on the normal too."""
+
+    def __init__(self, name: str, data: Data, boundary: bool = False) -> None:
+        self.name = name
+        self.expression: sp.Expr | None = None
+        self._callbacks: list[Callback | None] = [None] * 3
+        self._evaluators: dict[tuple[int, ...], Callback] = {}
+        if isinstance(data, Function):
+            self._callbacks = [data.value, data.gradient, data.hessian]
+        elif isinstance(data, str | Real | sp.Expr) and not isinstance(data, bool):
+            with place(name):
+                self.expression = _symbolic(data, SYMBOLS if boundary else POSITION)
+        elif callable(data):
+            self._callbacks[0] = data
+        else:
+            raise InputError(f"{name} must be a number, an expression or a function, not {data!r}")
+
+    @cached_property
+    def constant(self) -> float | None:
+        if self.expression is None or not self.expression.is_number:
+            return None
+        return float(self.expression)
+
+    def derivative(self, *axes: int) -> sp.Expr:
+        if self.expression is None:
+            raise InputError(f"{self.name} must be an expression for data to be derived from it")
+        result = self.expression
+        for axis in sorted(axes):
+            result = expressions.differentiate(result, axis)
+        return result
+
+    def __call__(self, x: Array, normal: Array | None = None) -> Array:
+        """(...) at points x (..., 3). `normal` broadcasts against x."""
+        return self.jet(x, 0, 0.0, normal)[0]
+
+    def jet(self, x: Array, order: int, length: float, normal: Array | None = None) -> Array:
+        """(3^order, ...): the derivatives of `order`. `length` is the size of the domain."""
+        return self.jets(x, [order], length, normal)[0]
+
+    def jets(
+        self, x: Array, orders: Sequence[int], length: float, normal: Array | None = None
+    ) -> list[Array]:
+        """Several `jet`s at once, which share their terms."""
+        arguments = [*np.moveaxis(x, -1, 0)]
+        if normal is not None:
+            arguments += [*np.moveaxis(np.broadcast_to(normal, x.shape), -1, 0)]
+        with np.errstate(all="ignore"):
+            if self.expression is not None:
+                flat = iter(self._evaluator(tuple(orders))(*arguments))
+                return [self._checked(x, k, [next(flat) for _ in range(3**k)]) for k in orders]
+            results = []
+            for order in orders:
+                if (callback := self._callbacks[order]) is None:
+                    results.append(self._differences(x, order, length, normal))
+                    continue
+                values = [callback(*arguments[: 6 if takes_normal(callback) else 3])]
+                for _ in range(order):
+                    values = [component for row in values for component in row]
+                results.append(self._checked(x, order, values))
+            return results
+
+    def _evaluator(self, orders: tuple[int, ...]) -> Callback:
+        if orders not in self._evaluators:
+            with place(self.name):
+                terms = [self.derivative(*a) for k in orders for a in product(range(3), repeat=k)]
+                self._evaluators[orders] = Evaluator(terms)
+        return self._evaluators[orders]
+
+    def _checked(self, x: Array, order: int, values: list[Any]) -> Array:
+        what = ("", "the gradient of ", "the Hessian of ")[order] + self.name
+        result = np.empty((3**order, *x.shape[:-1]))
+        try:
+            for i, value in zip(range(len(result)), values, strict=True):
+                np.copyto(result[i, ...], value)
+        except (TypeError, ValueError):
+            raise InputError(f"{what} must be real, in arrays of the shape of x") from None
+        if not np.isfinite(result).all():
+            raise InputError(f"{what} is not finite at {point(x[~np.isfinite(result).all(0)][0])}")
+        return result
+
+    def _differences(self, x: Array, order: int, length: float, normal: Array | None) -> Array:
+        def lower(shift: Array) -> Array:
+            return self.jet(x + shift, order - 1, length, normal)
+
+        step = 1e-3 * length
+        slopes = [
+            sum(w * (lower(i * step * e) - lower(-i * step * e)) for i, w in _STENCIL.items())
+            for e in np.eye(3)
+        ]
+        return np.concatenate(slopes) / step
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A field as a space measures it: one function on each set of points (b, q, 3)."""
+
+    field: Field
+    length: float
+
+    def values(self, x: Array) -> Array:
+        return self.field(x)[:, None]
+
+    def gradients(self, x: Array) -> Array:
+        return self.field.jet(x, 1, self.length).swapaxes(0, 1)[:, :, None]
+
+
+def takes_normal(function: Callback) -> bool:
+    """Whether a callable has the six parameters x, y, z, nx, ny, nz."""
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return False
+    return sum(p.default is p.empty for p in parameters) == 6
+
+
+def _symbolic(data: str | Real | sp.Expr, symbols: tuple[sp.Symbol, ...]) -> sp.Expr:
+    if isinstance(data, str):
+        return expressions.parse(data, symbols)
+    if not isinstance(data, sp.Expr):
+        if not abs(data) < 1e300:
+            raise InputError(f"{data} is not a finite number")
+        return expressions.parse(repr(float(data)))
+    ours = {s.name: s for s in symbols}
+    if strangers := sorted(s.name for s in data.free_symbols if s.name not in ours):
+        raise InputError(f"unknown symbol '{strangers[0]}' (known: {', '.join(ours)})")
+    return data.xreplace({s: ours[s.name] for s in data.free_symbols})

@@ -1,0 +1,1 @@
+"""The discrete forms: their terms, their stabilisation, and the operator that sums them."""

@@ -1,0 +1,77 @@
+"""The terms of the equation on one batch of cells, for any space."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from meshgen import InputError
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import point
+
+from ..data.fields import Field
+from ..problem import Equation
+from ..spaces import Element
+from ..spaces.polytope import inverse
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """(rows v)ᵀ gram (rows w) + weight · s_P(v − Πv, w − Πw), with Π the `projector`."""
+
+    rows: Array  # (b, r, n)
+    gram: Array  # (b, r, r)
+    projector: Array  # (b, N, n)
+    weight: Array  # (b,)
+
+
+def check_sign(c: Field, x: Array, positive: bool) -> Array:
+    """The values of a coefficient at x (..., 3), once their sign is known to be right."""
+    values = c(x)
+    rounding = 1e-14 * np.abs(values).max()
+    if (values <= 0 if positive else values < -rounding).any():
+        worst = np.unravel_index(values.argmin(), values.shape)
+        need = "be positive" if positive else "not be negative"
+        raise InputError(f"{c.name} is {values[worst]:.6g} at {point(x[worst])}, and must {need}")
+    return values
+
+
+def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> Term:
+    """The form of the derivatives of `order`, stabilised with h_P^(3 − 2·order)."""
+    projector = e.projector(order)
+    k, (b, _, n) = e.basis.degree, projector.shape
+    if c.constant is None:
+        weighted = e.weighted_mass(check_sign(c, e.rule.points, positive), k - order)
+    else:
+        weighted = c.constant * e.mass[:, : e.count(k - order), : e.count(k - order)]
+    mean = weighted[:, 0, 0] / e.mass[:, 0, 0]
+    weight = mean * e.diameters ** (3 - 2 * order)
+    if order == 0:
+        return Term(projector, weighted, projector, weight)
+    if c.constant is not None and not laplacian:
+        return Term(projector, c.constant * e.stiffness(e.derivatives(order, k)), projector, weight)
+
+    # Derivatives of the elliptic projection would lose an order here: project them in L² instead.
+    if order == 1:
+        moments = e.nabla
+    elif laplacian:
+        moments = e.hessian[:, [0, 4, 8]].sum(axis=1, keepdims=True)
+    else:
+        mixed = (e.hessian[:, [1, 2, 5]] + e.hessian[:, [3, 6, 7]]) / np.sqrt(2)
+        moments = np.concatenate([e.hessian[:, [0, 4, 8]], mixed], axis=1)
+    components, size = moments.shape[1:3]
+    rows = inverse(e.mass[:, :size, :size])[:, None] @ moments
+    return Term(rows.reshape(b, -1, n), block_diag(*[weighted] * components), projector, weight)
+
+
+def terms(e: Element, equation: Equation) -> dict[int, Term]:
+    """The terms that are present, by their order of derivative."""
+    coefficients = {2: equation.c1, 1: equation.c2, 0: equation.c3}
+    present = [order for order, c in coefficients.items() if c.constant != 0]
+    laplacian = equation.form == "laplacian"
+    return {
+        order: _term(
+            e, coefficients[order], order, laplacian and order == 2, 0 < order == present[0]
+        )
+        for order in present
+    }

@@ -1,0 +1,1 @@
+"""The discrete function, its errors and its pictures."""

@@ -1,0 +1,55 @@
+"""The paper's five relative errors."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from meshgen.geometry import extent
+from meshgen.tools.arrays import Array
+
+from ..data.fields import Field
+from ..spaces import C1Space, Element, Space
+
+NORMS = ("L2", "H1", "H2")  # by order of derivative
+
+Errors = dict[str, float | None]
+
+
+def errors(space: Space, functions: Array, u: Field) -> list[Errors]:
+    """Of several functions, given by their dofs (m, size). They share all the geometric work."""
+    mesh, orders = space.mesh, range(2 + space.smooth)
+    length, at_vertices = extent(mesh.vertices), u(mesh.vertices)
+    unit = np.abs(at_vertices).max() or 1.0  # keeps the squares within range
+
+    def squares(e: Element) -> Array:
+        """(orders, 1 + m): ∫ |Du|², then ∫ |D(u − Πv)|² for each function v."""
+        sums = np.empty((len(orders), 1 + len(functions)))
+        for order, true in enumerate(u.jets(e.rule.points, orders, length)):
+            true /= unit
+            sums[order, 0] = _square(true, e.rule.weights)
+            for i, x in enumerate(functions, start=1):
+                jet = e.basis.jet(np.matvec(e.projector(order), x[e.dofs] / unit), order)
+                gap = (jet @ e.at_rule[:, : jet.shape[2]]).swapaxes(0, 1)
+                gap -= true
+                sums[order, i] = _square(gap, e.rule.weights)
+        return sums
+
+    norms = unit * np.sqrt(np.abs(sum(space.map("Errors", squares, 2 * space.order + 2))))
+    results = []
+    for i, x in enumerate(functions, start=1):
+        found: Errors = dict.fromkeys(["H2", "H1", "L2", "linf", "linf_grad"])
+        found |= {NORMS[order]: _relative(norms[order, i], norms[order, 0]) for order in orders}
+        found["linf"] = _relative(space.vertex_values(x) - at_vertices, at_vertices)
+        if isinstance(space, C1Space):
+            gradients = u.jet(mesh.vertices, 1, length).T
+            found["linf_grad"] = _relative(space.vertex_gradients(x) - gradients, gradients)
+        results.append(found)
+    return results
+
+
+def _square(values: Array, weights: Array) -> float:
+    """∫ |v|², from components (r, b, q)."""
+    return float(np.vdot(np.einsum("rbq,rbq->bq", values, values), weights))
+
+
+def _relative(error: ArrayLike, size: ArrayLike) -> float:
+    return float(np.abs(error).max() / (np.abs(size).max() or 1))

@@ -6,6 +6,7 @@ import scipy
 from .geometry import resolution
 from .mesh import Mesh
 from .tools.arrays import Array, Ragged, chunks, dot, norm
+from .tools.ties import ranks
 
 
 def locate(mesh: Mesh, x: Array) -> Array:
@@ -25,8 +26,10 @@ def locate(mesh: Mesh, x: Array) -> Array:
     boxed = ((low[cell] <= x[point]) & (x[point] <= high[cell])).all(axis=1)
     cell, point = cell[boxed], point[boxed]
 
-    # Try each point's nearest candidate first: it is nearly always the one.
-    order = np.lexsort([norm(x[point] - mesh.geometry.cell_centroids[cell]), point])
+    # Try each point's nearest candidate first: it is nearly always the one. A point between
+    # equally near cells goes to the first of them.
+    distance = norm(x[point] - mesh.geometry.cell_centroids[cell])
+    order = np.lexsort([cell, ranks(distance, slack), point])
     cells, points, found = cell[order], point[order], np.full(len(x), -1)
     for holds in _behind_faces, _surrounds:
         cell, point = cells, points

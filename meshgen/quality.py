@@ -9,6 +9,7 @@ from .geometry import face_measures
 from .mesh import Mesh
 from .tools.arrays import Array, dot, norm, sum_by, unit
 from .tools.errors import MeshError, point
+from .tools.ties import TIE
 
 
 def summary(mesh: Mesh) -> dict[str, Any]:
@@ -57,8 +58,11 @@ def check_conforming(mesh: Mesh) -> None:
     loops = mesh.faces.take(faces[b])
     arms = mesh.vertices[loops.values] - centres[a][loops.rows]
     after = arms[loops.successor]
-    angles = np.arctan2(dot(np.cross(arms, after), normals[b][loops.rows]), dot(arms, after))
-    covered = sum_by(loops.rows, angles * (norm(arms) > 0), len(a)) > 6
+    turn = dot(np.cross(arms, after), normals[b][loops.rows])
+    in_line = np.abs(turn) <= TIE * dot(after - arms, after - arms)
+    # The angle that b fills about a's centre: 2π inside it, less on its rim, 0 outside.
+    angles = np.where(in_line, 0, np.arctan2(turn, dot(arms, after)))
+    covered = sum_by(loops.rows, angles, len(a)) > 1e-5
     if covered.any():
         one, other = mesh.face_cells[faces[[a[covered][0], b[covered][0]]], 0]
         raise MeshError(

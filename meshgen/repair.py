@@ -3,8 +3,9 @@
 import numpy as np
 import scipy
 
-from .tools.arrays import Array, Ragged, components, dot, perpendiculars, unit
+from .tools.arrays import Array, Ragged, components, dot, unit
 from .tools.errors import MeshError, point
+from .tools.ties import TIE, first_max, perpendiculars
 
 
 def weld(vertices: Array, tolerance: float) -> Array:
@@ -54,6 +55,7 @@ def _ears(polygon: Array, normal: Array) -> Array:
         roundness[covered > 3] = 0
         if roundness.max() <= 0:
             raise MeshError(f"the face near {point(polygon.mean(axis=0))} crosses itself")
-        triangles.append(ears[roundness.argmax()])
-        left = np.delete(left, roundness.argmax())
+        roundest = first_max(roundness, TIE * roundness.max())
+        triangles.append(ears[roundest])
+        left = np.delete(left, roundest)
     return np.array(triangles)

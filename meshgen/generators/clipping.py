@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..mesh import Mesh
-from ..tools.arrays import Array, Ragged, dot, perpendiculars
+from ..tools.arrays import Array, Ragged, dot
+from ..tools.ties import TIE, perpendiculars, polar_angle, principal_angle
 from .domains import ON_PLANE, Domain
 
 
@@ -102,7 +103,9 @@ def convex_loops(vertices: Array, corners: Ragged, normals: Array) -> Ragged:
     u, v = (dot(x, axes[:, i].take(rows, axis=0)) for i in (0, 1))
     # Make each polygon round first: the corners of a needle differ in angle only by rounding.
     uu, uv, vv = (corners.reduce(product) for product in (u * u, u * v, v * v))
-    z = (u + 1j * v) * np.exp(-0.5j * np.arctan2(2 * uv, uu - vv))[rows]
+    z = (u + 1j * v) * np.exp(-1j * principal_angle(uu, uv, vv))[rows]
     length, width = (corners.reduce(np.abs(part))[rows] for part in (z.real, z.imag))
-    angle = np.arctan2(z.imag * length, z.real * width)
+    # A loop starts after the long axis. Across a needle, rounding is a wide angle.
+    slack = TIE + 1e-14 / np.maximum(width, 1e-13)
+    angle = polar_angle(z.imag * length, z.real * width, slack)
     return corners.holding(corners.values[np.argsort(8 * rows + angle, kind="stable")])

@@ -11,6 +11,7 @@ from ..mesh import Mesh
 from ..repair import weld
 from ..tools.arrays import Array, Ragged, norm
 from ..tools.errors import MeshError
+from ..tools.ties import point_order
 
 ON_PLANE = 1e-12  # in unit coordinates
 MOST_CELLS = 2_000_000
@@ -47,7 +48,7 @@ class Domain:
         self.normals, self.offsets = n, (d - n @ inside - n @ middle) / self.size
         corners = (corners - middle) / self.size
         corners = corners[np.unique(weld(corners, 1e-9))]
-        self.corners = corners[np.lexsort(corners.round(6).T)]
+        self.corners = corners[point_order(corners, 5e-7)]
         self.volume = float(scipy.spatial.ConvexHull(self.corners).volume) * self.size**3
 
     def depth(self, xi: Array) -> Array:

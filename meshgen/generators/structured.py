@@ -4,6 +4,7 @@ import numpy as np
 
 from ..mesh import Mesh
 from ..tools.arrays import Ragged
+from ..tools.ties import TIE
 from .clipping import Tessellation
 from .domains import Domain, check_request
 
@@ -16,10 +17,10 @@ def structured(domain: Domain, cells: int, seed: int = 0) -> Mesh:
         return len(np.unique(tiling.sides[tiling.sides >= 0]))
 
     # Clipped cubes add to the count, so the volume gives an upper bound to descend from.
-    n = int(np.ceil(domain.size * (cells / domain.volume) ** (1 / 3) - 1e-9))
+    n = int(np.ceil(domain.size * (cells / domain.volume) ** (1 / 3) - TIE))
     best = _cubes(domain, n)
     while n > 1 and (have := count(best)) > cells:
-        n = max(1, min(n - 1, int(np.ceil(n * (cells / have) ** (1 / 3)))))
+        n = max(1, min(n - 1, int(np.ceil(n * (cells / have) ** (1 / 3) - TIE))))
         coarser = _cubes(domain, n)
         if count(coarser) * have < cells**2:
             break

@@ -6,13 +6,15 @@ import numpy as np
 import scipy
 
 from ..mesh import Mesh
-from ..tools.arrays import Array, Ragged, norm
+from ..tools.arrays import Array, Ragged, dot, norm
 from ..tools.errors import MeshError
+from ..tools.ties import TIE
 from .domains import Domain, check_request
 
 _FACES = np.array(list(combinations(range(4), 3)))
 _EDGES = np.array(list(combinations(range(4), 2)))
 _ON_PLANE = 1e-9
+_WEIGHT = 1e-8  # of a corner at most, against squared distances in unit coordinates
 _SLIVER = 0.1  # of a regular tetrahedron's volume at the same mean squared edge length
 
 
@@ -24,8 +26,9 @@ def tetra(domain: Domain, cells: int, seed: int = 0) -> Mesh:
     trials = []
     for _ in range(4):
         points = _scatter(domain, spacing, rng)
-        ratio = len(_triangulate(domain, points)[0]) / cells
-        trials.append((abs(np.log(ratio)), spacing, points))
+        count = len(_triangulate(domain, points)[0])
+        ratio = count / cells
+        trials.append((max(count, cells) / min(count, cells), spacing, points))
         if abs(ratio - 1) < 0.03:
             break
         spacing *= ratio ** (1 / 3)
@@ -39,6 +42,11 @@ def tetra(domain: Domain, cells: int, seed: int = 0) -> Mesh:
     return domain.mesh(points, Ragged.of(faces), sides, planes)
 
 
+def _floor(count: float) -> int:
+    """A whole number stays itself, even where rounding has left it just below."""
+    return int(count * (1 + TIE))
+
+
 def _on_planes(domain: Domain, points: Array) -> Array:
     return np.abs(domain.depth(points)) < _ON_PLANE
 
@@ -50,7 +58,7 @@ def _scatter(domain: Domain, spacing: float, rng: np.random.Generator) -> Array:
     on = on[:, on.sum(axis=0) > 2]
     parts = [corners]
     for a, b in zip(*np.nonzero(np.triu(on.astype(int) @ on.T > 1, 1)), strict=True):
-        n = max(1, round(float(norm(corners[b] - corners[a])) / (1.25 * spacing)))
+        n = max(1, round(float(norm(corners[b] - corners[a])) / (1.25 * spacing) + TIE))
         t = (np.arange(1, n) + rng.uniform(-0.15, 0.15, n - 1)) / n
         parts.append(corners[a] + t[:, None] * (corners[b] - corners[a]))
     points = np.vstack(parts)
@@ -60,13 +68,13 @@ def _scatter(domain: Domain, spacing: float, rng: np.random.Generator) -> Array:
         radius = norm(polygon - centre).max()
         axes = np.linalg.svd(polygon - centre)[2]
         axes = np.eye(3) - np.outer(axes[2], axes[2])
-        darts = rng.uniform(-radius, radius, (int(40 * (radius / spacing) ** 2) + 8, 3))
+        darts = rng.uniform(-radius, radius, (_floor(40 * (radius / spacing) ** 2) + 8, 3))
         darts = centre + darts @ axes
         depth = domain.depth(darts)
         clear = ((depth > 0.4 * spacing) | _on_planes(domain, centre[None])).all(axis=1)
         points = _throw(points, darts[clear], spacing)
 
-    darts = domain.sample(int(6 * domain.volume / (spacing * domain.size) ** 3) + 8, rng)
+    darts = domain.sample(_floor(6 * domain.volume / (spacing * domain.size) ** 3) + 8, rng)
     darts = darts[domain.depth(darts).min(axis=1) > 0.5 * spacing]
     grown = _throw(points, darts, spacing)
     # Without a point inside, the corners of a symmetric domain are cospherical.
@@ -87,9 +95,21 @@ def _throw(points: Array, darts: Array, spacing: float) -> Array:
     return np.vstack([points, darts[taken]])
 
 
+def _delaunay(points: Array, corners: int) -> Array:
+    """(t, 4): the lower hull of the points, lifted onto a paraboloid. The `corners` come first.
+
+    The corners of a symmetric domain are cospherical, so that several triangulations are
+    Delaunay. Lifting each a little more, by a fixed irregular weight, picks one of them.
+    """
+    height = dot(points, points)
+    height[:corners] += _WEIGHT * np.random.default_rng(0).random(corners)
+    hull = scipy.spatial.ConvexHull(np.column_stack([points, height]), qhull_options="Q12")
+    return hull.simplices[hull.equations[:, 3] < 0]
+
+
 def _triangulate(domain: Domain, points: Array) -> tuple[Array, Array]:
     """Tetrahedra (t, 4) in a canonical order, and their quality: 1 if regular, 0 if flat."""
-    tets = np.sort(scipy.spatial.Delaunay(points).simplices, axis=1).astype(np.int64)
+    tets = np.sort(_delaunay(points, len(domain.corners)), axis=1).astype(np.int64)
     tets = tets[np.lexsort(tets.T[::-1])]
     # Rounding lifts points off an oblique face, which Qhull then covers with flat tetrahedra.
     tets = tets[~np.any(_on_planes(domain, points)[tets].all(axis=1), axis=1)]
@@ -111,7 +131,8 @@ def _shake_slivers(
     best = (0.0, points, points)
     for _ in range(12):
         tets, quality = _triangulate(domain, points)
-        best = max(best, (quality.min(), points, tets), key=lambda trial: trial[0])
+        if quality.min() > best[0] + TIE:
+            best = quality.min(), points, tets
         slivers = tets[quality < _SLIVER]
         if not len(slivers):
             break

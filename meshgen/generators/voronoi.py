@@ -12,6 +12,7 @@ from ..repair import weld
 from ..tools.arrays import Array, Ragged, distinct, dot, norm, unit
 from ..tools.errors import MeshError, point
 from ..tools.progress import progress
+from ..tools.ties import point_order
 from .clipping import Tessellation, convex_loops
 from .domains import Domain, check_request
 
@@ -30,9 +31,10 @@ def voronoi(domain: Domain, seeds: ArrayLike) -> Mesh:
     if outside.any():
         raise MeshError(f"seed {outside.argmax()}, {point(x[outside][0])}, is outside the domain")
     twin = weld(xi, 1e-9)
-    for i in np.flatnonzero(twin != np.arange(len(x)))[:1]:
+    if (repeated := twin != np.arange(len(x))).any():
+        i = repeated.argmax()
         raise MeshError(f"seeds {twin[i]} and {i} are duplicates, at {point(x[i])}")
-    return _mesh(domain, xi)
+    return _mesh(domain, xi, by_position=_has_ties(xi))
 
 
 def random_voronoi(domain: Domain, cells: int, seed: int = 0) -> Mesh:
@@ -74,26 +76,43 @@ def centroids(domain: Domain, seeds: Array) -> Array:
     return cell_measures(cell, sign[:, None] * vectors[face], centres[face], seeds)[1]
 
 
-def _mesh(domain: Domain, seeds: Array) -> Mesh:
+def _delaunay(seeds: Array) -> Array:
+    """(t, 4): the tetrahedra of the seeds and the guards, in the order that Qhull finds them."""
+    tets = scipy.spatial.Delaunay(np.vstack([seeds, _GUARDS])).simplices
+    return np.sort(tets, axis=1).astype(np.int64)
+
+
+def _has_ties(seeds: Array) -> bool:
+    """Whether rounding could change the tetrahedra or their order: opposite nudges then do."""
+    nudge = 1e-12 * np.random.default_rng(0).uniform(-1, 1, seeds.shape)
+    return not np.array_equal(_delaunay(seeds + nudge), _delaunay(seeds - nudge))
+
+
+def _mesh(domain: Domain, seeds: Array, by_position: bool = False) -> Mesh:
     # Nearly cospherical seeds give features at the size of rounding, whose order cannot be
     # told. Only then are they treated as exactly cospherical, ever more generously.
     for tolerance in 1e-12, 1e-10, 1e-8, 1e-6:
         try:
-            return _tessellate(seeds, tolerance).clipped(domain).mesh(domain)
+            return _tessellate(seeds, tolerance, by_position).clipped(domain).mesh(domain)
         except MeshError as error:
             failure = error
     raise MeshError(f"these seeds are too nearly degenerate for a Voronoi mesh: {failure}")
 
 
-def _tessellate(seeds: Array, tolerance: float) -> Tessellation:
-    """The dual of the Delaunay triangulation: a face for each edge, a vertex for each cell."""
-    x = np.vstack([seeds, _GUARDS])
-    tets = np.sort(scipy.spatial.Delaunay(x).simplices, axis=1).astype(np.int64)
+def _tessellate(seeds: Array, tolerance: float, by_position: bool = False) -> Tessellation:
+    """The dual of the Delaunay triangulation: a face for each edge, a vertex for each cell.
+
+    Vertices are numbered like the tetrahedra, or else `by_position`.
+    """
+    x, tets = np.vstack([seeds, _GUARDS]), _delaunay(seeds)
     arms = x[tets[:, 1:]] - x[tets[:, :1]]
     # A flat tetrahedron has the circumcentre of its cospherical neighbours.
     solid = np.abs(np.linalg.det(arms)) > max(10 * tolerance, 1e-14) * norm(arms).prod(axis=1)
     tets, arms = tets[solid], arms[solid]
     centres = x[tets[:, 0]] + np.linalg.solve(arms, dot(arms, arms)[..., None] / 2)[..., 0]
+    if by_position:
+        order = point_order(centres, tolerance)
+        tets, centres = tets[order], centres[order]
     vertex = weld(centres, tolerance) if tolerance else np.arange(len(tets))
 
     keys = (tets[:, _EDGES[:, 0]] * len(x) + tets[:, _EDGES[:, 1]]).ravel()

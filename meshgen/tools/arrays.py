@@ -161,9 +161,3 @@ def norm(a: Array) -> Array:
 
 def unit(a: Array) -> Array:
     return a / norm(a)[..., None]
-
-
-def perpendiculars(direction: Array) -> Array:
-    """(..., 2, 3): unit vectors that follow a unit `direction` in a right-handed frame."""
-    first = unit(np.cross(direction, np.eye(3)[np.abs(direction).argmin(axis=-1)]))
-    return np.stack([first, np.cross(direction, first)], axis=-2)

@@ -21,9 +21,6 @@ from workflow.scripts import compute, table, verify
 SOURCES = ["Snakefile", "meshgen", "profiles", "results/reference", "vem", "workflow"]
 SUBMIT = ROOT / "tests/workflow/submit.sh"
 CLUSTER = ["--executor=cluster-generic", f"--cluster-generic-submit-cmd='{SUBMIT}'"]
-    "--executor=cluster-generic",
-    f"--cluster-generic-submit-cmd='{ROOT}/tests/workflow/submit.sh'",
-]
 CLUSTER += ["--jobs=2", "--seconds-between-status-checks=1"]
 
 

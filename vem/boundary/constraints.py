@@ -9,6 +9,7 @@ from scipy.sparse import coo_array, csr_array
 from meshgen import InputError
 from meshgen.geometry import extent
 from meshgen.tools.arrays import Array, distinct, sum_by
+from meshgen.tools.ties import eigenpairs
 
 from ..data.fields import Field
 from ..problem import Part, Problem
@@ -145,7 +146,7 @@ def _frames(
     share = 1 / members[group]
     matrix = sum_by(site, share[:, None, None] * (axes @ pinned @ axes.mT), len(first))
     data = sum_by(site, share[:, None] * np.matvec(axes, target), len(first))
-    strength, vectors = np.linalg.eigh(matrix)
+    strength, vectors = eigenpairs(matrix)
     # Directions at an angle θ leave the eigenvalue 1 − cos θ. Estimated normals are only so good.
     estimated = np.bincount(site, at.curved) > 0
     free = strength < np.where(estimated, max(0.5 * (1 - np.cos(angle)), 1e-10), 1e-10)[:, None]

@@ -31,7 +31,8 @@ def select(mesh: Mesh, where: Selector) -> Array:
     faces = mesh.boundary_faces
     if callable(where):
         arguments = [*mesh.geometry.face_centroids[faces].T]
-        arguments += [*mesh.geometry.face_normals[faces].T] * takes_normal(where)
+        if takes_normal(where):
+            arguments += [*mesh.geometry.face_normals[faces].T]
         return np.broadcast_to(where(*arguments), faces.shape).astype(bool)
     if not isinstance(where, str):
         return np.any([np.zeros(len(faces), bool), *(select(mesh, w) for w in where)], axis=0)
@@ -75,21 +76,27 @@ def _compare(mesh: Mesh, gap: Field, op: ast.cmpop) -> Array:
     normals, length = mesh.geometry.face_normals[faces], extent(mesh.vertices)
     if isinstance(op, ast.Eq | ast.NotEq):
         loops = mesh.faces.take(faces)
-        sign = _sign(gap, mesh.vertices[loops.values], normals[loops.rows], ON_SURFACE, length)
+        x, normals = mesh.vertices[loops.values], normals[loops.rows]
+        sign = _sign(gap, x, normals, ON_SURFACE * length, ON_SURFACE)
         return loops.reduce(sign == 0, np.logical_and) == isinstance(op, ast.Eq)
     accepted = {ast.Lt: [-1], ast.LtE: [-1, 0], ast.Gt: [1], ast.GtE: [0, 1]}
     if type(op) not in accepted:
         raise InputError("compare with ==, !=, <, <=, > or >=")
-    sign = _sign(gap, mesh.geometry.face_centroids[faces], normals, 1e-14, length)
+    # Rounding moves the vertices, and so turns a narrow face's normal the most.
+    blur = max(1e-14 * length, 1e-15 * np.abs(mesh.vertices).max())
+    widths = mesh.geometry.face_areas[faces] / mesh.face_diameters[faces]
+    sign = _sign(gap, mesh.geometry.face_centroids[faces], normals, blur, blur / widths)
     return np.isin(sign, accepted[type(op)])
 
 
-def _sign(gap: Field, x: Array, normals: Array, tolerance: float, length: float) -> Array:
-    """−1, 0 or 1, with 0 wherever a relative move by `tolerance` could close the gap."""
+def _sign(gap: Field, x: Array, normals: Array, move: float, turn: float | Array) -> Array:
+    """−1, 0 or 1, with 0 wherever a `move` of x or a `turn` of the normal could close the gap."""
     value, slack = gap(x, normals), np.zeros(len(x))
     evaluate = Evaluator([gap.expression])
-    for step in tolerance * np.diag([length] * 3 + [1] * 3):
+    for i, step in enumerate([move, move, move, turn, turn, turn]):
+        arguments = [*x.T, *normals.T]
+        arguments[i] = arguments[i] + step
         with np.errstate(all="ignore"):
-            (moved,) = evaluate(*(np.hstack([x, normals]) + step).T)
+            (moved,) = evaluate(*arguments)
         slack = np.fmax(slack, np.abs(moved - value))
     return np.sign(value) * (np.abs(value) > slack)

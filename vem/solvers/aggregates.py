@@ -4,6 +4,7 @@ import numpy as np
 
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, Ragged, chunks, sum_by
+from meshgen.tools.ties import TIE, first_max, ranks
 
 from ..spaces import Space
 from ..spaces.polynomials import Basis, exponents
@@ -13,11 +14,15 @@ from ..spaces.space import CELL, EDGE, FACE, VERTEX
 def bisect(x: Array, parts: int) -> Array:
     """Labels 0 to parts − 1 for points (n, 3): equal shares, by cuts across the longest extent."""
     label, share = np.zeros(len(x), np.int64), np.array([parts])
+    along = np.column_stack(
+        [ranks(coordinate, TIE * np.ptp(x, axis=0).max()) for coordinate in x.T]
+    )
     while share.max() > 1:
         sizes = np.bincount(label)
         arms = x - (sum_by(label, x, len(sizes)) / sizes[:, None])[label]
-        axis = sum_by(label, arms**2, len(sizes)).argmax(axis=1)
-        order = np.lexsort([arms[np.arange(len(x)), axis[label]], label])
+        spread = sum_by(label, arms**2, len(sizes))
+        axis = first_max(spread, TIE * spread.max(axis=1, keepdims=True))
+        order = np.lexsort([along[np.arange(len(x)), axis[label]], label])
         rank = np.empty_like(label)
         rank[order] = np.arange(len(x)) - (np.cumsum(sizes) - sizes)[label[order]]
         share = np.column_stack([share // 2, share - share // 2]).ravel()

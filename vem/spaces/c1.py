@@ -5,8 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from meshgen import InputError, Mesh
-from meshgen.tools.arrays import Array, Ragged, perpendiculars
+from meshgen.tools.arrays import Array, Ragged
 from meshgen.tools.errors import unknown
+from meshgen.tools.ties import perpendiculars
 
 from .polynomials import count
 from .polytope import turned
@@ -94,9 +95,8 @@ class C1Space(Space):
 
     def edge_frames(self, edges: Array) -> tuple[Array, Array]:
         """The h (...,) and the two normals (..., 2, 3) of D3."""
-        return self.h_nu[self.mesh.edges[edges]].mean(axis=-1), perpendiculars(
-            self._tangents(edges)
-        )
+        h = self.h_nu[self.mesh.edges[edges]].mean(axis=-1)
+        return h, perpendiculars(self._tangents(edges))
 
     def _tangents(self, edges: Array) -> Array:
         x = self.mesh.vertices.take(self.mesh.edges.take(edges, axis=0), axis=0)

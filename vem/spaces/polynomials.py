@@ -10,6 +10,7 @@ from math import comb
 import numpy as np
 
 from meshgen.tools.arrays import Array
+from meshgen.tools.ties import eigenpairs, principal_angle
 
 
 def count(dim: int, degree: int) -> int:
@@ -55,8 +56,8 @@ def monomials(xi: Array, degree: int) -> Array:
 def _principal_axes(inertia: Array) -> Array:
     """(b, dim, dim): the eigenvectors, as rows. In the plane they form a rotation."""
     if inertia.shape[1] == 3:
-        return np.linalg.eigh(inertia).eigenvectors.mT
-    angle = np.arctan2(2 * inertia[:, 0, 1], inertia[:, 0, 0] - inertia[:, 1, 1]) / 2
+        return eigenpairs(inertia)[1].mT
+    angle = principal_angle(inertia[:, 0, 0], inertia[:, 0, 1], inertia[:, 1, 1])
     cos, sin = np.cos(angle), np.sin(angle)
     return np.stack([cos, sin, -sin, cos], axis=1).reshape(-1, 2, 2)
 

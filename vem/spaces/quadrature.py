@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import roots_jacobi
 
 from meshgen import Mesh
-from meshgen.tools.arrays import Array, Ragged, dot
+from meshgen.tools.arrays import Array, Ragged, dot, norm
 
 
 def _corner(a: float) -> tuple[float, ...]:
@@ -80,15 +80,20 @@ def cell_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
     """Exact to `degree` on each cell, convex or not, padded by zero weights."""
     cell, x, signs = mesh.surface(cells)
     outward = np.cross(x[:, 1] - x[:, 0], x[:, 2] - x[:, 0]) * (signs / 6)[:, None]
-    rounding = 1e-15 * mesh.geometry.cell_volumes[cells][cell]
+    geometry = mesh.geometry
+    h = geometry.cell_diameters[cells][cell]
+    blur = 1e-12 * h + 1e-14 * norm(geometry.cell_centroids[cells])[cell]  # rounding, as a length
 
     # Cones from a vertex are fewest. Where some leave the cell, the centroid does better.
+    # Faces are planar only to a tolerance, so a dent has to be far deeper than rounding.
     apex = x[np.searchsorted(cell, np.arange(len(cells))), 0]
     volumes = dot(outward, x[:, 0] - apex[cell])
-    if len(dented := cell[volumes < -1e3 * rounding]):
-        apex[dented] = mesh.geometry.cell_centroids[cells[dented]]
+    if len(dented := cell[volumes < -100 * blur * h**2]):
+        apex[dented] = geometry.cell_centroids[cells[dented]]
         volumes = dot(outward, x[:, 0] - apex[cell])
-    solid = np.flatnonzero(np.abs(volumes) > rounding)
+    # A flat cone would put points on the cell's surface, where data need not be regular.
+    flat = np.maximum(blur * norm(outward), 1e-15 * geometry.cell_volumes[cells][cell])
+    solid = np.flatnonzero(np.abs(volumes) > flat)
     cones = Ragged.from_sizes(solid, np.bincount(cell[solid], minlength=len(cells)))
     table = cones.table(np.arange(len(cells)))
     corners = np.empty((*table.shape, 4, 3))

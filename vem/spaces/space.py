@@ -12,7 +12,8 @@ import numpy as np
 
 from meshgen import InputError, Mesh
 from meshgen.tools import parallel
-from meshgen.tools.arrays import Array, Ragged, chunks, groups, perpendiculars
+from meshgen.tools.arrays import Array, Ragged, chunks, groups
+from meshgen.tools.ties import perpendiculars
 
 from .element import Element
 from .polynomials import Basis, count

@@ -69,3 +69,18 @@ def order(problem, meshes, norm, space=vem.C1Space, **options):
 
 def about(observed, theory):
     return 0.85 * theory <= observed <= 1.2 * theory
+
+
+def damaged(data, rng):
+    at, words = rng.integers(len(data)), data.split(b" ")
+    match rng.integers(5):
+        case 0:
+            return data[:at]
+        case 1:
+            return data[:at] + data[at + rng.integers(1, 60) :]
+        case 2:
+            return data[:at] + rng.bytes(4) + data[at + 4 :]
+        case 3:
+            return data[:at] + data[rng.integers(len(data)) :]
+    words[rng.integers(len(words))] = rng.choice([b"nan", b"-1", b"1e999", b"9" * 12, b"0", b"x"])
+    return b" ".join(words)

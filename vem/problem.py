@@ -142,7 +142,8 @@ class Problem:
                 "moment": [*moments @ n],
                 "shear": flux.dot(n),
             }
-        self.f: Field = Field("f" + " (derived from the exact solution)" * self.manufactured, f)
+        name = "f (derived from the exact solution)" if self.manufactured else "f"
+        self.f: Field = Field(name, f)
 
         if boundary is None:
             boundary = "clamped" if equation.fourth_order else "value"
@@ -186,7 +187,8 @@ class Problem:
 
         def field(key: str, value: Data) -> Field:
             derived = self.manufactured and key not in given
-            return Field(f"{key} of {name}" + " (from the exact solution)" * derived, value, True)
+            origin = " (from the exact solution)" if derived else ""
+            return Field(f"{key} of {name}{origin}", value, True)
 
         g1, g2, shear = (field(key, data[key]) for key in ("g1", "g2", "shear"))
         return Part(name, kind, where, g1, g2, [field("moment", m) for m in moment], shear)

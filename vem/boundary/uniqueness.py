@@ -36,8 +36,9 @@ def check_unique(mesh: Mesh, parts: Assignment, lowest: Array) -> None:
     spectrum = np.linalg.eigvalsh(gram)
     constant = (order > 0) & (gram[:, 0, 0] == 0)
     linear = (order > 1) & (spectrum[:, 0] <= 1e-11 * spectrum[:, 3])
-    for i in np.flatnonzero(constant | linear)[:1]:
-        where = f" on the piece of the mesh around {point(centre[i])}" * int(pieces > 1)
+    if (loose := constant | linear).any():
+        i = loose.argmax()
+        where = f" on the piece of the mesh around {point(centre[i])}" if pieces > 1 else ""
         free = "a constant" if constant[i] else "a linear function"
         raise InputError(
             f"the problem has no unique solution: {free} can be added to u{where}. "

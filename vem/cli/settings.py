@@ -137,9 +137,8 @@ def read(path: Path) -> Settings:
     try:
         settings = checked(tomllib.loads(text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = "; expressions and names go in quotes" * bool(
-            re.match("Invalid v|Expected n", str(error))
-        )
+        unquoted = str(error).startswith(("Invalid v", "Expected n"))
+        hint = "; expressions and names go in quotes" if unquoted else ""
         raise InputError(f"not valid TOML: {error}{hint}") from None
     for section, key in _PATHS:
         if key in settings[section]:

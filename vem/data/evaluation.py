@@ -79,7 +79,9 @@ class Evaluator:
             # In a fixed order and with the number last, so that products share their beginnings.
             number = sp.Mul(*(a for a in e.args if a.is_number))
             slots = sorted(self._slot(a) for a in e.args if not a.is_number)
-            return self._chain(operator.mul, slots + [self._slot(number)] * (number != 1))
+            if number != 1:
+                slots.append(self._slot(number))
+            return self._chain(operator.mul, slots)
         if e.is_Pow and e.exp.is_Integer and e.exp > 1:
             return self._power(self._slot(e.base), int(e.exp))
         if e.is_Pow or e.func in _ON_ARRAYS:
@@ -93,4 +95,5 @@ class Evaluator:
         if n == 1:
             return base
         half = self._power(base, n // 2)
-        return self._chain(operator.mul, [half, half, *[base] * (n % 2)])
+        square = self._step(operator.mul, half, half)
+        return self._step(operator.mul, square, base) if n % 2 else square

@@ -16,6 +16,9 @@ from .traces import Polygon, lobatto, shapes
 
 H_NU = [f"{how}-{of}" for how in ("mean", "max", "min") for of in ("cell", "face", "edge")]
 
+# Where an edge's dofs stand: v and h_ν ∇v at either end, then the edge's own.
+_VALUE, _GRADIENT, _OWN = (0, 4), (slice(1, 4), slice(5, 8)), 8
+
 
 class C1Space(Space):
     """The C¹ virtual element space of `order` 2, 3 or 4.
@@ -131,39 +134,74 @@ class C1Space(Space):
             parts.append(self.moments(FACE, ids, slope, k - 3, degree))
         return np.concatenate(parts, axis=-1)
 
-    @cached_property
-    def _edge_shapes(self) -> tuple[Array, Array]:
-        """Weights at the Gauss points of a unit edge, from the factors of `_edge_weights`."""
-        (t, w), inner = self.edge_rule, len(self.value_nodes) - 2
-        datum = [0, *[-2] * 3, 1, *[-1] * 3, *range(2, 2 + inner), *[0] * 2 * (self.order - 2)]
-        node = [*[0] * 4, *[1] * 4, *[0] * inner, *np.repeat(range(2, self.order), 2)]
-        value, slope = (_one_each(f[datum] * w) for f in shapes(t, self.value_nodes, slopes=True))
-        return value, np.vstack([slope, _one_each(shapes(t, self.slope_nodes)[0][node] * w)])
-
     def _edge_weights(self, edges: Array, frame: Array) -> tuple[Array, Array]:
-        """v is a Hermite interpolant along the edge, and ∇v across it a Lagrange interpolant."""
-        inner, size = len(self.value_nodes) - 2, 8 + self.counts[EDGE]
-        length, tangent = self.mesh.edge_lengths[edges], self._tangents(edges)
-        along = (frame @ tangent.mT).swapaxes(0, 1)  # (3, b, s), as all that follows ends in (b, s)
-        tangent = np.moveaxis(tangent, 2, 0).copy()
-        across = frame.T[..., None] - tangent[:, None] * along
+        """On an edge x(t) of length L and tangent τ, the dofs determine
 
-        # Each dof feeds one shape function of each kind. These are its factors.
-        hermite, factors = np.ones((size, *edges.shape)), np.zeros((2, size, *along.shape))
-        hermite[8 + inner :], lagrange = 0, factors[1]
-        for end, dofs in enumerate([slice(1, 4), slice(5, 8)]):
-            scale = length / self.h_nu[self.mesh.edges[edges, end]]
-            hermite[dofs], lagrange[dofs] = tangent * scale, across * scale
-        if self.order > 2:
+            v = Σ d Hᵢ(t),        L ∇v = Σ (d τ Hᵢ′(t) + g ℓⱼ(t)).
+
+        Each dof adds one term to each sum. It sets one datum d of the Hermite basis Hᵢ, and one
+        datum g of the Lagrange basis ℓⱼ. The weights are L v and L ∇v at the Gauss points, times
+        the Gauss weights, for each dof in turn.
+        """
+        H, dH, ell = self._edge_shapes
+        # From here on the edges (b, s) are the last axes: NumPy is fast along long rows.
+        tangent = np.moveaxis(self._tangents(edges), 2, 0).copy()  # (3, b, s), along x, y and z
+        in_frame = np.einsum("bax,xbs->abs", frame, tangent)
+        i, d = self._hermite_data(edges, tangent)
+        j, g = self._transverse_data(edges, frame, tangent, in_frame)
+
+        value = _sampled(d * self.mesh.edge_lengths[edges], H[i])
+        gradient = _sampled(d[:, None] * in_frame, dH[i])
+        gradient += _sampled(g, ell[j])
+        return value, gradient.reshape(3, *value.shape)
+
+    @cached_property
+    def _edge_shapes(self) -> tuple[Array, Array, Array]:
+        """Hᵢ, Hᵢ′ and ℓⱼ at the Gauss points of [0, 1], times the Gauss weights: a row each."""
+        t, w = self.edge_rule
+        H, dH = shapes(t, self.value_nodes, slopes=True)
+        ell, _ = shapes(t, self.slope_nodes)
+        return H * w, dH * w, ell * w
+
+    def _hermite_data(self, edges: Array, tangent: Array) -> tuple[Array, Array]:
+        """Which datum i (n,) each of an edge's dofs sets, and to what value d (n, b, s).
+
+        The data are v at the `value_nodes`, then dv/dt = L τ · ∇v at both ends.
+        """
+        nodes, n = len(self.value_nodes), _OWN + self.counts[EDGE]
+        i, d = np.zeros(n, int), np.zeros((n, *edges.shape))
+        for end in 0, 1:
+            i[_VALUE[end]], d[_VALUE[end]] = end, 1
+            i[_GRADIENT[end]] = nodes + end
+            d[_GRADIENT[end]] = tangent * self._length_over_h(edges, end)
+        for node in range(2, nodes):
+            i[_OWN + node - 2], d[_OWN + node - 2] = node, 1
+        return i, d
+
+    def _transverse_data(
+        self, edges: Array, frame: Array, tangent: Array, in_frame: Array
+    ) -> tuple[Array, Array]:
+        """Which datum j (n,) each of an edge's dofs sets, and to what vector g (n, 3, b, s).
+
+        The data are L (I − τ τᵀ) ∇v at the `slope_nodes`, along `frame` as τ `in_frame` is.
+        """
+        nodes, n = len(self.slope_nodes), _OWN + self.counts[EDGE]
+        j, g = np.zeros(n, int), np.zeros((n, 3, *edges.shape))
+        across = frame.T[..., None] - tangent[:, None] * in_frame
+        for end in 0, 1:
+            j[_GRADIENT[end]], g[_GRADIENT[end]] = end, across * self._length_over_h(edges, end)
+        if nodes > 2:
             h, normals = self.edge_frames(edges)
-            slopes = (normals @ frame.mT[:, None]).transpose(2, 3, 0, 1) * (length / h)
-            lagrange[8 + inner :] = np.concatenate([slopes] * (self.order - 2))
-        factors[0] = hermite[:, None] * along
+            normals = np.einsum("bax,bsnx->nabs", frame, normals)
+            for node in range(2, nodes):
+                first = _OWN + (len(self.value_nodes) - 2) + 2 * (node - 2)
+                j[first : first + 2] = node
+                g[first : first + 2] = normals * (self.mesh.edge_lengths[edges] / h)
+        return j, g
 
-        value, gradient = self._edge_shapes
-        value = (length * hermite).reshape(size, -1).T @ value
-        gradient = factors.reshape(2 * size, -1).T @ gradient
-        return value.reshape(edges.size * size, -1), gradient.reshape(3, edges.size * size, -1)
+    def _length_over_h(self, edges: Array, end: int) -> Array:
+        """The factor from the dofs h_ν ∇v at one end of each edge to L ∇v."""
+        return self.mesh.edge_lengths[edges] / self.h_nu[self.mesh.edges[edges, end]]
 
     def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
         """v lies in the face's C¹ space, and ∂ₙv in its C⁰ space of order k − 1."""
@@ -182,6 +220,11 @@ class C1Space(Space):
         return moments, turned(polygon.frame.mT, gradient)
 
 
-def _one_each(shapes: Array) -> Array:
-    """(j, j·p): multiplies factor i by row i of `shapes` (j, p). BLAS beats broadcasting here."""
-    return (np.eye(len(shapes))[:, :, None] * shapes).reshape(len(shapes), -1)
+def _sampled(factors: Array, functions: Array) -> Array:
+    """Each of n `functions` (n, p) times its `factors` (n, ...), as rows (... · n, p).
+
+    One product with a block-diagonal matrix is faster than broadcasting over such short rows.
+    """
+    n, p = functions.shape
+    blocks = (np.eye(n)[:, :, None] * functions).reshape(n, n * p)
+    return (factors.reshape(n, -1).T @ blocks).reshape(-1, p)

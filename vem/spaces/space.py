@@ -176,7 +176,10 @@ class Space(ABC):
 
     @abstractmethod
     def _edge_weights(self, edges: Array, frame: Array) -> tuple[Array, Array]:
-        """The `Traces` of v and of ∇v along `frame`, at the points of `edge_rule`."""
+        """The `Traces` of v and of ∇v along `frame` (b, 3, 3), at the points of `edge_rule`.
+
+        They are (rows, p) and (3, rows, p′), with a row for each dof of each of the `edges` (b, s).
+        """
 
     @abstractmethod
     def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:

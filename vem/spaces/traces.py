@@ -27,21 +27,21 @@ class Traces:
     gradient: Array  # (3, rows, p′), with p′ = 0 in a C⁰ space
 
     def spread(self, dofs: Array, run: int) -> tuple[Array, Array]:
-        """Weights (b, n, s, p) and (b, 3, n, s, p′) for the polytopes' ascending `dofs` (b, n).
+        """The same rules, as maps of the polytopes' own n ascending `dofs` (b, n).
 
-        Dofs come in runs of `run` consecutive ones, so only the first of each is looked up.
+        A side knows only its own dofs, so each of its rows moves to that dof's place among the
+        n, and the other places get zero: (b, n, s, p) for v and (b, 3, n, s, p′) for ∇v.
+        Every entity's number of dofs is a multiple of `run`.
         """
         (b, n), (_, s, p, _) = dofs.shape, self.points.shape
-        owner, side = np.divmod(np.arange(b * s), s)
-        stride, sizes = dofs.max() + 1, self.dofs.sizes // run
-        keys = (dofs[:, ::run] + stride * np.arange(b)[:, None]).ravel()
-        local = np.searchsorted(keys, self.dofs.values[::run] + np.repeat(stride * owner, sizes))
-        first = local * (run * s) + np.repeat(side, sizes)
-        place = np.stack([first + i * s for i in range(run)], axis=1).ravel()
+        polytope, side = np.divmod(np.arange(b * s), s)
+        place = _find(self.dofs, polytope, dofs, run)
+        row = place * s + np.repeat(side, self.dofs.sizes)  # in (b, n, s), flattened
+
         value = np.zeros((b * n * s, p))
         gradient = np.zeros((3, b * n * s, self.gradient.shape[2]))
-        put_rows(value, place, self.value)
-        put_rows(gradient, place, self.gradient)
+        put_rows(value, row, self.value)
+        put_rows(gradient, row, self.gradient)
         return value.reshape(b, n, s, p), gradient.reshape(3, b, n, s, -1).swapaxes(0, 1)
 
     def take(self, sides: Array) -> Traces:
@@ -50,6 +50,19 @@ class Traces:
         value, gradient = (w.take(rows.values, axis=-2) for w in (self.value, self.gradient))
         dofs = rows.holding(self.dofs.values[rows.values])
         return Traces(self.points[sides, 0], dofs, value, gradient)
+
+
+def _find(wanted: Ragged, within: Array, table: Array, run: int) -> Array:
+    """Where each value of `wanted[i]` stands in row `within[i]` of `table`, as a flat index.
+
+    The table's rows ascend. Both hold runs of `run` consecutive numbers, so it is enough to
+    search for the first of each.
+    """
+    shift = (table.max() + 1) * np.arange(len(table))  # makes the whole table ascend
+    heads = (table[:, ::run] + shift[:, None]).ravel()
+    sought = wanted.values[::run] + np.repeat(shift[within], wanted.sizes // run)
+    first = run * np.searchsorted(heads, sought)
+    return np.stack([first + i for i in range(run)], axis=1).ravel()
 
 
 def put_rows(target: Array, rows: Array, source: Array) -> None:

@@ -8,7 +8,7 @@ import shutil
 import meshio
 import numpy as np
 import pytest
-from helpers import POLYNOMIALS, ROOT, cubes, mesh, worst
+from helpers import POLYNOMIALS, ROOT, cubes, damaged, mesh, worst
 from writers import WRITERS
 
 import meshgen
@@ -142,21 +142,6 @@ def test_a_file_that_lost_its_last_lines_never_gives_a_smaller_mesh(name, tmp_pa
         path.write_bytes(b"".join(lines[:-lost]))
         with contextlib.suppress(InputError):
             assert len(meshgen.read(path).cells) == cells
-
-
-def damaged(data, rng):
-    at, words = rng.integers(len(data)), data.split(b" ")
-    match rng.integers(5):
-        case 0:
-            return data[:at]
-        case 1:
-            return data[:at] + data[at + rng.integers(1, 60) :]
-        case 2:
-            return data[:at] + rng.bytes(4) + data[at + 4 :]
-        case 3:
-            return data[:at] + data[rng.integers(len(data)) :]
-    words[rng.integers(len(words))] = rng.choice([b"nan", b"-1", b"1e999", b"9" * 12, b"0", b"x"])
-    return b" ".join(words)
 
 
 @pytest.mark.parametrize("name", [*WRITERS, "box_41", "box_41_binary", "box_22", *THROUGH_MESHIO])

@@ -8,8 +8,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import REFERENCE, ROOT, about, cubes
-from test_formats import damaged
+from helpers import REFERENCE, ROOT, about, cubes, damaged
 
 import meshgen
 import vem

@@ -5,6 +5,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/compute.smk"
 include: "workflow/rules/present.smk"
 include: "workflow/rules/verify.smk"
+include: "workflow/rules/seeds.smk"
 include: "workflow/rules/benchmarks.smk"
 
 
@@ -15,3 +16,5 @@ rule all:
         rules.contents.input,
         "results/report.html",
     localrule: True
+    message:
+        "Done. Open results/report.html"

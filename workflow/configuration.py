@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,11 @@ RESERVED |= {"example2_cvt", "example2_random"}
 
 Config = dict[str, Any]
 
+_EMPTY = {"baseline": "none", "seed": 0, "rtol": 1e-9, "levels": {}}  # the start of `base: none`
+
 _LISTS = {"families", "meshes", "spaces", "orders", "h_nu", "timed", "boundary"}
-_WORDS = {"baseline", "task", "domain", "families", "form", "kind", "spaces", "h_nu", "timed"}
+_WORDS = {"base", "baseline", "task", "domain", "families", "form", "kind"}
+_WORDS |= {"spaces", "h_nu", "timed"}
 _NUMBERS = {"format", "seed", "rtol", "orders", "stabilisation", "feature_angle", "levels"}
 _NUMBERS |= {"structured", "tetra", "cvt", "random"}
 
@@ -71,6 +75,8 @@ def _tidy(value: Any, key: str, folders: Sequence[Path]) -> Any:
     if isinstance(value, str) and key == "meshes":
         paths = [(folder / Path(value.replace("\\", "/")).expanduser()) for folder in folders]
         return str(next((path for path in paths if path.exists()), paths[0]).resolve())
+    if key == "where" and type(value) in (int, float) and float(value).is_integer():
+        return str(int(value))  # a numbered group
     if isinstance(value, str) and key in _WORDS:
         return as_choice(value)
     if key in _NUMBERS and re.fullmatch(r"[\d_]*\.?\d+([eE][-+]?\d+)?", str(value).strip()):
@@ -88,18 +94,25 @@ def _merge(base: Config, more: Config) -> Config:
     return {key: value for key, value in result.items() if value is not None}
 
 
+def _merged(given: Config) -> Config:
+    """The base, the included files and `given`. The last of them to name a base chooses it."""
+    includes = given.pop("include", [])
+    names = includes if isinstance(includes, list) else [includes]
+    layers = [read(FOLDER / f"{n}.yaml" if n in SHIPPED else Path(str(n))) for n in names]
+    base = "paper"
+    for layer in *layers, given:
+        base = layer.pop("base", None) or base
+    if base not in ("paper", "none"):
+        raise InputError(f"config.base: {unknown('value', base, ['paper', 'none'])}")
+    if base == "none" and "quick" in names and "paper" not in names:
+        raise InputError("the quick config resizes the paper's examples, which 'base: none' drops")
+    start = read(FOLDER / "paper.yaml") if base == "paper" else _EMPTY
+    return reduce(_merge, [*layers, given], start)
+
+
 def load(given: Config, folders: Sequence[Path] = (Path(),)) -> Config:
     """The checked config. Mesh files that `given` names are looked for in `folders`."""
-    given = _tidy(given, "", folders)
-    includes = given.pop("include", [])
-    config: Config = {}
-    base = [] if given.pop("base", "paper") == "none" else ["paper"]
-    for name in [*base, *(includes if isinstance(includes, list) else [includes])]:
-        config = _merge(
-            config, read(FOLDER / f"{name}.yaml" if name in SHIPPED else Path(str(name)))
-        )
-    config = _merge(config, given)
-
+    config = _merged(_tidy(given, "", folders))
     validator = Draft202012Validator(yaml.safe_load(read_text(FOLDER / "schema.yaml")))
     errors = list(validator.iter_errors(config))
     typos = [error for error in errors if error.validator == "additionalProperties"]
@@ -113,10 +126,19 @@ def load(given: Config, folders: Sequence[Path] = (Path(),)) -> Config:
                 raise InputError("the pipeline uses this name itself: choose another")
             if not {"families", "meshes"} & set(example):
                 raise InputError("give families, or a list of mesh files as meshes")
+            for family in example.get("families", []):
+                if not levels(config, example, family):
+                    raise InputError(f"give the levels of the family {family}")
             for path in example.get("meshes", []):
                 if not Path(path).exists():
                     raise InputError(f"{path}: no such file")
     return config
+
+
+def levels(config: Config, example: Config, family: str) -> list[int]:
+    """The cells of a family's meshes, ascending: the example's own, or else the global ones."""
+    own = example.get("levels", {})
+    return sorted(own if isinstance(own, list) else (config["levels"] | own).get(family, []))
 
 
 def _explain(error: ValidationError) -> str:

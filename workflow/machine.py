@@ -5,8 +5,11 @@ import platform
 import re
 import resource
 import sys
+from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+
+from threadpoolctl import threadpool_info
 
 PACKAGES = ("c1vem", "numpy", "scipy", "sympy", "snakemake", "pandas", "matplotlib")
 
@@ -19,6 +22,7 @@ def describe(*more: str) -> dict[str, str]:
         "cores": str(os.cpu_count()),
         "memory": f"{memory() / 1024:.0f} GiB",
         "system": f"{platform.system()} {platform.machine()}",
+        "BLAS": _blas(),
         "python": platform.python_version(),
     }
     for package in *PACKAGES, *more:
@@ -27,6 +31,14 @@ def describe(*more: str) -> dict[str, str]:
         except PackageNotFoundError:
             found[package] = "not installed"
     return found
+
+
+def _blas() -> str:
+    """The library under NumPy, with the kernel that it chose for this processor."""
+    import_module("numpy")
+    found = [library for library in threadpool_info() if library["user_api"] == "blas"]
+    names = {f"{b['internal_api']} {b.get('architecture', '')}".strip() for b in found}
+    return " and ".join(sorted(names)) or "unknown"
 
 
 def sentence(description: dict[str, str]) -> str:

@@ -1,39 +1,14 @@
-"""From the config to the jobs: what each computes, from which code, with how much memory."""
+"""From the config to the jobs: what each computes, on which mesh, with how much memory."""
 
-import ast
 import hashlib
 from dataclasses import dataclass
-from functools import cache
 from itertools import product
 from pathlib import Path
 
-import meshgen
+from meshgen import InputError
+from meshgen.formats.reading import sources
 
-from .configuration import Config
-
-WORKFLOW = Path(__file__).parent
-LIBRARIES = Path(meshgen.__file__).parent.parent
-# The code that each kind of job depends on.
-CODE = {
-    "mesh": [(LIBRARIES, "meshgen/**/*.py"), (WORKFLOW, "scripts/mesh.py")],
-    "compute": [
-        (LIBRARIES, "meshgen/**/*.py"),
-        (LIBRARIES, "vem/*/*.py"),
-        (LIBRARIES, "vem/*.py"),
-        (WORKFLOW, "scripts/compute.py"),
-    ],
-    "table": [(WORKFLOW, "tables.py"), (WORKFLOW, "scripts/table.py")],
-    "timing": [(WORKFLOW, "tables.py"), (WORKFLOW, "scripts/timing.py")],
-    "figure": [
-        (WORKFLOW, "tables.py"),
-        (WORKFLOW, "figures/*.py"),
-        (WORKFLOW, "scripts/figure.py"),
-    ],
-    "claims": [(WORKFLOW, "tables.py"), (WORKFLOW, "claims/*.py"), (WORKFLOW, "scripts/claims.py")],
-    "benchmark": [(WORKFLOW, f"benchmarks/{name}.py") for name in ("contestants", "polydim")],
-    "benchmarks": [(WORKFLOW, "benchmarks/*.py")],
-}
-_NO_EFFECT = {"command.py", "plotting.py", "reproduce.py"}  # on any result
+from .configuration import Config, levels
 
 # The examples that have figures of their own. Any other gets one under its name.
 FIGURES = {
@@ -46,20 +21,8 @@ FIGURES = {
 }
 PARTS = {"example2": ["example2_cubes", "example2_as_printed"]}
 STUDIES = ["order", "laplacian", "variable", "interpolation", "conditioning"]
-
-
-@cache
-def digest(kind: str) -> str:
-    """Of the syntax trees of a kind of job's code, so comments and layout do not count."""
-    total = hashlib.sha256()
-    for path in (p for folder, pattern in CODE[kind] for p in sorted(folder.glob(pattern))):
-        if path.name not in _NO_EFFECT:
-            tree = ast.parse(path.read_bytes())
-            for node in ast.walk(tree):
-                if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
-                    node.body = node.body[ast.get_docstring(node) is not None :]
-            total.update(ast.dump(tree).encode())
-    return total.hexdigest()[:12]
+PAPER = ["example1", "example2", *PARTS["example2"], "example3"]
+SEEDS = 5  # of the target `seeds`
 
 
 @dataclass(frozen=True)
@@ -80,10 +43,15 @@ class Run:
         return f"results/{'timed' if self.timed else 'runs'}/{self.example}/{self.name}.json"
 
     @property
+    def script(self) -> str:
+        """Only a user's mesh needs the readers of other formats, and so depends on them."""
+        return "compute_file" if self.family == "files" else "compute"
+
+    @property
     def memory(self) -> int:
         """MB. The operator dominates: its rank times the dofs of each cell."""
         order = max(variant["order"] for variant in self.spec["variants"])
-        equation = self.spec["settings"]["equation"]
+        equation = self.spec["problem"]
         per_cell = {"tetra": 0.013, "structured": 0.027}.get(self.family, 0.075)
         per_cell *= {2: 1, 3: 4, 4: 12}[order]
         if any(isinstance(equation.get(c), str) for c in ("c1", "c2", "c3")):
@@ -99,7 +67,8 @@ def mesh_memory(family: str, cells: int) -> int:
     return round(250 + {"tetra": 0.003, "structured": 0.006}.get(family, 0.016) * cells)
 
 
-def runs(config: Config, name: str) -> list[Run]:
+def runs(config: Config, name: str, seed: int | None = None) -> list[Run]:
+    """An example's jobs, on the meshes of the config's seed or of another."""
     example = config["examples"][name]
     variants = [
         {"space": space, "order": order, **({"h_nu": h_nu} if h_nu else {})}
@@ -107,33 +76,38 @@ def runs(config: Config, name: str) -> list[Run]:
         for h_nu in (example.get("h_nu", ["mean-cell"]) if space == "c1" else [None])
     ]
 
-    def pick(*keys: str) -> Config:
-        return {key: example[key] for key in keys if key in example}
-
-    settings = {
-        "equation": pick("exact", "f", "c1", "c2", "c3", "form"),
-        "boundary": example.get("boundary", []),
-        "discretisation": pick("stabilisation", "feature_angle"),
-        "solver": {"method": "cg", "rtol": example.get("rtol", config["rtol"])},
+    keys = "exact", "f", "c1", "c2", "c3", "form", "boundary", "feature_angle"
+    common = {
+        "task": example.get("task", "solve"),
+        "problem": {key: example[key] for key in keys if key in example},
+        "stabilisation": example.get("stabilisation", 1),
+        "rtol": example.get("rtol", config["rtol"]),
     }
     result = []
-    for (family, level, mesh, key, cells), timed in product(
-        _meshes(config, example), (True, False)
-    ):
+    for mesh, timed in product(_meshes(config, example, seed), (True, False)):
         if chosen := [v for v in variants if (v["space"] in example.get("timed", [])) == timed]:
-            spec = {"task": example.get("task", "solve"), "settings": settings, "variants": chosen}
-            result.append(Run(name, family, level, mesh, key, cells, timed, spec))
+            result.append(Run(name, *mesh, timed, common | {"variants": chosen}))
     return result
 
 
-def _meshes(config: Config, example: Config) -> list[tuple[str, int, str, str, int]]:
+def runs_by_seed(config: Config) -> dict[int, list[Run]]:
+    """The paper's examples, on the config's seed and on the next ones."""
+    names = [name for name in PAPER if name in config["examples"]]
+    seeds = range(config["seed"], config["seed"] + SEEDS)
+    return {seed: [run for name in names for run in runs(config, name, seed)] for seed in seeds}
+
+
+def _meshes(
+    config: Config, example: Config, seed: int | None
+) -> list[tuple[str, int, str, str, int]]:
     """The family, level, path, name and cells of each mesh."""
-    found, own = [], example.get("levels", {})
+    found = []
     for family in example.get("families", []):
-        levels = own if isinstance(own, list) else own.get(family, config["levels"][family])
-        for level, cells in enumerate(sorted(levels), start=1):
-            path = f"results/meshes/{example.get('domain', 'cube')}_{family}_{cells}.vtu"
-            found.append((family, level, path, f"{family}_{cells}", cells))
+        is_usual = seed in (None, config["seed"]) or family == "structured"
+        for level, cells in enumerate(levels(config, example, family), start=1):
+            name = f"{family}_{cells}" if is_usual else f"{family}_{cells}_seed{seed}"
+            path = f"results/meshes/{example.get('domain', 'cube')}_{name}.vtu"
+            found.append((family, level, path, name, cells))
     for level, path in enumerate(example.get("meshes", []), start=1):
         key = hashlib.sha256(path.encode()).hexdigest()[:8]
         size = sum(Path(file).stat().st_size for file in mesh_files(path))
@@ -142,14 +116,11 @@ def _meshes(config: Config, example: Config) -> list[tuple[str, int, str, str, i
 
 
 def mesh_files(path: str) -> list[str]:
-    """The files that hold a mesh: an RF mesh has two, and an OpenFOAM mesh a folder."""
-    mesh = Path(path)
-    if mesh.is_dir():
-        folder = next(mesh.glob("constant/polyMesh"), mesh)
-        return sorted(str(file) for file in folder.rglob("*") if file.is_file())
-    twins = {".node": ".ele", ".ele": ".node"}
-    twin = mesh.with_suffix(twins.get(mesh.suffix, mesh.suffix))
-    return sorted({path, str(twin)} if twin.exists() else {path})
+    """Every file that reading a user's mesh opens."""
+    try:
+        return [str(file) for file in sources(path)]
+    except InputError:
+        return []  # the job that reads it will name the fault, and other targets still build
 
 
 def figures(config: Config) -> dict[str, list[str]]:

@@ -14,6 +14,7 @@ FORMAT = 1
 LINE = ["example", "family", "space", "order", "h_nu"]  # the rows that share these form a curve
 KEY = ["example", "family", "level", "space", "order", "h_nu"]
 ERRORS = ["H2", "H1", "L2", "linf", "linf_grad"]
+VALUES = ["cells", "dofs", "h", *ERRORS]  # what no machine changes
 FAMILIES = {"structured": "Structured", "tetra": "Tetra", "cvt": "CVT", "random": "Random"}
 
 
@@ -21,7 +22,8 @@ def read(paths: Iterable[str | Path]) -> pd.DataFrame:
     """One table from several files. C⁰ rows have an empty h_nu."""
     tables = []
     for path in paths:
-        tables.append(pd.read_csv(path, keep_default_na=False, na_values=[""]))
+        text = {"mesh": str, "topology": str}  # a hash can look like a number
+        tables.append(pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""]))
         if (tables[-1]["format"] > FORMAT).any():
             raise InputError(f"{path}: its format is newer than {FORMAT}: upgrade this package")
     table = pd.concat(tables, ignore_index=True)

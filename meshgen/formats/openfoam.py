@@ -28,6 +28,10 @@ def locate(path: Path) -> Path | None:
     raise MeshError("a folder must hold an OpenFOAM polyMesh, and this one does not")
 
 
+def sources(folder: Path) -> list[Path]:
+    return [_find(folder, name) for name in FILES]
+
+
 def read(folder: Path) -> Mesh:
     with place("points"):
         vertices = _File(folder, "points").array(float, 3)

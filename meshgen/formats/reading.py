@@ -18,14 +18,34 @@ def read(path: PathLike) -> Mesh:
     return mesh
 
 
+def sources(path: PathLike) -> list[Path]:
+    """The existing files that `read(path)` opens: if none changes, neither does the mesh."""
+    path = Path(path)
+    with place(path):
+        if folder := openfoam.locate(path):
+            files = openfoam.sources(folder)
+        elif _suffix(path) in rf.SUFFIXES:
+            files = rf.sources(path)
+        else:
+            files = standard.sources(path, standard.FORMATS.get(_suffix(path), ""))
+    return sorted({file for file in files if file.is_file()})
+
+
+def _name(path: Path) -> str:
+    return path.name.lower().removesuffix(".gz")
+
+
+def _suffix(path: Path) -> str:
+    return Path(_name(path)).suffix
+
+
 def _read(path: Path) -> Mesh:
     if not path.exists():
         raise MeshError("no such file")
     if folder := openfoam.locate(path):
         return openfoam.read(folder)
-    name = path.name.lower().removesuffix(".gz")
-    suffix = Path(name).suffix
-    if suffix in (".node", ".ele"):
+    name, suffix = _name(path), _suffix(path)
+    if suffix in rf.SUFFIXES:
         return rf.read(path)
     data = read_bytes(path)
     if wide_encoding(data):

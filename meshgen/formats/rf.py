@@ -10,6 +10,8 @@ from ..tools.files import read_text
 from .shapes import Collector
 from .tokens import Tokens
 
+SUFFIXES = ".node", ".ele"
+
 
 def _sibling(path: Path, suffix: str) -> Path:
     """The other file of a pair, whatever the case of its suffix."""
@@ -19,8 +21,12 @@ def _sibling(path: Path, suffix: str) -> Path:
     return next((option for option in options if option.exists()), options[0])
 
 
+def sources(path: Path) -> list[Path]:
+    return [_sibling(path, suffix) for suffix in SUFFIXES]
+
+
 def read(path: Path) -> Mesh:
-    node, ele = _sibling(path, ".node"), _sibling(path, ".ele")
+    node, ele = sources(path)
     with place(node.name):
         tokens = Tokens(read_text(node))
         count = tokens.count("vertices")

@@ -7,13 +7,14 @@ import tempfile
 import warnings
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
 from ..mesh import Mesh
 from ..tools.arrays import Array, Ragged, groups
 from ..tools.errors import MeshError
-from ..tools.files import decode
+from ..tools.files import decode, read_text
 from .shapes import FACES, SURFACES, Collector
 
 # meshio's volume formats, by suffix. The last four need h5py or netCDF4.
@@ -34,6 +35,27 @@ FORMATS = {
 }
 # The count of cells, in the formats whose readers do not hold a file to it.
 _ANNOUNCED = {"vtk": rb"^\s*CELL_TYPES\s+(\d+)", "su2": rb"^\s*NELEM\s*=\s*(\d+)"}
+_INCLUDE = re.compile(r"^[ \t]*\*[ \t]*INCLUDE.*=[ \t]*(.*\S)", re.MULTILINE | re.IGNORECASE)
+
+
+def sources(path: Path, file_format: str) -> list[Path]:
+    """The file, and those that it refers to, looked for where meshio looks."""
+    found = [path]
+    if file_format == "xdmf":
+        with contextlib.suppress(ElementTree.ParseError):  # reading will say so
+            for item in ElementTree.parse(path).iter("DataItem"):
+                text = (item.text or "").strip()
+                if item.get("Format") == "HDF":
+                    found.append(path.resolve().parent / text.partition(":")[0])
+                elif item.get("Format") == "Binary":
+                    found.append(Path(text))
+    if file_format == "abaqus":
+        for file in found:  # which grows, since an included file may include others
+            for name in _INCLUDE.findall(read_text(file)):
+                included = Path(name) if Path(name).exists() else file.parent / name
+                if included.is_file() and included.resolve() not in found:
+                    found.append(included.resolve())
+    return found
 
 
 def read(data: bytes, name: str, file_format: str) -> Mesh:

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import meshgen
 from meshgen import InputError, Mesh
-from meshgen.tools.errors import place, unknown
+from meshgen.tools.errors import place
 from meshgen.tools.files import PathLike
 
 from ..problem import Condition, Problem
-from ..spaces import C0Space, C1Space, Space
+from ..spaces import Space, named_space
 from . import settings as files
-from .settings import SPACES, Settings
+from .settings import Settings
 
 
 def mesh_of(settings: Settings) -> Mesh:
@@ -30,14 +30,8 @@ def problem_of(settings: Settings) -> Problem:
 
 
 def space_of(settings: Settings, mesh: Mesh) -> Space:
-    given = settings["discretisation"]
-    name = given.get("space", "c1")
-    options = {key: given[key] for key in ("order", "stabilisation") if key in given}
-    if name not in SPACES:
-        raise InputError(unknown("space", name, SPACES))
-    if name == "c1":
-        return C1Space(mesh, h_nu=given.get("h_nu", "mean-cell"), **options)
-    return C0Space(mesh, condensed=name != "c0", serendipity=name == "c0-serendipity", **options)
+    options = {k: v for k, v in settings["discretisation"].items() if k != "feature_angle"}
+    return named_space(mesh, **options)
 
 
 def read_problem(path: PathLike) -> tuple[Problem, Space]:

@@ -12,7 +12,6 @@ from meshgen.tools.files import read_text
 from meshgen.tools.spelling import as_choice, as_key, straight_quotes
 
 FORMAT = 1
-SPACES = ("c1", "c0", "c0-condensed", "c0-serendipity")
 
 Settings = dict[str, Any]
 

@@ -16,7 +16,7 @@ from ..analyses.static import solve
 from ..problem import FORMS, KINDS
 from ..solution.function import find_cells
 from ..solvers import SOLVERS, check_options
-from ..spaces import H_NU
+from ..spaces import H_NU, SPACES
 from . import case, settings
 from .output import add_json_flag, show
 
@@ -30,7 +30,7 @@ FLAGS: dict[str, tuple[str, str, str, dict[str, Any]]] = {
     "--c2": ("equation", "c2", "the coefficient of the second-order term (0)", {}),
     "--c3": ("equation", "c3", "the coefficient of u (0)", {}),
     "--form": ("equation", "form", "the fourth-order form (hessian)", {"choices": FORMS}),
-    "--space": ("discretisation", "space", "(c1)", {"choices": settings.SPACES}),
+    "--space": ("discretisation", "space", "(c1)", {"choices": SPACES}),
     "--order": ("discretisation", "order", "2, 3 or 4 (2)", {"type": int}),
     "--h-nu": ("discretisation", "h_nu", "the gradient dofs' scale (mean-cell)", {"choices": H_NU}),
     "--stabilisation": ("discretisation", "stabilisation", "its factor (1)", {"type": float}),

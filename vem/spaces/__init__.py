@@ -3,6 +3,7 @@
 from .c0 import C0Space
 from .c1 import H_NU, C1Space
 from .element import Element
+from .names import SPACES, named_space
 from .space import Space
 
-__all__ = ["H_NU", "C0Space", "C1Space", "Element", "Space"]
+__all__ = ["H_NU", "SPACES", "C0Space", "C1Space", "Element", "Space", "named_space"]

@@ -58,10 +58,10 @@ $defs:
           required: [kind]
           properties:
             kind: {enum: [clamped, value, normal, free]}
-            where: {type: [string, integer, array]}
+            where: {type: [string, array], items: {type: string}}
             g1: {$ref: "#/$defs/data"}
             g2: {$ref: "#/$defs/data"}
-            moment: {type: [number, string, array]}
+            moment: {type: [number, string, array], items: {$ref: "#/$defs/data"}}
             shear: {$ref: "#/$defs/data"}
       spaces: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/space"}}
       orders: {type: array, minItems: 1, uniqueItems: true, items: {enum: [2, 3, 4]}}

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 import meshgen
 from meshgen.tools.arrays import unit
+from meshgen.tools.ties import ranks
 
 from ..tables import FAMILIES
 from .style import COLOURS
@@ -38,7 +39,7 @@ def _cut_open(axes: Axes, mesh: meshgen.Mesh, colour: str) -> None:
     normals = geometry.face_normals * np.where(kept[:, :1], 1, -1)
     faces = np.flatnonzero((kept[:, 0] != kept[:, 1]) & (normals @ EYE > 0))
     owners = mesh.face_cells[faces, kept[faces].argmax(axis=1)]
-    faces = faces[np.argsort(geometry.cell_centroids[owners] @ EYE)]  # far cells first
+    faces = faces[np.lexsort([faces, ranks(geometry.cell_centroids[owners] @ EYE)])]  # far first
 
     right = unit(np.cross([0, 0, 1], EYE))
     screen = mesh.vertices @ np.column_stack([right, np.cross(EYE, right)])

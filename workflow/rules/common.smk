@@ -1,3 +1,4 @@
+import atexit
 import fcntl
 import json
 import os
@@ -12,7 +13,7 @@ ROOT = Path(workflow.basedir)
 sys.path.insert(0, str(ROOT))
 
 from meshgen import InputError
-from workflow import configuration, machine, plan
+from workflow import configuration, digests, machine, plan
 
 try:
     CONFIG = configuration.load(config, [*(Path(f).parent for f in workflow.configfiles), Path()])
@@ -21,7 +22,8 @@ except InputError as error:
 
 EXAMPLES = CONFIG["examples"]
 RUNS = {name: plan.runs(CONFIG, name) for name in EXAMPLES}
-BY_PATH = {run.path: run for runs in RUNS.values() for run in runs}
+BY_SEED = plan.runs_by_seed(CONFIG)
+BY_PATH = {run.path: run for runs in [*RUNS.values(), *BY_SEED.values()] for run in runs}
 FIGURES = plan.figures(CONFIG)
 PORTRAITS = plan.portraits(CONFIG)
 
@@ -36,9 +38,19 @@ if LOCAL and not {"mem", "mem_mb"} & set(workflow.global_resources.keys()):
 # A job that is timed takes every core, so that nothing runs beside it. On a cluster it asks for one.
 ALL_CORES = workflow.cores if LOCAL else 1
 
+CHECKLIST, FINDINGS = "results/checklist.json", "results/logs/findings.txt"  # of the gate
+
 
 def spec(**arguments):
     return json.dumps(arguments)
+
+
+def code_of(script):
+    return digests.of_code(f"workflow.scripts.{script}")
+
+
+def listed(runs):
+    return [(run.example, run.family, run.level, run.path) for run in runs]
 
 
 def one_of(names):
@@ -53,9 +65,6 @@ def pictures(*names):
     return [f"results/figures/{name}.{kind}" for name in names for kind in ("pdf", "png")]
 
 
-report: "../report/overview.rst"
-
-
 onstart:
     # The system releases this lock when the process ends, however it ends.
     global LOCK
@@ -66,3 +75,11 @@ onstart:
         raise WorkflowError("another run of the pipeline is using this folder") from None
     except OSError:
         logger.warning("This file system has no locks: start one run at a time.")
+    Path(FINDINGS).unlink(missing_ok=True)
+
+
+onerror:
+    Path(CHECKLIST).unlink(missing_ok=True)
+    if Path(FINDINGS).exists():
+        # At exit, so that they follow all that Snakemake has to say about the failed job.
+        atexit.register(sys.stderr.write, "\n" + Path(FINDINGS).read_text(encoding="utf-8"))

@@ -2,6 +2,12 @@ def run_of(wildcards):
     return BY_PATH["results/{kind}/{example}/{name}.json".format(**wildcards)]
 
 
+def own_files(wildcards):
+    """Those of a user's mesh. A generated one has none."""
+    run = run_of(wildcards)
+    return plan.mesh_files(run.mesh) if run.family == "files" else []
+
+
 def run_threads(wildcards):
     run = run_of(wildcards)
     return ALL_CORES if run.timed else 4 if run.memory > 2000 else 1
@@ -9,13 +15,14 @@ def run_threads(wildcards):
 
 rule mesh:
     output:
-        "results/meshes/{domain}_{family}_{cells}.vtu",
+        "results/meshes/{domain}_{family}_{cells}{seed}.vtu",
     log:
-        "results/logs/mesh_{domain}_{family}_{cells}.log",
+        "results/logs/mesh_{domain}_{family}_{cells}{seed}.log",
     wildcard_constraints:
         domain="cube|octahedron",
         family="structured|tetra|cvt|random",
         cells=r"\d+",
+        seed=r"(_seed\d+)?",  # only where it is not the config's
     priority: 1  # with every mesh there, the longest solves start first
     threads: 1
     resources:
@@ -26,17 +33,17 @@ rule mesh:
             family=w.family,
             domain=w.domain,
             cells=int(w.cells),
-            seed=CONFIG["seed"],
-            output=f"results/meshes/{w.domain}_{w.family}_{w.cells}.vtu",
+            seed=int(w.seed.removeprefix("_seed") or CONFIG["seed"]),
+            output=f"results/meshes/{w.domain}_{w.family}_{w.cells}{w.seed}.vtu",
         ),
-        code=plan.digest("mesh"),
+        code=code_of("mesh"),
     shell:
         "{SCRIPT}.mesh {params.spec:q} 2> {log:q}"
 
 
 rule solve:
     input:
-        lambda w: plan.mesh_files(run_of(w).mesh),
+        lambda w: own_files(w) if run_of(w).family == "files" else run_of(w).mesh,
     output:
         "results/{kind}/{example}/{name}.json",
     log:
@@ -52,6 +59,8 @@ rule solve:
         spec=lambda w: spec(
             **run_of(w).spec, mesh=run_of(w).mesh, timed=run_of(w).timed, output=run_of(w).path
         ),
-        code=plan.digest("compute"),
+        script=lambda w: run_of(w).script,
+        code=lambda w: code_of(run_of(w).script),
+        content=lambda w: digests.of_files(own_files(w)),
     shell:
-        "{SCRIPT}.compute {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.{params.script} {params.spec:q} 2> {log:q}"

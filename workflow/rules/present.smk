@@ -1,19 +1,10 @@
-SOLVED = [run for run in BY_PATH.values() if run.spec["task"] == "solve"]
+SOLVED = [run for runs in RUNS.values() for run in runs if run.spec["task"] == "solve"]
 TIMED = [run for run in RUNS.get("example3", []) if run.timed]
 TABLES = {"errors": SOLVED} | RUNS
 TIMING = [f"results/tables/timing.{kind}" for kind in ("csv", "md", "tex") if TIMED]
-PICTURES = pictures(*["meshes"] * bool(PORTRAITS), *FIGURES)
+DRAWN = ["meshes", *FIGURES] if PORTRAITS else [*FIGURES]
+PICTURES = pictures(*DRAWN)
 POINTS = [f"results/figures/points/{name}.csv" for name in FIGURES]
-
-
-def caption(name):
-    return f"../report/{name}.rst"
-
-
-def section(name):
-    if name in plan.STUDIES:
-        return "Figures beyond the paper"
-    return "Figures of the paper" if name in plan.FIGURES else "Your examples"
 
 
 def targets(example):
@@ -28,12 +19,7 @@ rule table:
     input:
         lambda w: [run.path for run in TABLES[w.name]],
     output:
-        report(
-            table("{name}"),
-            caption("table"),
-            category="Tables",
-            labels={"table": "{name}"},
-        ),
+        table("{name}"),
     log:
         "results/logs/table_{name}.log",
     wildcard_constraints:
@@ -43,10 +29,10 @@ rule table:
         mem_mb=250,
     params:
         spec=lambda w: spec(
-            runs=[(r.example, r.family, r.level, r.path) for r in TABLES[w.name]],
+            runs=listed(TABLES[w.name]),
             output=table(w.name),
         ),
-        code=plan.digest("table"),
+        code=code_of("table"),
     shell:
         "{SCRIPT}.table {params.spec:q} 2> {log:q}"
 
@@ -60,12 +46,7 @@ if TIMED:
             TIMED[-1].path,
         output:
             *TIMING,
-            report(
-                "results/tables/timing.html",
-                caption("timing"),
-                category="Tables",
-                labels={"table": "Table 1: times"},
-            ),
+            "results/tables/timing.html",
         log:
             "results/logs/timing.log",
         localrule: True
@@ -75,10 +56,10 @@ if TIMED:
             spec=spec(
                 table=table("example3"),
                 run=TIMED[-1].path,
-                rtol=TIMED[-1].spec["settings"]["solver"]["rtol"],
+                rtol=TIMED[-1].spec["rtol"],
                 output="results/tables/timing",
             ),
-            code=plan.digest("timing"),
+            code=code_of("timing"),
         shell:
             "{SCRIPT}.timing {params.spec:q} 2> {log:q}"
 
@@ -88,12 +69,7 @@ rule figure:
         lambda w: [table(name) for name in FIGURES[w.name]],
     output:
         "results/figures/{name}.pdf",
-        report(
-            "results/figures/{name}.png",
-            caption("figure"),
-            category=lambda w: section(w.name),
-            labels={"figure": "{name}"},
-        ),
+        "results/figures/{name}.png",
         "results/figures/points/{name}.csv",
     log:
         "results/logs/figure_{name}.log",
@@ -109,7 +85,7 @@ rule figure:
             output=f"results/figures/{w.name}",
             points=f"results/figures/points/{w.name}.csv",
         ),
-        code=plan.digest("figure"),
+        code=code_of("figure"),
     shell:
         "{SCRIPT}.figure {params.spec:q} 2> {log:q}"
 
@@ -119,12 +95,7 @@ rule mesh_figure:
         *PORTRAITS.values(),
     output:
         "results/figures/meshes.pdf",
-        report(
-            "results/figures/meshes.png",
-            caption("meshes"),
-            category="Figures of the paper",
-            labels={"figure": "meshes"},
-        ),
+        "results/figures/meshes.png",
     log:
         "results/logs/figure_meshes.log",
     localrule: True
@@ -132,7 +103,7 @@ rule mesh_figure:
         mem_mb=300,
     params:
         spec=spec(name="meshes", inputs=PORTRAITS, output="results/figures/meshes"),
-        code=plan.digest("figure"),
+        code=code_of("figure"),
     shell:
         "{SCRIPT}.figure {params.spec:q} 2> {log:q}"
 

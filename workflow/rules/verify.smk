@@ -2,11 +2,9 @@ BASELINE = {
     "paper": str(ROOT / "results/reference"),
     "quick": str(ROOT / "results/reference/quick"),
 }.get(CONFIG["baseline"])
-KEPT = [
-    table("errors"),
-    "results/claims.json",
-    *[table("interpolation")] * ("interpolation" in RUNS),
-]
+KEPT = [table("errors"), "results/claims.json"]
+if "interpolation" in RUNS:
+    KEPT.append(table("interpolation"))
 if CONFIG["baseline"] == "paper":  # and what the README and the docs show
     KEPT += ["results/claims.md", "results/tables/timing.md"]
     KEPT += ["results/figures/meshes.png", "results/figures/example1_errors.png"]
@@ -19,12 +17,7 @@ rule claims:
     output:
         "results/claims.json",
         "results/claims.md",
-        report(
-            "results/claims.html",
-            caption("claims"),
-            category="Claims",
-            labels={"table": "verdicts"},
-        ),
+        "results/claims.html",
     log:
         "results/logs/claims.log",
     localrule: True
@@ -32,7 +25,7 @@ rule claims:
         mem_mb=250,
     params:
         spec=spec(inputs=[*map(table, EXAMPLES)], output="results/claims"),
-        code=plan.digest("claims"),
+        code=code_of("claims"),
     shell:
         "{SCRIPT}.claims {params.spec:q} 2> {log:q}"
 
@@ -41,12 +34,7 @@ rule provenance:
     input:
         table("errors"),
     output:
-        report(
-            "results/provenance.json",
-            caption("provenance"),
-            category="Provenance",
-            labels={"file": "machine, versions and config"},
-        ),
+        "results/provenance.json",
     log:
         "results/logs/provenance.log",
     localrule: True
@@ -55,7 +43,7 @@ rule provenance:
     params:
         spec=spec(
             config=CONFIG,
-            code={kind: plan.digest(kind) for kind in ("mesh", "compute")},
+            code={kind: code_of(kind) for kind in ("mesh", "compute")},
             output="results/provenance.json",
         ),
     shell:
@@ -73,10 +61,10 @@ rule contents:
 
 
 rule report:
-    """Snakemake writes a report only when asked on its command line, so this job asks."""
+    """One page that reads like the paper's numerical section."""
     input:
         rules.contents.input,
-        *(ROOT / "workflow/report").glob("*.rst"),
+        ROOT / "workflow/report/page.html",
     output:
         "results/report.html",
     log:
@@ -85,21 +73,41 @@ rule report:
     resources:
         mem_mb=400,
     params:
-        spec=spec(snakefile=str(ROOT / "Snakefile"), config=CONFIG, output="results/report.html"),
+        spec=spec(
+            figures=DRAWN,
+            tables=[*TABLES, "timing"] if TIMED else [*TABLES],
+            output="results/report.html",
+        ),
+        code=code_of("report"),
+    message:
+        "Writing results/report.html"
     shell:
         "{SCRIPT}.report {params.spec:q} 2> {log:q}"
 
 
-rule verify:
-    """Fail, naming the row, if the results depart from the theory or from the baseline."""
+# Snakemake repeats a failed job's inputs and command, so the long lists stay out of `verify`.
+rule _checklist:
     input:
         rules.contents.input,
         POINTS,
+    output:
+        temp(CHECKLIST),
     localrule: True
     params:
-        spec=spec(files=PICTURES + POINTS, baseline=BASELINE),
+        spec=spec(files=PICTURES + POINTS, baseline=BASELINE, findings=FINDINGS),
+    message:
+        "Listing what the gate checks"
     shell:
-        "{SCRIPT}.verify {params.spec:q}"
+        "printf %s {params.spec:q} > {output}"
+
+
+rule verify:
+    """Fail, naming the mesh or the row, if the results depart from the theory or the baseline."""
+    input:
+        CHECKLIST,
+    localrule: True
+    shell:
+        '{SCRIPT}.verify "$(cat {input})"'
 
 
 rule update_reference:

@@ -1,75 +1,89 @@
-"""Run the variants of an example on one mesh, and record a row for each."""
+"""Run the variants of an example on one generated mesh, and record a row for each."""
 
 import copy
 import os
-from collections.abc import Iterator
+from collections.abc import Callable
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
-import meshgen
 import vem
+from meshgen import Mesh
+from meshgen.formats import vtu
+from meshgen.tools.files import read_bytes
 from vem.analyses.scaling import compare_h_nu, condition_numbers
-from vem.cli import case
-from vem.cli.settings import Settings, checked
+from vem.spaces import Space, named_space
 
 from .. import job, machine
+from ..fingerprint import fingerprint
 
 UNITS = (1e-3, 1.0, 1e3)  # the side of the domain, in the study of the dof scaling
 
 Row = dict[str, Any]
 
 
-def _solve(settings: Settings, problem: vem.Problem, mesh: meshgen.Mesh) -> Iterator[Row]:
-    space, solver = case.space_of(settings, mesh), settings["solver"]
-    yield vem.solve(problem, space, solver["method"], solver["rtol"]).summary()
+def _problem(boundary: list[Row] | None = None, **arguments: Any) -> vem.Problem:
+    return vem.Problem(**arguments, boundary=[vem.Condition(**c) for c in boundary or []] or None)
 
 
-def _solve_together(cases: list[Settings], problem: vem.Problem, mesh: meshgen.Mesh) -> list[Row]:
-    space, solver = case.space_of(cases[0], mesh), cases[0]["solver"]
-    assert isinstance(space, vem.C1Space)
-    choices = [settings["discretisation"]["h_nu"] for settings in cases]
-    return compare_h_nu(problem, space, choices, solver["method"], solver["rtol"])
-
-
-def _interpolate(settings: Settings, problem: vem.Problem, mesh: meshgen.Mesh) -> Iterator[Row]:
-    yield vem.interpolate(settings["equation"]["exact"], case.space_of(settings, mesh)).summary()
-
-
-def _condition(settings: Settings, problem: vem.Problem, mesh: meshgen.Mesh) -> Iterator[Row]:
+def _conditioning(problem: vem.Problem, mesh: Mesh, space_on: Callable[[Mesh], Space]) -> list[Row]:
+    rows = []
     for side in UNITS:
-        resized = meshgen.Mesh(side * mesh.vertices, mesh.faces, mesh.cells, mesh.boundaries)
-        space = case.space_of(settings, resized)
+        space = space_on(Mesh(side * mesh.vertices, mesh.faces, mesh.cells, mesh.boundaries))
         scaled, unscaled = condition_numbers(vem.assemble(problem, space))
-        yield {**space.summary(), "h": mesh.h, "side": side, "scaled": scaled, "unscaled": unscaled}
+        numbers = {"h": mesh.h, "side": side, "scaled": scaled, "unscaled": unscaled}
+        rows.append(space.summary() | numbers)
+    return rows
 
 
-TASKS = {"solve": _solve, "interpolate": _interpolate, "condition": _condition}
-
-
-def main(
-    mesh: str, task: str, settings: Settings, variants: list[Row], timed: bool, output: str
+def record(
+    mesh: Mesh,
+    name: str,
+    task: str,
+    problem: Row,
+    stabilisation: float,
+    rtol: float,
+    variants: list[Row],
+    timed: bool,
+    output: str,
 ) -> None:
+    """`problem` holds the arguments of a `vem.Problem`, and a variant those of `named_space`."""
+    stated = _problem(**problem)
+
+    def rows_of(variant: Row) -> list[Row]:
+        def space_on(cells: Mesh) -> Space:
+            return named_space(cells, **variant, stabilisation=stabilisation)
+
+        if task == "condition":
+            return _conditioning(stated, mesh, space_on)
+        # A copy has cached no geometry, so each timed variant pays for its own.
+        space = space_on(copy.copy(mesh) if timed else mesh)
+        if task == "interpolate":
+            return [vem.interpolate(problem["exact"], space).summary()]
+        return [vem.solve(stated, space, "cg", rtol).summary()]
+
     if timed:
         os.environ["OMP_NUM_THREADS"] = "1"
-    settings, loaded = checked(settings), meshgen.read(mesh)
+        if len(mesh.cells) < 2000:  # the first use of the code costs as much as these do
+            vem.solve(stated, vem.C1Space(copy.copy(mesh)), "cg", 1e-3)
+    counts = {kind: len(getattr(mesh, kind)) for kind in ("vertices", "edges", "faces")}
+    about_mesh = {**counts, "mesh": name, **fingerprint(mesh)}
     rows: list[Row] = []
-    problem = case.problem_of(settings)
-    counts = {name: len(getattr(loaded, name)) for name in ("vertices", "edges", "faces")}
-    if timed and len(loaded.cells) < 2000:  # the first use of the code costs as much as these do
-        vem.solve(problem, vem.C1Space(copy.copy(loaded)), "cg", 1e-3)
-    for _, group in groupby(variants, lambda variant: (variant["space"], variant["order"])):
+    for (_, order), group in groupby(variants, lambda v: (v["space"], v["order"])):
         alike = list(group)  # they differ only in h_nu
-        cases = [settings | {"discretisation": settings["discretisation"] | v} for v in alike]
         if task == "solve" and len(alike) > 1 and not timed:
-            results = [[row] for row in _solve_together(cases, problem, loaded)]
+            choices = [variant["h_nu"] for variant in alike]
+            space = vem.C1Space(mesh, order, choices[0], stabilisation)
+            results = [[row] for row in compare_h_nu(stated, space, choices, "cg", rtol)]
         else:
-            # A copy has cached no geometry, so each timed variant pays for its own.
-            results = [
-                [*TASKS[task](c, problem, copy.copy(loaded) if timed else loaded)] for c in cases
-            ]
+            results = [rows_of(variant) for variant in alike]
         for variant, found in zip(alike, results, strict=True):
-            rows += [{"h_nu": "", **variant, **row, **counts} for row in found]
+            rows += [{"h_nu": "", **variant, **row, **about_mesh} for row in found]
     job.write(output, {"format": 1, "rows": rows, "machine": machine.describe() if timed else None})
+
+
+def main(mesh: str, **arguments: Any) -> None:
+    record(vtu.read(read_bytes(Path(mesh))), Path(mesh).stem, **arguments)
 
 
 if __name__ == "__main__":

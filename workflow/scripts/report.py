@@ -1,26 +1,114 @@
-"""Have Snakemake write its report on the finished results."""
+"""Write the results as one self-contained page. Whatever a user typed stays text in it."""
 
-import subprocess
-import sys
-import tempfile
+import base64
+import json
 from pathlib import Path
+from typing import Any
 
-import yaml
+import jinja2
+import pandas as pd
 
-from meshgen.tools.files import atomic
+from .. import job
+from ..report import outline
+from ..report.outline import Exhibit
+from ..tables import FAMILIES
+from . import timing
+from .claims import tally
 
-from .. import configuration, job
+RESULTS = Path("results")
+DOMAINS = {"cube": "the unit cube", "octahedron": "the truncated octahedron"}
+
+Record = dict[str, Any]
 
 
-def main(snakefile: str, config: configuration.Config, output: str) -> None:
-    with tempfile.TemporaryDirectory() as folder, atomic(output) as temporary:
-        # A merged config no longer says what it removed from the paper's, so it stands alone.
-        Path(folder, "config.yaml").write_text(
-            yaml.safe_dump({"base": "none", **config}, sort_keys=False)
-        )
-        options = [f"--snakefile={snakefile}", f"--configfile={folder}/config.yaml"]
-        command = [sys.executable, "-P", "-m", "snakemake", "contents", *options]
-        subprocess.run([*command, f"--report={temporary}"], check=True)
+def _embedded(path: Path, kind: str) -> str:
+    return f"data:{kind};base64,{base64.b64encode(path.read_bytes()).decode()}"
+
+
+def _setup(example: Record) -> dict[str, str]:
+    """An example's problem, as its config states it."""
+    task, facts = example.get("task", "solve"), {}
+    if task != "interpolate":
+        leading = "Δ(c1 Δu)" if example.get("form") == "laplacian" else "∇²:(c1 ∇²u)"
+        data = {"c1": 1, "c2": 0, "c3": 0} | {
+            key: example[key] for key in ("c1", "c2", "c3", "f") if key in example
+        }
+        values = ", ".join(f"{key} = {value}" for key, value in data.items())
+        facts["Equation"] = f"{leading} − ∇·(c2 ∇u) + c3 u = f, with {values}"
+        default = [{"kind": "value" if data["c1"] == 0 else "clamped"}]
+        facts["Boundary"] = "; then ".join(map(_condition, example.get("boundary") or default))
+    if task != "condition":
+        facts["Solution"] = f"u = {example['exact']}"
+    meshes = [Path(path).name for path in example.get("meshes", [])]
+    if families := ", ".join(FAMILIES[family] for family in example.get("families", [])):
+        meshes.insert(0, f"{families}, on {DOMAINS[example.get('domain', 'cube')]}")
+    return facts | {"Meshes": "; ".join(meshes)}
+
+
+def _condition(table: Record) -> str:
+    where = table.get("where", "all")
+    places = where if isinstance(where, str) else ", ".join(where)
+    data = [f"{key} = {value}" for key, value in table.items() if key not in ("kind", "where")]
+    return ", ".join([f"{table['kind']} on {places}", *data])
+
+
+def _times(config: Record) -> Record:
+    rows = pd.read_csv(RESULTS / "tables/timing.csv")
+    rtol = config["examples"]["example3"].get("rtol", config["rtol"])
+    caption = timing.CAPTION.format(rtol=rtol, machine=rows.machine[0])
+    return {"table": timing.as_printed(rows), "caption": caption}
+
+
+def _sections(
+    figures: list[str], claims: list[Record], config: Record, timed: bool
+) -> dict[str, list[Record]]:
+    """The outline, filled with what this config has produced."""
+    sections = outline.PAPER | {"Studies beyond the paper": outline.STUDIES}
+    known = [exhibit for exhibits in sections.values() for exhibit in exhibits]
+    others = [name for name in figures if not any(name in exhibit.figures for exhibit in known)]
+    sections["Your examples"] = [outline.own(name) for name in others]
+    homes = {start: exhibit for exhibit in known for start in exhibit.claims}
+
+    def home(claim: Record) -> Exhibit:
+        return homes[max(filter(claim["id"].startswith, homes), key=len)]
+
+    def filled(exhibit: Exhibit) -> Record | None:
+        drawn = [
+            (name, label, caption, _embedded(RESULTS / f"figures/{name}.png", "image/png"))
+            for name, (label, caption) in exhibit.figures.items()
+            if name in figures
+        ]
+        own = [claim for claim in claims if home(claim) is exhibit]
+        times = _times(config) if timed and exhibit is outline.TIMING else None
+        if not (drawn or own or times):
+            return None
+        example = config["examples"].get(exhibit.example)
+        head = {"heading": exhibit.heading, "setup": _setup(example) if example else {}}
+        return head | {"figures": drawn, "times": times, "claims": own}
+
+    found = {title: [*filter(None, map(filled, exhibits))] for title, exhibits in sections.items()}
+    return {title: exhibits for title, exhibits in found.items() if exhibits}
+
+
+def main(figures: list[str], tables: list[str], output: str) -> None:
+    """`figures` and `tables` are names in results/."""
+    claims, provenance = job.read(RESULTS / "claims.json"), job.read(RESULTS / "provenance.json")
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(outline.__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("page.html").render(
+        claims=claims,
+        tally=tally(claims),
+        sections=_sections(figures, claims, provenance["config"], "timing" in tables),
+        tables={name: _embedded(RESULTS / f"tables/{name}.csv", "text/csv") for name in tables},
+        provenance=provenance,
+        config=json.dumps(provenance["config"], indent=2, ensure_ascii=False),
+    )
+    job.write(output, page + "\n")
 
 
 if __name__ == "__main__":

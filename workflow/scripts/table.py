@@ -4,16 +4,21 @@ import pandas as pd
 
 from .. import job, tables
 
+Listed = tuple[str, str, int, str]  # a run's example, family, level and file
 
-def main(runs: list[tuple[str, str, int, str]], output: str) -> None:
-    """`runs` lists (example, family, level, file)."""
-    table = pd.DataFrame(
+
+def gather(runs: list[Listed]) -> pd.DataFrame:
+    rows = [
         {"example": example, "family": family, "level": level, **row}
         for example, family, level, path in runs
         for row in job.read(path)["rows"]
-    )
-    table = table[[*tables.KEY, *table.columns.drop(tables.KEY)]]
-    job.write(output, tables.csv(tables.with_orders(table)))
+    ]
+    table = pd.DataFrame(rows) if rows else pd.DataFrame(columns=[*tables.KEY, *tables.VALUES])
+    return table[[*tables.KEY, *table.columns.drop(tables.KEY)]]
+
+
+def main(runs: list[Listed], output: str) -> None:
+    job.write(output, tables.csv(tables.with_orders(gather(runs))))
 
 
 if __name__ == "__main__":

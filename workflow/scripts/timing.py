@@ -34,6 +34,19 @@ CAPTION = (
 )
 
 
+def as_printed(rows: pd.DataFrame) -> pd.DataFrame:
+    """From the rows of timing.csv, the paper's layout: a line a mesh."""
+    lines = []
+    for (family, level), mesh in rows.groupby(["family", "level"], sort=False):
+        line = {"mesh": f"{tables.FAMILIES.get(family, family)} {level}", "cells": mesh.cells.max()}
+        for (_, row), (time, name) in product(mesh.iterrows(), TIMES.items()):
+            theirs = row[f"paper_{time}"]
+            context = "" if pd.isna(theirs) else f" ({theirs:.0f})" if theirs else " (≈0)"
+            line[f"{SCHEMES[row.space]} {name}"] = f"{row[time]:.2f}{context}"
+        lines.append(line)
+    return pd.DataFrame(lines)
+
+
 def main(table: str, run: str, rtol: float, output: str) -> None:
     """`run` is a timed run, for its machine. `output` has no suffix."""
     rows = tables.read([table]).query("space in @SCHEMES")
@@ -47,15 +60,7 @@ def main(table: str, run: str, rtol: float, output: str) -> None:
     measured_on = machine.sentence(job.read(run)["machine"])
     job.write(f"{output}.csv", tables.csv(rows.assign(machine=measured_on)))
 
-    lines = []
-    for (family, level), mesh in rows.groupby(["family", "level"], sort=False):
-        line = {"mesh": f"{tables.FAMILIES.get(family, family)} {level}", "cells": mesh.cells.max()}
-        for (_, row), (time, name) in product(mesh.iterrows(), TIMES.items()):
-            theirs = row[f"paper_{time}"]
-            context = "" if pd.isna(theirs) else f" ({theirs:.0f})" if theirs else " (≈0)"
-            line[f"{SCHEMES[row.space]} {name}"] = f"{row[time]:.2f}{context}"
-        lines.append(line)
-    wide, caption = pd.DataFrame(lines), CAPTION.format(rtol=rtol, machine=measured_on)
+    wide, caption = as_printed(rows), CAPTION.format(rtol=rtol, machine=measured_on)
     job.write(f"{output}.md", f"{tables.markdown(wide)}\n{caption}\n")
     job.write(f"{output}.html", tables.html("Table 1", caption, wide))
     job.write(f"{output}.tex", _latex(wide, caption))

@@ -12,7 +12,7 @@ from ..claims.criteria import about
 
 # Other processors and thread counts change a value only through the solver's tolerance.
 RELATIVE, ABSOLUTE = 1e-3, 1e-8
-VALUES = ["cells", "dofs", "h", *tables.ERRORS]
+MOVED = 1e-6  # of a mesh's `geometry`: far above rounding, and far below any cell's size
 MAGIC = {".png": b"\x89PNG", ".pdf": b"%PDF"}
 
 
@@ -28,16 +28,38 @@ def theorem(errors: pd.DataFrame) -> Iterator[str]:
             yield f"{_name(tuple(row))}: the H² order is {order:.3f}; the theorem says 1"
 
 
-def values(errors: pd.DataFrame, baseline: pd.DataFrame) -> Iterator[str]:
-    """Rows that the baseline lacks, such as a user's own example, are not compared."""
-    found = errors.set_index(tables.KEY)[VALUES].to_dict("index")
-    for key, row in baseline.set_index(tables.KEY)[VALUES].iterrows():
+def _unlike(ours: pd.Series, theirs: pd.Series) -> str:
+    """How the meshes of two rows differ, if they do."""
+    if ours.topology == theirs.topology:
+        moved = not np.isclose(ours.geometry, theirs.geometry, 1e-8, MOVED)
+        return "its vertices have moved" if moved else ""
+    for count in "cells", "vertices", "faces":
+        if ours[count] != theirs[count]:
+            return f"it has {ours[count]} {count}, not {theirs[count]}"
+    return "its cells are connected or numbered differently"
+
+
+def rows(results: pd.DataFrame, baseline: pd.DataFrame) -> Iterator[str]:
+    """A mesh that differs is named once, in place of all the values on it.
+
+    Rows that the baseline lacks, such as a user's own example, are not compared.
+    """
+    found = dict(results.set_index(tables.KEY).iterrows())
+    meshes, values = {}, []
+    for key, expected in baseline.set_index(tables.KEY).iterrows():
         if key not in found:
-            yield f"{_name(key)}: missing"
+            values.append(f"{_name(key)}: missing")
             continue
-        for column, expected in row.items():
-            if not np.isclose(found[key][column], expected, RELATIVE, ABSOLUTE, equal_nan=True):
-                yield f"{_name(key)}: {column} is {found[key][column]:.6g}, not {expected:.6g}"
+        row = found[key]
+        has_fingerprints = pd.notna([row.get("topology"), expected.get("topology")]).all()
+        if has_fingerprints and (how := _unlike(row, expected)):
+            meshes[row.mesh] = f"mesh {row.mesh} differs from the baseline's: {how}"
+            continue
+        for column in tables.VALUES:
+            if not np.isclose(row[column], expected[column], RELATIVE, ABSOLUTE, equal_nan=True):
+                now, then = row[column], expected[column]
+                values.append(f"{_name(key)}: {column} is {now:.6g}, not {then:.6g}")
+    yield from [*meshes.values(), *values]
 
 
 def verdicts(claims: Path, baseline: Path) -> Iterator[str]:
@@ -66,23 +88,32 @@ def figures(files: list[str]) -> Iterator[str]:
                     yield f"figure {path.stem}, panel {panel}: the curve '{curve}' is empty"
 
 
+def _rows_in(folder: Path) -> pd.DataFrame:
+    more = [path for path in [folder / "interpolation.csv"] if path.exists()]
+    return tables.read([folder / "errors.csv", *more])
+
+
 def failures(results: Path, files: list[str], baseline: Path | None) -> list[str]:
-    errors = tables.read([results / "tables/errors.csv"])
-    found = [*theorem(errors), *figures(files)]
+    ours = _rows_in(results / "tables")
+    found = [*theorem(ours), *figures(files)]
     if baseline:
-        found += values(errors, tables.read([baseline / "errors.csv"]))
-        if (baseline / "interpolation.csv").exists():
-            ours = results / "tables/interpolation.csv"
-            theirs = tables.read([baseline / ours.name])
-            found += values(tables.read([ours]) if ours.exists() else theirs[:0], theirs)
+        found += rows(ours, _rows_in(baseline))
         found += verdicts(results / "claims.json", baseline / "claims.json")
     return found
 
 
-def main(files: list[str], baseline: str | None) -> None:
-    if found := failures(Path("results"), files, Path(baseline) if baseline else None):
-        sys.exit("\n".join([*found, f"verify: {len(found)} checks failed"]))
-    print("verify: the results agree with the theory" + " and the baseline" * bool(baseline))
+def main(files: list[str], baseline: str | None, findings: str | None = None) -> None:
+    """Failures go to the file `findings` if it is given, for the caller to show."""
+    found = failures(Path("results"), files, Path(baseline) if baseline else None)
+    if not found:
+        judges = "the theory and the baseline" if baseline else "the theory"
+        print(f"verify: the results agree with {judges}")
+        return
+    count = "1 check" if len(found) == 1 else f"{len(found)} checks"
+    text = "\n".join([*found, f"verify: {count} failed"])
+    if findings:
+        job.write(findings, text + "\n")
+    sys.exit(1 if findings else text)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""The page that a reader opens: its outline, and its template."""

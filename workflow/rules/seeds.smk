@@ -1,0 +1,30 @@
+rule _seeds:
+    input:
+        sorted({run.path for runs in BY_SEED.values() for run in runs}),
+    output:
+        "results/seeds.json",
+        "results/seeds.md",
+    log:
+        "results/logs/seeds.log",
+    localrule: True
+    resources:
+        mem_mb=250,
+    params:
+        spec=spec(
+            runs={seed: listed(runs) for seed, runs in BY_SEED.items()}, output="results/seeds"
+        ),
+        code=code_of("seeds"),
+    message:
+        "Writing results/seeds.md"
+    shell:
+        "{SCRIPT}.seeds {params.spec:q} 2> {log:q}"
+
+
+# A user's example of this name keeps its target. The files can still be asked for by their paths.
+if "seeds" not in EXAMPLES:
+
+    rule seeds:
+        """The paper's claims on five seeds. Not part of the default target."""
+        input:
+            rules._seeds.output,
+        localrule: True

@@ -3,8 +3,9 @@
 # make ARGS=example2    any Snakemake target or option
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: all quick verify test lint benchmarks
+.PHONY: all quick verify test test-lowest lint benchmarks
 all: .venv/.ready
 	$(BIN)/snakemake $(ARGS)
 
@@ -15,7 +16,10 @@ verify: .venv/.ready
 	$(BIN)/snakemake verify $(ARGS)
 
 test: .venv/.test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/$(PYTEST) $(ARGS)
+
+test-lowest: .venv/lowest/.ready
+	.venv/lowest/bin/$(PYTEST) tests/meshgen tests/vem tests/promises $(ARGS)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
@@ -35,4 +39,11 @@ benchmarks: .venv/.benchmarks
 # One of the extras of pyproject.toml.
 .venv/.test .venv/.lint .venv/.benchmarks: .venv/.%: .venv/.ready
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable '.[$*]'
+	touch $@
+
+# A second environment, with the lowest versions that pyproject.toml allows.
+.venv/lowest/.ready: pyproject.toml
+	$(PYTHON) -m venv .venv/lowest
+	$(PYTHON) .ci/lowest.py > .venv/lowest/constraints.txt
+	.venv/lowest/bin/pip install --quiet --constraint .venv/lowest/constraints.txt --editable '.[test]'
 	touch $@

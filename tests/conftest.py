@@ -8,8 +8,9 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 def pytest_collection_modifyitems(items):
-    """The pipeline's tests take longest, so they start first."""
-    items.sort(key=lambda item: item.path.name != "test_pipeline.py")
+    """The files that take longest start first."""
+    longest = "test_clusters.py", "test_pipeline.py", "test_elements.py"
+    items.sort(key=lambda item: item.path.name not in longest)
 
 
 @pytest.fixture

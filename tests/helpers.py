@@ -18,6 +18,19 @@ POLYNOMIALS = {2: "1 + x - 2*y + z + x**2 - 3*x*y + 2*y*z - x*z + z**2/2"}
 POLYNOMIALS[3] = POLYNOMIALS[2] + " + x**3 - 2*x*y*z + y**2*z - z**3/3"
 POLYNOMIALS[4] = POLYNOMIALS[3] + " + x**4 - x*y*z**2 + 2*y**3*z + x**2*y**2"
 
+_KINDS = {"clamped": "x < 0.3", "normal": "y < 0.3", "value": "z < 0.3", "free": "all"}
+MIXED = [vem.Condition(kind, where) for kind, where in _KINDS.items()]
+
+# Inside the octahedron. Some are cospherical; others only have equal distances.
+_GRID = np.indices((3, 3, 3)).reshape(3, -1).T - 1
+SYMMETRIC_SEEDS = {
+    "centre": np.full((1, 3), 0.5),
+    "pair": np.array([[0.3, 0.5, 0.5], [0.7, 0.5, 0.5]]),
+    "lattice": 0.5 + 0.2 * _GRID,
+    "face-centred": 0.5 + 0.2 * _GRID[_GRID.sum(axis=1) % 2 == 0],
+    "body-centred": 0.5 + 0.2 * _GRID[np.abs(_GRID).sum(axis=1) % 3 == 0],
+}
+
 
 @cache
 def mesh(name, cells=30, domain="octahedron"):

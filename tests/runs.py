@@ -3,27 +3,36 @@
 import re
 import subprocess
 import sys
+from subprocess import PIPE, STDOUT
 
 import pandas as pd
+from helpers import ROOT
 
 from workflow import tables
 
 QUICK = ["--config", "include=quick"]
+SMALL = "results/tables/example2_as_printed.csv"
 
 
-def snakemake(folder, *words, status=0):
-    command = [sys.executable, "-m", "snakemake", *map(str, words), *QUICK, "--cores=2"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    assert done.returncode == status, done.stdout + done.stderr
-    return done.stdout + done.stderr
+def snakemake(folder, *words, status=0, config=QUICK):
+    """What it prints, in the order of the screen."""
+    command = [sys.executable, "-m", "snakemake", *map(str, words), *config, "--cores=2"]
+    done = subprocess.run(command, cwd=folder, stdout=PIPE, stderr=STDOUT, text=True)
+    assert done.returncode == status, done.stdout
+    return done.stdout
 
 
-def scheduled(folder, *words):
+def scheduled(folder, *words, **options):
     """The number of jobs of each rule in a dry run."""
-    counts = re.findall(r"^(\w+) +(\d+)$", snakemake(folder, *words, "--dry-run"), re.M)
+    counts = re.findall(r"^(\w+) +(\d+)$", snakemake(folder, *words, "--dry-run", **options), re.M)
     return {rule: int(count) for rule, count in counts if rule != "total"}
 
 
-def assert_same_numbers(first, second):
-    a, b = (t[["dofs", "h", *tables.ERRORS]].reset_index(drop=True) for t in (first, second))
-    pd.testing.assert_frame_equal(a, b, rtol=1e-5, atol=1e-8)
+def assert_as_baseline(path):
+    """A table's examples have the meshes of the quick baseline, and its numbers to five digits."""
+    found, baseline = (
+        tables.read([p]) for p in (path, ROOT / "results/reference/quick/errors.csv")
+    )
+    expected = baseline[baseline.example.isin(found.example)].reset_index(drop=True)
+    columns = [*tables.KEY, "topology", *tables.VALUES]
+    pd.testing.assert_frame_equal(found[columns], expected[columns], rtol=1e-5, atol=1e-8)

@@ -24,13 +24,15 @@ def test_the_wheel_and_a_git_url(tmp_path):
     names = zipfile.ZipFile(wheel).namelist()
     assert {name.split("/")[0] for name in names if ".dist-info" not in name} == {"meshgen", "vem"}
     assert {"meshgen/py.typed", "vem/py.typed"} <= set(names)
+    assert "vem/pipeline/results/reference/quick/errors.csv" in names
 
     run(sys.executable, "-m", "venv", "new env", cwd=tmp_path)
     pip, vem = (tmp_path / "new env/bin" / name for name in ("pip", "vem"))
     run(pip, "install", "--constraint", ROOT / "requirements.lock", wheel, cwd=tmp_path)
-    assert "agree" in run(
-        vem, "reproduce", "--quick", "-d", "my paper", "--", "all", "verify", cwd=tmp_path
-    )
+    small = "{families: [cvt], levels: [8, 27], exact: x^3}"
+    (tmp_path / "small.yaml").write_text(f"base: none\nexamples: {{small: {small}}}")
+    options = ["-c", "small.yaml", "-d", "my paper", "--", "all", "verify"]
+    assert "agree" in run(vem, "reproduce", *options, cwd=tmp_path)
     assert (tmp_path / "my paper/results/report.html").is_file()
 
     if (ROOT / ".git").exists():

@@ -6,6 +6,10 @@ latency-wait: 60
 rerun-incomplete: true
 show-failed-logs: true
 nolock: true
+# A job that fails or is cancelled holds up only what needs it.
+keep-going: true
+# sacct, the default, never answers on a cluster without an accounting database.
+slurm-status-command: squeue
 default-resources:
   mem_mb: 1000
   runtime: 30

@@ -72,6 +72,30 @@ def test_faults_in_a_config_are_named(old, new, message, tmp_path):
         load(tmp_path, STUDY.replace(old, new).encode())
 
 
+@pytest.mark.parametrize("line", ["base: none", "Base: None"])
+def test_a_file_can_start_without_the_paper(line, tmp_path):
+    config = load(tmp_path, f"{line}\n{STUDY}".encode())
+    assert [*config["examples"]] == ["mine"] and config["baseline"] == "none"
+    assert [run.cells for run in plan.runs(config, "mine")] == [10, 80]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("base: nothing\n" + STUDY, "unknown value 'nothing'"),
+        ("base: none\n" + STUDY.replace("levels", "# levels"), "give the levels of the family cvt"),
+    ],
+)
+def test_faults_without_the_paper_are_named(text, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, text.encode())
+
+
+def test_a_numbered_group_is_a_name(tmp_path):
+    config = load(tmp_path, (STUDY + "        where: [7, inlet]").encode())
+    assert config["examples"]["mine"]["boundary"][0]["where"] == ["7", "inlet"]
+
+
 def test_null_removes_an_example_and_its_figures():
     config = configuration.load({"examples": {"example2": None}})
     assert "example2" not in config["examples"] and "example2_cvt" not in plan.figures(config)

@@ -6,22 +6,22 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pandas as pd
 import pytest
 from helpers import ROOT
-from runs import assert_same_numbers, scheduled, snakemake
+from runs import scheduled, snakemake
 
 from vem import system
 from vem.forms import terms
 from workflow import configuration, plan, tables
 from workflow.scripts import compute, table, verify
+from workflow.scripts.claims import tally
+
+pytestmark = pytest.mark.slow
 
 SOURCES = ["Snakefile", "meshgen", "profiles", "results/reference", "vem", "workflow"]
-SUBMIT = ROOT / "tests/workflow/submit.sh"
-CLUSTER = ["--executor=cluster-generic", f"--cluster-generic-submit-cmd='{SUBMIT}'"]
-CLUSTER += ["--jobs=2", "--seconds-between-status-checks=1"]
 
 
 def copy_project(folder):
@@ -63,14 +63,26 @@ def test_the_fixed_outputs(project):
     assert len(pd.read_csv(project / "results/tables/timing.csv")) == 2 * 2 * 3
 
 
-@pytest.mark.slow
-def test_the_report_holds_every_figure_and_the_claims(project):
+def test_the_report_reads_like_the_paper_and_holds_everything(project):
     snakemake(project)
     assert "Nothing to be done" in snakemake(project)
     page = (project / "results/report.html").read_text("utf-8")
-    names = [path.name for path in (project / "results/figures").glob("*.png")]
-    assert len(names) == 12 and all(name in page for name in [*names, "claims.html", "timing.html"])
-    assert not re.search(r"<(script|link)[^>]*(src|href)=.http", page)
+    claims = json.loads((project / "results/claims.json").read_text("utf-8"))
+    ids = re.findall(r'id="([^"]+)"', page)
+    figures = [f"figure-{path.stem}" for path in (project / "results/figures").glob("*.png")]
+    assert len(figures) == page.count('src="data:image/png') == 12
+    assert sorted(ids) == sorted([*figures, "table-timing", *(claim["id"] for claim in claims)])
+    order = ["figure-example1_errors", "example1-h2-order", "figure-example1_linf"]
+    order += [
+        "example1-linf-order",
+        "figure-example3",
+        "table-timing",
+        "cost-solve",
+        "figure-order",
+    ]
+    assert sorted(order, key=ids.index) == order
+    assert page.index(tally(claims)) < page.index("<figure") < page.index("Provenance")
+    assert not re.search(r'<script|<link|src="(?!data:)', page)
 
 
 def test_no_job_outgrows_its_memory_estimate(project):
@@ -84,6 +96,18 @@ def test_no_job_outgrows_its_memory_estimate(project):
 def test_a_second_run_does_nothing_even_after_a_new_comment(project):
     with edited(project / "vem/forms/terms.py", lambda code: code + b"# a remark\n"):
         assert "Nothing to be done" in snakemake(project, "contents")
+
+
+def test_an_edit_to_a_command_a_reader_or_another_analysis_schedules_no_solve(project):
+    names = "vem/cli/solve.py", "vem/cli/settings.py", "meshgen/formats/standard.py"
+    (analysis := project / "vem/analyses/other.py").write_text("def other(): ...\n")
+    export = b"from .analyses.other import other\n"
+    with ExitStack() as edits:
+        edits.callback(analysis.unlink)
+        edits.enter_context(edited(project / "vem/__init__.py", lambda code: code + export))
+        for name in names:
+            edits.enter_context(edited(project / name, lambda code: code + b"EDIT = 1\n"))
+        assert not {"mesh", "solve"} & set(scheduled(project))
 
 
 def test_a_plotting_edit_schedules_no_solve(project):
@@ -115,14 +139,6 @@ def test_a_new_level_adds_only_its_own_jobs_and_the_summaries(project, tmp_path)
     assert (jobs["mesh"], jobs["solve"], jobs["table"], jobs["figure"]) == (1, 1, 2, 2)
 
 
-@pytest.mark.slow
-def test_a_second_clean_run_through_a_cluster_executor_gives_the_same_numbers(project, tmp_path):
-    assert "external jobid" in snakemake(project, "verify", "-d", tmp_path, *CLUSTER)
-    assert_same_numbers(
-        *(tables.read([f / "results/tables/errors.csv"]) for f in (project, tmp_path))
-    )
-
-
 def test_the_gate_fails_and_names_the_row(project):
     def worse(text):
         rows = pd.read_csv(project / "results/tables/errors.csv")
@@ -131,7 +147,10 @@ def test_the_gate_fails_and_names_the_row(project):
 
     with edited(project / "results/tables/errors.csv", worse):
         output = snakemake(project, "verify", status=1)
-    assert re.search(r"example=example1, family=structured, level=2.*: L2 is", output)
+    *before, finding, count = output.splitlines()
+    assert re.search(r"example=example1, family=structured, level=2.*: L2 is", finding)
+    assert count == "verify: 1 check failed" and max(map(len, before)) < 600
+    assert "agree with the theory and the baseline" in snakemake(project, "verify")
 
 
 def failures(project, baseline="results/reference/quick", files=()):

@@ -1,7 +1,9 @@
 """Single targets of the pipeline, each from an empty folder."""
 
 import fcntl
+import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,14 +11,11 @@ import time
 
 import pandas as pd
 import pytest
-from helpers import ROOT, about
-from runs import QUICK, assert_same_numbers, scheduled, snakemake
-
-from workflow import tables
+from helpers import ROOT, about, cubes
+from runs import QUICK, SMALL, assert_as_baseline, scheduled, snakemake
+from writers import WRITERS
 
 pytestmark = pytest.mark.slow
-
-SMALL = "results/tables/example2_as_printed.csv"
 
 
 def test_a_target_builds_only_what_it_needs(tmp_path):
@@ -36,10 +35,7 @@ def test_a_run_killed_in_a_solve_resumes_to_the_same_numbers(tmp_path):
     run.wait()
     assert len([*tmp_path.glob("results/runs/*/*.json")]) < 2
     snakemake(ROOT, SMALL, "-d", tmp_path)
-    clean = tables.read([ROOT / "results/reference/quick/errors.csv"])
-    assert_same_numbers(
-        tables.read([tmp_path / SMALL]), clean.query("example == 'example2_as_printed'")
-    )
+    assert_as_baseline(tmp_path / SMALL)
 
 
 @pytest.mark.parametrize("name", ["ball", "plate"])
@@ -59,3 +55,41 @@ def test_two_runs_cannot_share_a_folder(tmp_path):
     with open(tmp_path / ".snakemake/running", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         assert "another run" in snakemake(ROOT, SMALL, "-d", tmp_path, status=1)
+
+
+def test_a_study_without_the_paper_follows_its_foam_case_and_stays_text(tmp_path):
+    def remesh(name, n):
+        shutil.rmtree(tmp_path / name, ignore_errors=True)
+        WRITERS["foam"](cubes(n), tmp_path / name)
+        (tmp_path / name / "case.foam").touch()
+        for file in (tmp_path / name).rglob("*"):
+            os.utime(file, (0, 0))  # as if unpacked from an old archive
+
+    def cells():
+        options = ["-d", tmp_path, "-c", tmp_path / "study.yaml", "--", "all", "verify"]
+        subprocess.run([sys.executable, "-m", "vem", "reproduce", *options], cwd=ROOT, check=True)
+        return pd.read_csv(tmp_path / "results/tables/errors.csv").cells.tolist()
+
+    markup = "<img src=x onerror=alert(1)>"
+    remesh("coarse", 2)
+    remesh(markup, 3)
+    example = {"meshes": ["coarse/case.foam", f"{markup}/case.foam"], "exact": "x^3*y"}
+    (tmp_path / "study.yaml").write_text(json.dumps({"base": "none", "examples": {"a": example}}))
+    assert cells() == [8, 27]
+    remesh(markup, 4)
+    assert cells() == [8, 64]
+    page = (tmp_path / "results/report.html").read_text("utf-8")
+    assert markup not in page and "&lt;img src=x" in page and "Example 1" not in page
+
+
+def test_the_seeds_target(tmp_path):
+    example = {"families": ["random"], "levels": [8, 27], "exact": "x^3*y"}
+    config = tmp_path / "small.yaml"
+    config.write_text(json.dumps({"base": "none", "examples": {"example1": example}}))
+    snakemake(ROOT, "seeds", "claims", "-d", tmp_path, config=["--config", f"include={config}"])
+    found, first = (
+        json.loads((tmp_path / f"results/{n}.json").read_text()) for n in ("seeds", "claims")
+    )
+    low, high = found["claims"][0]["range"]["random"]
+    assert found["seeds"] == [0, 1, 2, 3, 4] and len([*tmp_path.glob("results/meshes/*")]) == 10
+    assert low < high and low <= first[0]["measured"]["random"] <= high

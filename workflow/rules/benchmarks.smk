@@ -18,7 +18,7 @@ rule measure:
         runtime=60,
     params:
         spec=lambda w: spec(name=w.name, output=f"results/benchmarks/{w.name}.json"),
-        code=digests.of_code("workflow.benchmarks.contestants"),
+        code=lambda _: digests.of_code("workflow.benchmarks.contestants"),
     shell:
         "{PYTHON} workflow.benchmarks.run {params.spec:q} 2> {log:q}"
 
@@ -36,6 +36,6 @@ rule benchmarks:
         mem_mb=250,
     params:
         spec=spec(inputs=MEASURED, output="results/benchmarks/benchmarks.md"),
-        code=digests.of_code("workflow.benchmarks.table"),
+        code=lambda _: digests.of_code("workflow.benchmarks.table"),
     shell:
         "{PYTHON} workflow.benchmarks.table {params.spec:q} 2> {log:q}"

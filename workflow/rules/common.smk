@@ -46,7 +46,8 @@ def spec(**arguments):
 
 
 def code_of(script):
-    return digests.of_code(f"workflow.scripts.{script}")
+    """Worked out only for the jobs that need it: on a cluster, each job reads these rules anew."""
+    return lambda _: digests.of_code(f"workflow.scripts.{script}")
 
 
 def listed(runs):

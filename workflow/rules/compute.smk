@@ -60,7 +60,7 @@ rule solve:
             **run_of(w).spec, mesh=run_of(w).mesh, timed=run_of(w).timed, output=run_of(w).path
         ),
         script=lambda w: run_of(w).script,
-        code=lambda w: code_of(run_of(w).script),
+        code=lambda w: code_of(run_of(w).script)(w),
         content=lambda w: digests.of_files(own_files(w)),
     shell:
         "{SCRIPT}.{params.script} {params.spec:q} 2> {log:q}"

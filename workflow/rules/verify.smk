@@ -41,9 +41,9 @@ rule provenance:
     resources:
         mem_mb=250,
     params:
-        spec=spec(
+        spec=lambda w: spec(
             config=CONFIG,
-            code={kind: code_of(kind) for kind in ("mesh", "compute")},
+            code={kind: code_of(kind)(w) for kind in ("mesh", "compute")},
             output="results/provenance.json",
         ),
     shell:

@@ -25,6 +25,13 @@ def _embedded(path: Path, kind: str) -> str:
     return f"data:{kind};base64,{base64.b64encode(path.read_bytes()).decode()}"
 
 
+def _picture(name: str) -> tuple[str, int]:
+    """A figure, and the width in the page's pixels that gives all figures one scale."""
+    path = RESULTS / f"figures/{name}.png"
+    width = int.from_bytes(path.read_bytes()[16:20])  # from the header of a PNG
+    return _embedded(path, "image/png"), round(0.6 * width)
+
+
 def _setup(example: Record) -> dict[str, str]:
     """An example's problem, as its config states it."""
     task, facts = example.get("task", "solve"), {}
@@ -36,7 +43,8 @@ def _setup(example: Record) -> dict[str, str]:
         values = ", ".join(f"{key} = {value}" for key, value in data.items())
         facts["Equation"] = f"{leading} − ∇·(c2 ∇u) + c3 u = f, with {values}"
         default = [{"kind": "value" if data["c1"] == 0 else "clamped"}]
-        facts["Boundary"] = "; then ".join(map(_condition, example.get("boundary") or default))
+        conditions = enumerate(example.get("boundary") or default)
+        facts["Boundary"] = "; ".join(_condition(table, i > 0) for i, table in conditions)
     if task != "condition":
         facts["Solution"] = f"u = {example['exact']}"
     meshes = [Path(path).name for path in example.get("meshes", [])]
@@ -45,9 +53,11 @@ def _setup(example: Record) -> dict[str, str]:
     return facts | {"Meshes": "; ".join(meshes)}
 
 
-def _condition(table: Record) -> str:
+def _condition(table: Record, after_others: bool) -> str:
     where = table.get("where", "all")
     places = where if isinstance(where, str) else ", ".join(where)
+    if places == "all":
+        places = "every face that is left" if after_others else "every face"
     data = [f"{key} = {value}" for key, value in table.items() if key not in ("kind", "where")]
     return ", ".join([f"{table['kind']} on {places}", *data])
 
@@ -74,7 +84,7 @@ def _sections(
 
     def filled(exhibit: Exhibit) -> Record | None:
         drawn = [
-            (name, label, caption, _embedded(RESULTS / f"figures/{name}.png", "image/png"))
+            (name, label, caption, *_picture(name))
             for name, (label, caption) in exhibit.figures.items()
             if name in figures
         ]

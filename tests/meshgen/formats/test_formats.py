@@ -1,19 +1,24 @@
 """Reading each format, in the forms that files really come in, and refusing damaged ones."""
 
+import builtins
 import codecs
 import contextlib
 import csv
+import io
 import shutil
+from pathlib import Path
 
 import meshio
 import numpy as np
 import pytest
-from helpers import POLYNOMIALS, ROOT, cubes, damaged, mesh, worst
+from helpers import POLYNOMIALS, ROOT, cubes, damaged, mesh, rotation, worst
 from writers import WRITERS
 
 import meshgen
 import vem
 from meshgen import InputError
+from meshgen.formats.reading import sources
+from meshgen.quality import check_conforming
 
 DATA = ROOT / "tests/data"
 PUBLIC = ROOT.parent / "shared/public-meshes"
@@ -58,6 +63,54 @@ def test_polyhedral_formats(name, tmp_path):
 @pytest.mark.parametrize("name", THROUGH_MESHIO)
 def test_standard_formats(name, tmp_path):
     assert meshgen.read(write(name, tmp_path)).volume == pytest.approx(0.5)
+
+
+def opened_by_reading(path, monkeypatch):
+    """The files that `meshgen.read` opens."""
+    opened, real = set(), io.open
+
+    def spy(file, *arguments, **options):
+        opened.add(Path(file).resolve())
+        return real(file, *arguments, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(io, "open", spy)
+        patch.setattr(builtins, "open", spy)
+        meshgen.read(path)
+    return opened
+
+
+@pytest.mark.parametrize("name", [*WRITERS, *THROUGH_MESHIO, "box_41"])
+def test_the_sources_are_the_files_that_reading_opens(name, tmp_path, monkeypatch):
+    ways = [write(name, tmp_path)]
+    if name.startswith("foam"):
+        (tmp_path / "case.foam").touch()
+        ways += [tmp_path / "case.foam", *tmp_path.glob("constant/*"), *tmp_path.glob("*/*/own*")]
+    for path in ways:
+        opened = opened_by_reading(path, monkeypatch) & set(files_in(tmp_path))
+        assert opened and set(sources(path)) == opened
+
+
+def test_the_sources_of_files_that_name_others(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    inner = write("inp", tmp_path)
+    (middle := tmp_path / "middle.inp").write_text("*Include, input=m.inp\n")
+    (outer := tmp_path / "outer.inp").write_text("** a part\n*INCLUDE, INPUT=middle.inp\n")
+    assert sources(outer) == [inner, middle, outer]
+    (data := tmp_path / "m.h5").touch()
+    (xdmf := tmp_path / "m.xdmf").write_text(
+        '<Xdmf><Domain><DataItem Format="HDF"> m.h5:/data0 </DataItem></Domain></Xdmf>'
+    )
+    assert sources(xdmf) == [data, xdmf]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cubes_that_touch_over_half_a_face_are_refused_however_they_round(seed):
+    cube = cubes(1)
+    x = np.vstack([cube.vertices, cube.vertices + [1, 0.5, 0]]) @ rotation(seed)
+    pair = meshgen.Mesh.from_cells(x, [[loop + 8 * i for loop in cube.faces] for i in (0, 1)])
+    with pytest.raises(InputError, match="without sharing a face"):
+        check_conforming(pair)
 
 
 @pytest.mark.parametrize("name", ["box_41", "box_41_binary", "box_22"])

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from helpers import FAMILIES, mesh
+from helpers import FAMILIES, SYMMETRIC_SEEDS, mesh
 
 import meshgen
 import vem
@@ -110,6 +110,35 @@ def test_position_and_unit_of_length_change_nothing(family, shift, size):
     *counts, errors = outcome(shift, size)
     *plain_counts, plain_errors = outcome(0, 1)
     assert counts == plain_counts and errors == pytest.approx(plain_errors, rel=1e-6, abs=1e-10)
+
+
+def assert_same_but_for_rounding(build, domain):
+    """`build` maps a domain to a mesh. The domain is given again with other last digits."""
+    expected = build(domain)
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        normals = domain.normals + 2e-16 * rng.normal(size=domain.normals.shape)
+        found = build(Domain(normals, domain.size * domain.offsets + normals @ domain.centre))
+        assert np.array_equal(found.faces.values, expected.faces.values)
+        assert np.array_equal(found.cells.values, expected.cells.values)
+        np.testing.assert_allclose(found.vertices, expected.vertices, atol=1e-11)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize(("cells", "seed"), [(1, 0), (28, 2), (160, 0)])
+@pytest.mark.parametrize("domain", [meshgen.unit_cube, meshgen.truncated_octahedron])
+def test_rounding_breaks_no_tie_in_a_family(family, cells, seed, domain):
+    cells = min(cells, 40) if family == "cvt" else cells
+    assert_same_but_for_rounding(lambda d: meshgen.generate(family, d, cells, seed), domain())
+
+
+@pytest.mark.parametrize("name", SYMMETRIC_SEEDS)
+@pytest.mark.parametrize("domain", [meshgen.unit_cube, meshgen.truncated_octahedron])
+def test_rounding_breaks_no_tie_between_symmetric_seeds(name, domain):
+    rng, seeds = np.random.default_rng(0), SYMMETRIC_SEEDS[name]
+    assert_same_but_for_rounding(
+        lambda d: meshgen.voronoi(d, seeds + 1e-16 * rng.normal(size=seeds.shape)), domain()
+    )
 
 
 @pytest.mark.parametrize(

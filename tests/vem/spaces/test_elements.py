@@ -5,6 +5,7 @@ import pytest
 import sympy as sp
 from helpers import (
     FAMILIES,
+    MIXED,
     POLYNOMIALS,
     REFERENCE_MESHES,
     about,
@@ -38,8 +39,7 @@ def test_quadratics_are_reproduced_however_the_mesh_is_given(name, seed):
 @pytest.mark.parametrize("boundary", ["clamped", "value", "mixed"])
 def test_polynomials_of_degree_k_are_reproduced(name, k, boundary):
     if boundary == "mixed":
-        kinds = {"clamped": "x < 0.3", "normal": "y < 0.3", "value": "z < 0.3", "free": "all"}
-        boundary = [vem.Condition(*pair) for pair in kinds.items()]
+        boundary = MIXED
     other, _ = shuffled(mesh(name, 20), k)
     problem = Problem.from_solution(POLYNOMIALS[k], 1, 2, 3, boundary)
     assert worst(vem.solve(problem, C1Space(other, k), "direct")) < 1e-8

@@ -1,0 +1,32 @@
+"""Write small meshes and solutions of every kind to an .npz file, to compare between machines."""
+
+import sys
+from itertools import product
+
+import numpy as np
+from helpers import FAMILIES, MIXED, SYMMETRIC_SEEDS
+
+import meshgen
+import vem
+from workflow import machine
+
+meshes = {
+    f"{family} {domain} {cells} {seed}": meshgen.generate(family, domain, cells, seed)
+    for family, domain, cells in product(FAMILIES, ["cube", "octahedron"], [1, 14, 60, 160])
+    for seed in range(1 if family == "structured" else 3)
+}
+for name, seeds in SYMMETRIC_SEEDS.items():
+    meshes[name] = meshgen.voronoi(meshgen.truncated_octahedron(), seeds)
+
+arrays = {}
+for name, mesh in meshes.items():
+    arrays[f"{name}: vertices"] = mesh.vertices
+    arrays[f"{name}: faces and cells"] = np.concatenate([mesh.faces.values, mesh.cells.values])
+plate = vem.Problem.from_solution("sin(pi*x*y*z)", c3=1, boundary=MIXED)
+membrane = vem.Problem.from_solution("sin(pi*x*y*z)", 0, 1, 1)
+for family, k in product(FAMILIES, [2, 3, 4]):
+    mesh = meshes[f"{family} octahedron 14 0"]
+    arrays[f"{family}: C¹ dofs of order {k}"] = vem.solve(plate, vem.C1Space(mesh, k)).x
+    arrays[f"{family}: C⁰ dofs of order {k}"] = vem.solve(membrane, vem.C0Space(mesh, k)).x
+np.savez(sys.argv[1], **arrays)
+print(machine.describe()["BLAS"])

@@ -1,0 +1,82 @@
+"""A job depends on the code that it runs and on the files that it reads, and on nothing else."""
+
+import ast
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import REFERENCE, ROOT, mesh
+from writers import WRITERS
+
+from workflow import configuration, digests, plan
+from workflow.scripts import compute, compute_file
+from workflow.scripts import mesh as mesh_script
+
+LAYERS = ["meshgen.tools", "meshgen", "meshgen.generators", "meshgen.formats"]
+LAYERS += [f"vem.{name}" for name in "data problem spaces forms boundary system".split()]
+LAYERS += [f"vem.{name}" for name in "solvers solution analyses cli".split()] + ["workflow"]
+
+
+def test_a_solve_depends_on_no_command_no_generator_and_no_other_reader():
+    used = digests.imported("workflow.scripts.compute")
+    assert {"vem.analyses.static", "vem.solvers", "vem.spaces.c1", "meshgen.formats.vtu"} <= used
+    unused = "vem.cli", "meshgen.generators", "meshgen.formats.standard", "vem.solution.plotting"
+    assert not [name for name in used if name.startswith(unused) or name in ("vem", "meshgen")]
+    assert "meshgen.formats.standard" in digests.imported("workflow.scripts.compute_file")
+    assert "meshgen.formats.vtu" not in digests.imported("workflow.scripts.mesh")
+
+
+def files_run_by(job, *arguments, **options):
+    seen = set()
+    sys.setprofile(lambda frame, event, _: seen.add(frame.f_code.co_filename))
+    try:
+        job(*arguments, **options)
+    finally:
+        sys.setprofile(None)
+    packages = [ROOT / name for name in ("meshgen", "vem", "workflow")]
+    return {Path(name) for name in seen if any(map(Path(name).is_relative_to, packages))}
+
+
+@pytest.mark.parametrize("example", ["example2", "example3", "interpolation", "conditioning"])
+def test_a_digest_covers_all_the_code_that_its_job_runs(example, tmp_path):
+    def covered(script):
+        return set(map(digests.source, digests.imported(script.__name__)))
+
+    path = str(tmp_path / "m.vtu")
+    assert files_run_by(mesh_script.main, "cvt", "cube", 8, 0, path) <= covered(mesh_script)
+    options = plan.runs(configuration.load({}), example)[-1].spec
+    options |= {"timed": False, "output": tmp_path / "run.json"}
+    for script, file in (compute, path), (compute_file, REFERENCE / "cubes_4.node"):
+        if script is compute or example == "interpolation":
+            ran = files_run_by(script.main, file, **options)
+            assert ROOT / "vem/spaces/space.py" in ran and ran <= covered(script)
+
+
+def test_imports_run_down_the_layers():
+    def layer(module):
+        names = [name for name in LAYERS if f"{module}.".startswith(f"{name}.")]
+        return LAYERS.index(max(names, key=len))
+
+    for path in [*ROOT.glob("meshgen/**/*.py"), *ROOT.glob("vem/**/*.py")]:
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        if module not in ("meshgen", "vem", "vem.__main__"):
+            assert all(layer(used) <= layer(module) for used in digests.imported(module)), module
+
+
+@pytest.mark.parametrize(
+    ("code", "members"),
+    [("vem.a.b(vem.c).d", [".a.b", ".c"]), ("f(vem)", [""]), ("other.vem", [])],
+)
+def test_the_members_that_code_names(code, members):
+    assert [*digests._members(ast.parse(code), "vem")] == members
+
+
+def test_a_foam_file_stands_for_its_case(tmp_path):
+    (case := tmp_path / "case.foam").touch()
+    assert plan.mesh_files(case) == []
+    WRITERS["foam"](mesh("random", 6), tmp_path)
+    before = digests.of_files(plan.mesh_files(case))
+    shutil.rmtree(tmp_path / "constant")
+    WRITERS["foam"](mesh("random", 7), tmp_path)
+    assert digests.of_files(plan.mesh_files(case)) != before

@@ -37,7 +37,7 @@ benchmarks: .venv/.benchmarks
 	touch $@
 
 # One of the extras of pyproject.toml.
-.venv/.test .venv/.lint .venv/.benchmarks: .venv/.%: .venv/.ready
+.venv/.test .venv/.lint .venv/.slurm .venv/.benchmarks: .venv/.%: .venv/.ready
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable '.[$*]'
 	touch $@
 

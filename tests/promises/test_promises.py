@@ -41,8 +41,10 @@ def assert_kept(now, then, where=""):
     elif isinstance(then, list):
         for i, (a, b) in enumerate(zip(now, then, strict=True)):
             assert_kept(a, b, f"{where}/{i}")
-    else:
+    elif isinstance(then, float):
         assert now == pytest.approx(then, rel=1e-7, abs=1e-10), where
+    else:
+        assert now == then, where
 
 
 def test_every_name_member_and_parameter_is_still_there():

@@ -10,6 +10,9 @@ nolock: true
 keep-going: true
 # sacct, the default, never answers on a cluster without an accounting database.
 slurm-status-command: squeue
+# Without a limit here, no job could ask for more memory than the login node has.
+resources:
+  mem_mb: 100000000
 default-resources:
   mem_mb: 1000
   runtime: 30

@@ -12,7 +12,7 @@ rule measure:
         "results/logs/benchmark_{name}.log",
     wildcard_constraints:
         name=one_of(BENCHMARKS),
-    threads: ALL_CORES
+    threads: all_cores
     resources:
         mem_mb=lambda w: BENCHMARKS[w.name].memory,
         runtime=60,

@@ -31,14 +31,19 @@ PORTRAITS = plan.portraits(CONFIG)
 PYTHON = f"PYTHONPATH={shlex.quote(str(ROOT))} {shlex.quote(sys.executable)} -P -m"
 SCRIPT = f"{PYTHON} workflow.scripts"
 
-LOCAL = workflow.exec_mode.name == "DEFAULT" and not workflow.non_local_exec
-if LOCAL and not {"mem", "mem_mb"} & set(workflow.global_resources.keys()):
+# Unless a limit is given, as the cluster profile does, the jobs share this machine's memory.
+if workflow.is_main_process and not {"mem", "mem_mb"} & set(workflow.global_resources.keys()):
     workflow.register_resource("mem_mb", machine.memory() * 9 // 10)
 
-# A job that is timed takes every core, so that nothing runs beside it. On a cluster it asks for one.
-ALL_CORES = workflow.cores if LOCAL else 1
-
 CHECKLIST, FINDINGS = "results/checklist.json", "results/logs/findings.txt"  # of the gate
+
+
+def all_cores(wildcards):
+    """A timed job takes every core, so that nothing runs beside it. On a cluster it asks for one.
+
+    This is a function, since Snakemake knows its executor only after it has read the rules.
+    """
+    return workflow.cores if workflow.is_main_process and workflow.local_exec else 1
 
 
 def spec(**arguments):

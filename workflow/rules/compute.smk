@@ -10,7 +10,7 @@ def own_files(wildcards):
 
 def run_threads(wildcards):
     run = run_of(wildcards)
-    return ALL_CORES if run.timed else 4 if run.memory > 2000 else 1
+    return all_cores(wildcards) if run.timed else 4 if run.memory > 2000 else 1
 
 
 rule mesh:

@@ -21,8 +21,7 @@ while not (solves := running_solves()):
     if first.poll() is not None:
         sys.exit("the run ended before any solve had started")
     time.sleep(0.5)
-time.sleep(3)  # into the job
-job = running_solves()[-1]
+job = solves[0]  # at once, since a fast machine would soon finish it
 subprocess.run(["scancel", job], check=True)
 print(f"--- cancelled job {job}; the first run ended with status {first.wait()}", flush=True)
 sys.exit(subprocess.call(SNAKEMAKE, stderr=subprocess.STDOUT))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import product
 
 import sympy as sp
 
 from meshgen import InputError
+from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place, unknown
 
 from .data.expressions import NORMAL, differentiate, quoted
@@ -62,6 +63,13 @@ class Part:
     @property
     def sets_slope(self) -> bool:
         return "g2" in KINDS[self.kind]
+
+    def within(self, low: Array, high: Array) -> Part:
+        """With data that are never asked for a point outside that box."""
+        g1, g2, shear, *moment = (
+            g.within(low, high) for g in (self.g1, self.g2, self.shear, *self.moment)
+        )
+        return replace(self, g1=g1, g2=g2, shear=shear, moment=moment)
 
 
 class Equation:

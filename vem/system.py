@@ -22,7 +22,7 @@ from .forms.stabilisation import local_matrices
 from .forms.terms import check_sign, terms
 from .problem import Equation, Problem
 from .spaces import Element, Space
-from .spaces.space import CELL
+from .spaces.space import CELL, FITTED
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +68,12 @@ def _check(space: Space, equation: Equation) -> None:
             check_sign(c, space.mesh.vertices, positive=False)
 
 
+def _degree(space: Space, equation: Equation) -> int:
+    """Of the cells' rule. The fit of a⁰ integrates squares of degree k + 1."""
+    fits_mass = space.stabilisation == FITTED and equation.c3.constant != 0
+    return 2 * space.order + (2 if fits_mass else 1)
+
+
 def operator(
     space: Space, c1: Data = 0, c2: Data = 0, c3: Data = 0, form: str = "hessian"
 ) -> Operator:
@@ -78,7 +84,7 @@ def operator(
     def local(e: Element) -> LocalMatrices:
         return local_matrices(e, [*terms(e, equation).values()], space.stabilisation)
 
-    return Operator(space.size, space.map("Cells", local, 2 * space.order + 1))
+    return Operator(space.size, space.map("Cells", local, _degree(space, equation)))
 
 
 def assemble(problem: Problem, space: Space) -> System:
@@ -94,14 +100,14 @@ def assemble(problem: Problem, space: Space) -> System:
     def local(e: Element) -> tuple[LocalMatrices, Array, Interior | None]:
         present = terms(e, problem.equation)
         for order, term in present.items():
-            lowest[e.cells[term.weight > 0]] = order
+            lowest[e.cells[term.mean > 0]] = order
         matrices = local_matrices(e, [*present.values()], space.stabilisation)
         load = e.load(problem.f(e.rule.points))
         if space.condensed:
             return matrices.condensed(space.counts[CELL], load)
         return matrices, load, None
 
-    batches = space.map("Cells", local, 2 * space.order + 1)
+    batches = space.map("Cells", local, _degree(space, problem.equation))
     check_unique(mesh, parts, lowest)
     load = natural_load(space, parts)
     for matrices, local_load, _ in batches:

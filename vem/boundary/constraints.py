@@ -18,6 +18,7 @@ from ..spaces.polynomials import count
 from ..spaces.space import EDGE, FACE, VERTEX
 from .assignment import Assignment
 from .normals import Contacts, find_contacts
+from .surface import surface_gradient
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +126,8 @@ def _pinned_gradient(
         normal = n[:, :, None] * n[:, None]
         if part.sets_value:
             pinned[rows] += np.eye(3) - normal
-            target[rows] += np.matvec(np.eye(3) - normal, part.g1.jet(x[rows], 1, length, n).T)
+            gradient = surface_gradient(part.g1, at, rows, x[rows], length)
+            target[rows] += np.matvec(np.eye(3) - normal, gradient)
         if part.sets_slope:
             pinned[rows] += normal
             target[rows] += n * part.g2(x[rows], n)[:, None]

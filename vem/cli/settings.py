@@ -36,6 +36,15 @@ def _number(value: Any) -> float:
     raise InputError(f"expected a number, not {value!r}")
 
 
+def _number_or_word(value: Any) -> float | str:
+    try:
+        return _number(value)
+    except InputError:
+        if isinstance(value, str):
+            return _word(value)
+        raise
+
+
 def _whole(value: Any) -> int:
     if not _number(value).is_integer():
         raise InputError(f"expected a whole number, not {value!r}")
@@ -74,7 +83,7 @@ SECTIONS: dict[str, dict[str, Callable[[Any], Any]]] = {
         "space": _word,
         "order": _whole,
         "h_nu": _word,
-        "stabilisation": _number,
+        "stabilisation": _number_or_word,
         "feature_angle": _number,
     },
     "solver": {"method": _word, "rtol": _number},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -29,7 +30,8 @@ class Function:
     """A Python function of the arrays x, y, z, with the derivatives that are known.
 
     `gradient` returns three arrays and `hessian` three rows of three. Derivatives that are not
-    given come from finite differences, which sample a little beyond the mesh.
+    given come from finite differences. Boundary data are sampled on the boundary alone, and an
+    exact solution a little beyond the mesh.
     """
 
     value: Callback
@@ -45,6 +47,8 @@ _STENCIL = {1: 3 / 4, 2: -3 / 20, 3: 1 / 60}
 
 class Field:
     """Scalar data with a `name` for messages. On the boundary it may depend on the normal too."""
+
+    _box: tuple[Array, Array] | None = None
 
     def __init__(self, name: str, data: Data, boundary: bool = False) -> None:
         self.name = name
@@ -67,6 +71,19 @@ class Field:
             return None
         return float(self.expression)
 
+    @property
+    def has_gradient(self) -> bool:
+        """Whether it is known without differences."""
+        return self.expression is not None or self._callbacks[1] is not None
+
+    def within(self, low: Array, high: Array) -> Field:
+        """A function may be a table that ends at this box, so rounding must not leave it."""
+        if self.expression is not None:
+            return self
+        confined = copy.copy(self)
+        confined._box = low, high
+        return confined
+
     def derivative(self, *axes: int) -> sp.Expr:
         if self.expression is None:
             raise InputError(f"{self.name} must be an expression for data to be derived from it")
@@ -87,7 +104,7 @@ class Field:
         self, x: Array, orders: Sequence[int], length: float, normal: Array | None = None
     ) -> list[Array]:
         """Several `jet`s at once, which share their terms."""
-        arguments = [*np.moveaxis(x, -1, 0)]
+        arguments = [*np.moveaxis(x.clip(*self._box) if self._box else x, -1, 0)]
         if normal is not None:
             arguments += [*np.moveaxis(np.broadcast_to(normal, x.shape), -1, 0)]
         with np.errstate(all="ignore"):

@@ -17,12 +17,13 @@ from ..spaces.polytope import inverse
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """(rows v)ᵀ gram (rows w) + weight · s_P(v − Πv, w − Πw), with Π the `projector`."""
+    """(rows v)ᵀ gram (rows w), to be stabilised on v − Πv, with Π the `projector`."""
 
+    order: int  # of the derivatives
     rows: Array  # (b, r, n)
     gram: Array  # (b, r, r)
     projector: Array  # (b, N, n)
-    weight: Array  # (b,)
+    mean: Array  # (b,): of the coefficient
 
 
 def check_sign(c: Field, x: Array, positive: bool) -> Array:
@@ -37,7 +38,7 @@ def check_sign(c: Field, x: Array, positive: bool) -> Array:
 
 
 def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> Term:
-    """The form of the derivatives of `order`, stabilised with h_P^(3 − 2·order)."""
+    """The form of the derivatives of `order`."""
     projector = e.projector(order)
     k, (b, _, n) = e.basis.degree, projector.shape
     if c.constant is None:
@@ -45,11 +46,11 @@ def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> 
     else:
         weighted = c.constant * e.mass[:, : e.count(k - order), : e.count(k - order)]
     mean = weighted[:, 0, 0] / e.mass[:, 0, 0]
-    weight = mean * e.diameters ** (3 - 2 * order)
     if order == 0:
-        return Term(projector, weighted, projector, weight)
+        return Term(order, projector, weighted, projector, mean)
     if c.constant is not None and not laplacian:
-        return Term(projector, c.constant * e.stiffness(e.derivatives(order, k)), projector, weight)
+        gram = c.constant * e.stiffness(e.derivatives(order, k))
+        return Term(order, projector, gram, projector, mean)
 
     # Derivatives of the elliptic projection would lose an order here: project them in L² instead.
     if order == 1:
@@ -61,7 +62,8 @@ def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> 
         moments = np.concatenate([e.hessian[:, [0, 4, 8]], mixed], axis=1)
     components, size = moments.shape[1:3]
     rows = inverse(e.mass[:, :size, :size])[:, None] @ moments
-    return Term(rows.reshape(b, -1, n), block_diag(*[weighted] * components), projector, weight)
+    gram = block_diag(*[weighted] * components)
+    return Term(order, rows.reshape(b, -1, n), gram, projector, mean)
 
 
 def terms(e: Element, equation: Equation) -> dict[int, Term]:

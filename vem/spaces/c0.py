@@ -27,7 +27,7 @@ class C0Space(Space):
         order: int = 2,
         condensed: bool = False,
         serendipity: bool = False,
-        stabilisation: float = 1,
+        stabilisation: float | str = 1,
     ) -> None:
         super().__init__(mesh, order, stabilisation)
         if serendipity and order > 2:

@@ -32,13 +32,13 @@ class C1Space(Space):
 
     `h_nu` is the mean, max or min diameter of the cells, faces or edges at a vertex, or one
     length for all vertices. On edges and faces, h is the mean h_ν of their vertices.
-    `stabilisation` multiplies the stabilising part of every form.
+    `stabilisation` is "fitted", or a factor on the paper's stabilisation of every form.
     """
 
     smooth = True
 
     def __init__(
-        self, mesh: Mesh, order: int = 2, h_nu: str | float = "mean-cell", stabilisation: float = 1
+        self, mesh: Mesh, order: int = 2, h_nu: str | float = "mean-cell", stabilisation: float | str = 1
     ) -> None:
         super().__init__(mesh, order, stabilisation)
         if h_nu not in H_NU and (isinstance(h_nu, str) or not 0 < h_nu < np.inf):

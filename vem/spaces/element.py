@@ -1,12 +1,14 @@
 """A batch of cells with their projectors: all that forms and errors know of a space."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from meshgen.tools.arrays import Array
 
+from .polynomials import Basis
 from .polytope import Polytope, inverse, turned
 from .quadrature import Rule
 
@@ -24,6 +26,7 @@ class Element(Polytope):
     value: Array  # (b, n, s, p): the faces' weights for v
     gradient: Array  # (b, 3, n, s, p′): those for ∇v, along x, y and z
     known: Array  # (b, N′, n): the moments that are dofs
+    measure: Callable[[Basis], Array]  # (b, N, n′): the dofs on the boundary, of any monomials
 
     @property
     def smooth(self) -> bool:
@@ -76,6 +79,22 @@ class Element(Polytope):
         if order == 2 and self.smooth:
             return self.pi_delta
         return self.pi_nabla if order else self.pi_zero
+
+    @cached_property
+    def raised(self) -> Polytope:
+        """The cells with the monomials of degree k + 1. Their `mass` still ends at degree k."""
+        basis = replace(self.basis, degree=self.basis.degree + 1)
+        return Polytope(basis, self.mass, self.on_sides, self.normals)
+
+    @cached_property
+    def next_dofs(self) -> Array:
+        """(b, n, r): the dofs of the r monomials of degree k + 1."""
+        (_, n, size), basis = self.dof_matrix.shape, self.raised.basis
+        dofs = self.measure(basis)[:, size:]
+        if inner := n - dofs.shape[2]:
+            tests = self.at_rule[:, :inner] * self.rule.weights[:, None] / self.mass[:, :1, :1]
+            dofs = np.concatenate([dofs, basis.values(self.rule.points)[:, size:] @ tests.mT], 2)
+        return dofs.mT
 
     def weighted_mass(self, c: Array, degree: int) -> Array:
         """(b, N, N): ∫ c m m′ up to `degree`, for values c (b, q) at the rule's points."""

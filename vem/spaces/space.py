@@ -13,6 +13,7 @@ import numpy as np
 from meshgen import InputError, Mesh
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, Ragged, chunks, groups
+from meshgen.tools.errors import unknown
 from meshgen.tools.ties import perpendiculars
 
 from .element import Element
@@ -21,6 +22,7 @@ from .quadrature import cell_rule, face_rule, simplex_rule
 from .traces import Polygon, Traces, lattice, polygon_mass, put_rows
 
 ORDERS = (2, 3, 4)
+FITTED = "fitted"  # the stabilisation that is not a factor on the paper's
 VERTEX, EDGE, FACE, CELL = range(4)
 
 Result = TypeVar("Result")
@@ -56,12 +58,15 @@ class Space(ABC):
     value_nodes: Array  # where the values of an edge stand in [0, 1]: its ends, then its dofs
     condensed = False
 
-    def __init__(self, mesh: Mesh, order: int, stabilisation: float) -> None:
+    def __init__(self, mesh: Mesh, order: int, stabilisation: float | str) -> None:
         if not isinstance(mesh, Mesh):
             raise InputError(f"a space needs a meshgen.Mesh, not {type(mesh).__name__}")
         if order not in ORDERS:
             raise InputError(f"order {order} is not available: orders 2, 3 and 4 are verified")
-        if not 0 < stabilisation < np.inf:
+        if isinstance(stabilisation, str):
+            if stabilisation != FITTED:
+                raise InputError(unknown("stabilisation", stabilisation, [FITTED, "any number > 0"]))
+        elif not 0 < stabilisation < np.inf:
             raise InputError(f"the stabilisation factor must be positive, not {stabilisation}")
         self.mesh, self.order, self.stabilisation = mesh, int(order), stabilisation
         self.entities = len(mesh.vertices), len(mesh.edges), len(mesh.faces), len(mesh.cells)
@@ -264,10 +269,11 @@ class Space(ABC):
         m = basis.values(rule.points)
         mass = (m * rule.weights[:, None]) @ m.mT
         volumes = mass[:, 0, 0]
-        columns = [
-            self.measure(d, ids, basis, k) for d, ids in enumerate(members) if self.counts[d]
-        ]
-        columns.append(mass[:, :, : self.counts[CELL]] / volumes[:, None, None])
+        own = mass[:, :, : self.counts[CELL]] / volumes[:, None, None]
+
+        def measure(u: Basis) -> Array:
+            present = [(dim, ids) for dim, ids in enumerate(members) if self.counts[dim]]
+            return np.concatenate([self.measure(dim, ids, u, u.degree) for dim, ids in present], 2)
 
         traces = self._faces.traces.take(faces)
         value, gradient = traces.spread(dofs, gcd(*self.counts))
@@ -280,12 +286,13 @@ class Space(ABC):
             cells=cells,
             diameters=mesh.geometry.cell_diameters[cells],
             dofs=dofs,
-            dof_matrix=np.concatenate(columns, axis=2).mT,
+            dof_matrix=np.concatenate([measure(basis), own], axis=2).mT,
             rule=rule,
             at_rule=m,
             value=value,
             gradient=gradient,
             known=self._known(CELL, volumes, dofs, 0, k - (4 if self.smooth else 2)),
+            measure=measure,
         )
 
     def map(self, what: str, work: Callable[[Element], Result], degree: int) -> list[Result]:

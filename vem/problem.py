@@ -85,6 +85,11 @@ class Equation:
                 raise InputError(f"{c.name} is {c.constant:g}, and must not be negative")
         self.fourth_order = self.c1.constant != 0
 
+    @property
+    def coefficients(self) -> dict[int, Field]:
+        """Those of the terms that are present, by their order of derivative, from the highest."""
+        return {j: c for j, c in {2: self.c1, 1: self.c2, 0: self.c3}.items() if c.constant != 0}
+
     def fluxes(self, u: Field) -> tuple[sp.Matrix, sp.Matrix]:
         """The moments M (3, 3) and the flux q = c2 ∇u − div M, so that f = c3 u − div q."""
         moments = sp.zeros(3)
@@ -173,6 +178,13 @@ class Problem:
         return Problem(
             c1=c1, c2=c2, c3=c3, boundary=boundary, exact=u, form=form, feature_angle=feature_angle
         )
+
+    @property
+    def homogeneous(self) -> bool:
+        """Whether all that the conditions prescribe of u and ∂ₙu is zero."""
+        values = [part.g1 for part in self.parts if part.sets_value]
+        slopes = [part.g2 for part in self.parts if part.sets_slope]
+        return all(g.constant == 0 for g in values + slopes)
 
     def rest(self) -> Part:
         """The condition on faces that no part selects."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 from meshgen import InputError
 from meshgen.tools.arrays import Array
 
-from .boundary.assignment import assign
+from .boundary.assignment import Assignment, assign
 from .boundary.constraints import constrain
 from .boundary.natural import natural_load
 from .boundary.uniqueness import check_unique
@@ -38,6 +38,7 @@ class System:
     lift: Array
     basis: csr_array
     interiors: list[Interior]
+    parts: Assignment = field(default_factory=list)
 
     @cached_property
     def matrix(self) -> LinearOperator:
@@ -114,4 +115,4 @@ def assemble(problem: Problem, space: Space) -> System:
         np.add.at(load, matrices.dofs.ravel(), local_load.ravel())
     total = Operator(space.kept, [matrices for matrices, _, _ in batches])
     interiors = [interior for _, _, interior in batches if interior]
-    return System(space, total, load, constraints.lift, constraints.basis, interiors)
+    return System(space, total, load, constraints.lift, constraints.basis, interiors, parts)

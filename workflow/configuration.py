@@ -27,9 +27,9 @@ _EMPTY = {"baseline": "none", "seed": 0, "rtol": 1e-9, "levels": {}}  # the star
 
 _LISTS = {"families", "meshes", "spaces", "orders", "h_nu", "timed", "boundary"}
 _WORDS = {"base", "baseline", "task", "domain", "families", "form", "kind"}
-_WORDS |= {"spaces", "h_nu", "timed"}
+_WORDS |= {"spaces", "h_nu", "timed", "stabilisation", "solver"}
 _NUMBERS = {"format", "seed", "rtol", "orders", "stabilisation", "feature_angle", "levels"}
-_NUMBERS |= {"structured", "tetra", "cvt", "random"}
+_NUMBERS |= {"structured", "tetra", "cvt", "random", "thickness", "at", "u"}
 
 
 class _Loader(yaml.SafeLoader):
@@ -77,10 +77,10 @@ def _tidy(value: Any, key: str, folders: Sequence[Path]) -> Any:
         return str(next((path for path in paths if path.exists()), paths[0]).resolve())
     if key == "where" and type(value) in (int, float) and float(value).is_integer():
         return str(int(value))  # a numbered group
+    if key in _NUMBERS and re.fullmatch(r"-?[\d_]*\.?\d+([eE][-+]?\d+)?", str(value).strip()):
+        return int(float(value)) if float(value).is_integer() else float(value)
     if isinstance(value, str) and key in _WORDS:
         return as_choice(value)
-    if key in _NUMBERS and re.fullmatch(r"[\d_]*\.?\d+([eE][-+]?\d+)?", str(value).strip()):
-        return int(float(value)) if float(value).is_integer() else float(value)
     return value
 
 
@@ -126,9 +126,16 @@ def load(given: Config, folders: Sequence[Path] = (Path(),)) -> Config:
                 raise InputError("the pipeline uses this name itself: choose another")
             if not {"families", "meshes"} & set(example):
                 raise InputError("give families, or a list of mesh files as meshes")
+            if example.get("task") != "compare" and {"known", "thickness"} & set(example):
+                raise InputError("known and thickness belong to the task compare")
+            if example.get("task") == "compare" and example.get("stabilisation") == "fitted":
+                raise InputError("compare runs fitted in any case: give the paper's factor or none")
             for family in example.get("families", []):
-                if not levels(config, example, family):
+                count = len(levels(config, example, family))
+                if not count:
                     raise InputError(f"give the levels of the family {family}")
+                if count < 2 and "thickness" not in example:
+                    raise InputError(f"the levels of {family} are too short: a curve needs two")
             for path in example.get("meshes", []):
                 if not Path(path).exists():
                     raise InputError(f"{path}: no such file")

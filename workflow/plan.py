@@ -18,9 +18,13 @@ FIGURES = {
     "example2_random": ["example2"],
     "example2_as_printed": ["example2_as_printed", "example2_cubes"],
     "example3": ["example3"],
+    "fitted.errors": ["fitted.example1", "fitted.cube", "fitted.plate"],
+    "estimate.ratios": ["estimate.mixed", "fitted.example1"],
 }
 PARTS = {"example2": ["example2_cubes", "example2_as_printed"]}
 STUDIES = ["order", "laplacian", "variable", "interpolation", "conditioning"]
+STUDIES += ["fitted.example1", "fitted.cube", "fitted.plate", "estimate.mixed"]
+GROUPS = {"fitted": "fitted.errors", "estimate": "estimate.ratios"}  # a target, and its figure
 PAPER = ["example1", "example2", *PARTS["example2"], "example3"]
 SEEDS = 5  # of the target `seeds`
 
@@ -57,7 +61,9 @@ class Run:
         if any(isinstance(equation.get(c), str) for c in ("c1", "c2", "c3")):
             # A variable coefficient brings projections of its own, and so a far larger K.
             per_cell = 2 * per_cell + {2: 0.02, 3: 0.15, 4: 0.55}[order]
-        if self.spec["task"] == "condition":
+        if self.spec["task"] == "compare" or self.spec["stabilisation"] == "fitted":
+            per_cell *= 1.7  # half as many rows again in U, and so a larger K
+        if self.spec["task"] == "condition" or self.spec.get("solver") == "direct":
             per_cell *= 1.2 * self.cells ** (1 / 3)  # the fill of a factorisation
         return round(300 + per_cell * self.cells)
 
@@ -82,6 +88,7 @@ def runs(config: Config, name: str, seed: int | None = None) -> list[Run]:
         "problem": {key: example[key] for key in keys if key in example},
         "stabilisation": example.get("stabilisation", 1),
         "rtol": example.get("rtol", config["rtol"]),
+        **{key: example[key] for key in ("solver", "known", "thickness") if key in example},
     }
     result = []
     for mesh, timed in product(_meshes(config, example, seed), (True, False)):

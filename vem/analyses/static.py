@@ -1,21 +1,32 @@
 """The static problem: assemble, and solve once."""
 
+import logging
 from time import perf_counter
 
 from ..problem import Problem
 from ..solution.function import Solution
+from ..solution.notices import notices
 from ..solvers import check_options, solve_system
 from ..spaces import Space
 from ..system import assemble
 
+log = logging.getLogger("vem")
+
 
 def solve(
-    problem: Problem, space: Space, solver: str = "auto", rtol: float | None = None
+    problem: Problem,
+    space: Space,
+    solver: str = "auto",
+    rtol: float | None = None,
+    check: bool = True,
 ) -> Solution:
     """Solve with "cg", "direct" or "pardiso"; "auto" takes CG unless the system is small.
 
     The true relative residual must reach `rtol`, or `SolverError` is raised. By default it must
     reach 1e-14 or the limit that rounding sets.
+
+    With `check`, a notice is logged for each reason to doubt the solution. A problem that is
+    derived from its exact solution gets none, since its true errors are at hand.
     """
     check_options(solver, rtol)
     start = perf_counter()
@@ -24,6 +35,9 @@ def solve(
     y, residual, iterations = solve_system(system, solver, rtol)
     x = system.expand(y)
     times = {"t_assembly": assembled - start, "t_solve": perf_counter() - assembled}
-    return Solution(
-        space, x, problem.exact, {"residual": residual, "iterations": iterations, **times}
-    )
+    statistics = {"residual": residual, "iterations": iterations, **times}
+    solution = Solution(space, x, problem.exact, statistics, problem)
+    if check and not problem.manufactured and solution.survey:
+        for notice in notices(space, problem, system.parts, solution.survey):
+            log.warning(notice)
+    return solution

@@ -33,7 +33,12 @@ FLAGS: dict[str, tuple[str, str, str, dict[str, Any]]] = {
     "--space": ("discretisation", "space", "(c1)", {"choices": SPACES}),
     "--order": ("discretisation", "order", "2, 3 or 4 (2)", {"type": int}),
     "--h-nu": ("discretisation", "h_nu", "the gradient dofs' scale (mean-cell)", {"choices": H_NU}),
-    "--stabilisation": ("discretisation", "stabilisation", "fitted, or a factor on the paper's (1)", {"type": settings.SECTIONS["discretisation"]["stabilisation"]}),
+    "--stabilisation": (
+        "discretisation",
+        "stabilisation",
+        "fitted, or a factor on the paper's (1)",
+        {"type": settings.SECTIONS["discretisation"]["stabilisation"]},
+    ),
     "--feature-angle": ("discretisation", "feature_angle", "in degrees (30)", {"type": float}),
     "--solver": ("solver", "method", "(auto)", {"choices": SOLVERS}),
     "--rtol": ("solver", "rtol", "the relative residual (rounding level)", {"type": float}),

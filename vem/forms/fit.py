@@ -17,50 +17,50 @@ from meshgen.tools.arrays import Array
 
 from ..spaces import Element
 from ..spaces.polytope import inverse
+from .terms import Term
 
 GAMMA = {2: 16, 3: 5, 4: 5}  # by the order k of the space
+# Of a quadratic's Hessian, the Laplacian form holds only the trace, and the stabilisation has to
+# hold the rest. It then charges this many times the energy of the projector's error too.
+UNSEEN = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The stabilisation of one form with the coefficient 1, on b cells."""
+    """S(w, w) = s |w|² − s (Rᵀw)ᵀ response (Rᵀw) on b cells, for the coefficient 1."""
 
-    q: Array  # (b, N + r, r): coefficients in the monomials up to degree k + 1
-    G: Array  # (b, r, r)
     R: Array  # (b, n, r)
     s: Array  # (b,)
-    response: Array  # (b, r, r): the minimum is at c = response Rᵀ w
-
-    def minimum(self, w: Array) -> tuple[Array, Array]:
-        """c (b, r) and S(w, w) (b,), for the dofs w (b, n)."""
-        c = np.matvec(self.response, np.vecmat(w, self.R))
-        rest = np.matvec(self.R, c) - w
-        return c, np.vecdot(c, np.matvec(self.G, c)) + self.s * np.vecdot(rest, rest)
+    response: Array  # (b, r, r): the minimum is at c = response Rᵀw
 
 
-def fit(e: Element, order: int) -> Fit:
-    """For the derivatives of `order`. Order 0 needs a rule of degree 2k + 2."""
-    q, G = _remainders(e, order)
-    R = e.next_dofs - e.dof_matrix @ (e.projector(order) @ e.next_dofs)
-    RtR = R.mT @ R
+def fit(e: Element, term: Term) -> Fit:
+    """A term of order 0 needs a rule of degree 2k + 2."""
+    gram, size = _gram(e, term.order), e.dof_matrix.shape[2]
+    exact, discrete = _projections(e, gram, term.order), term.projector @ e.next_dofs
+    G = gram[:, size:, size:] - gram[:, size:, :size] @ exact
+    if term.laplacian and e.basis.degree == 2:
+        G += UNSEEN * (discrete - exact).mT @ gram[:, :size, :size] @ (discrete - exact)
+    R = e.next_dofs - e.dof_matrix @ discrete
     s = _weight(e, G, R)
-    scaled = s[:, None, None]
-    return Fit(q, G, R, s, scaled * inverse(G + scaled * RtR))
+    scale = s[:, None, None]
+    return Fit(R, s, scale * inverse(G + scale * (R.mT @ R)))
 
 
-def _remainders(e: Element, order: int) -> tuple[Array, Array]:
-    """q and G. The part of q that the form does not see is left zero."""
+def _gram(e: Element, order: int) -> Array:
+    """(b, N + r, N + r): the products of the derivatives of the monomials up to degree k + 1."""
     if order:
-        gram = e.raised.stiffness(e.raised.derivatives(order, e.basis.degree + 1))
-    else:
-        m = e.raised.basis.values(e.rule.points)
-        gram = (m * e.rule.weights[:, None]) @ m.mT
+        return e.raised.stiffness(e.raised.derivatives(order, e.basis.degree + 1))
+    m = e.raised.basis.values(e.rule.points)
+    return (m * e.rule.weights[:, None]) @ m.mT
+
+
+def _projections(e: Element, gram: Array, order: int) -> Array:
+    """(b, N, r): of the monomials of degree k + 1. What the form does not see is left zero."""
     size = e.dof_matrix.shape[2]
-    seen, r = slice(e.count(order - 1), size), gram.shape[1] - size
-    q = np.zeros((len(gram), size + r, r))
-    q[:, seen] = -inverse(gram[:, seen, seen]) @ gram[:, seen, size:]
-    q[:, size:] = np.eye(r)
-    return q, q.mT @ gram @ q
+    seen, result = slice(e.count(order - 1), size), np.zeros_like(gram[:, :size, size:])
+    result[:, seen] = inverse(gram[:, seen, seen]) @ gram[:, seen, size:]
+    return result
 
 
 def _weight(e: Element, G: Array, R: Array) -> Array:

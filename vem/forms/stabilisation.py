@@ -35,9 +35,9 @@ def local_matrices(e: Element, summands: list[Term], stabilisation: float | str)
     for term in summands:
         rows, pi = at[id(term.rows)], at[id(term.projector)]
         if isinstance(stabilisation, str):
-            fitted = fit(e, term.order)
+            fitted = fit(e, term)
             s = term.mean * fitted.s
-            B = np.zeros((*fitted.G.shape[:2], U.shape[1]))  # Rᵀw = B U v
+            B = np.zeros((*fitted.response.shape[:2], U.shape[1]))  # Rᵀw = B U v
             B[:, :, of_d] = -(term.projector @ e.next_dofs).mT
             B[:, :, of_next] = np.eye(B.shape[1])
             B[:, :, pi] = -fitted.R.mT @ d

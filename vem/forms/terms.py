@@ -24,6 +24,7 @@ class Term:
     gram: Array  # (b, r, r)
     projector: Array  # (b, N, n)
     mean: Array  # (b,): of the coefficient
+    laplacian: bool = False
 
 
 def check_sign(c: Field, x: Array, positive: bool) -> Array:
@@ -63,17 +64,13 @@ def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> 
     components, size = moments.shape[1:3]
     rows = inverse(e.mass[:, :size, :size])[:, None] @ moments
     gram = block_diag(*[weighted] * components)
-    return Term(order, rows.reshape(b, -1, n), gram, projector, mean)
+    return Term(order, rows.reshape(b, -1, n), gram, projector, mean, laplacian)
 
 
 def terms(e: Element, equation: Equation) -> dict[int, Term]:
     """The terms that are present, by their order of derivative."""
-    coefficients = {2: equation.c1, 1: equation.c2, 0: equation.c3}
-    present = [order for order, c in coefficients.items() if c.constant != 0]
-    laplacian = equation.form == "laplacian"
+    laplacian, leading = equation.form == "laplacian", max(equation.coefficients, default=0)
     return {
-        order: _term(
-            e, coefficients[order], order, laplacian and order == 2, 0 < order == present[0]
-        )
-        for order in present
+        order: _term(e, c, order, laplacian and order == 2, 0 < order == leading)
+        for order, c in equation.coefficients.items()
     }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,10 +18,12 @@ from meshgen.tools.errors import point
 from meshgen.tools.files import PathLike
 
 from ..data.fields import Data, Field, Sampled
+from ..problem import Problem
 from ..spaces import C1Space, Element, Space
 from ..spaces.polynomials import count
 from ..spaces.space import CELL
 from . import norms
+from .estimate import Estimate, Survey, survey
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +31,20 @@ class Solution:
     """The function of `space` with the dofs `x`.
 
     Inside a cell it is seen through its projections: Π⁰ for values, Π^∇ for gradients and Π^Δ
-    for Hessians. `statistics` holds the residual, iterations and times of a solve.
+    for Hessians. `statistics` holds the residual, iterations and times of a solve, and
+    `problem` is what was solved.
     """
 
     space: Space
     x: Array
     exact: Field | None = None
     statistics: dict[str, float] = field(default_factory=dict)
+    problem: Problem | None = field(default=None, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A problem may hold functions that cannot be pickled, so its estimate goes instead."""
+        surveyed = {"survey": self.survey} if self.problem else {}
+        return vars(self) | surveyed | {"problem": None}
 
     @property
     def vertex_values(self) -> Array:
@@ -93,12 +103,28 @@ class Solution:
             raise InputError("errors need an exact solution")
         return norms.errors(self.space, self.x[None], u)[0]
 
-    def summary(self) -> dict[str, float | None]:
-        """Sizes, the statistics of the solve, and the errors if the exact solution is known."""
-        return {**self.space.summary(), **self.statistics, **(self.errors() if self.exact else {})}
+    @cached_property
+    def survey(self) -> Survey | None:
+        """None for a function that solves no problem, such as an interpolant."""
+        return survey(self.space, self.x, self.problem) if self.problem else None
+
+    def estimate(self) -> Estimate:
+        """The relative error in H², or in H¹ when c1 is 0, and each cell's indicator of it."""
+        if self.survey is None:
+            raise InputError("an estimate needs the problem: only a result of solve has one")
+        return self.survey.estimate
+
+    def summary(self, estimate: bool = True) -> dict[str, float | None]:
+        """Sizes, the statistics of the solve, its estimate, and the errors if they are known."""
+        result: dict[str, float | None] = {**self.space.summary(), **self.statistics}
+        if estimate and self.survey:
+            result["estimate"] = self.estimate().error
+        return result | (self.errors() if self.exact else {})
 
     def save(self, path: PathLike) -> None:
-        """A VTU file: `u`, `grad_u` and `error` at the vertices, `hessian` in the cells."""
+        """A VTU file: `u`, `grad_u` and `error` at the vertices, `hessian` and
+        `indicator` in the cells.
+        """
         mesh = self.space.mesh
         cells, centroids = np.arange(len(mesh.cells)), mesh.geometry.cell_centroids
         gradients = self.vertex_gradients
@@ -113,7 +139,10 @@ class Solution:
         at_vertices = {"u": self.vertex_values, "grad_u": gradients}
         if self.exact:
             at_vertices["error"] = self.vertex_values - self.exact(mesh.vertices)
-        meshgen.write(mesh, path, at_vertices, {"hessian": self._in_cells(cells, centroids, 2)})
+        in_cells = {"hessian": self._in_cells(cells, centroids, 2)}
+        if self.survey:
+            in_cells["indicator"] = self.estimate().indicators
+        meshgen.write(mesh, path, at_vertices, in_cells)
 
     def plot_slice(self, path: PathLike, plane: str = "z") -> None:
         """A picture of u on a plane such as "z=0.5". An axis alone cuts through the middle."""

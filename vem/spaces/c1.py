@@ -38,7 +38,11 @@ class C1Space(Space):
     smooth = True
 
     def __init__(
-        self, mesh: Mesh, order: int = 2, h_nu: str | float = "mean-cell", stabilisation: float | str = 1
+        self,
+        mesh: Mesh,
+        order: int = 2,
+        h_nu: str | float = "mean-cell",
+        stabilisation: float | str = 1,
     ) -> None:
         super().__init__(mesh, order, stabilisation)
         if h_nu not in H_NU and (isinstance(h_nu, str) or not 0 < h_nu < np.inf):

@@ -65,7 +65,9 @@ class Space(ABC):
             raise InputError(f"order {order} is not available: orders 2, 3 and 4 are verified")
         if isinstance(stabilisation, str):
             if stabilisation != FITTED:
-                raise InputError(unknown("stabilisation", stabilisation, [FITTED, "any number > 0"]))
+                raise InputError(
+                    unknown("stabilisation", stabilisation, [FITTED, "any number > 0"])
+                )
         elif not 0 < stabilisation < np.inf:
             raise InputError(f"the stabilisation factor must be positive, not {stabilisation}")
         self.mesh, self.order, self.stabilisation = mesh, int(order), stabilisation

@@ -54,6 +54,16 @@ def solve(mesh: str, solver: str) -> Result:
     return {**found, "seconds": found["t_solve"], "total": total, "dofs": space.dofs}
 
 
+def stabilised(mesh: str, stabilisation: float | str) -> Result:
+    """As `solve` with CG, and then the estimate."""
+    space = vem.C1Space(meshgen.read(mesh), stabilisation=stabilisation)
+    solution = vem.solve(_example(1), space, "cg", 1e-9)
+    found, start = solution.statistics, perf_counter()
+    solution.estimate()
+    total = found["t_assembly"] + found["t_solve"]
+    return {**found, "t_estimate": perf_counter() - start, "total": total}
+
+
 def _pyamg(system: vem.System) -> Result:
     """Aggregation on 4 × 4 blocks with the quadratics as candidates. Forming the matrix is free.
 
@@ -151,6 +161,7 @@ def main(name: str, **arguments: Any) -> None:
     contestants: list[Any] = [
         assembly,
         solve,
+        stabilised,
         sines,
         cvt,
         lloyd_steps,

@@ -34,6 +34,11 @@ def _solve(cells: int, solver: str = "cg", threads: int = 2) -> dict[str, str | 
     return {"name": "solve", "mesh": mesh("random", cells), "solver": solver, "threads": threads}
 
 
+def _stabilised(stabilisation: str | int) -> dict[str, str | int]:
+    random = mesh("random", 8000)
+    return {"name": "stabilised", "mesh": random, "stabilisation": stabilisation, "threads": 2}
+
+
 def _scaling(small: int) -> Benchmark:
     step = f"{small:,} to {10 * small:,} Random cells"
     figures = [
@@ -137,6 +142,31 @@ BENCHMARKS = {
         ],
         repeats=5,
         memory=1000,
+    ),
+    "fitted": Benchmark(
+        {"paper": _stabilised(1), "fitted": _stabilised("fitted")},
+        [
+            Figure(
+                "Random 8000: fitted over the paper's (s)",
+                "fitted.total",
+                "paper.total",
+                at_most=2.5,
+            ),
+            Figure(
+                "Random 8000: the estimate over the paper's assembly (s)",
+                "paper.t_estimate",
+                "paper.t_assembly",
+                at_most=1,
+            ),
+            Figure(
+                "Random 8000: the estimate over the fitted assembly (s)",
+                "fitted.t_estimate",
+                "fitted.t_assembly",
+                at_most=1,
+            ),
+        ],
+        repeats=3,
+        memory=1500,
     ),
     "paper": Benchmark(
         {"ours": {"name": "paper", "cores": 2, "threads": 2}},

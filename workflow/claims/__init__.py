@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from . import beyond, paper
+from . import additions, beyond, paper
 from .criteria import Claim
 
-CLAIMS: list[Claim] = [*paper.CLAIMS, *beyond.CLAIMS]
+CLAIMS: list[Claim] = [*paper.CLAIMS, *beyond.CLAIMS, *additions.CLAIMS]
 
 
 def judge(table: pd.DataFrame) -> list[dict[str, Any]]:

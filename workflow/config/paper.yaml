@@ -86,3 +86,46 @@ examples:
     families: [structured, cvt]
     levels: {structured: [64, 512, 4096], cvt: [27, 125, 1000]}
     exact: 0
+
+  # Our additions. A dot keeps these names apart from those of your own examples.
+
+  fitted.example1:
+    task: compare
+    domain: octahedron
+    families: &all [structured, tetra, cvt, random]
+    exact: sin(pi*x*y*z)
+    c3: 1
+
+  fitted.cube:
+    task: compare
+    families: *all
+    levels: {structured: [64, 512, 1728], tetra: [750, 3000], cvt: [125, 1000], random: [125, 1000]}
+    f: 1
+    known: {at: [0.5, 0.5, 0.5], u: 8.4585482e-4} # by Legendre-Galerkin
+
+  fitted.plate:
+    task: compare
+    families: [structured, tetra, cvt]
+    levels: {structured: [512], tetra: [3000], cvt: [500]}
+    thickness: [1, 0.1, 0.01]
+    f: 1
+    boundary:
+      - {kind: free, where: [zmin, zmax]}
+      - {kind: clamped}
+    known: {at: [0.5, 0.5, 0], u: 1.26532e-3} # from Timoshenko's tables
+    solver: direct
+    rtol: 1.0e-5 # flat cells leave a large residual by rounding alone
+
+  estimate.mixed: # not among the problems that the estimate was calibrated on
+    task: compare
+    families: *all
+    levels: {structured: [27, 125], tetra: [160, 750], cvt: [27, 125], random: [27, 125]}
+    exact: cos(2*x + y) * exp(y*z)
+    boundary:
+      - {kind: clamped, where: xmin}
+      - {kind: value, where: [ymin, ymax]}
+      - {kind: normal, where: zmin}
+      - {kind: free}
+    orders: [2, 3, 4]
+    solver: direct
+    rtol: 1.0e-7

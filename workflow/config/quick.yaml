@@ -16,3 +16,7 @@ examples:
   variable: *study
   conditioning: *study
   interpolation: {families: [cvt]}
+  fitted.example1: &few {families: [structured], levels: *levels}
+  fitted.cube: *few
+  fitted.plate: {families: [structured], levels: [125]}
+  estimate.mixed: {<<: *few, orders: [2, 3]}

@@ -10,7 +10,7 @@ properties:
   levels: {$ref: "#/$defs/levels_by_family"}
   examples:
     type: object
-    propertyNames: {pattern: "^[A-Za-z][A-Za-z0-9_-]*$"}
+    propertyNames: {pattern: "^[A-Za-z][A-Za-z0-9_-]*([.][a-z0-9]+)?$"}
     additionalProperties: {$ref: "#/$defs/example"}
 
 $defs:
@@ -19,7 +19,7 @@ $defs:
   space: {enum: [c1, c0, c0-condensed, c0-serendipity]}
   levels:
     type: array
-    minItems: 2
+    minItems: 1
     uniqueItems: true
     items: {type: integer, minimum: 1, maximum: 2000000}
   levels_by_family:
@@ -33,9 +33,11 @@ $defs:
   example:
     type: object
     additionalProperties: false
-    required: [exact]
+    if: {required: [known]}
+    then: {required: [f]}
+    else: {required: [exact]}
     properties:
-      task: {enum: [solve, interpolate, condition]}
+      task: {enum: [solve, interpolate, condition, compare]}
       domain: {enum: [cube, octahedron]}
       families:
         {type: array, minItems: 1, uniqueItems: true, items: {enum: [structured, tetra, cvt, random]}}
@@ -71,7 +73,19 @@ $defs:
         uniqueItems: true
         items:
           enum: [mean-cell, max-cell, min-cell, mean-face, max-face, min-face, mean-edge, max-edge, min-edge]
-      stabilisation: {type: number, exclusiveMinimum: 0}
+      stabilisation:
+        if: {type: string}
+        then: {enum: [fitted]}
+        else: {type: number, exclusiveMinimum: 0}
+      solver: {enum: [cg, direct]}
+      known:
+        type: object
+        additionalProperties: false
+        required: [at, u]
+        properties:
+          at: {type: array, minItems: 3, maxItems: 3, items: {type: number}}
+          u: {type: number, not: {const: 0}}
+      thickness: {type: array, minItems: 2, uniqueItems: true, items: {type: number, exclusiveMinimum: 0}}
       feature_angle: {type: number, minimum: 0, exclusiveMaximum: 90}
       rtol: {$ref: "#/$defs/rtol"}
       timed: {type: array, items: {$ref: "#/$defs/space"}}

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..tables import FAMILIES
+from . import comparisons
 from .style import convergence, panels
 
 SCHEMES = {"c0-condensed": "c0 static cond", "c0-serendipity": "c0 sere"}
@@ -108,6 +109,8 @@ _SPECIAL: dict[str, Callable[[pd.DataFrame], Figure]] = {
     "order": partial(_by_order, ["dofs", "seconds"]),
     "laplacian": partial(_by_order, ["h"]),
     "variable": partial(_by_order, ["h"]),
+    "fitted.errors": comparisons.stabilisations,
+    "estimate.ratios": comparisons.estimates,
 }
 
 
@@ -116,6 +119,8 @@ def draw(name: str, table: pd.DataFrame) -> Figure:
         return _SPECIAL[name](table)
     if "scaled" in table:
         return _conditioning(table)
+    if "stabilisation" in table:
+        return comparisons.general(table)
     k = table.order.min()
     best = {"H2": k - 1, "H1": k, "L2": k + 1}  # the orders of the best approximation
     return _errors({e: float(slope) for e, slope in best.items() if table[e].notna().any()}, table)

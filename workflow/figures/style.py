@@ -48,6 +48,10 @@ LABELS = {
     "dofs": "degrees of freedom",
     "seconds": "assembly and solve (s)",
     "condition": "condition number",
+    "thickness": "thickness",
+    "point_error": "relative error at the point",
+    "estimate": "estimated error",
+    "ratio": "estimate / true error",
 }
 NO_CURVE = Line2D([], [])
 

@@ -22,7 +22,7 @@ def _study(name: str, heading: str, caption: str, claims: str = "") -> Exhibit:
 
 def own(name: str) -> Exhibit:
     """For a figure that the outline does not know."""
-    caption = "The grey lines have the slopes that theory expects."
+    caption = "Grey lines, if any, have the slopes that theory expects."
     return Exhibit({name: ("", caption)}, [], name, name)
 
 
@@ -82,5 +82,28 @@ STUDIES = [
         "Conditioning",
         "The condition number with scaled and unscaled gradient dofs, for three units of length.",
         "beyond-scaling-",
+    ),
+    Exhibit(
+        {
+            "fitted.errors": (
+                "",
+                "Our addition, with no theorem behind it. Above: Example 1. Below, with f = 1: the "
+                "error at the centre of a clamped cube, and of a plate with free top and bottom.",
+            )
+        },
+        ["beyond-fitted-"],
+        heading="The fitted stabilisation",
+    ),
+    Exhibit(
+        {
+            "estimate.ratios": (
+                "",
+                "The estimate over the true H² error, for this problem and, at order 2, for "
+                "Example 1. The grey band is the goal.",
+            )
+        },
+        ["beyond-estimate-"],
+        "estimate.mixed",
+        "The error estimate",
     ),
 ]

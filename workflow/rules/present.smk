@@ -128,6 +128,18 @@ rule studies:
     localrule: True
 
 
+# A user's example of the same name keeps its target.
+for name, drawn in plan.GROUPS.items():
+    if name not in EXAMPLES and drawn in FIGURES:
+
+        rule:
+            name:
+                name
+            input:
+                pictures(drawn),
+            localrule: True
+
+
 for name in EXAMPLES:
 
     rule:

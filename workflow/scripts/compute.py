@@ -2,10 +2,12 @@
 
 import copy
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import vem
 from meshgen import Mesh
@@ -36,16 +38,40 @@ def _conditioning(problem: vem.Problem, mesh: Mesh, space_on: Callable[[Mesh], S
     return rows
 
 
+def _comparison(
+    solve: Callable[[Mesh, float | str], vem.Solution],
+    mesh: Mesh,
+    factor: float | str,
+    known: Row | None,
+    thickness: Sequence[float],
+) -> list[Row]:
+    """The paper's stabilisation and the fitted one, on the mesh with z times each `thickness`."""
+    rows = []
+    for t in thickness:
+        flat = Mesh([1, 1, t] * mesh.vertices, mesh.faces, mesh.cells, mesh.boundaries)
+        for name, stabilisation in ("paper", factor), ("fitted", "fitted"):
+            solution = solve(flat, stabilisation)
+            row: Row = {"stabilisation": name, "thickness": t, **solution.summary()}
+            if known:
+                u = float(solution.evaluate(np.multiply([1, 1, t], known["at"])))
+                row |= {"u": u, "point_error": abs(u / known["u"] - 1)}
+            rows.append(row)
+    return rows
+
+
 def record(
     mesh: Mesh,
     name: str,
     task: str,
     problem: Row,
-    stabilisation: float,
+    stabilisation: float | str,
     rtol: float,
     variants: list[Row],
     timed: bool,
     output: str,
+    solver: str = "cg",
+    known: Row | None = None,
+    thickness: Sequence[float] = (1,),
 ) -> None:
     """`problem` holds the arguments of a `vem.Problem`, and a variant those of `named_space`."""
     stated = _problem(**problem)
@@ -54,13 +80,19 @@ def record(
         def space_on(cells: Mesh) -> Space:
             return named_space(cells, **variant, stabilisation=stabilisation)
 
+        def solve_on(cells: Mesh, choice: float | str) -> vem.Solution:
+            space = named_space(cells, **variant, stabilisation=choice)
+            return vem.solve(stated, space, solver, rtol)
+
+        if task == "compare":
+            return _comparison(solve_on, mesh, stabilisation, known, thickness)
         if task == "condition":
             return _conditioning(stated, mesh, space_on)
         # A copy has cached no geometry, so each timed variant pays for its own.
-        space = space_on(copy.copy(mesh) if timed else mesh)
+        own = copy.copy(mesh) if timed else mesh
         if task == "interpolate":
-            return [vem.interpolate(problem["exact"], space).summary()]
-        return [vem.solve(stated, space, "cg", rtol).summary()]
+            return [vem.interpolate(problem["exact"], space_on(own)).summary()]
+        return [solve_on(own, stabilisation).summary(estimate=False)]
 
     if timed:
         os.environ["OMP_NUM_THREADS"] = "1"
@@ -74,7 +106,7 @@ def record(
         if task == "solve" and len(alike) > 1 and not timed:
             choices = [variant["h_nu"] for variant in alike]
             space = vem.C1Space(mesh, order, choices[0], stabilisation)
-            results = [[row] for row in compare_h_nu(stated, space, choices, "cg", rtol)]
+            results = [[row] for row in compare_h_nu(stated, space, choices, solver, rtol)]
         else:
             results = [rows_of(variant) for variant in alike]
         for variant, found in zip(alike, results, strict=True):

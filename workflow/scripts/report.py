@@ -45,8 +45,10 @@ def _setup(example: Record) -> dict[str, str]:
         default = [{"kind": "value" if data["c1"] == 0 else "clamped"}]
         conditions = enumerate(example.get("boundary") or default)
         facts["Boundary"] = "; ".join(_condition(table, i > 0) for i, table in conditions)
-    if task != "condition":
+    if task != "condition" and "exact" in example:
         facts["Solution"] = f"u = {example['exact']}"
+    if "stabilisation" in example:
+        facts["Stabilisation"] = str(example["stabilisation"])
     meshes = [Path(path).name for path in example.get("meshes", [])]
     if families := ", ".join(FAMILIES[family] for family in example.get("families", [])):
         meshes.insert(0, f"{families}, on {DOMAINS[example.get('domain', 'cube')]}")

@@ -1,0 +1,124 @@
+"""Why a solution may be wrong, and what to do about it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from meshgen import Mesh
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import point
+
+from ..boundary.assignment import Assignment
+from ..boundary.creases import find_creases
+from ..problem import Problem
+from ..spaces import Space
+from .estimate import Survey
+from .sampling import doubts, worst
+
+# Each limit stands about where values are wrong by 5 to 10 %; see docs/accuracy.md.
+COARSE = 0.5  # the estimate
+IN_LAYER = 0.1  # its part from the cells along a boundary layer
+AT_EDGES = 0.03  # and along obtuse edges, from where the error spreads
+EXCESS = 0.1  # of the energy, from the stabilisation
+EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
+AVERAGED = 0.005  # of the compliance
+MISSED = 0.05  # of a load
+OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is strong
+
+
+def notices(space: Space, problem: Problem, parts: Assignment, found: Survey) -> list[str]:
+    """That the mesh is too coarse is said only if no more exact cause in the mesh is known."""
+    causes = [
+        *_missed_loads(space, problem, parts, found),
+        *_rough_coefficients(space.mesh, found),
+        *_layers(space.mesh, parts, found),
+        *_obtuse_edges(space.mesh, problem, parts, found),
+    ]
+    return [*_stiff_stabilisation(problem, found), *(causes or _coarse_mesh(space, problem, found))]
+
+
+def _near(mesh: Mesh, values: Array) -> str:
+    return point(mesh.geometry.cell_centroids[worst(values)])
+
+
+def _stiff_stabilisation(problem: Problem, found: Survey) -> Iterator[str]:
+    if found.excess > (EXCESS if problem.homogeneous else EXCESS_WITH_DATA):
+        yield (
+            f"the paper's stabilisation is too stiff for this mesh: it adds {found.excess:.0%} of "
+            'the energy, and u can be wrong by as much. Set the stabilisation to "fitted"'
+        )
+
+
+def _coarse_mesh(space: Space, problem: Problem, found: Survey) -> Iterator[str]:
+    if found.of_mesh.sum() > COARSE**2:
+        norm = "H²" if problem.equation.fourth_order else "H¹"
+        yield (
+            f"the mesh is too coarse: the estimated {norm} error is {found.estimate.error:.0%}, "
+            f"and largest near {_near(space.mesh, found.of_mesh)}. Refine the mesh"
+            + (" or raise the order" if space.order < 4 else "")
+        )
+
+
+def _missed_loads(
+    space: Space, problem: Problem, parts: Assignment, found: Survey
+) -> Iterator[str]:
+    for load, gap, where in doubts(space, problem, parts):
+        # A function, or data that depend on the normal, may be meant as zero.
+        is_meant = load is not problem.f or load.expression is None
+        if where is None and not (is_meant and found.estimate.error > 0):
+            yield (
+                f"{load.name} is zero at every quadrature point. If it is a narrow load, the "
+                "quadrature misses it: widen it to the size of a cell, or refine the mesh there"
+            )
+        elif where is not None and gap > MISSED:
+            yield (
+                f"the quadrature misses the load: {load.name} varies too quickly within the cells "
+                f"near {point(where)}. Widen it to the size of a cell, or refine the mesh there"
+            )
+
+
+def _rough_coefficients(mesh: Mesh, found: Survey) -> Iterator[str]:
+    if found.averaged.sum() > AVERAGED:
+        yield (
+            f"a coefficient jumps or varies steeply inside the cells near "
+            f"{_near(mesh, found.averaged)}, which makes them too stiff. Use a mesh whose faces "
+            "follow the jump, or refine it there"
+        )
+
+
+def _layers(mesh: Mesh, parts: Assignment, found: Survey) -> Iterator[str]:
+    """Where the lower terms dominate a cell, a prescribed slope is met within a thinner layer."""
+    held = np.zeros(len(mesh.cells), bool)
+    for part, faces in parts:
+        held[mesh.face_cells[faces, 0]] |= part.sets_slope
+    squares = found.of_mesh * (held & (found.lower > 0.5))
+    if squares.sum() > IN_LAYER**2:
+        yield (
+            f"the mesh is too coarse for the boundary layer near {_near(mesh, squares)}, whose "
+            "width is about sqrt(c1/c2), or (c1/c3)^(1/4). Refine the mesh towards the boundary, "
+            "or use a value condition if the layer is of no interest"
+        )
+
+
+def _obtuse_edges(mesh: Mesh, problem: Problem, parts: Assignment, found: Survey) -> Iterator[str]:
+    """Two supports that meet fix all of ∇u, which the true solution obeys only very near them."""
+    supported = np.zeros(len(mesh.faces), bool)
+    for part, faces in parts:
+        supported[faces] = part.kind == "value" and problem.equation.fourth_order
+    if not supported.any():
+        return
+    creases = find_creases(mesh, mesh.boundary_faces, np.radians(problem.feature_angle))
+    sides = mesh.face_edges.take(mesh.boundary_faces)
+    is_support = supported[mesh.boundary_faces][sides.rows]
+    obtuse = creases.real & (creases.interior > OBTUSE + 1e-9)
+    obtuse &= is_support[creases.a] & is_support[creases.b]
+    on_edge = np.zeros(len(mesh.vertices), bool)
+    on_edge[mesh.edges[sides.values[creases.a[obtuse]]]] = True
+    beside = mesh.cell_vertices.reduce(on_edge[mesh.cell_vertices.values], np.logical_or)
+    squares = found.of_mesh * beside
+    if squares.sum() > AT_EDGES**2:
+        yield (
+            f"a value condition converges very slowly at obtuse and re-entrant edges, as near "
+            f"{_near(mesh, squares)}, and acts there almost as a clamp. Refine the mesh towards "
+            "those edges. If they are only facets of a smooth surface, raise the feature angle"
+        )

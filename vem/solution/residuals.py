@@ -1,0 +1,138 @@
+"""What the piecewise polynomial p = Πu_h leaves unsatisfied, inside the cells and between them.
+
+Below, m is the order of the leading derivatives: 2, or 1 when c1 is 0. Every quantity that is
+"scaled" has the units of ∫ |∇ᵐp|².
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meshgen.tools import parallel
+from meshgen.tools.arrays import Array, chunks, dot, sum_by
+
+from ..data.fields import Field
+from ..forms.stabilisation import paper_weight
+from ..problem import Problem
+from ..spaces import Element, Space
+from ..spaces.polytope import inverse
+from ..spaces.space import CELL, FACE
+
+
+class Inside(NamedTuple):
+    """An entry a cell."""
+
+    p: Array  # (c, N)
+    norm: Array  # ∫ |∇ᵐp|²
+    residual: Array  # ∫ (f − Lp)², scaled
+    energy: Array  # of p, in all the terms
+    stabilising: Array  # the energy that the paper's stabilisation gives u_h − p
+    leading: Array  # the mean of the leading coefficient
+    lower: Array  # the share of the lower terms in the stiffness of a bubble of the cell
+    roughness: Array  # how far the coefficients are from polynomials: 0 if they are smooth
+
+
+def inside(space: Space, x: Array, problem: Problem, unit: float) -> Inside:
+    """For the dofs x of u_h. All is given for u_h / unit, which keeps the squares within range."""
+
+    def work(e: Element) -> tuple[Array, Inside]:
+        return e.cells, _inside(e, x[e.dofs] / unit, problem.f(e.rule.points) / unit, problem)
+
+    cells, batches = zip(*space.map("Estimate", work, 2 * space.order + 1), strict=True)
+    order = np.argsort(np.concatenate(cells))
+    return Inside(*(np.concatenate(pieces)[order] for pieces in zip(*batches, strict=True)))
+
+
+def _inside(e: Element, v: Array, f: Array, problem: Problem) -> Inside:
+    coefficients = problem.equation.coefficients
+    m, volumes, weights = max(coefficients), e.mass[:, 0, 0], e.rule.weights
+    p = np.matvec(e.projector(m), v)
+    w = v - np.matvec(e.dof_matrix, p)
+    # A bubble's ∫ |∇b|² over its ∫ b² is about the sum of the cell's inverse variances.
+    variances = np.einsum("bii->bi", e.mass[:, 1:4, 1:4]) / volumes[:, None] * e.basis.scales**2
+    mu = (1 / variances).sum(axis=1)
+
+    means, norms, Lp, stiffness = {}, {}, np.zeros_like(p), np.zeros_like(weights)
+    for j, c in coefficients.items():
+        jet, values = e.basis.jet(p, j), c(e.rule.points)
+        size = jet.shape[2]
+        means[j] = np.vecdot(values, weights) / volumes
+        norms[j] = np.einsum("bri,bri->b", jet @ e.mass[:, :size, :size], jet)
+        if j == 2 and problem.equation.form == "laplacian":
+            jet = np.eye(3).reshape(9, 1) * jet[:, [0, 4, 8]].sum(axis=1, keepdims=True)
+        term = _adjoint(e, c.constant * jet if c.constant else _projected(e, values, jet), j)
+        Lp[:, : term.shape[1]] += term
+        stiffness += values * mu[:, None] ** j
+
+    bubble = np.vecdot(stiffness, weights) / volumes
+    residual = (f - np.vecmat(Lp, e.at_rule)) / bubble[:, None]
+    is_constant = all(c.constant for c in coefficients.values())
+    return Inside(
+        p=p,
+        norm=norms[m],
+        residual=np.abs(np.vecdot(residual**2, weights)) * mu**m,
+        energy=np.sum([means[j] * norms[j] for j in means], axis=0),
+        stabilising=sum(means[j] * paper_weight(e, j) for j in means) * np.vecdot(w, w),
+        leading=means[m],
+        lower=1 - means[m] * mu**m / bubble,
+        roughness=np.zeros(len(p)) if is_constant else _roughness(e, stiffness / bubble[:, None]),
+    )
+
+
+def _projected(e: Element, c: Array, jet: Array) -> Array:
+    """(b, r, N): the L² projection of c (b, q) times polynomials (b, r, N′).
+
+    It can be differentiated, which a coefficient that is only known by its values cannot.
+    """
+    weighted = jet @ (e.at_rule[:, : jet.shape[2]] * (c * e.rule.weights)[:, None])
+    return np.linalg.solve(e.mass, e.at_rule @ weighted.mT).mT
+
+
+def _adjoint(e: Element, flux: Array, order: int) -> Array:
+    """(b, N′): (−div) applied `order` times to polynomials (b, 3^order, N)."""
+    for _ in range(order):
+        b, _, size = flux.shape
+        flux = -(flux.reshape(b, 3, -1, size) @ e.basis.cartesian[..., :size].mT).sum(axis=1)
+    return flux[:, 0]
+
+
+def _roughness(e: Element, c: Array) -> Array:
+    """(b,): the mean of (c̃ − c)² / c, for c (b, q) of mean 1 and its projection c̃ on degree k − 1.
+
+    With the mean for c̃, this would be the compliance that is lost by averaging c.
+    """
+    size = e.count(e.basis.degree - 1)
+    m, weights = e.at_rule[:, :size], e.rule.weights
+    smooth = np.vecmat(np.matvec(inverse(e.mass[:, :size, :size]), np.matvec(m, c * weights)), m)
+    return np.abs(np.vecdot((smooth - c) ** 2 / c, weights)) / e.mass[:, 0, 0]
+
+
+def jumps(space: Space, p: Array, m: int, leading: Field) -> Array:
+    """(c, 2), scaled: the squared jumps of ∇ᵐp on each cell's inner faces, and across them.
+
+    On a face they hold the jump of the moments. Across it, where each cell's polynomial is
+    continued into the other, they hold that of the shear too. A face on which the `leading`
+    coefficient jumps is left out, since ∇ᵐu jumps there as well.
+    """
+    mesh, geometry, basis = space.mesh, space.mesh.geometry, space.basis(CELL)
+
+    def work(faces: Array) -> Array:
+        cells, n = mesh.face_cells[faces], geometry.face_normals[faces, None]
+        centre, plane = geometry.face_centroids[faces, None], space.basis(FACE).take(faces)
+        height = np.abs(dot(centre - geometry.cell_centroids[cells], n)).min(axis=1)
+        across = np.array([[1], [-1]]) * height[:, None, None] * n
+        along = 0.75 * plane.scales[..., None] * plane.axes  # about where Gauss points lie
+        x = centre + np.concatenate([along, -along, across], axis=1)
+        first, second = (
+            basis.take(side).jet(p[side], m) @ basis.take(side).values(x, space.order - m)
+            for side in cells.T
+        )
+        squares = ((first - second) ** 2).sum(axis=1)
+        c = leading(centre + 1e-6 * across)
+        smooth = np.isclose(c[:, 0], c[:, 1], rtol=1e-3, atol=0)
+        cone = geometry.face_areas[faces] * height / 3 * smooth
+        return cone[:, None] * np.column_stack([squares[:, :4].mean(1), squares[:, 4:].mean(1)])
+
+    inner = np.flatnonzero(mesh.face_cells[:, 1] >= 0)
+    found = np.concatenate([np.empty((0, 2)), *parallel.run("Jumps", work, chunks(inner, 512))])
+    return sum_by(mesh.face_cells[inner].ravel(), found.repeat(2, axis=0), len(mesh.cells))

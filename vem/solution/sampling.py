@@ -1,0 +1,89 @@
+"""Whether the quadrature sees the loads: a second rule has to agree with the first."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from meshgen import InputError, Mesh
+from meshgen.tools import parallel
+from meshgen.tools.arrays import Array, chunks
+from meshgen.tools.ties import first_max
+
+from ..boundary.assignment import Assignment
+from ..data.fields import Field
+from ..problem import Problem
+from ..spaces import Space
+from ..spaces.quadrature import Rule, cell_rule, face_rule, simplex_rule
+
+POINTS = 2**18  # on a small mesh, the second rule is as fine as this many points allow
+PEAK = 10  # a value at a vertex or a centroid that is this many times any other is a peak
+
+
+class Doubt(NamedTuple):
+    load: Field
+    gap: float  # between the two rules, summed over the cells or faces, and relative to ∫ |load|
+    where: Array | None  # (3,): where the rules differ most; None if the load is zero everywhere
+
+
+def doubts(space: Space, problem: Problem, parts: Assignment) -> Iterator[Doubt]:
+    """For f and the natural data, unless they are constant."""
+    mesh, first = space.mesh, 2 * space.order + 1
+    if problem.f.constant is None:
+        simplices = 2 * len(mesh.cell_vertices.values) - 7 * len(mesh.cells)  # about
+        degrees = first, _finest(3, simplices)
+        yield _compare(mesh, problem.f, cell_rule, np.arange(len(mesh.cells)), degrees)
+    for part, faces in parts:
+        for load in part.shear, *part.moment:
+            if load.constant is None:
+                degrees = first, _finest(2, int((mesh.faces.sizes[faces] - 2).sum()))
+                yield _compare(mesh, load, face_rule, faces, degrees)
+
+
+def _finest(dim: int, simplices: int) -> int:
+    """A degree whose rule differs from those of 5, 7 and 9."""
+    affordable = [d for d in (11, 15, 23) if simplices * len(simplex_rule(dim, d)[1]) <= POINTS]
+    return max(affordable, default=6 if dim == 3 else 11)
+
+
+def _compare(
+    mesh: Mesh,
+    load: Field,
+    rule_of: Callable[[Mesh, Array, int], Rule],
+    ids: Array,
+    degrees: tuple[int, int],
+) -> Doubt:
+    geometry, on_faces = mesh.geometry, rule_of is face_rule
+    corners = mesh.faces if on_faces else mesh.cell_vertices
+    centroids = geometry.face_centroids if on_faces else geometry.cell_centroids
+
+    def sample(batch: Array) -> Array:
+        """(6, b): by the two rules, ∫ load and ∫ |load|; the largest values in and on each."""
+        normal = geometry.face_normals[batch, None] if on_faces else None
+        rules = [rule_of(mesh, batch, degree) for degree in degrees]
+        values = [load(rule.points, normal) for rule in rules]
+        terms = [v * rule.weights for v, rule in zip(values, rules, strict=True)]
+        # People put a narrow load at a round position, and so often on a vertex.
+        x = np.concatenate([mesh.vertices[corners.table(batch)], centroids[batch, None]], axis=1)
+        try:
+            at_corners = load(x, normal)
+        except InputError:  # a pole there, which the rules can judge
+            at_corners = values[0]
+        largest = [np.abs(v).max(axis=1) for v in (values[0], at_corners)]
+        return np.array([*(t.sum(1) for t in terms), *(np.abs(t).sum(1) for t in terms), *largest])
+
+    size = 2**16 / len(simplex_rule(2 if on_faces else 3, max(degrees))[1]) / corners.sizes.mean()
+    first, second, *masses, seen, peaks = np.hstack(
+        parallel.run("Loads", sample, chunks(ids, size))
+    )
+    if peaks.max() > PEAK * seen.max():
+        return Doubt(load, 1.0, centroids[ids[worst(peaks)]])
+    mass, gaps = np.sum(masses, axis=1).max(), np.abs(first - second)
+    if mass == 0:
+        return Doubt(load, 1.0, None)
+    return Doubt(load, float(gaps.sum() / mass), centroids[ids[worst(gaps)]])
+
+
+def worst(values: Array) -> int:
+    """The first of those that are largest, to the accuracy of a solve."""
+    return int(first_max(values[None], 1e-6 * values.max())[0])

@@ -1,0 +1,85 @@
+"""The figures of the task compare: the paper's stabilisation against ours, and the estimate."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullFormatter, StrMethodFormatter
+
+from ..claims.additions import TRUSTED
+from ..tables import FAMILIES, LINE
+from .style import COLOURS, LABELS, MARKERS, panels
+
+_STABILISATIONS = {"paper": "the paper's", "fitted": "fitted"}
+_FAMILIES = {**FAMILIES, "files": "Meshes"}
+
+
+def _look(family: str, stabilisation: str) -> dict:
+    i = [*_FAMILIES].index(family)
+    open_dashes = {"linestyle": "--", "markerfacecolor": "none"} if stabilisation == "paper" else {}
+    return {"color": COLOURS[i], "marker": MARKERS[i], **open_dashes}
+
+
+def _panel(axes: Axes, rows: pd.DataFrame, x: str, y: str, title: str) -> None:
+    keys = [*LINE, "stabilisation", "level" if x == "thickness" else "thickness"]
+    for key, curve in rows.groupby(keys, sort=False):
+        look = _look(curve.family.iloc[0], curve.stabilisation.iloc[0])
+        name = " ".join(map(str, key))
+        axes.loglog(curve[x], curve[y].clip(lower=1e-17), gid=name, **look)
+    axes.set(xlabel=LABELS[x], ylabel=LABELS[y], title=title)
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _with_legend(figure: Figure, table: pd.DataFrame) -> Figure:
+    families = [
+        Line2D([], [], label=_FAMILIES[family], **_look(family, "fitted"))
+        for family in table.family.unique()
+    ]
+    kinds = [
+        Line2D([], [], label=label, **_look("structured", key) | {"color": "0.3"})
+        for key, label in _STABILISATIONS.items()
+    ]
+    below = -0.55 / figure.get_figheight()
+    figure.legend(
+        handles=families + kinds, loc="upper center", bbox_to_anchor=(0.54, below), ncols=6
+    )
+    return figure
+
+
+def stabilisations(table: pd.DataFrame) -> Figure:
+    figure, axes = panels(2, 2)
+    figure.subplots_adjust(hspace=0.3)
+    example1, cube, plate = (
+        table[table.example == f"fitted.{name}"] for name in ("example1", "cube", "plate")
+    )
+    _panel(axes[0], example1, "dofs", "H2", "Example 1")
+    _panel(axes[1], example1, "dofs", "L2", "Example 1")
+    _panel(axes[2], cube, "dofs", "point_error", "Clamped cube")
+    _panel(axes[3], plate, "thickness", "point_error", "The same cells, flattened to a plate")
+    return _with_legend(figure, table)
+
+
+def estimates(table: pd.DataFrame) -> Figure:
+    orders = table.assign(ratio=table.estimate / table.H2).groupby("order")
+    figure, axes = panels(len(orders))
+    figure.subplots_adjust(wspace=0.25)
+    for panel, (k, rows) in zip(axes, orders, strict=True):
+        _panel(panel, rows, "H2", "ratio", f"$k$ = {k}")
+        panel.axhspan(TRUSTED.low, TRUSTED.high, color="0.93", zorder=0)
+        panel.set_ylim(min(0.45, 0.9 * rows.ratio.min()), max(2.2, 1.1 * rows.ratio.max()))
+        panel.set_yticks([TRUSTED.low, 1, TRUSTED.high])
+        panel.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        panel.yaxis.set_minor_formatter(NullFormatter())
+        panel.label_outer()
+    return _with_legend(figure, table)
+
+
+def general(table: pd.DataFrame) -> Figure:
+    """Each error that is known, and the estimate."""
+    x = "thickness" if table.thickness.nunique() > 1 else "dofs"
+    leading = [norm for norm in ("H2", "H1") if norm in table and table[norm].notna().all()]
+    ys = [*leading[:1], *table.columns.intersection(["point_error"]), "estimate"]
+    figure, axes = panels(len(ys))
+    for panel, y in zip(axes, ys, strict=True):
+        _panel(panel, table, x, y, "")
+    return _with_legend(figure, table)

@@ -6,6 +6,7 @@ examples:
     exact: exp(x) * sin(2*y) * cos(z)
     c1: 1 + x*y
     c3: 10
+    stabilisation: fitted
     boundary:
       - {kind: value, where: z == 0 or z == 1}
       - {kind: clamped}
@@ -15,3 +16,4 @@ examples:
     f: 1
     exact: (1 - x^2 - y^2 - z^2)^2 / 120
     boundary: clamped
+    stabilisation: fitted

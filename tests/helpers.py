@@ -11,6 +11,7 @@ import vem
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests/reference"
+KNOWN = ROOT / "tests/known"  # problems whose files state an independent answer
 FAMILIES = ["structured", "tetra", "cvt", "random"]
 REFERENCE_MESHES = sorted(path.stem for path in REFERENCE.glob("*.node"))
 
@@ -42,6 +43,21 @@ def mesh(name, cells=30, domain="octahedron"):
 
 def cubes(n):
     return mesh("structured", n**3, "cube")
+
+
+def box(divisions, size=(1, 1, 1)):
+    """A grid of hexahedra."""
+    shape = np.add(divisions, 1)
+    vertices = np.indices(shape).reshape(3, -1).T / divisions * size
+    numbers = np.arange(len(vertices)).reshape(shape)
+    corners = [numbers[i : i + 2, j : j + 2, k : k + 2] for i, j, k in np.ndindex(*divisions)]
+    sides = [(end, axis) for end in (0, 1) for axis in range(3)]
+    cells = [[c.take(*side).ravel()[[0, 1, 3, 2]] for side in sides] for c in corners]
+    return meshgen.Mesh.from_cells(vertices, cells)
+
+
+def fitted(cells, order=2):
+    return vem.C1Space(cells, order, stabilisation="fitted")
 
 
 def moved(original, transform):

@@ -28,5 +28,8 @@ for family, k in product(FAMILIES, [2, 3, 4]):
     mesh = meshes[f"{family} octahedron 14 0"]
     arrays[f"{family}: C¹ dofs of order {k}"] = vem.solve(plate, vem.C1Space(mesh, k)).x
     arrays[f"{family}: C⁰ dofs of order {k}"] = vem.solve(membrane, vem.C0Space(mesh, k)).x
+    fitted = vem.solve(plate, vem.C1Space(mesh, k, stabilisation="fitted"))
+    arrays[f"{family}: fitted dofs of order {k}"] = fitted.x
+    arrays[f"{family}: indicators of order {k}"] = fitted.estimate().indicators
 np.savez(sys.argv[1], **arrays)
 print(machine.describe()["BLAS"])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import logging
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 from meshgen import InputError
 from meshgen.tools.arrays import Array
 
-from .boundary.assignment import Assignment, assign
+from .boundary.assignment import assign
 from .boundary.constraints import constrain
 from .boundary.natural import natural_load
 from .boundary.uniqueness import check_unique
@@ -23,6 +24,8 @@ from .forms.terms import check_sign, terms
 from .problem import Equation, Problem
 from .spaces import Element, Space
 from .spaces.space import CELL, FITTED
+
+log = logging.getLogger("vem")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,6 @@ class System:
     lift: Array
     basis: csr_array
     interiors: list[Interior]
-    parts: Assignment = field(default_factory=list)
 
     @cached_property
     def matrix(self) -> LinearOperator:
@@ -95,6 +97,8 @@ def assemble(problem: Problem, space: Space) -> System:
     if not problem.manufactured:
         problem.f(mesh.vertices)  # a pole on the mesh would slip between the quadrature points
     parts = assign(problem, mesh)
+    for _, faces in parts[len(problem.parts) :]:
+        log.warning("%d boundary faces have no condition and are free", len(faces))
     constraints = constrain(space, problem, parts)
     lowest = np.full(len(mesh.cells), 2)
 
@@ -115,4 +119,4 @@ def assemble(problem: Problem, space: Space) -> System:
         np.add.at(load, matrices.dofs.ravel(), local_load.ravel())
     total = Operator(space.kept, [matrices for matrices, _, _ in batches])
     interiors = [interior for _, _, interior in batches if interior]
-    return System(space, total, load, constraints.lift, constraints.basis, interiors, parts)
+    return System(space, total, load, constraints.lift, constraints.basis, interiors)

@@ -61,6 +61,9 @@ def test_ordinary_variants_of_a_config(data, tmp_path):
         ("[cvt]", "[cvtt]", "did you mean 'cvt'"),
         ("[10, 80]", "[10, -80]", "levels.1: -80 is less"),
         ("[10, 80]", "[10, 80", "not valid YAML"),
+        ("[10, 80]", "[10]", "a curve needs two"),
+        ("rtol: 1.0e-8", "stabilisation: fited", "did you mean 'fitted'"),
+        ("rtol: 1.0e-8", "thickness: [1, 0.1]", "belong to the task compare"),
         ("mine", "verify", "choose another"),
         ("mine", "a/b", "does not match"),
         ("rtol", "exact", "line 7: 'exact' is given twice"),
@@ -89,6 +92,12 @@ def test_a_file_can_start_without_the_paper(line, tmp_path):
 def test_faults_without_the_paper_are_named(text, message, tmp_path):
     with pytest.raises(InputError, match=message):
         load(tmp_path, text.encode())
+
+
+@pytest.mark.parametrize(("text", "value"), [("Fitted", "fitted"), ("1e-2", 0.01)])
+def test_the_stabilisation_is_a_word_or_a_number(text, value, tmp_path):
+    config = load(tmp_path, STUDY.replace("rtol: 1.0e-8", f"stabilisation: {text}").encode())
+    assert plan.runs(config, "mine")[0].spec["stabilisation"] == value
 
 
 def test_a_numbered_group_is_a_name(tmp_path):

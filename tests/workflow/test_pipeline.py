@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -70,7 +71,7 @@ def test_the_report_reads_like_the_paper_and_holds_everything(project):
     claims = json.loads((project / "results/claims.json").read_text("utf-8"))
     ids = re.findall(r'id="([^"]+)"', page)
     figures = [f"figure-{path.stem}" for path in (project / "results/figures").glob("*.png")]
-    assert len(figures) == page.count('src="data:image/png') == 12
+    assert len(figures) == page.count('src="data:image/png') == 14
     assert sorted(ids) == sorted([*figures, "table-timing", *(claim["id"] for claim in claims)])
     order = ["figure-example1_errors", "example1-h2-order", "figure-example1_linf"]
     order += [
@@ -177,7 +178,7 @@ def with_faulty_code(project, example, tmp_path, monkeypatch):
 def test_the_gate_fails_for_a_wrong_stabilisation_scaling(project, tmp_path, monkeypatch):
     def wrong(e, *arguments):
         term = right(e, *arguments)
-        return terms.Term(term.rows, term.gram, term.projector, term.weight * e.diameters**4)
+        return replace(term, mean=term.mean * e.diameters**4)
 
     right = terms._term
     monkeypatch.setattr(terms, "_term", wrong)

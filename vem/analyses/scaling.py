@@ -25,7 +25,7 @@ def compare_h_nu(
     functions, statistics = [], []
     for choice in choices:
         other = space.with_h_nu(choice)
-        solution = solve(problem, other, solver, rtol)
+        solution = solve(problem, other, solver, rtol, check=False)
         functions.append(solution.x * space.scales / other.scales)
         statistics.append(solution.statistics)
     errors = norms.errors(space, np.array(functions), problem.exact)

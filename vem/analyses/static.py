@@ -5,7 +5,6 @@ from time import perf_counter
 
 from ..problem import Problem
 from ..solution.function import Solution
-from ..solution.notices import notices
 from ..solvers import check_options, solve_system
 from ..spaces import Space
 from ..system import assemble
@@ -37,7 +36,7 @@ def solve(
     times = {"t_assembly": assembled - start, "t_solve": perf_counter() - assembled}
     statistics = {"residual": residual, "iterations": iterations, **times}
     solution = Solution(space, x, problem.exact, statistics, problem)
-    if check and not problem.manufactured and solution.survey:
-        for notice in notices(space, problem, system.parts, solution.survey):
-            log.warning(notice)
+    if check and not problem.manufactured:
+        for notice in solution.notices():
+            log.warning("%s", notice)
     return solution

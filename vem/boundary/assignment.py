@@ -1,7 +1,5 @@
 """Which faces each condition applies to."""
 
-import logging
-
 import numpy as np
 
 from meshgen import InputError, Mesh
@@ -11,13 +9,11 @@ from meshgen.tools.errors import place, point
 from ..data.selectors import select
 from ..problem import Part, Problem
 
-log = logging.getLogger("vem")
-
 Assignment = list[tuple[Part, Array]]  # each part, with its faces
 
 
 def assign(problem: Problem, mesh: Mesh) -> Assignment:
-    """Each boundary face goes to the first part that selects it, or else is free."""
+    """Each boundary face goes to the first part that selects it, or else to a last, free one."""
     left, parts = np.ones(len(mesh.boundary_faces), bool), []
     low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
     for part in problem.parts:
@@ -33,5 +29,4 @@ def assign(problem: Problem, mesh: Mesh) -> Assignment:
         left &= ~chosen
     if left.any():
         parts.append((problem.rest(), mesh.boundary_faces[left]))
-        log.warning("%d boundary faces have no condition and are free", left.sum())
     return parts

@@ -11,17 +11,12 @@ from ..problem import Problem
 from ..spaces import Space
 from .residuals import inside, jumps
 
-# By the order of the leading derivatives and that of the space: the weights of the jumps on the
-# faces, the jumps across them, the residual, and the energy in the paper's stabilisation.
-# They are calibrated; docs/accuracy.md says on what.
-WEIGHTS = {
-    (2, 2): (0.47, 0, 1, 0.01),
-    (2, 3): (0.48, 0.008, 1, 0.03),
-    (2, 4): (0.45, 0, 0.08, 0.045),
-    (1, 2): (0.24, 0.04, 0.8, 0.009),
-    (1, 3): (0.33, 0.001, 1.2, 0.018),
-    (1, 4): (0.15, 0, 0.8, 0.009),
-}
+# For each order of the space: the weights of the jumps on the faces, the jumps across them, the
+# residual, and the energy in the paper's stabilisation. docs/accuracy.md gives their calibration.
+H2 = {2: (0.35, 0, 1.5, 0.02), 3: (0.33, 0.016, 0.76, 0.003), 4: (0.26, 0, 0.14, 0.023)}
+H1 = {2: (0.22, 0.017, 0.86, 0), 3: (0.21, 0.0003, 0.92, 0), 4: (0.095, 0.0005, 0.28, 0)}
+# In a C¹ space, the paper's stabilisation of a^∇ keeps the jumps small and the error large.
+H1_STIFF = {2: (0.01, 0.012, 5.7, 0.001), 3: (0.13, 0.009, 3.6, 0), 4: (0.01, 0, 1.2, 0.0003)}
 NOISE = 1e-7  # of the largest dof: a bend within a cell that is smaller than this counts as none
 
 
@@ -48,7 +43,9 @@ def survey(space: Space, x: Array, problem: Problem) -> Survey:
     coefficients = problem.equation.coefficients
     m = max(coefficients)
     cells = inside(space, x, problem, unit=np.abs(x).max() or 1.0)
-    *weights, of_stabilisation = WEIGHTS[m, space.order]
+    factor = 0 if isinstance(space.stabilisation, str) else space.stabilisation
+    table = H2 if m == 2 else H1_STIFF if space.smooth and factor else H1
+    *weights, of_stabilisation = table[space.order]
     on_faces, across = jumps(space, cells.p, m, coefficients[m]).T
     of_mesh = np.dot(weights, [on_faces, across, cells.residual]) + cells.roughness * cells.norm
 
@@ -57,7 +54,6 @@ def survey(space: Space, x: Array, problem: Problem) -> Survey:
     norm = cells.norm.sum() + geometry.cell_volumes @ (NOISE / geometry.cell_diameters**m) ** 2
 
     # The paper's stabilisation stands for the energy of u − p, and may far exceed it.
-    factor = 0 if isinstance(space.stabilisation, str) else space.stabilisation
     stabilising = factor * cells.stabilising
     energy = max(cells.energy.sum(), cells.leading.min() * norm)
     excess = max(0, stabilising.sum() - cells.leading @ of_mesh) / (energy + stabilising.sum())

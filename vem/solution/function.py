@@ -24,6 +24,7 @@ from ..spaces.polynomials import count
 from ..spaces.space import CELL
 from . import norms
 from .estimate import Estimate, Survey, survey
+from .notices import notices
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ class Solution:
 
     def __getstate__(self) -> dict[str, Any]:
         """A problem may hold functions that cannot be pickled, so its estimate goes instead."""
-        surveyed = {"survey": self.survey} if self.problem else {}
+        surveyed = {"_survey": self._survey} if self.problem else {}
         return vars(self) | surveyed | {"problem": None}
 
     @property
@@ -104,22 +105,31 @@ class Solution:
         return norms.errors(self.space, self.x[None], u)[0]
 
     @cached_property
-    def survey(self) -> Survey | None:
-        """None for a function that solves no problem, such as an interpolant."""
+    def _survey(self) -> Survey | None:
         return survey(self.space, self.x, self.problem) if self.problem else None
 
     def estimate(self) -> Estimate:
         """The relative error in H², or in H¹ when c1 is 0, and each cell's indicator of it."""
-        if self.survey is None:
+        if self._survey is None:
             raise InputError("an estimate needs the problem: only a result of solve has one")
-        return self.survey.estimate
+        return self._survey.estimate
+
+    def notices(self) -> list[str]:
+        """Each reason to doubt the solution, with its remedy."""
+        if self.problem is None or self._survey is None:
+            raise InputError("notices need the problem: only a result of solve has one")
+        return notices(self.space, self.problem, self._survey)
 
     def summary(self, estimate: bool = True) -> dict[str, float | None]:
-        """Sizes, the statistics of the solve, its estimate, and the errors if they are known."""
-        result: dict[str, float | None] = {**self.space.summary(), **self.statistics}
-        if estimate and self.survey:
+        """Sizes, the statistics of the solve, the errors if they are known, and the estimate."""
+        result = {
+            **self.space.summary(),
+            **self.statistics,
+            **(self.errors() if self.exact else {}),
+        }
+        if estimate and self._survey:
             result["estimate"] = self.estimate().error
-        return result | (self.errors() if self.exact else {})
+        return result
 
     def save(self, path: PathLike) -> None:
         """A VTU file: `u`, `grad_u` and `error` at the vertices, `hessian` and
@@ -140,7 +150,7 @@ class Solution:
         if self.exact:
             at_vertices["error"] = self.vertex_values - self.exact(mesh.vertices)
         in_cells = {"hessian": self._in_cells(cells, centroids, 2)}
-        if self.survey:
+        if self._survey:
             in_cells["indicator"] = self.estimate().indicators
         meshgen.write(mesh, path, at_vertices, in_cells)
 

@@ -8,14 +8,14 @@ from meshgen import Mesh
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
 
-from ..boundary.assignment import Assignment
+from ..boundary.assignment import Assignment, assign
 from ..boundary.creases import find_creases
 from ..problem import Problem
 from ..spaces import Space
 from .estimate import Survey
 from .sampling import doubts, worst
 
-# Each limit stands about where values are wrong by 5 to 10 %; see docs/accuracy.md.
+# docs/accuracy.md says what errors of u these limits go with.
 COARSE = 0.5  # the estimate
 IN_LAYER = 0.1  # its part from the cells along a boundary layer
 AT_EDGES = 0.03  # and along obtuse edges, from where the error spreads
@@ -26,8 +26,9 @@ MISSED = 0.05  # of a load
 OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is strong
 
 
-def notices(space: Space, problem: Problem, parts: Assignment, found: Survey) -> list[str]:
+def notices(space: Space, problem: Problem, found: Survey) -> list[str]:
     """That the mesh is too coarse is said only if no more exact cause in the mesh is known."""
+    parts = assign(problem, space.mesh)
     causes = [
         *_missed_loads(space, problem, parts, found),
         *_rough_coefficients(space.mesh, found),
@@ -62,7 +63,7 @@ def _coarse_mesh(space: Space, problem: Problem, found: Survey) -> Iterator[str]
 def _missed_loads(
     space: Space, problem: Problem, parts: Assignment, found: Survey
 ) -> Iterator[str]:
-    for load, gap, where in doubts(space, problem, parts):
+    for load, share, where in doubts(space, problem, parts):
         # A function, or data that depend on the normal, may be meant as zero.
         is_meant = load is not problem.f or load.expression is None
         if where is None and not (is_meant and found.estimate.error > 0):
@@ -70,7 +71,7 @@ def _missed_loads(
                 f"{load.name} is zero at every quadrature point. If it is a narrow load, the "
                 "quadrature misses it: widen it to the size of a cell, or refine the mesh there"
             )
-        elif where is not None and gap > MISSED:
+        elif where is not None and share > MISSED:
             yield (
                 f"the quadrature misses the load: {load.name} varies too quickly within the cells "
                 f"near {point(where)}. Widen it to the size of a cell, or refine the mesh there"

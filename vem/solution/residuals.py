@@ -18,6 +18,12 @@ from ..spaces import Element, Space
 from ..spaces.polytope import inverse
 from ..spaces.space import CELL, FACE
 
+# A face's coordinates make it roughly a disc of radius 1.1. Its centre and a pentagon integrate
+# degree 4 on a disc, so it hardly matters how the face's axes are turned.
+_ANGLES = 2 * np.pi / 5 * np.arange(5)
+_DISC = 1.1 * np.sqrt(2 / 3) * np.array([[0, *np.cos(_ANGLES)], [0, *np.sin(_ANGLES)]]).T
+_SHARES = np.array([5, 3, 3, 3, 3, 3]) / 20
+
 
 class Inside(NamedTuple):
     """An entry a cell."""
@@ -121,18 +127,21 @@ def jumps(space: Space, p: Array, m: int, leading: Field) -> Array:
         centre, plane = geometry.face_centroids[faces, None], space.basis(FACE).take(faces)
         height = np.abs(dot(centre - geometry.cell_centroids[cells], n)).min(axis=1)
         across = np.array([[1], [-1]]) * height[:, None, None] * n
-        along = 0.75 * plane.scales[..., None] * plane.axes  # about where Gauss points lie
-        x = centre + np.concatenate([along, -along, across], axis=1)
+        along = _DISC @ (plane.scales[..., None] * plane.axes)
+        x = centre + np.concatenate([along, across], axis=1)
         first, second = (
             basis.take(side).jet(p[side], m) @ basis.take(side).values(x, space.order - m)
             for side in cells.T
         )
         squares = ((first - second) ** 2).sum(axis=1)
-        c = leading(centre + 1e-6 * across)
-        smooth = np.isclose(c[:, 0], c[:, 1], rtol=1e-3, atol=0)
+        c = leading(centre + 1e-3 * across)  # further off than a file's rounding moves the face
+        smooth = np.isclose(c[:, 0], c[:, 1], rtol=1e-2, atol=0)
         cone = geometry.face_areas[faces] * height / 3 * smooth
-        return cone[:, None] * np.column_stack([squares[:, :4].mean(1), squares[:, 4:].mean(1)])
+        means = [np.ones(len(faces)), squares[:, :6] @ _SHARES, squares[:, 6:].mean(axis=1)]
+        return cone[:, None] * np.column_stack(means)
 
     inner = np.flatnonzero(mesh.face_cells[:, 1] >= 0)
-    found = np.concatenate([np.empty((0, 2)), *parallel.run("Jumps", work, chunks(inner, 512))])
-    return sum_by(mesh.face_cells[inner].ravel(), found.repeat(2, axis=0), len(mesh.cells))
+    found = np.concatenate([np.empty((0, 3)), *parallel.run("Jumps", work, chunks(inner, 512))])
+    sums = sum_by(mesh.face_cells[inner].ravel(), found.repeat(2, axis=0), len(mesh.cells))
+    # The cones over its inner faces stand for the whole cell, unless they are too little of it.
+    return sums[:, 1:] / np.maximum(sums[:, 0] / geometry.cell_volumes, 1 / 3)[:, None]

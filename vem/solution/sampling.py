@@ -22,7 +22,7 @@ PEAK = 10  # a value at a vertex or a centroid that is this many times any other
 
 class Doubt(NamedTuple):
     load: Field
-    gap: float  # between the two rules, summed over the cells or faces, and relative to ∫ |load|
+    share: float  # of ∫ |load|, on which the rules disagree
     where: Array | None  # (3,): where the rules differ most; None if the load is zero everywhere
 
 
@@ -58,30 +58,29 @@ def _compare(
     centroids = geometry.face_centroids if on_faces else geometry.cell_centroids
 
     def sample(batch: Array) -> Array:
-        """(6, b): by the two rules, ∫ load and ∫ |load|; the largest values in and on each."""
         normal = geometry.face_normals[batch, None] if on_faces else None
-        rules = [rule_of(mesh, batch, degree) for degree in degrees]
-        values = [load(rule.points, normal) for rule in rules]
-        terms = [v * rule.weights for v, rule in zip(values, rules, strict=True)]
+        first, second = (rule_of(mesh, batch, degree) for degree in degrees)
+        values = load(first.points, normal)
+        coarse, fine = values * first.weights, load(second.points, normal) * second.weights
         # People put a narrow load at a round position, and so often on a vertex.
         x = np.concatenate([mesh.vertices[corners.table(batch)], centroids[batch, None]], axis=1)
         try:
             at_corners = load(x, normal)
         except InputError:  # a pole there, which the rules can judge
-            at_corners = values[0]
-        largest = [np.abs(v).max(axis=1) for v in (values[0], at_corners)]
-        return np.array([*(t.sum(1) for t in terms), *(np.abs(t).sum(1) for t in terms), *largest])
+            at_corners = values
+        gap = np.abs(coarse.sum(axis=1) - fine.sum(axis=1))
+        mass = np.maximum(np.abs(coarse).sum(axis=1), np.abs(fine).sum(axis=1))
+        return np.array([gap, mass, *(np.abs(v).max(axis=1) for v in (fine, values, at_corners))])
 
     size = 2**16 / len(simplex_rule(2 if on_faces else 3, max(degrees))[1]) / corners.sizes.mean()
-    first, second, *masses, seen, peaks = np.hstack(
-        parallel.run("Loads", sample, chunks(ids, size))
-    )
+    gaps, masses, lumps, seen, peaks = np.hstack(parallel.run("Loads", sample, chunks(ids, size)))
     if peaks.max() > PEAK * seen.max():
         return Doubt(load, 1.0, centroids[ids[worst(peaks)]])
-    mass, gaps = np.sum(masses, axis=1).max(), np.abs(first - second)
-    if mass == 0:
+    if not masses.any():
         return Doubt(load, 1.0, None)
-    return Doubt(load, float(gaps.sum() / mass), centroids[ids[worst(gaps)]])
+    # The rules can agree by chance, but then a single point carries much of the load.
+    share = max(gaps.sum(), lumps.max()) / masses.sum()
+    return Doubt(load, float(share), centroids[ids[worst(gaps + lumps)]])
 
 
 def worst(values: Array) -> int:

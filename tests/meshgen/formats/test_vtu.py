@@ -87,6 +87,13 @@ def test_a_solution_file_holds_u_its_derivatives_and_the_error(space, tmp_path):
     assert np.abs(hessians - [0, 1, 0, 1, 0, 0, 0, 0, 2]).max() < 1e-9
 
 
+def test_a_solution_file_holds_the_indicators(tmp_path):
+    solution = vem.solve(vem.Problem(1), vem.C1Space(mesh("cvt")), check=False)
+    solution.save(tmp_path / "u.vtu")
+    found = vtk_to_numpy(vtk_read(tmp_path / "u.vtu").GetCellData().GetArray("indicator"))
+    assert found.all() and found == pytest.approx(solution.estimate().indicators)
+
+
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     (path := tmp_path / "m.vtu").write_text("old")
     with pytest.raises(meshgen.MeshError, match="needs 8 rows"):

@@ -16,7 +16,9 @@ from vem.cli import main
 
 EXAMPLES = ROOT / "examples"
 CUBES = REFERENCE / "cubes_4.node"
-KEYS = "cells dofs h residual iterations t_assembly t_solve H2 H1 L2 linf linf_grad".split()
+KEYS = (
+    "cells dofs h residual iterations t_assembly t_solve H2 H1 L2 linf linf_grad estimate".split()
+)
 PROBLEM = """# Un problème
 format = 1
 [mesh]
@@ -65,8 +67,11 @@ def test_c0_has_no_second_derivatives_to_report(vem_json):
 
 def test_a_log_gets_a_table_and_no_progress_bar():
     command = [sys.executable, "-m", "vem", "solve", CUBES, "--f", "1", "--at", "0.5,0.5,0.5"]
+    command += ["--bc", "value", "--stabilisation", "fitted"]
     done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True)
-    assert done.stderr == "" and re.search(r"dofs +500\n.*u\(0.5, 0.5, 0.5\)", done.stdout, re.S)
+    assert done.stderr == "" and re.search(
+        r"dofs +500\n.*estimate.*u\(0.5, 0.5, 0.5\)", done.stdout, re.S
+    )
 
 
 @pytest.mark.parametrize(
@@ -78,6 +83,8 @@ def test_a_log_gets_a_table_and_no_progress_bar():
         (["--exact", "abs(x - 0.5)"], "not smooth"),
         (["--exact", "w"], "unknown symbol 'w'"),
         (["--exact", "x", "--order", "5"], "order 5"),
+        (["--exact", "x", "--stabilisation", "fit"], "did you mean 'fitted'"),
+        (["--exact", "x", "--stabilisation", "nan"], "must be positive"),
         (["--exact", "x", "--c1", "-1"], "c1 is -1"),
         (["--exact", "x", "--c3", "nan"], "c3"),
         (["--exact", "x", "--rtol", "nan"], "rtol"),
@@ -160,11 +167,12 @@ def test_a_problem_file_can_generate_its_mesh(tmp_path):
 @pytest.mark.parametrize(
     ("name", "centre"), [("clamped_ball", 1 / 120), ("supported_ball", 1 / 24)]
 )
-def test_the_balls_converge_to_their_centre_values(name, centre, tmp_path, vem_json):
+def test_the_balls_converge_to_their_centre_values(name, centre, tmp_path, vem_json, caplog):
     shutil.copy(EXAMPLES / f"{name}.toml", tmp_path)
     shutil.copy(EXAMPLES / "ball_coarse.msh", tmp_path / "ball.msh")
     coarse, fine = (vem_json("solve", folder / f"{name}.toml") for folder in (tmp_path, EXAMPLES))
     errors = [abs(result["points"][0]["u"] / centre - 1) for result in (coarse, fine)]
+    assert not caplog.text
     # Values are second order, so Richardson's extrapolation must land far closer than either.
     ratio = (coarse["h"] / fine["h"]) ** 2
     limit = (ratio * fine["points"][0]["u"] - coarse["points"][0]["u"]) / (ratio - 1)
@@ -173,8 +181,9 @@ def test_the_balls_converge_to_their_centre_values(name, centre, tmp_path, vem_j
         assert about(np.log(coarse["H2"] / fine["H2"]) / np.log(coarse["h"] / fine["h"]), 1)
 
 
-def test_the_step_bends_like_a_cantilever(vem_json):
+def test_the_step_bends_like_a_cantilever(vem_json, caplog):
     result = vem_json("solve", EXAMPLES / "step.toml")
+    assert not caplog.text
     assert result["points"][0]["u"] == pytest.approx(2, abs=result["h"] ** 4)
 
 

@@ -16,13 +16,15 @@ from .estimate import Survey
 from .sampling import doubts, worst
 
 # docs/accuracy.md says what errors of u these limits go with.
-COARSE = 0.5  # the estimate
+COARSE = {2: 0.5, 3: 0.3, 4: 0.3}  # the estimate, by the order of the space
 IN_LAYER = 0.1  # its part from the cells along a boundary layer
-AT_EDGES = 0.03  # and along obtuse edges, from where the error spreads
+IN_FLAT = 0.3  # from flat tetrahedra
+AT_EDGES = 0.03  # and from the cells along obtuse edges, from where the error spreads
 EXCESS = 0.1  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
 AVERAGED = 0.005  # of the compliance
 MISSED = 0.05  # of a load
+FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
 OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is strong
 
 
@@ -33,6 +35,7 @@ def notices(space: Space, problem: Problem, found: Survey) -> list[str]:
         *_missed_loads(space, problem, parts, found),
         *_rough_coefficients(space.mesh, found),
         *_layers(space.mesh, parts, found),
+        *_flat_tetrahedra(space.mesh, found),
         *_obtuse_edges(space.mesh, problem, parts, found),
     ]
     return [*_stiff_stabilisation(problem, found), *(causes or _coarse_mesh(space, problem, found))]
@@ -51,7 +54,7 @@ def _stiff_stabilisation(problem: Problem, found: Survey) -> Iterator[str]:
 
 
 def _coarse_mesh(space: Space, problem: Problem, found: Survey) -> Iterator[str]:
-    if found.of_mesh.sum() > COARSE**2:
+    if found.of_mesh.sum() > COARSE[space.order] ** 2:
         norm = "H²" if problem.equation.fourth_order else "H¹"
         yield (
             f"the mesh is too coarse: the estimated {norm} error is {found.estimate.error:.0%}, "
@@ -98,6 +101,17 @@ def _layers(mesh: Mesh, parts: Assignment, found: Survey) -> Iterator[str]:
             f"the mesh is too coarse for the boundary layer near {_near(mesh, squares)}, whose "
             "width is about sqrt(c1/c2), or (c1/c3)^(1/4). Refine the mesh towards the boundary, "
             "or use a value condition if the layer is of no interest"
+        )
+
+
+def _flat_tetrahedra(mesh: Mesh, found: Survey) -> Iterator[str]:
+    """Their projections alone tie down too many of their few dofs, whatever the stabilisation."""
+    is_flat = mesh.geometry.cell_volumes < FLAT * mesh.geometry.cell_diameters**3
+    squares = found.of_mesh * (is_flat & (mesh.cells.sizes == 4))
+    if squares.sum() > IN_FLAT**2:
+        yield (
+            f"the mesh is too coarse for its flat tetrahedra, as near {_near(mesh, squares)}, "
+            "which are too stiff. Refine along their long sides, or use prisms or hexahedra"
         )
 
 

@@ -1,7 +1,7 @@
 """A wrong answer comes with a notice that names its cause, and a right one with none."""
 
 import pytest
-from helpers import KNOWN, box, cubes, fitted
+from helpers import KNOWN, box, cubes, fitted, mesh, moved
 
 import vem
 from vem import Condition, Problem
@@ -72,6 +72,13 @@ def test_a_jump_along_faces_is_right_and_gets_none():
     solution = vem.solve(problem, fitted(box((8, 1, 1), (2, 0.25, 0.25)), 3))
     assert solution.evaluate([2, 0, 0]) == pytest.approx(126.875, rel=1e-3)
     assert solution.notices() == [] and solution.estimate().error < 0.05
+
+
+def test_flattened_tetrahedra():
+    plate = moved(mesh("tetra", 750, "cube"), lambda x: x * [1, 1, 0.01])
+    problem = Problem(1, boundary=[Condition("free", ["zmin", "zmax"]), Condition("clamped")])
+    (notice,) = vem.solve(problem, fitted(plate), rtol=1e-5).notices()
+    assert "flat tetrahedra" in notice
 
 
 def peak(width, at=(0.43, 0.52, 0.47)):

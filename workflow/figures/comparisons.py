@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ..claims.additions import TRUSTED
 from ..tables import FAMILIES, LINE
@@ -27,7 +27,12 @@ def _panel(axes: Axes, rows: pd.DataFrame, x: str, y: str, title: str) -> None:
         name = " ".join(map(str, key))
         axes.loglog(curve[x], curve[y].clip(lower=1e-17), gid=name, **look)
     axes.set(xlabel=LABELS[x], ylabel=LABELS[y], title=title)
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    for axis in axes.xaxis, axes.yaxis:
+        low, high = axis.get_view_interval()
+        axis.set_minor_formatter(NullFormatter())
+        if high / low < 30 and high < 2:  # too short for powers of ten alone
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 15 else (1, 3)))
+            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
 
 
 def _with_legend(figure: Figure, table: pd.DataFrame) -> Figure:
@@ -47,8 +52,7 @@ def _with_legend(figure: Figure, table: pd.DataFrame) -> Figure:
 
 
 def stabilisations(table: pd.DataFrame) -> Figure:
-    figure, axes = panels(2, 2)
-    figure.subplots_adjust(hspace=0.3)
+    figure, axes = panels(2, 2, legends=False)
     example1, cube, plate = (
         table[table.example == f"fitted.{name}"] for name in ("example1", "cube", "plate")
     )
@@ -62,14 +66,12 @@ def stabilisations(table: pd.DataFrame) -> Figure:
 def estimates(table: pd.DataFrame) -> Figure:
     orders = table.assign(ratio=table.estimate / table.H2).groupby("order")
     figure, axes = panels(len(orders))
-    figure.subplots_adjust(wspace=0.25)
     for panel, (k, rows) in zip(axes, orders, strict=True):
         _panel(panel, rows, "H2", "ratio", f"$k$ = {k}")
         panel.axhspan(TRUSTED.low, TRUSTED.high, color="0.93", zorder=0)
         panel.set_ylim(min(0.45, 0.9 * rows.ratio.min()), max(2.2, 1.1 * rows.ratio.max()))
         panel.set_yticks([TRUSTED.low, 1, TRUSTED.high])
         panel.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        panel.yaxis.set_minor_formatter(NullFormatter())
         panel.label_outer()
     return _with_legend(figure, table)
 

@@ -56,10 +56,11 @@ LABELS = {
 NO_CURVE = Line2D([], [])
 
 
-def panels(columns: int, rows: int = 1) -> tuple[Figure, list[Axes]]:
-    """As wide as a journal's page. The legends hang below the panels."""
-    figure = Figure(figsize=(7 if columns > 1 else 3.8, 2.5 * rows + 1.4 * (rows - 1)))
-    spacing = {"wspace": 0.12 * columns + 0.04, "hspace": 0.62, "top": 1, "bottom": 0}
+def panels(columns: int, rows: int = 1, legends: bool = True) -> tuple[Figure, list[Axes]]:
+    """As wide as a journal's page. The `legends` hang below the panels."""
+    gap, hspace = (1.4, 0.62) if legends else (0.75, 0.3)
+    figure = Figure(figsize=(7 if columns > 1 else 3.8, 2.5 * rows + gap * (rows - 1)))
+    spacing = {"wspace": 0.12 * columns + 0.04, "hspace": hspace, "top": 1, "bottom": 0}
     grid = figure.subplots(
         rows, columns, squeeze=False, gridspec_kw=spacing | {"left": 0.08, "right": 1}
     )

@@ -82,6 +82,10 @@ onstart:
     except OSError:
         logger.warning("This file system has no locks: start one run at a time.")
     Path(FINDINGS).unlink(missing_ok=True)
+    # Snakemake's rate limit leaves a timer behind for each finished job, and these soon keep a
+    # core busy. One machine needs no limit, and no option turns it off.
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
 
 
 onerror:

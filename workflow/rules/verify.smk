@@ -8,6 +8,7 @@ if "interpolation" in RUNS:
 if CONFIG["baseline"] == "paper":  # and what the README and the docs show
     KEPT += ["results/claims.md", "results/tables/timing.md"]
     KEPT += ["results/figures/meshes.png", "results/figures/example1_errors.png"]
+    KEPT += [f"results/figures/{name}.png" for name in plan.GROUPS.values() if name in FIGURES]
 
 
 rule claims:

@@ -222,6 +222,7 @@ def public_meshes():
 
 
 @pytest.mark.parametrize("row", public_meshes())
+@pytest.mark.slow
 def test_public_meshes_load_and_pass_the_patch_test(row):
     found = meshgen.read(PUBLIC / row["file"])
     assert len(found.cells) == int(row["cells"])

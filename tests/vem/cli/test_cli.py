@@ -167,6 +167,7 @@ def test_a_problem_file_can_generate_its_mesh(tmp_path):
 @pytest.mark.parametrize(
     ("name", "centre"), [("clamped_ball", 1 / 120), ("supported_ball", 1 / 24)]
 )
+@pytest.mark.slow
 def test_the_balls_converge_to_their_centre_values(name, centre, tmp_path, vem_json, caplog):
     shutil.copy(EXAMPLES / f"{name}.toml", tmp_path)
     shutil.copy(EXAMPLES / "ball_coarse.msh", tmp_path / "ball.msh")

@@ -25,7 +25,12 @@ U = "sin(x + 2*z) * exp(x*y)"  # not one that the weights were calibrated on
 
 @pytest.mark.parametrize("name", FAMILIES)
 @pytest.mark.parametrize(
-    ("k", "cells"), [(2, 100), (3, 30), pytest.param(4, 20, marks=pytest.mark.slow)]
+    ("k", "cells"),
+    [
+        (2, 100),
+        pytest.param(3, 30, marks=pytest.mark.slow),
+        pytest.param(4, 20, marks=pytest.mark.slow),
+    ],
 )
 @pytest.mark.parametrize("stabilisation", [1, "fitted"])
 def test_it_is_near_the_true_error(name, k, cells, stabilisation):

@@ -125,6 +125,7 @@ def test_a_solution_turns_with_its_mesh_and_ignores_numbering(k, boundary):
         (4, {"c1": "1 + x*y"}),
     ],
 )
+@pytest.mark.slow
 def test_h2_rates(k, options):
     meshes = (cubes(4), cubes(8)) if k < 4 else (cubes(3), cubes(6))
     assert about(order(Problem.from_solution(SMOOTH, **options), meshes, "H2", order=k), k - 1)

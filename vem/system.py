@@ -97,8 +97,9 @@ def assemble(problem: Problem, space: Space) -> System:
     if not problem.manufactured:
         problem.f(mesh.vertices)  # a pole on the mesh would slip between the quadrature points
     parts = assign(problem, mesh)
-    for _, faces in parts[len(problem.parts) :]:
-        log.warning("%d boundary faces have no condition and are free", len(faces))
+    if len(parts) > len(problem.parts):
+        _, left = parts[-1]
+        log.warning("%d boundary faces have no condition and are free", len(left))
     constraints = constrain(space, problem, parts)
     lowest = np.full(len(mesh.cells), 2)
 

@@ -15,7 +15,6 @@ from ..data.fields import Field
 from ..forms.stabilisation import paper_weight
 from ..problem import Problem
 from ..spaces import Element, Space
-from ..spaces.polytope import inverse
 from ..spaces.space import CELL, FACE
 
 # A face's coordinates make it roughly a disc of radius 1.1. Its centre and a pentagon integrate
@@ -66,7 +65,11 @@ def _inside(e: Element, v: Array, f: Array, problem: Problem) -> Inside:
         norms[j] = np.einsum("bri,bri->b", jet @ e.mass[:, :size, :size], jet)
         if j == 2 and problem.equation.form == "laplacian":
             jet = np.eye(3).reshape(9, 1) * jet[:, [0, 4, 8]].sum(axis=1, keepdims=True)
-        term = _adjoint(e, c.constant * jet if c.constant else _projected(e, values, jet), j)
+        if c.constant:
+            flux = c.constant * jet
+        else:  # its projection can be differentiated, though c is only known by its values
+            flux = _projected(e, values[:, None] * (jet @ e.at_rule[:, :size]), e.basis.degree)
+        term = _adjoint(e, flux, j)
         Lp[:, : term.shape[1]] += term
         stiffness += values * mu[:, None] ** j
 
@@ -85,13 +88,11 @@ def _inside(e: Element, v: Array, f: Array, problem: Problem) -> Inside:
     )
 
 
-def _projected(e: Element, c: Array, jet: Array) -> Array:
-    """(b, r, N): the L² projection of c (b, q) times polynomials (b, r, N′).
-
-    It can be differentiated, which a coefficient that is only known by its values cannot.
-    """
-    weighted = jet @ (e.at_rule[:, : jet.shape[2]] * (c * e.rule.weights)[:, None])
-    return np.linalg.solve(e.mass, e.at_rule @ weighted.mT).mT
+def _projected(e: Element, values: Array, degree: int) -> Array:
+    """(b, r, N): the L² projections on `degree` of functions with `values` (b, r, q)."""
+    size = e.count(degree)
+    moments = e.at_rule[:, :size] @ (values * e.rule.weights[:, None]).mT
+    return np.linalg.solve(e.mass[:, :size, :size], moments).mT
 
 
 def _adjoint(e: Element, flux: Array, order: int) -> Array:
@@ -107,10 +108,9 @@ def _roughness(e: Element, c: Array) -> Array:
 
     With the mean for c̃, this would be the compliance that is lost by averaging c.
     """
-    size = e.count(e.basis.degree - 1)
-    m, weights = e.at_rule[:, :size], e.rule.weights
-    smooth = np.vecmat(np.matvec(inverse(e.mass[:, :size, :size]), np.matvec(m, c * weights)), m)
-    return np.abs(np.vecdot((smooth - c) ** 2 / c, weights)) / e.mass[:, 0, 0]
+    fit = _projected(e, c[:, None], e.basis.degree - 1)[:, 0]
+    smooth = np.vecmat(fit, e.at_rule[:, : fit.shape[1]])
+    return np.abs(np.vecdot((smooth - c) ** 2 / c, e.rule.weights)) / e.mass[:, 0, 0]
 
 
 def jumps(space: Space, p: Array, m: int, leading: Field) -> Array:
@@ -129,10 +129,8 @@ def jumps(space: Space, p: Array, m: int, leading: Field) -> Array:
         across = np.array([[1], [-1]]) * height[:, None, None] * n
         along = _DISC @ (plane.scales[..., None] * plane.axes)
         x = centre + np.concatenate([along, across], axis=1)
-        first, second = (
-            basis.take(side).jet(p[side], m) @ basis.take(side).values(x, space.order - m)
-            for side in cells.T
-        )
+        sides = [(basis.take(side), p[side]) for side in cells.T]
+        first, second = (own.jet(q, m) @ own.values(x, space.order - m) for own, q in sides)
         squares = ((first - second) ** 2).sum(axis=1)
         c = leading(centre + 1e-3 * across)  # further off than a file's rounding moves the face
         smooth = np.isclose(c[:, 0], c[:, 1], rtol=1e-2, atol=0)

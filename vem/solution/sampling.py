@@ -85,4 +85,4 @@ def _compare(
 
 def worst(values: Array) -> int:
     """The first of those that are largest, to the accuracy of a solve."""
-    return int(first_max(values[None], 1e-6 * values.max())[0])
+    return int(first_max(values, 1e-6 * values.max()))

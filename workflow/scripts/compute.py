@@ -77,12 +77,11 @@ def record(
     stated = _problem(**problem)
 
     def rows_of(variant: Row) -> list[Row]:
-        def space_on(cells: Mesh) -> Space:
-            return named_space(cells, **variant, stabilisation=stabilisation)
+        def space_on(cells: Mesh, choice: float | str = stabilisation) -> Space:
+            return named_space(cells, **variant, stabilisation=choice)
 
         def solve_on(cells: Mesh, choice: float | str) -> vem.Solution:
-            space = named_space(cells, **variant, stabilisation=choice)
-            return vem.solve(stated, space, solver, rtol)
+            return vem.solve(stated, space_on(cells, choice), solver, rtol)
 
         if task == "compare":
             return _comparison(solve_on, mesh, stabilisation, known, thickness)

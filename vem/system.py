@@ -7,18 +7,21 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.linalg import LinearOperator, aslinearoperator
+from scipy.sparse import csr_array, sparray
+from scipy.sparse.linalg import LinearOperator
 
 from meshgen import InputError
-from meshgen.tools.arrays import Array
+from meshgen.tools import parallel
+from meshgen.tools.arrays import Array, Ragged
 
 from .boundary.assignment import assign
 from .boundary.constraints import constrain
 from .boundary.natural import natural_load
 from .boundary.uniqueness import check_unique
 from .data.fields import Data
-from .forms.operators import Interior, LocalMatrices, Operator
+from .forms.local import Interior, LocalMatrices
+from .forms.operators import Operator
+from .forms.quadratic import lean
 from .forms.stabilisation import local_matrices
 from .forms.terms import check_sign, terms
 from .problem import Equation, Problem
@@ -44,7 +47,13 @@ class System:
 
     @cached_property
     def matrix(self) -> LinearOperator:
-        return aslinearoperator(self.basis.T.tocsr()) @ self.operator @ aslinearoperator(self.basis)
+        up, down = parallel.product(self.basis), parallel.product(self.basis.T.tocsr())
+        shape = self.basis.shape[1], self.basis.shape[1]
+
+        def product(y: Array) -> Array:
+            return down(self.operator.matvec(up(y)))
+
+        return LinearOperator(shape, product, product, dtype=float)
 
     @cached_property
     def rhs(self) -> Array:
@@ -53,6 +62,12 @@ class System:
     def tosparse(self) -> csr_array:
         """`matrix`, assembled."""
         return self.basis.T.tocsr() @ self.operator.tosparse() @ self.basis
+
+    def unknowns_of(self, sets: sparray) -> Ragged:
+        """The unknowns that move some dof of each set, a row of `sets`. Empty ones are left out."""
+        found = (sets @ self.basis.astype(bool)).tocsr()
+        found.sort_indices()
+        return Ragged.from_sizes(found.indices, np.diff(found.indptr)[np.diff(found.indptr) > 0])
 
     def expand(self, y: Array) -> Array:
         """(space.size,): every dof, the condensed ones too."""
@@ -85,7 +100,8 @@ def operator(
     _check(space, equation)
 
     def local(e: Element) -> LocalMatrices:
-        return local_matrices(e, [*terms(e, equation).values()], space.stabilisation)
+        matrices = local_matrices(e, [*terms(e, equation).values()], space.stabilisation)
+        return lean(matrices, space, e)
 
     return Operator(space.size, space.map("Cells", local, _degree(space, equation)))
 
@@ -111,7 +127,7 @@ def assemble(problem: Problem, space: Space) -> System:
         load = e.load(problem.f(e.rule.points))
         if space.condensed:
             return matrices.condensed(space.counts[CELL], load)
-        return matrices, load, None
+        return lean(matrices, space, e), load, None
 
     batches = space.map("Cells", local, _degree(space, problem.equation))
     check_unique(mesh, parts, lowest)

@@ -116,6 +116,12 @@ class Ragged:
         mirror = self.offsets[rows] + self.offsets[rows + 1] - 1 - at
         return self.holding(self.values[np.where(mask[rows], mirror, at)])
 
+    def matrix(self, columns: int) -> scipy.sparse.csr_array:
+        """The sparse matrix that is true in row i at the values of row i."""
+        index = np.int32 if max(len(self.values), columns) < 2**31 else np.int64
+        parts = np.ones(len(self.values), bool), self.values.astype(index), self.offsets.astype(index)
+        return scipy.sparse.csr_array(parts, shape=(len(self), columns))
+
     def reduce(self, data: Array, op: np.ufunc = np.add) -> Array:
         """`op` over each row of `data`, which has an entry a value. No row may be empty."""
         return op.reduceat(data, self.offsets[:-1], axis=0)

@@ -1,11 +1,13 @@
 """Threads over batches. NumPy releases the interpreter's lock inside each array operation."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
+from threading import current_thread
 from typing import TypeVar
 
 import numpy as np
@@ -17,6 +19,8 @@ from .progress import progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_WORKER = "c1vem"  # how the names of our threads begin
 
 
 def threads() -> int:
@@ -31,14 +35,28 @@ def threads() -> int:
 @cache
 def _pool(size: int, process: int) -> ThreadPoolExecutor:
     """Keyed by process too, since a forked child inherits no threads."""
-    return ThreadPoolExecutor(size)
+    return ThreadPoolExecutor(size, _WORKER)
 
 
 def each(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    """`map`, on threads. The results keep their order, so sums do not depend on timing."""
-    if threads() == 1 or len(items) < 2:
-        return map(work, items)
-    return _pool(threads(), os.getpid()).map(work, items)
+    """`map`, on threads. The results keep their order, so sums do not depend on timing.
+
+    Only a few items are done ahead of the caller, so their results need not all fit in memory.
+    """
+    if threads() == 1 or len(items) < 2 or current_thread().name.startswith(_WORKER):
+        yield from map(work, items)  # a worker that waited for others could wait for ever
+        return
+    pool, waiting = _pool(threads(), os.getpid()), deque[Future[Result]]()
+    try:
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > 4 * threads():
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()
 
 
 def run(what: str, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
@@ -50,9 +68,22 @@ def run(what: str, work: Callable[[Item], Result], items: Sequence[Item]) -> lis
         return list(progress(what, iterable=each(work, items), total=len(items), unit=" batches"))
 
 
+def shares(items: Sequence[Item], sizes: Sequence[int]) -> list[list[Item]]:
+    """Equal shares of the work, one a thread, unless it reads too few numbers to be worth it."""
+    count = max(1, min(threads(), len(items), 1 + sum(sizes) // 2**19))
+    result: list[list[Item]] = [[] for _ in range(count)]
+    loads = np.zeros(count)
+    for i in np.argsort(sizes, kind="stable")[::-1]:
+        result[loads.argmin()].append(items[i])
+        loads[loads.argmin()] += sizes[i]
+    return result
+
+
 def product(matrix: csr_array | bsr_array) -> Callable[[Array], Array]:
     """x -> matrix @ x, with the rows of a large matrix shared among the threads."""
     count = min(threads(), 1 + matrix.nnz // 300_000)
+    if count == 1:
+        return lambda x: matrix @ x
     height = matrix.shape[0] // (len(matrix.indptr) - 1)
     cuts = np.linspace(0, len(matrix.indptr) - 1, count + 1).astype(int)
     index = np.int32 if matrix.nnz < 2**31 else np.int64  # less memory to read

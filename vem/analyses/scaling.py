@@ -10,7 +10,7 @@ from meshgen.tools.arrays import Array
 
 from ..problem import Problem
 from ..solution import norms
-from ..solvers.direct import superlu
+from ..solvers.direct import factorise
 from ..spaces import C1Space
 from ..system import System
 from .static import solve
@@ -42,17 +42,17 @@ def condition_numbers(system: System) -> tuple[float, float]:
         raise InputError("only a C¹ space has gradient dofs to scale")
     lengths = space.scales[: space.kept]
     matrix = system.tosparse()
+    solve_with = factorise(matrix)
     start = np.random.default_rng(0).standard_normal(matrix.shape[0])
 
     def largest(operator: LinearOperator) -> float:
         return float(eigsh(operator, 1, v0=start, tol=1e-8, return_eigenvectors=False)[0])
 
-    with superlu(matrix) as factors:
-        inverse = LinearOperator(matrix.shape, factors, dtype=float)
-        scaled, plain = (
-            largest(_congruent(matrix, s)) * largest(_congruent(inverse, 1 / s))
-            for s in (np.ones(len(start)), system.basis.power(2).T @ lengths)
-        )
+    inverse = LinearOperator(matrix.shape, lambda b: solve_with(np.ravel(b)), dtype=float)
+    scaled, plain = (
+        largest(_congruent(matrix, s)) * largest(_congruent(inverse, 1 / s))
+        for s in (np.ones(len(start)), system.basis.power(2).T @ lengths)
+    )
     return scaled, plain
 
 

@@ -71,7 +71,8 @@ def _columns(size: int, blocks: list[tuple[Array, Array]]) -> csr_array:
     rows, entries = (np.concatenate([block[i].ravel() for block in blocks]) for i in (0, 1))
     widths = np.concatenate([np.full(len(dofs), dofs.shape[1]) for dofs, _ in blocks])
     columns = np.repeat(np.arange(len(widths)), widths)
-    return coo_array((entries, (rows, columns)), shape=(size, len(widths))).tocsr()
+    places = rows.astype(np.int32), columns.astype(np.int32)  # less for each product to read
+    return coo_array((entries, places), shape=(size, len(widths))).tocsr()
 
 
 def _scalar_dofs(space: Space, part: Part, faces: Array) -> list[tuple[Array, Array]]:

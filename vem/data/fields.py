@@ -41,6 +41,8 @@ class Function:
 
 Data: TypeAlias = float | str | sp.Expr | Callback | Function
 
+_POINTS = 2**13  # evaluated at a time
+
 # Sixth-order central differences: offset -> weight.
 _STENCIL = {1: 3 / 4, 2: -3 / 20, 3: 1 / 60}
 
@@ -104,6 +106,8 @@ class Field:
         self, x: Array, orders: Sequence[int], length: float, normal: Array | None = None
     ) -> list[Array]:
         """Several `jet`s at once, which share their terms."""
+        if self.expression is not None and x[..., 0].size > 2 * _POINTS and len(x) > 1:
+            return self._in_pieces(x, orders, length, normal)
         arguments = [*np.moveaxis(x.clip(*self._box) if self._box else x, -1, 0)]
         if normal is not None:
             arguments += [*np.moveaxis(np.broadcast_to(normal, x.shape), -1, 0)]
@@ -121,6 +125,18 @@ class Field:
                     values = [component for row in values for component in row]
                 results.append(self._checked(x, order, values))
             return results
+
+    def _in_pieces(
+        self, x: Array, orders: Sequence[int], length: float, normal: Array | None
+    ) -> list[Array]:
+        """`jets`, on so few points at a time that the terms stay in the cache."""
+        results = [np.empty((3**k, *x.shape[:-1])) for k in orders]
+        step = max(1, len(x) * _POINTS // x[..., 0].size)
+        for rows in (slice(i, i + step) for i in range(0, len(x), step)):
+            own = None if normal is None else np.broadcast_to(normal, x.shape)[rows]
+            for result, piece in zip(results, self.jets(x[rows], orders, length, own), strict=True):
+                result[:, rows] = piece
+        return results
 
     def _evaluator(self, orders: tuple[int, ...]) -> Callback:
         if orders not in self._evaluators:

@@ -16,7 +16,8 @@ import numpy as np
 from meshgen.tools.arrays import Array
 
 from ..spaces import Element
-from ..spaces.polytope import inverse
+from ..spaces.polynomials import products
+from ..spaces.polytope import inverse, solve
 from .terms import Term
 
 GAMMA = {2: 16, 3: 5, 4: 5}  # by the order k of the space
@@ -50,16 +51,15 @@ def fit(e: Element, term: Term) -> Fit:
 def _gram(e: Element, order: int) -> Array:
     """(b, N + r, N + r): the products of the derivatives of the monomials up to degree k + 1."""
     if order:
-        return e.raised.stiffness(e.raised.derivatives(order, e.basis.degree + 1))
-    m = e.raised.basis.values(e.rule.points)
-    return (m * e.rule.weights[:, None]) @ m.mT
+        return e.raised.stiffness(order, e.basis.degree + 1)
+    return products(e.raised.basis.values(e.rule.points), e.rule.weights, e.basis.degree + 1)
 
 
 def _projections(e: Element, gram: Array, order: int) -> Array:
     """(b, N, r): of the monomials of degree k + 1. What the form does not see is left zero."""
     size = e.dof_matrix.shape[2]
     seen, result = slice(e.count(order - 1), size), np.zeros_like(gram[:, :size, size:])
-    result[:, seen] = inverse(gram[:, seen, seen]) @ gram[:, seen, size:]
+    result[:, seen] = solve(gram[:, seen, seen], gram[:, seen, size:])
     return result
 
 
@@ -73,6 +73,6 @@ def _weight(e: Element, G: Array, R: Array) -> Array:
     if n == size:  # every function is a polynomial: w = 0, and R is only rounding
         return np.zeros(b)
     linear = e.dof_matrix[:, :, :4]
-    curved = R - linear @ (inverse(linear.mT @ linear) @ (linear.mT @ R))
+    curved = R - linear @ solve(linear.mT @ linear, linear.mT @ R)
     trace = np.einsum("bij,bij->b", inverse(G), curved.mT @ curved)
     return GAMMA[e.basis.degree] * G.shape[1] / trace

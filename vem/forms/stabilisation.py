@@ -6,8 +6,10 @@ from meshgen.tools.arrays import Array
 
 from ..spaces import Element
 from .fit import fit
-from .operators import LocalMatrices
+from .local import LocalMatrices
 from .terms import Term
+
+Sum = list[tuple[Array | None, slice]]  # of matrices times pieces of t; None is the identity
 
 
 def paper_weight(e: Element, order: int) -> Array:
@@ -16,38 +18,47 @@ def paper_weight(e: Element, order: int) -> Array:
 
 
 def local_matrices(e: Element, summands: list[Term], stabilisation: float | str) -> LocalMatrices:
-    """Both stabilisations start from s |w|², for w = v − DΠv and the dof matrix D.
+    """The terms of the equation, each with its stabilisation. The leading one gives Π."""
+    d, leading = e.dof_matrix, max(summands, key=lambda term: term.order)
+    (b, _, N), pi = d.shape, leading.projector
+    fits = {term.order: fit(e, term) for term in summands if isinstance(stabilisation, str)}
 
-    With s (I − DΠ)ᵀ(I − DΠ) = s I − s DΠ − s ΠᵀDᵀ + Πᵀ(s DᵀD)Π, all but s I has low rank. The
-    fitted one takes off s (Rᵀw)ᵀ response (Rᵀw), which needs only r more rows for all terms.
-    """
-    d = e.dof_matrix
-    columns = [d, e.next_dofs] if isinstance(stabilisation, str) else [d]
-    blocks = {id(m): m for term in summands for m in (term.rows, term.projector)}  # often the same
-    U = np.concatenate([*(m.mT for m in columns), *blocks.values()], axis=1)
-    ends = np.cumsum([sum(m.shape[2] for m in columns), *(m.shape[1] for m in blocks.values())])
+    blocks = {id(m): m for m in [pi, *(m for t in summands for m in (t.rows, t.projector))]}
+    if fits:
+        R = fits[leading.order].R
+        blocks[id(R)] = R.mT
+    U = np.concatenate([*blocks.values(), d.mT], axis=1)
+    ends = np.cumsum([0, *(m.shape[1] for m in blocks.values())])
     at = {key: slice(*ends[i : i + 2]) for i, key in enumerate(blocks)}
-    size = d.shape[2]
-    of_d, of_next = slice(size), slice(size, ends[0])
+    c, dtw = at[id(pi)], slice(ends[-1], None)
+    r = U.shape[1] if any(term.projector is not pi for term in summands) else ends[-1]
 
-    K, shift = np.zeros((len(U), U.shape[1], U.shape[1])), np.zeros(len(U))
-    dtd = d.mT @ d
+    K, shift = np.zeros((b, r, r)), np.zeros(b)
     for term in summands:
-        rows, pi = at[id(term.rows)], at[id(term.projector)]
-        if isinstance(stabilisation, str):
-            fitted = fit(e, term)
-            s = term.mean * fitted.s
-            B = np.zeros((*fitted.response.shape[:2], U.shape[1]))  # Rᵀw = B U v
-            B[:, :, of_d] = -(term.projector @ e.next_dofs).mT
-            B[:, :, of_next] = np.eye(B.shape[1])
-            B[:, :, pi] = -fitted.R.mT @ d
-            K -= B.mT @ (s[:, None, None] * fitted.response @ B)
-        else:
-            s = stabilisation * (term.mean * paper_weight(e, term.order))
-        cross = s[:, None, None] * np.eye(size)
-        K[:, rows, rows] += term.gram
-        K[:, pi, pi] += s[:, None, None] * dtd
-        K[:, pi, of_d] -= cross
-        K[:, of_d, pi] -= cross
-        shift += s
-    return LocalMatrices(e.dofs, shift, U, K)
+        rows: Sum = [(None, at[id(term.rows)])]
+        if term.rows is not pi:  # F v = F w + F D c, and a projector has F D = I
+            rows.append((None if term.rows is term.projector else term.rows @ d, c))
+        _add_square(K, rows, term.gram)
+
+        weight = fits[term.order].s if fits else stabilisation * paper_weight(e, term.order)
+        shift += term.mean * weight
+        s, z = (term.mean * weight)[:, None, None], at[id(term.projector)]
+        if z != c:  # this projector leaves w − D z of v, where z is its projection of w
+            K[:, z, z] += s * (d.mT @ d)
+            K[:, z, dtw] -= s * np.eye(N)
+            K[:, dtw, z] -= s * np.eye(N)
+        if fits:
+            own = fits[term.order]
+            seen: Sum = [(None, at[id(R)])]  # the term's own Rᵀ, of what its projector leaves
+            if z != c:
+                seen += [(-(term.projector @ R).mT, dtw), (-own.R.mT @ d, z)]
+            _add_square(K, seen, -s * own.response)
+    return LocalMatrices(e.dofs.astype(np.uint32), shift, U, K, N)
+
+
+def _add_square(K: Array, y: Sum, gram: Array) -> None:
+    """Add yᵀ gram y to the form tᵀ K t."""
+    for right, columns in y:
+        product = gram if right is None else gram @ right
+        for left, rows in y:
+            K[:, rows, columns] += product if left is None else left.mT @ product

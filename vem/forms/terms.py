@@ -50,7 +50,7 @@ def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> 
     if order == 0:
         return Term(order, projector, weighted, projector, mean)
     if c.constant is not None and not laplacian:
-        gram = c.constant * e.stiffness(e.derivatives(order, k))
+        gram = c.constant * e.stiffness(order, k)
         return Term(order, projector, gram, projector, mean)
 
     # Derivatives of the elliptic projection would lose an order here: project them in L² instead.

@@ -1,36 +1,26 @@
 """Linear solvers. Whichever runs, the true residual decides whether it succeeded."""
 
 import logging
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 
 from meshgen import InputError
-from meshgen.tools.arrays import Array
 from meshgen.tools.errors import unknown
 from meshgen.tools.parallel import serial_blas
 
 from ..system import System
 from . import direct
-from .cg import SolverError, conjugate_gradients
+from .cg import Map, SolverError
+from .choice import choose
 from .multilevel import preconditioner
+from .refinement import ADVICE, Outcome, refine
 
 __all__ = ["SOLVERS", "SolverError", "check_options", "solve_system"]
 
 log = logging.getLogger("vem")
 
 SOLVERS = ("auto", "cg", "direct", "pardiso")
-SMALL = 2000  # unknowns: up to here a factorisation is as fast as CG
-MODERATE = 40_000  # unknowns: up to here a factorisation is still bearable
-RTOL = 1e-14
 MOST_STEPS = 20_000
-
-
-class Outcome(NamedTuple):
-    unknowns: Array
-    residual: float  # ‖rhs − matrix y‖ / ‖rhs‖
-    iterations: int  # 0 for a direct solver
+MOST_REFINEMENTS = 300  # steps of CG around a factorisation
 
 
 def check_options(solver: str, rtol: float | None) -> None:
@@ -44,31 +34,33 @@ def check_options(solver: str, rtol: float | None) -> None:
 
 def solve_system(system: System, solver: str = "auto", rtol: float | None = None) -> Outcome:
     """Reach the relative residual `rtol`. By default: 1e-14, or what rounding allows."""
-    size = np.abs(system.rhs).max(initial=0)
-    if not np.isfinite(size):
+    if not np.isfinite(system.rhs).all():
         raise SolverError("the linear system is not finite: the data or the coefficients overflow")
-    if size == 0:
+    if not system.rhs.any():
         return Outcome(np.zeros(len(system.rhs)), 0.0, 0)
 
-    def iterate(inverse: Callable[[Array], Array], steps: int) -> tuple[Array, float, int]:
-        b = system.rhs / size
-        return conjugate_gradients(
-            system.matrix.matvec, inverse, b, rtol or RTOL, rtol is None, steps
-        )
+    def iterate(steps: int) -> Outcome:
+        inverse, advice = preconditioner(system), "Try the direct solver"
+        return refine(system.matrix.matvec, inverse, system.rhs, rtol, steps, advice)
 
-    n = len(system.rhs)
-    if solver == "cg" or (solver == "auto" and n > SMALL):
-        has_fallback = solver == "auto" and n <= MODERATE
-        try:
-            with serial_blas():
-                steps = MOST_STEPS // 4 if has_fallback else MOST_STEPS
-                y, residual, steps = iterate(preconditioner(system), steps)
-            return Outcome(size * y, residual, steps)
-        except SolverError as error:
-            if not has_fallback:
-                raise
-            log.warning("CG failed, so the matrix is factorised instead (%s)", error)
-    # A factorisation is a perfect preconditioner, so CG refines its result and checks it.
-    with (direct.pardiso if solver == "pardiso" else direct.superlu)(system.tosparse()) as inverse:
-        y, residual, _ = iterate(inverse, 50)
-    return Outcome(size * y, residual, 0)
+    def polish(inverse: Map) -> Outcome:
+        """A factorisation is a nearly perfect preconditioner, so CG refines and checks it."""
+        found = refine(system.matrix.matvec, inverse, system.rhs, rtol, MOST_REFINEMENTS, ADVICE)
+        return found._replace(iterations=0)
+
+    with serial_blas():
+        if solver == "auto":
+            steps = choose(system, rtol)
+            if steps is None:
+                return iterate(MOST_STEPS)
+            if steps:
+                try:
+                    return iterate(min(steps, MOST_STEPS))
+                except SolverError as error:
+                    log.warning("CG failed, so the matrix is factorised instead (%s)", error)
+        if solver == "cg":
+            return iterate(MOST_STEPS)
+        if solver != "pardiso":
+            return polish(direct.factorise(system.tosparse()))
+    with direct.pardiso(system.tosparse()) as inverse:
+        return polish(inverse)

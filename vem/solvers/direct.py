@@ -3,23 +3,83 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, csr_matrix, triu
+from scipy.sparse import csc_array, csr_array, csr_matrix, diags_array, sparray, tril, triu
 from scipy.sparse.linalg import splu
 
 from meshgen import InputError
+from meshgen.tools import parallel
+from meshgen.tools.memory import free_memory
 
 from .cg import Map, SolverError
 
+# Rounding can make a matrix indefinite. Its diagonal is then raised by the first of these that
+# mends it, and CG makes up for the change.
+SHIFTS = (0, 1e-15, 1e-13, 1e-11, 1e-9)
 
-@contextmanager
-def superlu(matrix: csr_array) -> Iterator[Map]:
+
+class Fill(NamedTuple):
+    """What a factorisation holds and costs."""
+
+    entries: float
+    flops: float
+
+
+def supernodal() -> bool:
+    """Whether rslab is there. Where it has no wheel, SuperLU stands in."""
+    return find_spec("rslab") is not None
+
+
+def fill(pattern: sparray) -> Fill:
+    """From a quick ordering, and without factorising."""
+    found = _analyse(tril(pattern, format="csc").astype(float), "amf")
+    return Fill(found.factor_nnz, found.estimate_memory()["factor_flops"])
+
+
+def _analyse(lower: csc_array, ordering: str) -> Any:
+    import rslab
+
+    return rslab.analyze(lower, path="ldlt", ordering=ordering, threads=parallel.threads())
+
+
+def factorise(matrix: sparray) -> Map:
+    """A supernodal LDLᵀ."""
+    if not supernodal():
+        return _superlu(matrix)
+    lower = tril(matrix, format="csc")
+    del matrix
+    plan = _analyse(lower, "amd")
+    if plan.estimate_memory()["factor_flops"] > 5000 * lower.nnz:  # then a better ordering pays
+        plan = _analyse(lower, "metis")
+    # The library would end the process, and not raise.
+    if (needed := plan.memory_plan()["factor_peak_bytes"]) > (free := free_memory()):
+        raise SolverError(
+            f"the factorisation needs {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. "
+            "Try the cg solver"
+        )
+    lower.sort_indices()
+    on_diagonal = lower.indptr[:-1]
+    diagonal = lower.data[on_diagonal]
+    for shift in SHIFTS:
+        lower.data[on_diagonal] = (1 + shift) * diagonal
+        try:
+            factors = plan.factor(lower.data)
+        except RuntimeError:  # a pivot of zero
+            continue
+        if factors.inertia[0] == len(diagonal):
+            return factors.solve
+        del factors
+    raise SolverError("in double precision the system is singular or indefinite")
+
+
+def _superlu(matrix: sparray) -> Map:
+    raised = matrix + diags_array(SHIFTS[1] * matrix.diagonal())
     try:
-        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        return splu(raised.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve
     except (RuntimeError, MemoryError) as error:
         raise SolverError(f"the factorisation failed ({error}). Try the cg solver") from None
-    yield factors.solve
 
 
 def require_pardiso() -> None:

@@ -1,81 +1,127 @@
-"""The preconditioner: block Jacobi plus a correction by piecewise quadratics.
+"""The preconditioner: a sum of exact solves on patches, and a correction by piecewise polynomials.
 
-A small coarse problem is inverted. A large one gets a fixed number of Chebyshev steps, which
-are preconditioned in the same way by quadratics on groups of aggregates.
+The coarse problem is factorised while that is cheap. Beyond, it gets a fixed number of Chebyshev
+steps, which are preconditioned in the same way by polynomials on groups of aggregates.
 """
 
+from functools import reduce
+from operator import iadd
+
 import numpy as np
-from scipy.sparse import bsr_array, csr_array
+from scipy.sparse import bsr_array, csr_array, diags_array
 
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, Ragged, groups
+from meshgen.tools.compiled import kernel
 
-from ..forms.operators import LocalMatrices, Operator
-from ..spaces.polynomials import Basis
+from ..forms.local import LocalMatrices
+from ..forms.operators import Operator
+from ..spaces.polynomials import Basis, count
 from ..system import System
-from .aggregates import bisect, change_of_basis, quadratics, round_bases
+from . import direct
+from .aggregates import bisect, change_of_basis, polynomials, round_bases
 from .cg import Map
-from .smoother import block_jacobi, block_rows
+from .flat import flat_patches, patch_solver
+from .smoother import smoothers, stars
 
-AGGREGATE = 64  # vertices in an aggregate
+AGGREGATE = 250  # the operator's entries for each one in an aggregate's own block
+FEWEST = 8  # vertices in an aggregate
 GROUP = 12  # aggregates in a group
-DENSE = 100  # aggregates of the largest coarse problem that is inverted
+FILL = 5  # a coarse factor is cheap with this many entries for each one of its matrix
 STEPS = 6  # of the Chebyshev iteration
 SPREAD = 50  # the ratio of the ends of the spectrum that it damps
 
 
 def preconditioner(system: System) -> Map:
+    summands = [_correction(system), *smoothers(system, stars(system))]
+    if len(patches := flat_patches(system)):
+        summands.append(patch_solver(system, patches))
+    return lambda r: reduce(iadd, parallel.each(lambda summand: summand(r), summands))
+
+
+def _correction(system: System) -> Map:
+    """P (Pᵀ A P)⁻¹ Pᵀ, for P as in `_galerkin`."""
     z = system.basis
-    label, basis, values = quadratics(system.space, AGGREGATE)
-    free = z.T @ values  # the dofs that a constraint couples share their aggregate
-    solve = _coarse_solver(_galerkin(system.operator, label, z @ free), basis)
-    columns = z.tocsc()
-    down, up = _transfer(label[columns.indices[columns.indptr[:-1]]], free, len(basis.centre))
-    smooth = parallel.product(block_jacobi(system))
-    return lambda r: smooth(r) + up(solve(down(r)))
+    space, entries = system.space, system.operator.entries
+    N = count(3, space.order)
+    each = len(space.mesh.vertices) * AGGREGATE * N**2 / entries
+    label, basis, values = polynomials(space, max(FEWEST, each))
+    values = (z.T @ values).astype(np.float32)  # any P will do, and this is less to read
+    solve = _coarse_solver(_galerkin(system.operator, label, z @ values), basis, entries / 5)
+    columns = z.tocsc()  # the dofs that a constraint couples share their aggregate
+    label = label[columns.indices[columns.indptr[:-1]]]
+    members = Ragged.from_pairs(label, np.arange(len(label)), len(basis.centre))
+    transfer = members.offsets, members.values.astype(np.uint32), values[members.values].T.copy()
+
+    def correct(r: Array) -> Array:
+        coarse, fine = np.empty((len(members), N)), np.empty(len(r))
+        _restrict(*transfer, r, coarse)
+        _prolong(*transfer, solve(coarse.ravel()).reshape(-1, N), fine)
+        return fine
+
+    return correct
 
 
-def _transfer(label: Array, values: Array, n: int) -> tuple[Map, Map]:
-    """Pᵀ and P, for P as in `_galerkin`. A padded dense block an aggregate is the least to read."""
-    members = Ragged.from_pairs(label, np.arange(len(label)), n)
-    real = np.arange(members.sizes.max()) < members.sizes[:, None]
-    table, place = np.zeros(real.shape, np.int64), np.empty_like(label)
-    table[real], place[members.values] = members.values, np.flatnonzero(real)
-    blocks = np.multiply(values.take(table, axis=0).mT, real[:, None], order="C")
-    return (
-        lambda r: np.matvec(blocks, r.take(table)).ravel(),
-        lambda c: np.vecmat(c.reshape(n, 10), blocks).take(place),
-    )
+@kernel
+def _restrict(offsets: Array, unknowns: Array, values: Array, r: Array, coarse: Array) -> None:
+    """Pᵀ r. The `unknowns` and the columns of `values` (N, n) run aggregate by aggregate."""
+    own = np.empty(len(r))
+    for a in range(len(coarse)):
+        first, last = offsets[a], offsets[a + 1]
+        for i in range(last - first):
+            own[i] = r[unknowns[first + i]]
+        for j in range(len(values)):
+            row, entry = values[j, first:last], 0.0
+            for i in range(last - first):
+                entry += row[i] * own[i]
+            coarse[a, j] = entry
+
+
+@kernel
+def _prolong(offsets: Array, unknowns: Array, values: Array, coarse: Array, fine: Array) -> None:
+    own = np.empty(len(fine))
+    for a in range(len(coarse)):
+        first, last = offsets[a], offsets[a + 1]
+        own[: last - first] = 0
+        for j in range(len(values)):
+            row, factor = values[j, first:last], coarse[a, j]
+            for i in range(last - first):
+                own[i] += factor * row[i]
+        for i in range(last - first):
+            fine[unknowns[first + i]] = own[i]
 
 
 def _galerkin(operator: Operator, label: Array, values: Array) -> bsr_array:
-    """Pᵀ A P, where row i of P holds `values[i]` in the ten columns of aggregate `label[i]`."""
-    n = label.max() + 1
+    """Pᵀ A P, where row i of P holds `values[i]` in the N columns of aggregate `label[i]`."""
+    n, N = label.max() + 1, values.shape[1]
 
     def local(part: LocalMatrices) -> tuple[Array, Array]:
         labels, keys, blocks = label[part.dofs], [], []
         touched = Ragged.from_pairs(Ragged.of(labels).rows, labels.ravel(), 0)
+        U, M = part.expanded()
         for cells in groups(touched.sizes):
             mine = touched.table(cells)  # (b, a): the aggregates that each cell touches
             (b, a), dofs = mine.shape, part.dofs[cells]
-            p = np.zeros((dofs.size, a, 10))
+            p = np.zeros((dofs.size, a, N))
             slot = (labels[cells, :, None] == mine[:, None]).argmax(axis=2)
             p[np.arange(dofs.size), slot.ravel()] = values.take(dofs.ravel(), axis=0)
-            up = part.U[cells] @ p.reshape(b, -1, a * 10)
-            product = (up.mT @ (part.K[cells] @ up)).reshape(b, a, 10, a, 10)
-            blocks.append(product.swapaxes(2, 3).reshape(-1, 100))
+            up = U[cells] @ p.reshape(b, -1, a * N)
+            product = (up.mT @ (M[cells] @ up)).reshape(b, a, N, a, N)
+            blocks.append(product.swapaxes(2, 3).reshape(-1, N * N))
             keys.append((mine[:, :, None] * n + mine[:, None]).ravel())
         return np.concatenate(keys), np.concatenate(blocks)
 
-    diagonal = [(values[rows].T * operator.shift[rows]) @ values[rows] for rows in groups(label)]
-    pieces = [(np.arange(n) * (n + 1), np.reshape(diagonal, (n, 100)))]
+    diagonal = np.zeros((n, N, N))
+    for rows in groups(label):
+        diagonal[label[rows[0]]] = (values[rows].T * operator.shift[rows]) @ values[rows]
+    pieces = [(np.arange(n) * (n + 1), diagonal.reshape(n, -1))]
     for piece in parallel.each(local, operator.parts):
         pieces.append(piece)
         if sum(len(keys) for keys, _ in pieces[1:]) > 2 * len(pieces[0][0]):  # bounds the memory
             pieces = [_merged(pieces)]
     keys, blocks = _merged(pieces)
     starts = np.searchsorted(keys, np.arange(n + 1) * n)
-    return bsr_array((blocks.reshape(-1, 10, 10), keys % n, starts), shape=(10 * n, 10 * n))
+    return bsr_array((blocks.reshape(-1, N, N), keys % n, starts), shape=(N * n, N * n))
 
 
 def _merged(pieces: list[tuple[Array, Array]]) -> tuple[Array, Array]:
@@ -85,28 +131,34 @@ def _merged(pieces: list[tuple[Array, Array]]) -> tuple[Array, Array]:
     return keys, gather @ np.concatenate([blocks for _, blocks in pieces])
 
 
-def _coarse_solver(a: bsr_array, basis: Basis) -> Map:
-    """A fixed positive definite approximation to the inverse of `a`."""
-    n = len(basis.centre)
-    if n <= DENSE:
-        inverse = _regular_inverse(a.toarray()[None])[0]
-        return lambda r: inverse @ r
+def _coarse_solver(a: bsr_array, basis: Basis, budget: float) -> Map:
+    """A fixed positive definite approximation to the inverse of `a`.
+
+    It is exact if the factor is cheap, or has at most `budget` entries.
+    """
+    n, N = len(basis.centre), a.blocksize[0]
+    graph = csr_array((np.ones(len(a.indices)), a.indices, a.indptr))
+    most = max(FILL * graph.nnz, budget / N**2)  # blocks
+    if n * N <= 1000 or (direct.supernodal() and direct.fill(graph).entries <= most):
+        diagonal = a.diagonal()  # constraints can make the polynomials dependent, or zero
+        raised = np.where(diagonal > 1e-20 * diagonal.max(), 1e-13 * diagonal, diagonal.max() or 1)
+        return direct.factorise(a.tocsr() + diags_array(raised))
     own = a.indices == np.repeat(np.arange(n), np.diff(a.indptr))
     jacobi = _regular_inverse(a.data[own])
-    group = bisect(basis.centre, n // GROUP)
-    coarser = round_bases(basis.centre, group, basis.scales.min())
-    up = block_rows(change_of_basis(coarser.take(group), basis), group)
+    group = bisect(basis.centre, GROUP)
+    coarser = round_bases(basis.centre, group, basis.scales.min(), basis.degree)
+    up = bsr_array((change_of_basis(coarser.take(group), basis), group, np.arange(n + 1)))
     down = up.T
-    solve = _coarse_solver(down @ a @ up, coarser)
+    solve = _coarse_solver(down @ a @ up, coarser, budget / STEPS)
 
     def two_level(r: Array) -> Array:
-        return np.matvec(jacobi, r.reshape(n, 10)).ravel() + up @ solve(down @ r)
+        return np.matvec(jacobi, r.reshape(n, N)).ravel() + up @ solve(down @ r)
 
-    return _chebyshev(parallel.product(a), two_level, 10 * n)
+    return _chebyshev(parallel.product(a), two_level, N * n)
 
 
 def _regular_inverse(a: Array) -> Array:
-    """Of semidefinite matrices (b, m, m): constraints can make the quadratics dependent."""
+    """Of semidefinite matrices (b, m, m): constraints can make the polynomials dependent."""
     diagonal = np.einsum("bii->bi", a)
     alive = diagonal > 1e-20 * diagonal.max()
     scale = alive / np.sqrt(np.where(alive, diagonal, 1))

@@ -1,48 +1,144 @@
-"""Block Jacobi, with a block for the dofs of each vertex, edge, face and cell."""
+"""Exact solves on vertex stars: the dofs of a few vertices, and of the edges and faces at them.
+
+In the C¹ space of order 2 only vertices have dofs, and this is block Jacobi.
+"""
+
+from functools import partial
 
 import numpy as np
-from scipy.sparse import block_diag, bsr_array, csr_array
+from scipy.sparse import csr_array, vstack
 
 from meshgen.tools import parallel
-from meshgen.tools.arrays import Array
+from meshgen.tools.arrays import Array, Ragged
+from meshgen.tools.compiled import kernel
 
-from ..forms.operators import LocalMatrices
+from ..forms.local import LocalMatrices
 from ..system import System
+from .aggregates import bisect, corners
+from .cg import Map
+
+CLUSTER = {2: 1, 3: 2, 4: 4}  # vertices in a star, by the order
 
 
-def block_rows(blocks: Array, columns: Array) -> bsr_array:
-    """The sparse matrix whose block row i holds `blocks[i]` in block column `columns[i]`."""
-    shape = len(blocks) * blocks.shape[1], (columns.max() + 1) * blocks.shape[2]
-    return bsr_array((blocks, columns, np.arange(len(blocks) + 1)), shape=shape)
+def stars(system: System) -> Ragged:
+    """The unknowns of each star."""
+    space, x = system.space, system.space.mesh.vertices
+    each = CLUSTER[space.order]
+    label = bisect(x, each) if each > 1 else np.arange(len(x))
+    touched = [
+        members.holding(label[members.values]).take(np.arange(len(members)).repeat(space.counts[d]))
+        for d, members in corners(space).items()
+    ]
+    return system.unknowns_of(Ragged.join(touched).matrix(label.max() + 1).T)
 
 
-def block_jacobi(system: System) -> csr_array:
-    """The inverse of the diagonal blocks of `system.matrix`."""
-    space, z = system.space, system.basis
-    free, inverses = (z @ z.T).tocsr(), []
-    for dim in np.flatnonzero(space.counts):
-        first, last = space.starts[dim : dim + 2]
-        if first < space.kept:
-            blocks, eye = _blocks(system, first, last, space.counts[dim]), np.eye(space.counts[dim])
-            # Each block is inverted on its free directions, onto which p projects.
-            p = (free[first:last, first:last] @ np.tile(eye, (len(blocks), 1))).reshape(
-                blocks.shape
-            )
-            filled = p @ blocks @ p + np.einsum("bii->b", blocks)[:, None, None] * (eye - p)
-            inverses.append(block_rows(np.linalg.inv(filled), np.arange(len(blocks))))
-    return z.T.tocsr() @ block_diag(inverses, "csr") @ z
+def smoothers(system: System, patches: Ragged) -> list[Map]:
+    """One a thread. Their sum applies the inverse of the matrix's block on each patch."""
+    entries = patches.sizes * (patches.sizes + 1) // 2
+    starts = np.concatenate([[0], np.cumsum(entries)])
+    blocks = _blocks(system, patches, starts)
+    count = min(parallel.threads(), 1 + len(blocks) // 2**17)
+    cuts = np.searchsorted(starts, np.linspace(0, len(blocks), count + 1))
+    shares = [slice(first, last + 1) for first, last in zip(cuts, cuts[1:], strict=False)]
+    list(parallel.each(lambda s: _cholesky(patches.offsets[s], starts[s], blocks), shares))
+
+    def solve(share: slice, r: Array) -> Array:
+        total = np.zeros(len(r))
+        _add_solves(patches.offsets[share], patches.values, starts[share], blocks, r, total)
+        return total
+
+    return [partial(solve, share) for share in shares]
 
 
-def _blocks(system: System, first: int, last: int, m: int) -> Array:
-    """(entities, m, m): the operator's diagonal blocks from dof `first` to dof `last`."""
+def _blocks(system: System, patches: Ragged, starts: Array) -> Array:
+    """The lower triangle of each patch's block, row by row from its place in `starts`.
 
-    def local(part: LocalMatrices) -> tuple[Array, Array]:
-        columns = slice(*np.searchsorted(part.dofs[0], [first, last]))
-        u = part.U[:, :, columns]
-        u, ku = (a.reshape(*a.shape[:2], -1, m).swapaxes(1, 2) for a in (u, part.K @ u))
-        return (part.dofs[:, columns, None] - first) * m + np.arange(m), u.mT @ ku
+    A *slot* is one unknown of one patch.
+    """
+    patch, slots = patches.rows, len(patches.values)
+    place = np.arange(slots) - patches.offsets[patch]
+    row_start = starts[patch] + place * (place + 1) // 2
+    to_slots = system.basis @ Ragged.of(patches.values[:, None]).matrix(len(system.rhs)).T.tocsr()
 
-    total = system.operator.shift[first:last].reshape(-1, m, 1) * np.eye(m)
-    for places, blocks in parallel.each(local, system.operator.parts):
-        np.add.at(total.ravel(), places.ravel(), blocks.ravel())
-    return total
+    def prepare(part: LocalMatrices) -> tuple[Array, ...]:
+        links = to_slots[part.dofs.ravel()].tocoo()  # of local dofs and slots
+        cell = links.row.astype(np.int64) // part.dofs.shape[1]
+        order = np.argsort(cell * slots + links.col, kind="stable")
+        dof, slot = links.row[order].astype(np.int64), links.col[order]
+        runs = np.flatnonzero(np.diff(cell * len(patches) + patch[slot], prepend=-1, append=-1))
+        U, M = part.expanded()
+        left, right = (factor.reshape(part.dofs.size, -1) for factor in (U.mT, U.mT @ M))
+        shift = part.shift[cell]
+        return runs, dof, links.data[order], row_start[slot], place[slot], shift, left, right
+
+    blocks = np.zeros(starts[-1])
+    for arguments in parallel.each(prepare, system.operator.parts):
+        _add_blocks(*arguments, blocks)
+    return blocks
+
+
+@kernel
+def _add_blocks(
+    runs: Array,
+    dof: Array,
+    weight: Array,
+    row_start: Array,
+    place: Array,
+    shift: Array,
+    left: Array,
+    right: Array,
+    blocks: Array,
+) -> None:
+    """A run holds the links of one cell's dofs to one patch's slots, with their `weight`."""
+    for run in range(len(runs) - 1):
+        for i in range(runs[run], runs[run + 1]):
+            for j in range(runs[run], runs[run + 1]):
+                if place[j] > place[i]:
+                    break
+                entry = shift[i] if dof[i] == dof[j] else 0.0
+                for k in range(left.shape[1]):
+                    entry += left[dof[i], k] * right[dof[j], k]
+                blocks[row_start[i] + place[j]] += weight[i] * weight[j] * entry
+
+
+@kernel
+def _cholesky(offsets: Array, starts: Array, blocks: Array) -> None:
+    """In place, with the diagonal inverted. A pivot that rounding has taken is replaced."""
+    for patch in range(len(offsets) - 1):
+        for i in range(offsets[patch + 1] - offsets[patch]):
+            row = blocks[starts[patch] + i * (i + 1) // 2 :]
+            for j in range(i + 1):
+                other, entry = blocks[starts[patch] + j * (j + 1) // 2 :], row[j]
+                for k in range(j):
+                    entry -= row[k] * other[k]
+                if j < i:
+                    row[j] = entry * other[j]
+                else:
+                    row[i] = 1 / np.sqrt(entry if entry > 1e-14 * row[i] else row[i])
+
+
+@kernel
+def _add_solves(
+    offsets: Array, unknowns: Array, starts: Array, factors: Array, r: Array, total: Array
+) -> None:
+    y = np.empty(len(r))
+
+    def solve(first: int, start: int, size: int) -> None:
+        for i in range(size):
+            row, entry = start + i * (i + 1) // 2, r[unknowns[first + i]]
+            for j in range(i):
+                entry -= factors[np.uint64(row + j)] * y[j]
+            y[i] = entry * factors[row + i]
+        for i in range(size - 1, -1, -1):
+            row = start + i * (i + 1) // 2
+            entry = y[i] * factors[row + i]
+            for j in range(i):
+                y[j] -= factors[np.uint64(row + j)] * entry
+            total[unknowns[first + i]] += entry
+
+    for patch in range(len(offsets) - 1):
+        size = offsets[patch + 1] - offsets[patch]
+        if size == 4:  # the usual one; as a constant, it lets the compiler unroll the loops
+            solve(offsets[patch], starts[patch], 4)
+        else:
+            solve(offsets[patch], starts[patch], size)

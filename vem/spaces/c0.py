@@ -6,7 +6,7 @@ from meshgen import InputError, Mesh
 from meshgen.tools.arrays import Array
 
 from .polynomials import count
-from .polytope import inverse
+from .polytope import solve
 from .space import EDGE, FACE, VERTEX, Functions, Space
 from .traces import Polygon, lobatto, shapes
 
@@ -47,11 +47,10 @@ class C0Space(Space):
             return values.reshape(len(ids), -1, ids.shape[1], self.order - 1)
         return self.moments(dim, ids, u.values, self.order - 2, degree)
 
-    def _edge_weights(self, edges: Array, frame: Array) -> tuple[Array, Array]:
+    def _edge_weights(self, edges: Array, frame: Array) -> Array:
         t, w = self.edge_rule
         lagrange = shapes(t, self.value_nodes)[0] * w
-        value = np.outer(self.mesh.edge_lengths[edges], lagrange).reshape(-1, len(t))
-        return value, np.empty((3, len(value), 0))
+        return np.outer(self.mesh.edge_lengths[edges], lagrange).reshape(-1, len(t))
 
     def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
         k, (b, n) = self.order, polygon.dofs.shape
@@ -67,4 +66,4 @@ class C0Space(Space):
         members = self.mesh.faces.table(polygon.faces), self.mesh.face_edges.table(polygon.faces)
         columns = [self.measure(d, np.sort(ids), polygon.basis, 2) for d, ids in enumerate(members)]
         values = np.concatenate(columns, axis=2)
-        return inverse(values @ values.mT) @ values
+        return solve(values @ values.mT, values)

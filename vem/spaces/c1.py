@@ -9,15 +9,13 @@ from meshgen.tools.arrays import Array, Ragged
 from meshgen.tools.errors import unknown
 from meshgen.tools.ties import perpendiculars
 
-from .polynomials import count
+from .hermite import edge_weights
+from .polynomials import Basis, count
 from .polytope import turned
 from .space import EDGE, FACE, VERTEX, Functions, Space
 from .traces import Polygon, lobatto, shapes
 
 H_NU = [f"{how}-{of}" for how in ("mean", "max", "min") for of in ("cell", "face", "edge")]
-
-# Where an edge's dofs stand: v and h_ν ∇v at either end, then the edge's own.
-_VALUE, _GRADIENT, _OWN = (0, 4), (slice(1, 4), slice(5, 8)), 8
 
 
 class C1Space(Space):
@@ -98,12 +96,19 @@ class C1Space(Space):
 
     def prepare(self) -> None:
         super().prepare()
-        _ = self.h_nu, self.h_face
+        _ = self.h_nu, self.h_face, self._edge_normals
 
     def edge_frames(self, edges: Array) -> tuple[Array, Array]:
         """The h (...,) and the two normals (..., 2, 3) of D3."""
         h = self.h_nu[self.mesh.edges[edges]].mean(axis=-1)
         return h, perpendiculars(self._tangents(edges))
+
+    @cached_property
+    def _edge_normals(self) -> Array:
+        """(e, 2, 3): those of D3. At order 2 there are none."""
+        if self.order == 2:
+            return np.empty((self.entities[EDGE], 0, 3))
+        return self.edge_frames(np.arange(self.entities[EDGE]))[1]
 
     def _tangents(self, edges: Array) -> Array:
         x = self.mesh.vertices.take(self.mesh.edges.take(edges, axis=0), axis=0)
@@ -112,52 +117,32 @@ class C1Space(Space):
     def _measure(self, dim: int, ids: Array, u: Functions, degree: int) -> Array:
         (b, e), k = ids.shape, self.order
         if dim == VERTEX:
-            x = self.mesh.vertices.take(ids, axis=0)
-            scaled = u.gradients(x) * self.h_nu[ids][:, None, None]
-            return np.stack([u.values(x), *scaled.swapaxes(0, 1)], axis=-1)
+            return vertex_dofs(u, self.mesh.vertices.take(ids, axis=0), self.h_nu[ids])
         if dim == EDGE:
-            h, normals = self.edge_frames(ids)
-            gradients = u.gradients(self.along(ids, self.slope_nodes[2:])).reshape(
-                b, 3, -1, e, k - 2
-            )
-            slopes = np.einsum("benx,bxfep->bfepn", h[..., None, None] * normals, gradients)
+            h = self.h_nu[self.mesh.edges[ids]].mean(axis=-1)
+            normals = (h[..., None, None] * self._edge_normals[ids]).repeat(k - 2, axis=1)
+            slopes = _slopes(u, self.along(ids, self.slope_nodes[2:]), normals)
             values = u.values(self.along(ids, self.value_nodes[2:]))
-            parts = [
-                values.reshape(*slopes.shape[:3], k - 3),
-                slopes.reshape(*slopes.shape[:3], -1),
-            ]
+            shape = b, values.shape[1], e
+            parts = [values.reshape(*shape, k - 3), slopes.reshape(*shape, -1)]
             return np.concatenate(parts, axis=-1)
         parts = [self.moments(dim, ids, u.values, k - 4, degree)] if k >= 4 else []
         if dim == FACE:
-            scaled = self.mesh.geometry.face_normals[ids] * self.h_face[ids][..., None]
+            normals = self.mesh.geometry.face_normals[ids] * self.h_face[ids][..., None]
 
             def slope(x: Array) -> Array:
-                gradients = u.gradients(x).reshape(b, 3, -1, e, x.shape[1] // e)
-                return np.einsum("bex,bxfeq->bfeq", scaled, gradients).reshape(b, -1, x.shape[1])
+                return _slopes(u, x, normals.repeat(x.shape[1] // e, axis=1)[:, :, None])[..., 0]
 
             parts.append(self.moments(FACE, ids, slope, k - 3, degree))
         return np.concatenate(parts, axis=-1)
 
-    def _edge_weights(self, edges: Array, frame: Array) -> tuple[Array, Array]:
-        """On an edge x(t) of length L and tangent τ, the dofs determine
-
-            v = Σ d Hᵢ(t),        L ∇v = Σ (d τ Hᵢ′(t) + g ℓⱼ(t)).
-
-        Each dof adds one term to each sum. It sets one datum d of the Hermite basis Hᵢ, and one
-        datum g of the Lagrange basis ℓⱼ. The weights are L v and L ∇v at the Gauss points, times
-        the Gauss weights, for each dof in turn.
-        """
+    def _edge_weights(self, edges: Array, frame: Array) -> Array:
         H, dH, ell = self._edge_shapes
-        # From here on the edges (b, s) are the last axes: NumPy is fast along long rows.
-        tangent = np.moveaxis(self._tangents(edges), 2, 0).copy()  # (3, b, s), along x, y and z
-        in_frame = np.einsum("bax,xbs->abs", frame, tangent)
-        i, d = self._hermite_data(edges, tangent)
-        j, g = self._transverse_data(edges, frame, tangent, in_frame)
-
-        value = _sampled(d * self.mesh.edge_lengths[edges], H[i])
-        gradient = _sampled(d[:, None] * in_frame, dH[i])
-        gradient += _sampled(g, ell[j])
-        return value, gradient.reshape(3, *value.shape)
+        lengths, tangents = self.mesh.edge_lengths[edges], self._tangents(edges)
+        h_nu, normals = self.h_nu[self.mesh.edges[edges]], self._edge_normals[edges]
+        weights = np.zeros((*edges.shape, 8 + self.counts[EDGE], 4, H.shape[1]))
+        edge_weights(lengths, tangents, h_nu, normals, frame, H, dH, ell, weights)
+        return weights.reshape(-1, 4 * H.shape[1])
 
     @cached_property
     def _edge_shapes(self) -> tuple[Array, Array, Array]:
@@ -166,46 +151,6 @@ class C1Space(Space):
         H, dH = shapes(t, self.value_nodes, slopes=True)
         ell, _ = shapes(t, self.slope_nodes)
         return H * w, dH * w, ell * w
-
-    def _hermite_data(self, edges: Array, tangent: Array) -> tuple[Array, Array]:
-        """Which datum i (n,) each of an edge's dofs sets, and to what value d (n, b, s).
-
-        The data are v at the `value_nodes`, then dv/dt = L τ · ∇v at both ends.
-        """
-        nodes, n = len(self.value_nodes), _OWN + self.counts[EDGE]
-        i, d = np.zeros(n, int), np.zeros((n, *edges.shape))
-        for end in 0, 1:
-            i[_VALUE[end]], d[_VALUE[end]] = end, 1
-            i[_GRADIENT[end]] = nodes + end
-            d[_GRADIENT[end]] = tangent * self._length_over_h(edges, end)
-        for node in range(2, nodes):
-            i[_OWN + node - 2], d[_OWN + node - 2] = node, 1
-        return i, d
-
-    def _transverse_data(
-        self, edges: Array, frame: Array, tangent: Array, in_frame: Array
-    ) -> tuple[Array, Array]:
-        """Which datum j (n,) each of an edge's dofs sets, and to what vector g (n, 3, b, s).
-
-        The data are L (I − τ τᵀ) ∇v at the `slope_nodes`, along `frame` as τ `in_frame` is.
-        """
-        nodes, n = len(self.slope_nodes), _OWN + self.counts[EDGE]
-        j, g = np.zeros(n, int), np.zeros((n, 3, *edges.shape))
-        across = frame.T[..., None] - tangent[:, None] * in_frame
-        for end in 0, 1:
-            j[_GRADIENT[end]], g[_GRADIENT[end]] = end, across * self._length_over_h(edges, end)
-        if nodes > 2:
-            h, normals = self.edge_frames(edges)
-            normals = np.einsum("bax,bsnx->nabs", frame, normals)
-            for node in range(2, nodes):
-                first = _OWN + (len(self.value_nodes) - 2) + 2 * (node - 2)
-                j[first : first + 2] = node
-                g[first : first + 2] = normals * (self.mesh.edge_lengths[edges] / h)
-        return j, g
-
-    def _length_over_h(self, edges: Array, end: int) -> Array:
-        """The factor from the dofs h_ν ∇v at one end of each edge to L ∇v."""
-        return self.mesh.edge_lengths[edges] / self.h_nu[self.mesh.edges[edges, end]]
 
     def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
         """v lies in the face's C¹ space, and ∂ₙv in its C⁰ space of order k − 1."""
@@ -224,11 +169,14 @@ class C1Space(Space):
         return moments, turned(polygon.frame.mT, gradient)
 
 
-def _sampled(factors: Array, functions: Array) -> Array:
-    """Each of n `functions` (n, p) times its `factors` (n, ...), as rows (... · n, p).
+def vertex_dofs(u: Functions, x: Array, h_nu: Array) -> Array:
+    """(b, N, v, 4): u and h_ν ∇u at the vertices x (b, v, 3)."""
+    values, gradients = u.values(x), u.gradients(x) * h_nu[:, None, None]
+    return np.stack([values, *gradients.swapaxes(0, 1)], axis=-1)
 
-    One product with a block-diagonal matrix is faster than broadcasting over such short rows.
-    """
-    n, p = functions.shape
-    blocks = (np.eye(n)[:, :, None] * functions).reshape(n, n * p)
-    return (factors.reshape(n, -1).T @ blocks).reshape(-1, p)
+
+def _slopes(u: Functions, x: Array, directions: Array) -> Array:
+    """(b, N, q, e): the derivatives at x (b, q, 3) along `directions` (b, q, e, 3)."""
+    if isinstance(u, Basis):  # many times faster than by its gradients
+        return u.slopes(x, directions)
+    return np.einsum("bxfq,bqex->bfqe", u.gradients(x), directions)

@@ -8,8 +8,8 @@ import numpy as np
 
 from meshgen.tools.arrays import Array
 
-from .polynomials import Basis
-from .polytope import Polytope, inverse, turned
+from .polynomials import Basis, products
+from .polytope import Polytope, solve, turned
 from .quadrature import Rule
 
 
@@ -23,8 +23,8 @@ class Element(Polytope):
     dof_matrix: Array  # (b, n, N): the dofs of the monomials
     rule: Rule
     at_rule: Array  # (b, N, q): the monomials at the rule's points
-    value: Array  # (b, n, s, p): the faces' weights for v
-    gradient: Array  # (b, 3, n, s, p′): those for ∇v, along x, y and z
+    value: Array  # (b, 4, N of k − 1, n): the boundary integrals of v
+    gradient: Array  # (b, 3, 4, N of k − 2, n): those of ∇v, along x, y and z; C¹ only
     known: Array  # (b, N′, n): the moments that are dofs
     measure: Callable[[Basis], Array]  # (b, N, n′): the dofs on the boundary, of any monomials
 
@@ -43,7 +43,7 @@ class Element(Polytope):
     @cached_property
     def pi_delta(self) -> Array:
         """Orthogonal in ∫ ∇²v : ∇²w, with the same products with P₁ over the boundary."""
-        boundary = self.boundary_moments(self.value, 1)
+        boundary = self.value[:, 0, :4]
         anchor = boundary @ self.dof_matrix, boundary
         return self.project(2, self.basis.degree, self.hessian, anchor)
 
@@ -72,7 +72,7 @@ class Element(Polytope):
         if not known:
             return elliptic
         defect = self.known - self.mass[:, :known] @ elliptic
-        return elliptic + inverse(self.mass)[:, :, :known] @ defect
+        return elliptic + solve(self.mass, np.eye(elliptic.shape[1], known)) @ defect
 
     def projector(self, order: int) -> Array:
         """The one for derivatives of `order`: Π⁰, Π^∇ or Π^Δ. Without Π^Δ, Π^∇ stands in."""
@@ -84,7 +84,7 @@ class Element(Polytope):
     def raised(self) -> Polytope:
         """The cells with the monomials of degree k + 1. Their `mass` still ends at degree k."""
         basis = replace(self.basis, degree=self.basis.degree + 1)
-        return Polytope(basis, self.mass, self.on_sides, self.normals)
+        return Polytope(basis, self.mass)
 
     @cached_property
     def next_dofs(self) -> Array:
@@ -98,8 +98,7 @@ class Element(Polytope):
 
     def weighted_mass(self, c: Array, degree: int) -> Array:
         """(b, N, N): ∫ c m m′ up to `degree`, for values c (b, q) at the rule's points."""
-        m = self.at_rule[:, : self.count(degree)]
-        return (m * (c * self.rule.weights)[:, None]) @ m.mT
+        return products(self.at_rule, c * self.rule.weights, degree)
 
     def load(self, f: Array) -> Array:
         """(b, n): ∫ f Π⁰v, for values f (b, q) at the rule's points."""

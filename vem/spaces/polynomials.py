@@ -10,6 +10,7 @@ from math import comb
 import numpy as np
 
 from meshgen.tools.arrays import Array
+from meshgen.tools.compiled import kernel
 from meshgen.tools.ties import eigenpairs, principal_angle
 
 
@@ -37,20 +38,71 @@ def differentiation(dim: int, degree: int) -> Array:
 
 
 @cache
-def _factors(dim: int, degree: int) -> list[tuple[int, int]]:
-    """For each monomial after the first, (d, i) such that it equals ξ_d mᵢ."""
+def _factors(dim: int, degree: int) -> Array:
+    """(N, 2): for each monomial after the first, (d, i) such that it equals ξ_d mᵢ."""
     matrix = differentiation(dim, degree)
-    return [tuple(np.argwhere(matrix[:, :, j])[0]) for j in range(1, matrix.shape[2])]
+    pairs = [np.argwhere(matrix[:, :, j])[0] for j in range(1, matrix.shape[2])]
+    return np.array([(0, 0), *pairs])
 
 
-def monomials(xi: Array, degree: int) -> Array:
-    """(b, N, q) from coordinates ξ (b, dim, q)."""
-    b, dim, q = xi.shape
-    m = np.empty((count(dim, degree), b, q))
-    m[:1] = 1
-    for j, (d, i) in enumerate(_factors(dim, degree), start=1):
-        np.multiply(xi[:, d], m[i], out=m[j])
-    return m.swapaxes(0, 1)
+@kernel
+def _monomials(x: Array, centre: Array, to_xi: Array, factors: Array, out: Array) -> None:
+    """`out` (b, N, q) at x (3, b, q). Those of degree 1 are ξ, and the rest are products."""
+    for b in range(len(out)):
+        m = out[b]
+        for q in range(m.shape[1]):
+            m[0, q] = 1
+        for j in range(1, len(m)):
+            d, i = factors[j, 0], factors[j, 1]
+            if i == 0:
+                ax, ay, az = to_xi[b, d, 0], to_xi[b, d, 1], to_xi[b, d, 2]
+                cx, cy, cz = centre[b, 0], centre[b, 1], centre[b, 2]
+                for q in range(m.shape[1]):
+                    m[j, q] = (
+                        ax * (x[0, b, q] - cx) + ay * (x[1, b, q] - cy) + az * (x[2, b, q] - cz)
+                    )
+            else:
+                for q in range(m.shape[1]):
+                    m[j, q] = m[1 + d, q] * m[i, q]
+
+
+@kernel
+def _slopes(m: Array, directions: Array, factors: Array, out: Array) -> None:
+    """`out` (b, N, q) along `directions` (b, dim, q) of ξ, by the product rule."""
+    for b in range(len(out)):
+        for q in range(out.shape[2]):
+            out[b, 0, q] = 0
+        for j in range(1, out.shape[1]):
+            d, i = factors[j, 0], factors[j, 1]
+            for q in range(out.shape[2]):
+                out[b, j, q] = directions[b, d, q] * m[b, i, q] + m[b, 1 + d, q] * out[b, i, q]
+
+
+def products(m: Array, weights: Array, degree: int) -> Array:
+    """(b, N, N): Σ weights · mᵢ mⱼ up to `degree`, from monomials in space m (b, N′, q)."""
+    pairs, which = _distinct_products(degree)
+    sums = np.empty((len(m), len(pairs)))
+    _sum_products(m, weights, pairs, sums)
+    return sums.take(which, axis=1)
+
+
+@cache
+def _distinct_products(degree: int) -> tuple[Array, Array]:
+    """Most products are equal: a pair (i, j) for each distinct one, and (N, N) which is which."""
+    powers = np.array(exponents(3, degree))
+    sums = (powers[:, None] + powers).reshape(-1, 3)
+    _, first, which = np.unique(sums, axis=0, return_index=True, return_inverse=True)
+    return np.column_stack(np.divmod(first, len(powers))), which.reshape(len(powers), -1)
+
+
+@kernel
+def _sum_products(m: Array, weights: Array, pairs: Array, sums: Array) -> None:
+    for b in range(len(m)):
+        for pair in range(len(pairs)):
+            i, j, total = pairs[pair, 0], pairs[pair, 1], 0.0
+            for q in range(m.shape[2]):
+                total += weights[b, q] * m[b, i, q] * m[b, j, q]
+            sums[b, pair] = total
 
 
 def _principal_axes(inertia: Array) -> Array:
@@ -92,18 +144,33 @@ class Basis:
 
     def values(self, x: Array, degree: int | None = None) -> Array:
         """(b, N, q) at the points x (b, q, 3), up to `degree` if that is given."""
-        arms = np.subtract(x.mT, self.centre[..., None], order="C")  # long rows, not triples
-        xi = (self.axes / self.scales[..., None]) @ arms
-        return monomials(xi, self.degree if degree is None else degree)
-
-    def on_sides(self, x: Array) -> Array:
-        """(b, N, s, p) at the points x (b, s, p, 3)."""
-        b, s, p, _ = x.shape
-        return self.values(x.reshape(b, -1, 3)).reshape(b, -1, s, p)
+        degree = self.degree if degree is None else degree
+        m = np.empty((len(x), count(self.dim, degree), x.shape[1]))
+        _monomials(x.transpose(2, 0, 1), self.centre, self.to_xi, _factors(self.dim, degree), m)
+        return m
 
     def gradients(self, x: Array) -> Array:
         """(b, 3, N, q) at the points x (b, q, 3)."""
         return self.cartesian.mT @ self.values(x, self.degree - 1)[:, None]
+
+    def slopes(self, x: Array, directions: Array) -> Array:
+        """(b, N, q, e): the derivatives at x (b, q, 3) along `directions` (b, q, e, 3)."""
+        b, q, e, _ = directions.shape
+        lower = self.values(x.repeat(e, axis=1), self.degree - 1)
+        along = self.to_xi @ directions.reshape(b, -1, 3).mT
+        slopes = np.empty((b, count(self.dim, self.degree), q * e))
+        _slopes(lower, along, _factors(self.dim, self.degree), slopes)
+        return slopes.reshape(b, -1, q, e)
+
+    @cached_property
+    def to_xi(self) -> Array:
+        """(b, dim, 3): the matrix that takes x − centre to ξ."""
+        return self.axes / self.scales[..., None]
+
+    def on_sides(self, x: Array, degree: int | None = None) -> Array:
+        """(b, N, s, p) at the points x (b, s, p, 3)."""
+        b, s, p, _ = x.shape
+        return self.values(x.reshape(b, -1, 3), degree).reshape(b, -1, s, p)
 
     @cached_property
     def derivative(self) -> Array:

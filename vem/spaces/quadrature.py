@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import roots_jacobi
 
 from meshgen import Mesh
-from meshgen.tools.arrays import Array, Ragged, dot, norm
+from meshgen.tools.arrays import Array
+from meshgen.tools.compiled import kernel
 
 
 def _corner(a: float) -> tuple[float, ...]:
@@ -78,25 +79,66 @@ def face_rule(mesh: Mesh, faces: Array, degree: int) -> Rule:
 
 def cell_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
     """Exact to `degree` on each cell, convex or not, padded by zero weights."""
-    cell, x, signs = mesh.surface(cells)
-    outward = np.cross(x[:, 1] - x[:, 0], x[:, 2] - x[:, 0]) * (signs / 6)[:, None]
-    geometry = mesh.geometry
-    h = geometry.cell_diameters[cells][cell]
-    blur = 1e-12 * h + 1e-14 * norm(geometry.cell_centroids[cells])[cell]  # rounding, as a length
+    geometry, faces, sides = mesh.geometry, mesh.faces, mesh.cells
+    own = sides.table(cells)
+    most = (faces.offsets[own + 1] - faces.offsets[own] - 2).sum(axis=1).max()  # triangles
+    cones = np.zeros((len(cells), most, 13))
+    _cones(
+        cells,
+        *(mesh.vertices, faces.offsets, faces.values, sides.offsets, sides.values, mesh.cell_signs),
+        *(geometry.cell_centroids, geometry.cell_diameters, geometry.cell_volumes),
+        cones,
+    )
+    cones = cones[:, : np.count_nonzero(cones[:, :, 12], axis=1).max()]
+    return _on_simplices(cones[:, :, :12].reshape(len(cells), -1, 4, 3), cones[:, :, 12], degree)
 
-    # Cones from a vertex are fewest. Where some leave the cell, the centroid does better.
-    # Faces are planar only to a tolerance, so a dent has to be far deeper than rounding.
-    apex = x[np.searchsorted(cell, np.arange(len(cells))), 0]
-    volumes = dot(outward, x[:, 0] - apex[cell])
-    if len(dented := cell[volumes < -100 * blur * h**2]):
-        apex[dented] = geometry.cell_centroids[cells[dented]]
-        volumes = dot(outward, x[:, 0] - apex[cell])
-    # A flat cone would put points on the cell's surface, where data need not be regular.
-    flat = np.maximum(blur * norm(outward), 1e-15 * geometry.cell_volumes[cells][cell])
-    solid = np.flatnonzero(np.abs(volumes) > flat)
-    cones = Ragged.from_sizes(solid, np.bincount(cell[solid], minlength=len(cells)))
-    table = cones.table(np.arange(len(cells)))
-    corners = np.empty((*table.shape, 4, 3))
-    corners[:, :, 0], corners[:, :, 1:] = apex[:, None], x.take(table, axis=0)
-    real = np.arange(table.shape[1]) < cones.sizes[:, None]
-    return _on_simplices(corners, volumes[table] * real, degree)
+
+@kernel
+def _cones(
+    cells: Array,
+    x: Array,
+    loop_starts: Array,
+    loops: Array,
+    side_starts: Array,
+    sides: Array,
+    signs: Array,
+    centroids: Array,
+    diameters: Array,
+    volumes: Array,
+    cones: Array,
+) -> None:
+    """The corners and the signed volume of the cones over the triangles around each cell.
+
+    Cones from a vertex are fewest. Where some leave the cell, the centroid does better. A flat
+    cone would put points on the cell's surface, where data need not be regular, so it is left out.
+    """
+    for b, cell in enumerate(cells):
+        h, centre = diameters[cell], centroids[cell]
+        far = np.sqrt(centre[0] ** 2 + centre[1] ** 2 + centre[2] ** 2)
+        blur = 1e-12 * h + 1e-14 * far  # rounding, as a length
+        for apex in x[loops[loop_starts[sides[side_starts[cell]]]]], centre:
+            found, dented = 0, False
+            for side in range(side_starts[cell], side_starts[cell + 1]):
+                first, last = loop_starts[sides[side]], loop_starts[sides[side] + 1]
+                for middle in range(first + 1, last - 1):
+                    p, q, r = loops[first], loops[middle], loops[middle + 1]
+                    volume = square = 0.0
+                    for i, j, k in (0, 1, 2), (1, 2, 0), (2, 0, 1):
+                        outward = (x[q, j] - x[p, j]) * (x[r, k] - x[p, k])
+                        outward -= (x[q, k] - x[p, k]) * (x[r, j] - x[p, j])
+                        volume += signs[side] * outward * (x[p, i] - apex[i]) / 6
+                        square += (outward / 6) ** 2
+                    # Faces are planar only to a tolerance: a dent is far deeper than rounding.
+                    dented |= volume < -100 * blur * h**2
+                    if abs(volume) > max(blur * np.sqrt(square), 1e-15 * volumes[cell]):
+                        for i in range(3):
+                            cones[b, found, i], cones[b, found, 3 + i] = apex[i], x[p, i]
+                            cones[b, found, 6 + i], cones[b, found, 9 + i] = x[q, i], x[r, i]
+                        cones[b, found, 12] = volume
+                        found += 1
+            for padding in range(found, cones.shape[1]):
+                for i in range(12):
+                    cones[b, padding, i] = cones[b, found - 1, i]
+                cones[b, padding, 12] = 0
+            if not dented:
+                break

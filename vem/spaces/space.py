@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
-from math import gcd
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -17,11 +17,12 @@ from meshgen.tools.errors import unknown
 from meshgen.tools.ties import perpendiculars
 
 from .element import Element
-from .polynomials import Basis, count
+from .polynomials import Basis, count, products
 from .quadrature import cell_rule, face_rule, simplex_rule
-from .traces import Polygon, Traces, lattice, polygon_mass, put_rows
+from .traces import Polygon, Traces, lattice, polygon_mass
 
 ORDERS = (2, 3, 4)
+BATCH = {2: 2**19, 3: 2**20, 4: 2**21}  # values of monomials at quadrature points, by the order
 FITTED = "fitted"  # the stabilisation that is not a factor on the paper's
 VERTEX, EDGE, FACE, CELL = range(4)
 
@@ -39,7 +40,8 @@ class Functions(Protocol):
 
 
 class _Faces(NamedTuple):
-    traces: Traces
+    traces: Traces  # batch after batch
+    side: Array  # (f,): where each face stands in them
     means: Array  # (f, M, N): `Polygon.means`
 
 
@@ -108,6 +110,15 @@ class Space(ABC):
         """(b, n): the ascending dofs of b polytopes, from their entities of each dimension."""
         parts = [self.numbers(dim, ids).reshape(len(ids), -1) for dim, ids in enumerate(members)]
         return np.hstack(parts)
+
+    def cell_dofs(self, cells: Array) -> Ragged:
+        """The ascending dofs of each of the `cells`."""
+        mesh, rows, dofs = self.mesh, [], []
+        members = [m.take(cells) for m in (mesh.cell_vertices, mesh.cell_edges, mesh.cells)]
+        for dim, ids in enumerate([*members, Ragged.of(cells[:, None])]):
+            rows.append(ids.rows.repeat(self.counts[dim]))
+            dofs.append(self.numbers(dim, ids.values).ravel())
+        return Ragged.from_pairs(np.concatenate(rows), np.concatenate(dofs), len(cells))
 
     # What the dofs are
 
@@ -182,10 +193,10 @@ class Space(ABC):
         return points[:, 1], weights
 
     @abstractmethod
-    def _edge_weights(self, edges: Array, frame: Array) -> tuple[Array, Array]:
-        """The `Traces` of v and of ∇v along `frame` (b, 3, 3), at the points of `edge_rule`.
+    def _edge_weights(self, edges: Array, frame: Array) -> Array:
+        """Those of `Traces` at the points of `edge_rule`, with ∇v along `frame` (b, 3, 3).
 
-        They are (rows, p) and (3, rows, p′), with a row for each dof of each of the `edges` (b, s).
+        There is a row for each dof of each of the `edges` (b, s).
         """
 
     @abstractmethod
@@ -211,46 +222,54 @@ class Space(ABC):
 
         gauss, weights = self.edge_rule
         lengths = length[..., None] * weights
+        points = self.along(edges, gauss).reshape(*lengths.shape, 3)
         traces = Traces(
-            self.along(edges, gauss).reshape(*lengths.shape, 3),
+            points.reshape(edges.size, -1, 3),
             Ragged.of(self._closure([mesh.edges[edges.ravel()], edges.reshape(-1, 1)])),
-            *self._edge_weights(edges, frame),
+            self._edge_weights(edges, frame),
         )
-        m = basis.on_sides(traces.points)
+        m, k = basis.on_sides(points), self.order
+        value, gradient = traces.integrals(
+            np.arange(edges.size).reshape(edges.shape),
+            m[:, : count(2, k - 1)],
+            outward,
+            dofs,
+            count(2, k - 2) if self.smooth else 0,
+        )
         mass = polygon_mass(basis, m, outward, lengths)
-        value, gradient = traces.spread(dofs, gcd(*self.counts))
-        return Polygon(basis, mass, m, outward, faces, dofs, frame, lengths, value, gradient)
+        return Polygon(basis, mass, faces, dofs, frame, lengths, m, value, gradient)
 
     @cached_property
     def _faces(self) -> _Faces:
         """Computed once, since each face serves two cells."""
         n_faces, k = self.entities[FACE], self.order
-        sizes = self.mesh.faces.sizes * sum(self.counts[:2]) + self.counts[FACE]
+        batches = self.face_batches(np.arange(n_faces))
+        in_order = np.concatenate(batches)
+        side = np.argsort(in_order)
+        sizes = self.mesh.faces.sizes[in_order] * sum(self.counts[:2]) + self.counts[FACE]
         dofs = Ragged.from_sizes(np.empty(sizes.sum(), np.int64), sizes)
-        points = np.empty((n_faces, 1, count(2, k - 1), 3))
-        value = np.empty((sizes.sum(), count(2, k - 1)))
-        gradient = np.empty((3, sizes.sum(), count(2, k - 2) * self.smooth))
+        points = np.empty((n_faces, count(2, k - 1), 3))
+        weights = np.empty((sizes.sum(), count(2, k - 1) + 3 * count(2, k - 2) * self.smooth))
         means = np.empty((n_faces, count(2, k - 2 - self.smooth), count(2, k)))
 
         def fill(faces: Array) -> None:
             polygon = self.polygon(faces)
-            traces, rows = polygon.traces(*self.face_moments(polygon)), dofs.positions(faces).values
-            points[faces], dofs.values[rows] = traces.points, traces.dofs.values
-            put_rows(value, rows, traces.value)
-            put_rows(gradient, rows, traces.gradient)
+            rows = slice(dofs.offsets[side[faces[0]]], dofs.offsets[side[faces[-1]] + 1])
+            points[side[faces]] = lattice(polygon.basis, k - 1)
+            dofs.values[rows] = polygon.dofs.ravel()
+            weights[rows] = polygon.weights(*self.face_moments(polygon))
             means[faces] = polygon.means(means.shape[1])
 
         self.prepare()
-        parallel.run("Faces", fill, self.face_batches(np.arange(n_faces)))
-        return _Faces(Traces(points, dofs, value, gradient), means)
+        parallel.run("Faces", fill, batches)
+        return _Faces(Traces(points, dofs, weights), side, means)
 
     def _adopt_faces(self, other: Space, ratio: Array) -> None:
         """Reuse the work of a space whose dofs are `ratio` (size,) times ours."""
-        traces, means = other._faces
-        factor = ratio[traces.dofs.values, None]
-        traces = Traces(traces.points, traces.dofs, traces.value * factor, traces.gradient * factor)
+        traces = other._faces.traces
+        traces = replace(traces, weights=traces.weights * ratio[traces.dofs.values, None])
         self._face_basis, self._cell_basis = other._face_basis, other._cell_basis
-        self._faces = _Faces(traces, means)
+        self._faces = other._faces._replace(traces=traces)
         self.prepare()
 
     def prepare(self) -> None:
@@ -269,7 +288,7 @@ class Space(ABC):
 
         rule = cell_rule(mesh, cells, degree)
         m = basis.values(rule.points)
-        mass = (m * rule.weights[:, None]) @ m.mT
+        mass = products(m, rule.weights, k)
         volumes = mass[:, 0, 0]
         own = mass[:, :, : self.counts[CELL]] / volumes[:, None, None]
 
@@ -277,14 +296,18 @@ class Space(ABC):
             present = [(dim, ids) for dim, ids in enumerate(members) if self.counts[dim]]
             return np.concatenate([self.measure(dim, ids, u, u.degree) for dim, ids in present], 2)
 
-        traces = self._faces.traces.take(faces)
-        value, gradient = traces.spread(dofs, gcd(*self.counts))
+        traces, sides = self._faces.traces, self._faces.side[faces]
         signs = np.where(mesh.face_cells[faces, 0] == cells[:, None], 1, -1)
+        value, gradient = traces.integrals(
+            sides,
+            basis.on_sides(traces.points[sides], k - 1),
+            basis.axes @ mesh.geometry.face_normals[faces].mT * signs[:, None],
+            dofs,
+            count(3, k - 2) if self.smooth else 0,
+        )
         return Element(
             basis=basis,
             mass=mass,
-            on_sides=basis.on_sides(traces.points),
-            normals=basis.axes @ mesh.geometry.face_normals[faces].mT * signs[:, None],
             cells=cells,
             diameters=mesh.geometry.cell_diameters[cells],
             dofs=dofs,
@@ -305,5 +328,5 @@ class Space(ABC):
         if self.counts[EDGE]:
             shape = shape * (mesh.cell_edges.sizes.max() + 1) + mesh.cell_edges.sizes
         cost = 2 * vertices * len(simplex_rule(3, degree)[1]) * count(3, self.order)
-        batches = [c for g in groups(shape) for c in chunks(g, 2**19 / cost[g[0]])]
+        batches = [c for g in groups(shape) for c in chunks(g, BATCH[self.order] / cost[g[0]])]
         return parallel.run(what, lambda cells: work(self.element(cells, degree)), batches)

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.special import roots_jacobi
 
 from meshgen.tools.arrays import Array, Ragged
+from meshgen.tools.compiled import kernel
 
-from .polynomials import Basis, count, exponents, monomials
+from .polynomials import Basis, count, exponents
 from .polytope import Anchor, Polytope
 
 
@@ -18,97 +20,115 @@ from .polytope import Anchor, Polytope
 class Traces:
     """∫ v q = Σ value · q(points) on a side, and likewise ∫ ∇v q on the first of its points.
 
-    The sides are those of b polytopes, s each. A row of weights belongs to one dof of one side.
+    They are exact for q up to degree k − 1 and k − 2. A row of weights belongs to one dof of one
+    side, and holds the p weights for v, then p′ for each component of ∇v. A C⁰ space has p′ = 0.
     """
 
-    points: Array  # (b, s, p, 3)
-    dofs: Ragged  # of each of the b·s sides
-    value: Array  # (rows, p)
-    gradient: Array  # (3, rows, p′), with p′ = 0 in a C⁰ space
+    points: Array  # (sides, p, 3)
+    dofs: Ragged  # of each side, ascending
+    weights: Array  # (rows, p + 3 p′)
 
-    def spread(self, dofs: Array, run: int) -> tuple[Array, Array]:
-        """The same rules, as maps of the polytopes' own n ascending `dofs` (b, n).
+    def integrals(
+        self, sides: Array, m: Array, normals: Array, dofs: Array, lower: int
+    ) -> tuple[Array, Array]:
+        """The boundary integrals of v and ∇v on b polytopes with the ascending `dofs` (b, n).
 
-        A side knows only its own dofs, so each of its rows moves to that dof's place among the
-        n, and the other places get zero: (b, n, s, p) for v and (b, 3, n, s, p′) for ∇v.
-        Every entity's number of dofs is a multiple of `run`.
+        Their `sides` (b, s) have outward `normals` (b, dim, s), and the monomials m (b, N, s, p)
+        at their points. v is tested with all of these, and ∇v with the first `lower`:
+        (b, 1 + dim, N, n) and (b, 3, 1 + dim, lower, n).
         """
-        (b, n), (_, s, p, _) = dofs.shape, self.points.shape
-        polytope, side = np.divmod(np.arange(b * s), s)
-        place = _find(self.dofs, polytope, dofs, run)
-        row = place * s + np.repeat(side, self.dofs.sizes)  # in (b, n, s), flattened
-
-        value = np.zeros((b * n * s, p))
-        gradient = np.zeros((3, b * n * s, self.gradient.shape[2]))
-        put_rows(value, row, self.value)
-        put_rows(gradient, row, self.gradient)
-        return value.reshape(b, n, s, p), gradient.reshape(3, b, n, s, -1).swapaxes(0, 1)
-
-    def take(self, sides: Array) -> Traces:
-        """From single sides to those of polytopes, given as (b, s)."""
-        rows = self.dofs.positions(sides.ravel())
-        value, gradient = (w.take(rows.values, axis=-2) for w in (self.value, self.gradient))
-        dofs = rows.holding(self.dofs.values[rows.values])
-        return Traces(self.points[sides, 0], dofs, value, gradient)
+        (b, n), size, width = dofs.shape, m.shape[1], 1 + normals.shape[1]
+        out = np.zeros((b, width, size + 3 * lower, n))
+        offsets, own = self.dofs.offsets, self.dofs.values
+        _integrate(sides, offsets, own, self.weights, m, normals, dofs, lower, out)
+        return out[:, :, :size], out[:, :, size:].reshape(b, width, 3, lower, n).swapaxes(1, 2)
 
 
-def _find(wanted: Ragged, within: Array, table: Array, run: int) -> Array:
-    """Where each value of `wanted[i]` stands in row `within[i]` of `table`, as a flat index.
+@kernel
+def _integrate(
+    sides: Array,
+    offsets: Array,
+    own: Array,
+    weights: Array,
+    m: Array,
+    normals: Array,
+    dofs: Array,
+    lower: int,
+    out: Array,
+) -> None:
+    """A side knows only its `own` dofs, so each of its rows adds to that dof's place."""
+    size, p = m.shape[1], m.shape[3]
+    fewer = (weights.shape[1] - p) // 3
+    places = np.empty(dofs.shape[1], np.uint64)
 
-    The table's rows ascend. Both hold runs of `run` consecutive numbers, so it is enough to
-    search for the first of each.
-    """
-    shift = (table.max() + 1) * np.arange(len(table))  # makes the whole table ascend
-    heads = (table[:, ::run] + shift[:, None]).ravel()
-    sought = wanted.values[::run] + np.repeat(shift[within], wanted.sizes // run)
-    first = run * np.searchsorted(heads, sought)
-    return np.stack([first + i for i in range(run)], axis=1).ravel()
+    def add(b: int, s: int, first: int, last: int, j: int, i: int, start: int, points: int) -> None:
+        """To entry j of `out`: monomial i times the weights in `points` columns from `start`."""
+        nx, ny, nz = normals[b, 0, s], normals[b, 1, s], normals[b, -1, s]
+        for row in range(last - first):
+            total, place = 0.0, places[row]
+            for q in range(points):
+                total += m[b, i, s, q] * weights[np.uint64(first + row), np.uint64(start + q)]
+            out[b, 0, j, place] += total
+            out[b, 1, j, place] += nx * total
+            out[b, 2, j, place] += ny * total
+            if out.shape[1] > 3:
+                out[b, 3, j, place] += nz * total
 
-
-def put_rows(target: Array, rows: Array, source: Array) -> None:
-    """target[..., rows, :] = source. Moving a short row as one item is faster."""
-    if source.size:
-        item = f"V{source.shape[-1] * source.itemsize}"
-        items = np.ascontiguousarray(source).view(item).reshape(-1, len(rows))
-        for into, row in zip(target.view(item).reshape(len(items), -1), items, strict=True):
-            into[rows] = row
+    for b in range(len(sides)):
+        for s in range(sides.shape[1]):
+            first, last, place = offsets[sides[b, s]], offsets[sides[b, s] + 1], 0
+            for row in range(last - first):
+                while dofs[b, place] != own[first + row]:
+                    place += 1
+                places[row] = place
+            for j in range(out.shape[2]):
+                i, start, points = j, 0, p
+                if j >= size:
+                    component, i = divmod(j - size, lower)
+                    start, points = p + component * fewer, fewer
+                if points == 3:  # as a constant, it lets the compiler unroll the sum
+                    add(b, s, first, last, j, i, start, 3)
+                else:
+                    add(b, s, first, last, j, i, start, points)
 
 
 @dataclass(frozen=True, eq=False)
 class Polygon(Polytope):
-    """Faces, with the traces of their edges spread over their n dofs."""
+    """Faces with n dofs each, and the boundary integrals that their edges give."""
 
     faces: Array  # (b,)
     dofs: Array  # (b, n)
     frame: Array  # (b, 3, 3): the axes of the basis, then the face's normal
     lengths: Array  # (b, s, p): ordinary Gauss weights on the edges
-    value: Array  # (b, n, s, p)
-    gradient: Array  # (b, 3, n, s, p′), along `frame`
+    on_sides: Array  # (b, N, s, p): the monomials at their points
+    value: Array  # (b, 3, N of k − 1, n)
+    gradient: Array  # (b, 3, 3, N of k − 2, n), along `frame`; C¹ only
 
-    def anchor(self, weights: Array, degree: int) -> Anchor:
+    def anchor(self, boundary: Array, degree: int) -> Anchor:
         """The L² products over the boundary with the monomials of `degree`."""
         m = self.on_sides.reshape(*self.on_sides.shape[:2], -1)
         weighted = m[:, : self.count(degree)] * self.lengths.reshape(len(m), 1, -1)
-        return weighted @ m.mT, self.boundary_moments(weights, degree)
+        return weighted @ m.mT, boundary[:, 0, : self.count(degree)]
 
-    def nodal_moments(self, weights: Array, known: Array, degree: int) -> Array:
+    def nodal_moments(self, boundary: Array, known: Array, degree: int) -> Array:
         """The moments up to `degree` − 1 in the enhanced C⁰ space of `degree`."""
-        gradient = self.gradient_moments(weights, known, degree - 1)
-        pi_nabla = self.project(1, degree, gradient, self.anchor(weights, 0))
+        gradient = self.gradient_moments(boundary, known, degree - 1)
+        pi_nabla = self.project(1, degree, gradient, self.anchor(boundary, 0))
         return self.enhanced(pi_nabla, known, degree - 1)
 
     def means(self, size: int) -> Array:
         """(b, size, N): weights on the `lattice` for the means of a polynomial times monomials."""
         return self.mass[:, :size] / self.mass[:, :1, :1] @ _lattice(self.basis.degree)[1]
 
-    def traces(self, value: Array, gradient: Array) -> Traces:
-        """From the moments of v (b, N, n), up to degree k − 1, and of ∇v (b, 3, N′, n)."""
-        (b, n), size, k = self.dofs.shape, gradient.shape[2], self.basis.degree
-        value = value.mT.reshape(b * n, -1) @ _lattice(k - 1)[1]
-        gradient = gradient.transpose(1, 0, 3, 2).reshape(3, b * n, size)
-        if size:
-            gradient = gradient @ _lattice(k - 2)[1]
-        return Traces(lattice(self.basis, k - 1)[:, None], Ragged.of(self.dofs), value, gradient)
+    def weights(self, value: Array, gradient: Array) -> Array:
+        """(b · n, p + 3 p′): those of `Traces` on the `lattice` of degree k − 1.
+
+        They come from the moments of v (b, p, n) and of ∇v (b, 3, p′, n).
+        """
+        (b, n), k = self.dofs.shape, self.basis.degree
+        moments = np.concatenate([value, gradient.reshape(b, -1, n)], axis=1)
+        size = moments.shape[1]
+        return (moments.mT @ _to_weights(k)[:size, :size]).reshape(b * n, size)
 
 
 def polygon_mass(basis: Basis, on_sides: Array, normals: Array, lengths: Array) -> Array:
@@ -128,7 +148,12 @@ def polygon_mass(basis: Basis, on_sides: Array, normals: Array, lengths: Array) 
 def _lattice(degree: int) -> tuple[Array, Array]:
     """Coordinates ξ (N, 2), and the map (N, N) from values there to coefficients."""
     xi = np.array([0.0, 1.0, -1.0, 2.0, -2.0])[np.array(exponents(2, degree))]
-    return xi, np.linalg.inv(monomials(xi.T[None], degree)[0].T)
+    return xi, np.linalg.inv((xi[:, None] ** np.array(exponents(2, degree))).prod(axis=2))
+
+
+@cache
+def _to_weights(k: int) -> Array:
+    return block_diag(_lattice(k - 1)[1], *[_lattice(k - 2)[1]] * 3)
 
 
 def lattice(basis: Basis, degree: int) -> Array:

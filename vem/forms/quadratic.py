@@ -1,0 +1,120 @@
+"""Local matrices of the C¹ space of order 2, without their dof matrix D.
+
+All dofs stand at vertices there, so D follows from four numbers a vertex in place of forty. That
+nearly halves the operator's memory, and what each of its products reads.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meshgen.tools.arrays import Array
+from meshgen.tools.compiled import kernel
+
+from ..spaces import C1Space, Element, Space
+from ..spaces.c1 import vertex_dofs
+from ..spaces.polynomials import Basis
+from .local import LocalMatrices
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticMatrices(LocalMatrices):
+    """U holds only Π and V."""
+
+    basis: Basis
+    xi: Array  # (b, v, 3): the vertices, in the coordinates of the basis
+    h_nu: Array  # (b, v)
+
+    def rows(self) -> Array:
+        x = self.basis.centre[:, None] + self.xi @ (self.basis.scales[..., None] * self.basis.axes)
+        d = vertex_dofs(self.basis, x, self.h_nu)
+        return np.concatenate([self.U, d.reshape(len(d), self.N, -1)], axis=1)
+
+    def add_product(self, x: Array, total: Array) -> None:
+        to_xi = self.basis.to_xi
+        _add_product(self.dofs, self.shift, self.U, self.K, to_xi, self.xi, self.h_nu, x, total)
+
+
+def lean(matrices: LocalMatrices, space: Space, e: Element) -> LocalMatrices:
+    """The same matrices, without D where that can be left out."""
+    dofs, U, K, N = matrices.dofs, matrices.U, matrices.K, matrices.N
+    if not (isinstance(space, C1Space) and space.order == 2) or K.shape[1] == U.shape[1]:
+        return matrices
+    vertices = dofs[:, ::4] // 4
+    xi = (space.mesh.vertices[vertices] - e.basis.centre[:, None]) @ e.basis.to_xi.mT
+    h_nu = space.h_nu[vertices]
+    return QuadraticMatrices(dofs, matrices.shift, U[:, :-N].copy(), K, N, e.basis, xi, h_nu)
+
+
+@kernel
+def _add_product(
+    dofs: Array,
+    shift: Array,
+    U: Array,
+    K: Array,
+    to_xi: Array,
+    xi: Array,
+    h_nu: Array,
+    v: Array,
+    total: Array,
+) -> None:
+    """As that of `LocalMatrices`. The monomials are 1, x, y, z, x², xy, xz, y², yz, z² of ξ."""
+    _, r, n = U.shape
+    w, t, force = np.empty(n), np.empty(r), np.empty(r)
+
+    def times_w(b: int, j: int) -> float:
+        result = 0.0
+        for i in range(n):
+            result += U[b, j, i] * w[i]
+        return result
+
+    def add_to_w(b: int, j: int) -> None:
+        factor = force[j]
+        for i in range(n):
+            w[i] += factor * U[b, j, i]
+
+    for b in range(len(U)):
+        T = to_xi[b]
+        for i in range(n):
+            w[i] = v[dofs[b, i]]
+        for j in range(10):
+            t[j] = times_w(b, j)
+        c0, cx, cy, cz, cxx, cxy, cxz, cyy, cyz, czz = t[:10]
+        for i in range(n // 4):
+            x, y, z, h = xi[b, i, 0], xi[b, i, 1], xi[b, i, 2], h_nu[b, i]
+            gx = cx + 2 * cxx * x + cxy * y + cxz * z
+            gy = cy + cxy * x + 2 * cyy * y + cyz * z
+            gz = cz + cxz * x + cyz * y + 2 * czz * z
+            w[4 * i] -= c0 + (x * (gx + cx) + y * (gy + cy) + z * (gz + cz)) / 2
+            for a in range(3):
+                w[4 * i + 1 + a] -= h * (T[0, a] * gx + T[1, a] * gy + T[2, a] * gz)
+        for j in range(10, r):
+            t[j] = times_w(b, j)
+
+        for j in range(r):
+            entry = 0.0
+            for i in range(r):
+                entry += K[b, j, i] * t[i]
+            force[j] = entry
+        for i in range(n):
+            w[i] *= shift[b]
+        for j in range(10, r):
+            add_to_w(b, j)
+        for i in range(n // 4):
+            x, y, z, h = xi[b, i, 0], xi[b, i, 1], xi[b, i, 2], h_nu[b, i]
+            value, wx, wy, wz = w[4 * i], h * w[4 * i + 1], h * w[4 * i + 2], h * w[4 * i + 3]
+            gx = T[0, 0] * wx + T[0, 1] * wy + T[0, 2] * wz
+            gy = T[1, 0] * wx + T[1, 1] * wy + T[1, 2] * wz
+            gz = T[2, 0] * wx + T[2, 1] * wy + T[2, 2] * wz
+            lx, ly, lz = value * x + gx, value * y + gy, value * z + gz
+            linear = value, lx, ly, lz
+            with_x = x * (lx + gx), y * lx + x * gy, z * lx + x * gz
+            others = y * (ly + gy), z * ly + y * gz, z * (lz + gz)
+            for j, entry in enumerate(linear + with_x + others):
+                force[j] -= entry
+        for j in range(10):
+            add_to_w(b, j)
+        for i in range(n):
+            total[dofs[b, i]] += w[i]

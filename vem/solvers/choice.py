@@ -1,0 +1,1 @@
+def choose(s,r): return 0

@@ -1,0 +1,103 @@
+"""Iterative refinement, and the verdict on its result.
+
+An rtol is a demand on the true residual. Without one, the aim is all that double precision can
+give. In a long bar or a thin plate, merely rounding the exact solution leaves a large residual,
+so there the backward error and the size of the last correction decide.
+"""
+
+import logging
+from typing import NamedTuple
+
+import numpy as np
+
+from meshgen.tools.arrays import Array
+
+from .cg import Map, SolverError, conjugate_gradients
+
+log = logging.getLogger("vem")
+
+RTOL = 1e-14  # the default aim
+TRUSTED = 1e-9  # a residual or a correction this small needs no further look
+BACKWARD = 1e-8  # the largest backward error
+DOUBTFUL, LOST = 1e-6, 1e-3  # a last correction above these gets a notice, or is refused
+
+ADVICE = (
+    "The cause is usually a body that is very long or thin, very flat cells, or coefficients of "
+    "very different size. Use fewer cells along the body, or a lower order. A plate with free "
+    "faces may be made thicker, since its deflection hardly depends on that"
+)
+
+
+class Outcome(NamedTuple):
+    unknowns: Array
+    residual: float  # ‖rhs − matrix y‖ / ‖rhs‖
+    iterations: int  # 0 for a direct solver
+
+
+class _Iterate:
+    """x with its true residual r, for a right-hand side b of norm 1."""
+
+    def __init__(self, matrix: Map, inverse: Map, b: Array, most_steps: int) -> None:
+        self.matrix, self.inverse, self.b, self.most_steps = matrix, inverse, b, most_steps
+        self.x, self.r, self.steps = np.zeros_like(b), b, 0
+
+    @property
+    def residual(self) -> float:
+        return float(np.linalg.norm(self.r))
+
+    def correct(self, goal: float, advice: str) -> float:
+        """Solve for the error until CG's residual is `goal`. Returns how far x has moved."""
+        left = self.most_steps - self.steps
+        step, steps, reached = conjugate_gradients(self.matrix, self.inverse, self.r, goal, left)
+        self.x += step
+        self.r, self.steps = self.b - self.matrix(self.x), self.steps + steps
+        if not reached:
+            raise SolverError(
+                f"the solver did not converge: the residual is {self.residual:.1e} "
+                f"after {self.steps} steps. {advice}"
+            )
+        return float(np.abs(step).max() / np.abs(self.x).max())
+
+    def backward_error(self) -> float:
+        """‖r‖ / (‖|A| |x|‖ + ‖b‖). Random signs keep the terms of A x from cancelling."""
+        signs = np.random.default_rng(0).standard_normal(len(self.x))
+        return self.residual / (float(np.linalg.norm(self.matrix(signs * self.x))) + 1)
+
+
+def refine(
+    matrix: Map, inverse: Map, rhs: Array, rtol: float | None, most_steps: int, advice: str
+) -> Outcome:
+    """Solve by CG with the preconditioner `inverse`. If the steps run out, give the `advice`."""
+    size = np.abs(rhs).max()
+    size *= np.linalg.norm(rhs / size)  # in two steps, which keeps the squares within range
+    state, aim = _Iterate(matrix, inverse, rhs / size, most_steps), rtol or RTOL
+
+    # Starting again from the true residual tells CG's drift from the limit of rounding.
+    state.correct(aim, advice)
+    best = np.inf
+    while aim < state.residual <= best / 2:
+        best = state.residual
+        state.correct(max(aim / 2, best / 10), advice)
+
+    if rtol is not None and not state.residual <= rtol:
+        raise SolverError(
+            f"the solver did not converge: rounding holds the residual at {state.residual:.1e}, "
+            f"above rtol = {rtol:.1e}. Leave rtol out, to get all that rounding allows"
+        )
+    if rtol is None and not state.residual <= TRUSTED:
+        _judge(state, advice)
+    return Outcome(size * state.x, state.residual, state.steps)
+
+
+def _judge(state: _Iterate, advice: str) -> None:
+    """Refine while the corrections shrink. The last one is then the size of the error."""
+    previous, moved = np.inf, 1.0
+    while TRUSTED < moved <= previous / 2 and state.residual > TRUSTED:
+        previous, moved = moved, state.correct(TRUSTED / 10, advice)
+    if not (moved <= LOST and state.backward_error() <= BACKWARD):
+        raise SolverError(
+            "the solution is lost to rounding: a correction still moves it by "
+            f"{moved:.0e} of its size. {ADVICE}"
+        )
+    if moved > DOUBTFUL:
+        log.warning("rounding leaves the solution uncertain by %.0e of its size. %s", moved, ADVICE)

@@ -1,0 +1,59 @@
+"""A C¹ function on an edge. On x(t), of length L and tangent τ, the dofs determine
+
+    v = Σ d Hᵢ(t),        L ∇v = Σ (d τ Hᵢ′(t) + g ℓⱼ(t)).
+
+The data d of the Hermite basis Hᵢ are v at the value nodes, then dv/dt = L τ · ∇v at both ends.
+The data g of the Lagrange basis ℓⱼ are L (I − τ τᵀ) ∇v at the slope nodes. Each dof sets at most
+one datum of each kind.
+"""
+
+from meshgen.tools.arrays import Array
+from meshgen.tools.compiled import kernel
+
+
+@kernel
+def edge_weights(
+    lengths: Array,
+    tangents: Array,
+    h_nu: Array,
+    normals: Array,
+    frames: Array,
+    H: Array,
+    dH: Array,
+    ell: Array,
+    out: Array,
+) -> None:
+    """L v, and L ∇v along the `frames` (b, 3, 3), for each dof of s edges of b faces.
+
+    The edges have `lengths` (b, s), `tangents` (b, s, 3), `h_nu` (b, s, 2) at their ends, and
+    the `normals` (b, s, 2, 3) of D3. H, dH and ell hold a function a row, at p points.
+    `out` (b, s, dofs, 4, p) comes as zeros. The dofs are v and h_ν ∇v at either end, then the
+    edge's own.
+    """
+    values, slopes, points = len(H) - 2, len(ell), H.shape[1]
+    for b in range(lengths.shape[0]):
+        for s in range(lengths.shape[1]):
+            L, tau, w = lengths[b, s], tangents[b, s], out[b, s]
+            for a in range(3):
+                axis = frames[b, a]
+                along = axis[0] * tau[0] + axis[1] * tau[1] + axis[2] * tau[2]
+                for i in range(values):
+                    dof = 4 * i if i < 2 else 6 + i
+                    for p in range(points):
+                        w[dof, 0, p] = L * H[i, p]
+                        w[dof, 1 + a, p] = along * dH[i, p]
+                for end in range(2):
+                    ratio = L / h_nu[b, s, end]
+                    for x in range(3):
+                        dof, i = 4 * end + 1 + x, values + end
+                        d, g = ratio * tau[x], ratio * (axis[x] - tau[x] * along)
+                        for p in range(points):
+                            w[dof, 0, p] = L * d * H[i, p]
+                            w[dof, 1 + a, p] = d * along * dH[i, p] + g * ell[end, p]
+                ratio = 2 * L / (h_nu[b, s, 0] + h_nu[b, s, 1])
+                for j in range(2, slopes):
+                    for nu in range(2):
+                        dof, n = 6 + values + 2 * (j - 2) + nu, normals[b, s, nu]
+                        g = ratio * (axis[0] * n[0] + axis[1] * n[1] + axis[2] * n[2])
+                        for p in range(points):
+                            w[dof, 1 + a, p] = g * ell[j, p]

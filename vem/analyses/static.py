@@ -19,10 +19,10 @@ def solve(
     rtol: float | None = None,
     check: bool = True,
 ) -> Solution:
-    """Solve with "cg", "direct" or "pardiso"; "auto" takes CG unless the system is small.
+    """Solve with "cg", "direct" or "pardiso"; "auto" takes the one that should be faster.
 
-    The true relative residual must reach `rtol`, or `SolverError` is raised. By default it must
-    reach 1e-14 or the limit that rounding sets.
+    The true relative residual must reach `rtol`, or `SolverError` is raised. By default the
+    solve goes as far as rounding allows, and fails only if rounding has taken the solution.
 
     With `check`, a notice is logged for each reason to doubt the solution. A problem that is
     derived from its exact solution gets none, since its true errors are at hand.

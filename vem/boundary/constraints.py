@@ -108,7 +108,7 @@ def _check_curved(space: Space, problem: Problem, parts: Assignment, corners: Co
     """A facet's own dofs would tie a function to the facet, and so clamp it."""
     for i in distinct(corners.part[corners.curved]):
         part = parts[i][0]
-        highest = {"value": 3, "normal": 2}.get(part.kind, 4)
+        highest = {"value": 3, "normal": 2}.get(part.kind, space.order)
         if space.order > highest and not problem.manufactured:
             raise InputError(
                 f"{part.name}: on a curved boundary it needs an order of at most {highest}. "

@@ -31,7 +31,7 @@ FLAGS: dict[str, tuple[str, str, str, dict[str, Any]]] = {
     "--c3": ("equation", "c3", "the coefficient of u (0)", {}),
     "--form": ("equation", "form", "the fourth-order form (hessian)", {"choices": FORMS}),
     "--space": ("discretisation", "space", "(c1)", {"choices": SPACES}),
-    "--order": ("discretisation", "order", "2, 3 or 4 (2)", {"type": int}),
+    "--order": ("discretisation", "order", "2 to 6 (2)", {"type": int}),
     "--h-nu": ("discretisation", "h_nu", "the gradient dofs' scale (mean-cell)", {"choices": H_NU}),
     "--stabilisation": (
         "discretisation",

@@ -20,7 +20,7 @@ from ..spaces.polynomials import products
 from ..spaces.polytope import inverse, solve
 from .terms import Term
 
-GAMMA = {2: 16, 3: 5, 4: 5}  # by the order k of the space
+GAMMA = {2: 16, 3: 5, 4: 5, 5: 5, 6: 5}  # by the order k of the space
 # Of a quadratic's Hessian, the Laplacian form holds only the trace, and the stabilisation has to
 # hold the rest. It then charges this many times the energy of the projector's error too.
 UNSEEN = 40

@@ -16,7 +16,7 @@ from .estimate import Survey
 from .sampling import doubts, worst
 
 # docs/accuracy.md says what errors of u these limits go with.
-COARSE = {2: 0.5, 3: 0.3, 4: 0.3}  # the estimate, by the order of the space
+COARSE = {2: 0.5, 3: 0.3, 4: 0.3, 5: 0.3, 6: 0.3}  # the estimate, by the order of the space
 IN_LAYER = 0.1  # its part from the cells along a boundary layer
 IN_FLAT = 0.3  # from flat tetrahedra
 AT_EDGES = 0.03  # and from the cells along obtuse edges, from where the error spreads

@@ -10,7 +10,7 @@ from meshgen.tools.parallel import serial_blas
 from ..system import System
 from . import direct
 from .cg import Map, SolverError
-from .choice import choose
+from .choice import Choice, choose
 from .multilevel import preconditioner
 from .refinement import ADVICE, Outcome, refine
 
@@ -48,19 +48,17 @@ def solve_system(system: System, solver: str = "auto", rtol: float | None = None
         found = refine(system.matrix.matvec, inverse, system.rhs, rtol, MOST_REFINEMENTS, ADVICE)
         return found._replace(iterations=0)
 
+    if solver == "pardiso":
+        with direct.pardiso(system.tosparse()) as inverse:
+            return polish(inverse)
     with serial_blas():
-        if solver == "auto":
-            steps = choose(system, rtol)
-            if steps is None:
-                return iterate(MOST_STEPS)
-            if steps:
-                try:
-                    return iterate(min(steps, MOST_STEPS))
-                except SolverError as error:
-                    log.warning("CG failed, so the matrix is factorised instead (%s)", error)
-        if solver == "cg":
-            return iterate(MOST_STEPS)
-        if solver != "pardiso":
-            return polish(direct.factorise(system.tosparse()))
-    with direct.pardiso(system.tosparse()) as inverse:
-        return polish(inverse)
+        fixed = Choice(np.inf, False) if solver == "cg" else Choice(0, True)
+        steps, factorise = choose(system, rtol) if solver == "auto" else fixed
+        if steps:
+            try:
+                return iterate(int(min(steps, MOST_STEPS)))
+            except SolverError as error:
+                if not factorise:
+                    raise
+                log.warning("CG failed, so the matrix is factorised instead (%s)", error)
+        return polish(direct.factorise(system.tosparse()))

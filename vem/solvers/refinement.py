@@ -94,10 +94,11 @@ def _judge(state: _Iterate, advice: str) -> None:
     previous, moved = np.inf, 1.0
     while TRUSTED < moved <= previous / 2 and state.residual > TRUSTED:
         previous, moved = moved, state.correct(TRUSTED / 10, advice)
-    if not (moved <= LOST and state.backward_error() <= BACKWARD):
+    backward = state.backward_error()
+    if not (moved <= LOST and backward <= BACKWARD):
         raise SolverError(
             "the solution is lost to rounding: a correction still moves it by "
-            f"{moved:.0e} of its size. {ADVICE}"
+            f"{moved:.0e} of its size, and the backward error is {backward:.0e}. {ADVICE}"
         )
     if moved > DOUBTFUL:
         log.warning("rounding leaves the solution uncertain by %.0e of its size. %s", moved, ADVICE)

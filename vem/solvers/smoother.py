@@ -1,6 +1,7 @@
 """Exact solves on vertex stars: the dofs of a few vertices, and of the edges and faces at them.
 
-In the C¹ space of order 2 only vertices have dofs, and this is block Jacobi.
+At order 2 the overlap does not pay. Each vertex, edge, face and cell then stands alone, which is
+block Jacobi.
 """
 
 from functools import partial
@@ -17,14 +18,17 @@ from ..system import System
 from .aggregates import bisect, corners
 from .cg import Map
 
-CLUSTER = {2: 1, 3: 2, 4: 4}  # vertices in a star, by the order
+CLUSTER = {3: 2, 4: 4, 5: 2, 6: 2}  # vertices in a star of a C¹ space, by the order
 
 
 def stars(system: System) -> Ragged:
     """The unknowns of each star."""
     space, x = system.space, system.space.mesh.vertices
-    each = CLUSTER[space.order]
-    label = bisect(x, each) if each > 1 else np.arange(len(x))
+    if space.order == 2:
+        sizes = np.repeat(space.counts, space.entities)
+        alone = Ragged.from_sizes(np.arange(space.size), sizes[sizes > 0])
+        return system.unknowns_of(alone.matrix(space.size)[:, : space.kept])
+    label = bisect(x, CLUSTER[space.order]) if space.smooth else np.arange(len(x))
     touched = [
         members.holding(label[members.values]).take(np.arange(len(members)).repeat(space.counts[d]))
         for d, members in corners(space).items()

@@ -19,7 +19,7 @@ H_NU = [f"{how}-{of}" for how in ("mean", "max", "min") for of in ("cell", "face
 
 
 class C1Space(Space):
-    """The C¹ virtual element space of `order` 2, 3 or 4.
+    """The C¹ virtual element space of `order` 2 to 6.
 
     The dofs of an entity, in order:
 

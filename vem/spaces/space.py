@@ -21,8 +21,7 @@ from .polynomials import Basis, count, products
 from .quadrature import cell_rule, face_rule, simplex_rule
 from .traces import Polygon, Traces, lattice, polygon_mass
 
-ORDERS = (2, 3, 4)
-BATCH = {2: 2**19, 3: 2**20, 4: 2**21}  # values of monomials at quadrature points, by the order
+ORDERS = (2, 3, 4, 5, 6)
 FITTED = "fitted"  # the stabilisation that is not a factor on the paper's
 VERTEX, EDGE, FACE, CELL = range(4)
 
@@ -64,7 +63,7 @@ class Space(ABC):
         if not isinstance(mesh, Mesh):
             raise InputError(f"a space needs a meshgen.Mesh, not {type(mesh).__name__}")
         if order not in ORDERS:
-            raise InputError(f"order {order} is not available: orders 2, 3 and 4 are verified")
+            raise InputError(f"order {order} is not available: orders 2 to 6 are verified")
         if isinstance(stabilisation, str):
             if stabilisation != FITTED:
                 raise InputError(
@@ -328,5 +327,5 @@ class Space(ABC):
         if self.counts[EDGE]:
             shape = shape * (mesh.cell_edges.sizes.max() + 1) + mesh.cell_edges.sizes
         cost = 2 * vertices * len(simplex_rule(3, degree)[1]) * count(3, self.order)
-        batches = [c for g in groups(shape) for c in chunks(g, BATCH[self.order] / cost[g[0]])]
+        batches = [c for g in groups(shape) for c in chunks(g, 2 ** (17 + self.order) / cost[g[0]])]
         return parallel.run(what, lambda cells: work(self.element(cells, degree)), batches)

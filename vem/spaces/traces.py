@@ -147,7 +147,7 @@ def polygon_mass(basis: Basis, on_sides: Array, normals: Array, lengths: Array) 
 @cache
 def _lattice(degree: int) -> tuple[Array, Array]:
     """Coordinates ξ (N, 2), and the map (N, N) from values there to coefficients."""
-    xi = np.array([0.0, 1.0, -1.0, 2.0, -2.0])[np.array(exponents(2, degree))]
+    xi = np.array([0, 1, -1, 2, -2, 0.5, -0.5])[np.array(exponents(2, degree))]
     return xi, np.linalg.inv((xi[:, None] ** np.array(exponents(2, degree))).prod(axis=2))
 
 

@@ -82,7 +82,7 @@ def test_a_log_gets_a_table_and_no_progress_bar():
         (["--f", "1/x"], "f is not finite at (0, "),
         (["--exact", "abs(x - 0.5)"], "not smooth"),
         (["--exact", "w"], "unknown symbol 'w'"),
-        (["--exact", "x", "--order", "5"], "order 5"),
+        (["--exact", "x", "--order", "7"], "order 7"),
         (["--exact", "x", "--stabilisation", "fit"], "did you mean 'fitted'"),
         (["--exact", "x", "--stabilisation", "nan"], "must be positive"),
         (["--exact", "x", "--c1", "-1"], "c1 is -1"),

@@ -82,7 +82,7 @@ def test_a_cubic_gets_nearly_its_true_energy(size):
 
 def test_the_operator_keeps_its_low_rank():
     (part,) = vem.operator(fitted(mesh("cvt", 1)), c1=1, c3=1).parts
-    assert part.U.shape[1:] == (30, 96)
+    assert part.U.shape[1:] == (20, 96)
 
 
 @pytest.mark.parametrize(

@@ -140,7 +140,7 @@ def test_c0_rates_with_a_variable_coefficient(scheme):
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda m: C1Space(m, 5), "orders 2, 3 and 4 are verified"),
+        (lambda m: C1Space(m, 7), "orders 2 to 6 are verified"),
         (lambda m: C1Space(m, h_nu="min-edges"), "did you mean 'min-edge'"),
         (lambda m: C1Space(m, stabilisation=0), "must be positive"),
         (lambda m: C0Space(m, 3, serendipity=True), "order 2 only"),

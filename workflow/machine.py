@@ -11,7 +11,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
-PACKAGES = ("c1vem", "numpy", "scipy", "sympy", "snakemake", "pandas", "matplotlib")
+PACKAGES = "c1vem numpy scipy numba rslab sympy snakemake pandas matplotlib".split()
 
 
 def describe(*more: str) -> dict[str, str]:

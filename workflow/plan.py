@@ -10,7 +10,8 @@ from meshgen.formats.reading import sources
 
 from .configuration import Config, levels
 
-# The examples that have figures of their own. Any other gets one under its name.
+# The examples that have figures of their own. Any other gets one under its name, except
+# example3.direct, which is there for its times.
 FIGURES = {
     "example1_errors": ["example1"],
     "example1_linf": ["example1"],
@@ -21,11 +22,11 @@ FIGURES = {
     "fitted.errors": ["fitted.example1", "fitted.cube", "fitted.plate"],
     "estimate.ratios": ["estimate.mixed", "fitted.example1"],
 }
-PARTS = {"example2": ["example2_cubes", "example2_as_printed"]}
+PARTS = {"example2": ["example2_cubes", "example2_as_printed"], "example3": ["example3.direct"]}
 STUDIES = ["order", "laplacian", "variable", "interpolation", "conditioning"]
 STUDIES += ["fitted.example1", "fitted.cube", "fitted.plate", "estimate.mixed"]
 GROUPS = {"fitted": "fitted.errors", "estimate": "estimate.ratios"}  # a target, and its figure
-PAPER = ["example1", "example2", *PARTS["example2"], "example3"]
+PAPER = ["example1", "example2", *PARTS["example2"], "example3", *PARTS["example3"]]
 SEEDS = 5  # of the target `seeds`
 
 
@@ -57,15 +58,15 @@ class Run:
         order = max(variant["order"] for variant in self.spec["variants"])
         equation = self.spec["problem"]
         per_cell = {"tetra": 0.013, "structured": 0.027}.get(self.family, 0.075)
-        per_cell *= {2: 1, 3: 4, 4: 12}[order]
+        per_cell *= {2: 1, 3: 4, 4: 14, 5: 35, 6: 90}[order]
         if any(isinstance(equation.get(c), str) for c in ("c1", "c2", "c3")):
             # A variable coefficient brings projections of its own, and so a far larger K.
-            per_cell = 2 * per_cell + {2: 0.02, 3: 0.15, 4: 0.55}[order]
+            per_cell = 2 * per_cell + {2: 0.02, 3: 0.15, 4: 0.55, 5: 1.6, 6: 4}[order]
         if self.spec["task"] == "compare" or self.spec["stabilisation"] == "fitted":
             per_cell *= 1.7  # half as many rows again in U, and so a larger K
         if self.spec["task"] == "condition" or self.spec.get("solver") == "direct":
             per_cell *= 1.2 * self.cells ** (1 / 3)  # the fill of a factorisation
-        return round(300 + per_cell * self.cells)
+        return round(450 + per_cell * self.cells)
 
 
 def mesh_memory(family: str, cells: int) -> int:
@@ -136,7 +137,7 @@ def figures(config: Config) -> dict[str, list[str]]:
     found = {name: needs for name, needs in FIGURES.items() if set(needs) <= set(known)}
     for family in {"cvt", "random"} - set(known.get("example2", {}).get("families", [])):
         found.pop(f"example2_{family}", None)
-    drawn = {example for needs in found.values() for example in needs}
+    drawn = {example for needs in found.values() for example in needs} | {"example3.direct"}
     return found | {name: [name] for name in known if name not in drawn}
 
 

@@ -119,7 +119,11 @@ class Ragged:
     def matrix(self, columns: int) -> scipy.sparse.csr_array:
         """The sparse matrix that is true in row i at the values of row i."""
         index = np.int32 if max(len(self.values), columns) < 2**31 else np.int64
-        parts = np.ones(len(self.values), bool), self.values.astype(index), self.offsets.astype(index)
+        parts = (
+            np.ones(len(self.values), bool),
+            self.values.astype(index),
+            self.offsets.astype(index),
+        )
         return scipy.sparse.csr_array(parts, shape=(len(self), columns))
 
     def reduce(self, data: Array, op: np.ufunc = np.add) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 
 Loop = TypeVar("Loop", bound=Callable[..., None])
 
-log = logging.getLogger("vem")
+log = logging.getLogger("meshgen")
 
 _compiling = Lock()
 
@@ -54,7 +54,7 @@ def _compile(loop: Any, inputs: list[Any], out: Any) -> Callable[..., None]:
     own = FunctionType(loop.__code__, loop.__globals__)
     own.__qualname__ += "_" + hashlib.sha256(repr(variant).encode()).hexdigest()[:8]
 
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+    options: Any = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
     try:
         return numba.njit(signature, cache=True, **options)(own)
     except Exception:  # no folder takes the cache, or it is damaged; any other fault comes again

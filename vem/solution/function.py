@@ -13,7 +13,7 @@ import meshgen
 from meshgen import InputError
 from meshgen.geometry import extent
 from meshgen.locate import locate
-from meshgen.tools.arrays import Array, chunks, sum_by
+from meshgen.tools.arrays import Array, chunks, distinct, sum_by
 from meshgen.tools.errors import point
 from meshgen.tools.files import PathLike
 
@@ -58,22 +58,27 @@ class Solution:
         return self.space.vertex_gradients(self.x) if isinstance(self.space, C1Space) else None
 
     @cached_property
-    def _polynomials(self) -> Array:
-        """(3, c, N): the projections for values, gradients and Hessians."""
-        space = self.space
-        result = np.empty((3, len(space.mesh.cells), count(3, space.order)))
+    def _projected(self) -> tuple[Array, Array]:
+        """(3, c, N): the projections for values, gradients and Hessians; (c,): which are there."""
+        cells = len(self.space.mesh.cells)
+        return np.empty((3, cells, count(3, self.space.order))), np.zeros(cells, bool)
+
+    def _project(self, cells: Array) -> None:
+        """A few points should not cost the whole mesh."""
+        polynomials, done = self._projected
 
         def fill(e: Element) -> None:
-            result[:, e.cells] = [np.matvec(e.projector(i), self.x[e.dofs]) for i in range(3)]
+            polynomials[:, e.cells] = [np.matvec(e.projector(i), self.x[e.dofs]) for i in range(3)]
+            done[e.cells] = True
 
-        space.map("Projections", fill, 2 * space.order)
-        return result
+        if len(missing := distinct(cells[~done[cells]])):
+            self.space.map("Projections", fill, 2 * self.space.order, missing)
 
     def _in_cells(self, cells: Array, x: Array, order: int) -> Array:
-        """(p, 3^order): derivatives at points x (p, 3), each in its cell."""
+        """(p, 3^order): derivatives at points x (p, 3), each in its projected cell."""
         basis = self.space.basis(CELL).take(cells)
         m = basis.values(x[:, None], basis.degree - order)
-        return (basis.jet(self._polynomials[order, cells], order) @ m)[..., 0]
+        return (basis.jet(self._projected[0][order, cells], order) @ m)[..., 0]
 
     def evaluate(
         self, points: ArrayLike, derivative: int = 0, outside: float | None = None
@@ -90,6 +95,7 @@ class Solution:
         flat = x.reshape(-1, 3)
         cells = find_cells(self.space.mesh, flat, strict=outside is None)
         result = np.full((len(flat), 3**derivative), outside, dtype=float)
+        self._project(cells[cells >= 0])
         for rows in chunks(np.flatnonzero(cells >= 0), 4096):
             result[rows] = self._in_cells(cells[rows], flat[rows], derivative)
         return result.reshape(x.shape[:-1] + (3,) * derivative)
@@ -137,6 +143,7 @@ class Solution:
         """
         mesh = self.space.mesh
         cells, centroids = np.arange(len(mesh.cells)), mesh.geometry.cell_centroids
+        self._project(cells)
         gradients = self.vertex_gradients
         if gradients is None:  # the mean over the cells at each vertex
             corners = mesh.cell_vertices

@@ -1,6 +1,7 @@
-"""Linear solvers. Whichever runs, the true residual decides whether it succeeded."""
+"""Linear solvers. Whichever runs, refinement decides whether it succeeded."""
 
 import logging
+
 import numpy as np
 
 from meshgen import InputError
@@ -12,7 +13,7 @@ from . import direct
 from .cg import Map, SolverError
 from .choice import Choice, choose
 from .multilevel import preconditioner
-from .refinement import ADVICE, Outcome, refine
+from .refinement import Outcome, refine
 
 __all__ = ["SOLVERS", "SolverError", "check_options", "solve_system"]
 
@@ -33,19 +34,18 @@ def check_options(solver: str, rtol: float | None) -> None:
 
 
 def solve_system(system: System, solver: str = "auto", rtol: float | None = None) -> Outcome:
-    """Reach the relative residual `rtol`. By default: 1e-14, or what rounding allows."""
+    """Reach the relative residual `rtol`. By default, go as far as rounding allows."""
     if not np.isfinite(system.rhs).all():
         raise SolverError("the linear system is not finite: the data or the coefficients overflow")
     if not system.rhs.any():
         return Outcome(np.zeros(len(system.rhs)), 0.0, 0)
 
     def iterate(steps: int) -> Outcome:
-        inverse, advice = preconditioner(system), "Try the direct solver"
-        return refine(system.matrix.matvec, inverse, system.rhs, rtol, steps, advice)
+        return refine(system.matrix.matvec, preconditioner(system), system.rhs, rtol, steps)
 
     def polish(inverse: Map) -> Outcome:
         """A factorisation is a nearly perfect preconditioner, so CG refines and checks it."""
-        found = refine(system.matrix.matvec, inverse, system.rhs, rtol, MOST_REFINEMENTS, ADVICE)
+        found = refine(system.matrix.matvec, inverse, system.rhs, rtol, MOST_REFINEMENTS)
         return found._replace(iterations=0)
 
     if solver == "pardiso":
@@ -60,5 +60,6 @@ def solve_system(system: System, solver: str = "auto", rtol: float | None = None
             except SolverError as error:
                 if not factorise:
                     raise
-                log.warning("CG failed, so the matrix is factorised instead (%s)", error)
+                cause = str(error).partition(". ")[0]
+                log.warning("CG failed, so the matrix is factorised instead (%s)", cause)
         return polish(direct.factorise(system.tosparse()))

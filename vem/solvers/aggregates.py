@@ -48,7 +48,8 @@ def bisect(x: Array, each: float = np.inf, width: Array | None = None) -> Array:
         # A gap counts for less the further it is from where the shares would be equal.
         rank = np.arange(len(x)) - first[group]
         off = rank / sizes[group] - (parts // 2 / np.maximum(parts, 1))[group]
-        score = np.diff(along, prepend=0) * (rank > 0) / (1 + (off / 0.05) ** 2) / (1 + 1e-3 * off)
+        nearness = (1 - 1e-3 * off) / (1 + (off / 0.1) ** 2) ** 4  # of two equals, the first
+        score = np.diff(along, prepend=0) * (rank > 0) * nearness
         is_best = score >= (1 - 1e-6) * np.maximum.reduceat(score, first)[group]
         cut = np.minimum.reduceat(np.where(is_best, rank, len(x)), first)
         starts_part = (rank == 0) | ((rank == cut[group]) & (parts[group] > 1))

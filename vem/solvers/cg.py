@@ -9,6 +9,12 @@ from meshgen.tools.progress import progress
 
 Map = Callable[[Array], Array]
 
+ADVICE = (
+    "The cause is usually a body that is very long or thin, very flat cells, or coefficients of "
+    "very different size. Use fewer cells along the body, or a lower order. A plate with free "
+    "faces may be made thicker, since its deflection hardly depends on that"
+)
+
 
 class SolverError(RuntimeError):
     """The linear system was not solved to the tolerance."""
@@ -33,7 +39,7 @@ def conjugate_gradients(
             curvature = p @ q
             if not (rz > 0 and 0 < curvature < np.inf):
                 raise SolverError(
-                    f"step {step}: in double precision the system is singular or indefinite"
+                    f"step {step}: in double precision the system is singular. {ADVICE}"
                 )
             x += rz / curvature * p
             r -= rz / curvature * q

@@ -1,6 +1,7 @@
 """Sparse factorisations of a positive definite matrix, each as a function that solves with it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from meshgen import InputError
 from meshgen.tools import parallel
 from meshgen.tools.memory import free_memory
 
-from .cg import Map, SolverError
+from .cg import ADVICE, Map, SolverError
 
 # Rounding can make a matrix indefinite. Its diagonal is then raised by the first of these that
 # mends it, and CG makes up for the change.
@@ -41,7 +42,15 @@ def fill(pattern: sparray) -> Fill:
 def _analyse(lower: csc_array, ordering: str) -> Any:
     import rslab
 
-    return rslab.analyze(lower, path="ldlt", ordering=ordering, threads=parallel.threads())
+    # Its solves would take every core, whatever `threads` says, so they stay serial.
+    settings = {"threads": parallel.threads(), "solve_par_min_work": 2**62}
+    return _apart(rslab.analyze, lower, path="ldlt", ordering=ordering, **settings)
+
+
+def _apart(call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """On a new thread: rslab keeps workers for its caller, and after a fork would wait for them."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(call, *arguments, **options).result()
 
 
 def factorise(matrix: sparray) -> Map:
@@ -65,13 +74,13 @@ def factorise(matrix: sparray) -> Map:
     for shift in SHIFTS:
         lower.data[on_diagonal] = (1 + shift) * diagonal
         try:
-            factors = plan.factor(lower.data)
+            factors = _apart(plan.factor, lower.data)
         except RuntimeError:  # a pivot of zero
             continue
         if factors.inertia[0] == len(diagonal):
             return factors.solve
         del factors
-    raise SolverError("in double precision the system is singular or indefinite")
+    raise SolverError(f"in double precision the system is singular. {ADVICE}")
 
 
 def _superlu(matrix: sparray) -> Map:

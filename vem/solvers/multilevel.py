@@ -27,6 +27,7 @@ from .smoother import smoothers, stars
 AGGREGATE = 250  # the operator's entries for each one in an aggregate's own block
 FEWEST = 8  # vertices in an aggregate
 GROUP = 12  # aggregates in a group
+SMALL = 1000  # unknowns of a coarse problem that is factorised in any case
 FILL = 5  # a coarse factor is cheap with this many entries for each one of its matrix
 STEPS = 6  # of the Chebyshev iteration
 SPREAD = 50  # the ratio of the ends of the spectrum that it damps
@@ -139,7 +140,7 @@ def _coarse_solver(a: bsr_array, basis: Basis, budget: float) -> Map:
     n, N = len(basis.centre), a.blocksize[0]
     graph = csr_array((np.ones(len(a.indices)), a.indices, a.indptr))
     most = max(FILL * graph.nnz, budget / N**2)  # blocks
-    if n * N <= 1000 or (direct.supernodal() and direct.fill(graph).entries <= most):
+    if n * N <= SMALL or (direct.supernodal() and direct.fill(graph).entries <= most):
         diagonal = a.diagonal()  # constraints can make the polynomials dependent, or zero
         raised = np.where(diagonal > 1e-20 * diagonal.max(), 1e-13 * diagonal, diagonal.max() or 1)
         return direct.factorise(a.tocsr() + diags_array(raised))

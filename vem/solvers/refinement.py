@@ -12,7 +12,7 @@ import numpy as np
 
 from meshgen.tools.arrays import Array
 
-from .cg import Map, SolverError, conjugate_gradients
+from .cg import ADVICE, Map, SolverError, conjugate_gradients
 
 log = logging.getLogger("vem")
 
@@ -20,12 +20,6 @@ RTOL = 1e-14  # the default aim
 TRUSTED = 1e-9  # a residual or a correction this small needs no further look
 BACKWARD = 1e-8  # the largest backward error
 DOUBTFUL, LOST = 1e-6, 1e-3  # a last correction above these gets a notice, or is refused
-
-ADVICE = (
-    "The cause is usually a body that is very long or thin, very flat cells, or coefficients of "
-    "very different size. Use fewer cells along the body, or a lower order. A plate with free "
-    "faces may be made thicker, since its deflection hardly depends on that"
-)
 
 
 class Outcome(NamedTuple):
@@ -45,7 +39,7 @@ class _Iterate:
     def residual(self) -> float:
         return float(np.linalg.norm(self.r))
 
-    def correct(self, goal: float, advice: str) -> float:
+    def correct(self, goal: float) -> float:
         """Solve for the error until CG's residual is `goal`. Returns how far x has moved."""
         left = self.most_steps - self.steps
         step, steps, reached = conjugate_gradients(self.matrix, self.inverse, self.r, goal, left)
@@ -54,7 +48,7 @@ class _Iterate:
         if not reached:
             raise SolverError(
                 f"the solver did not converge: the residual is {self.residual:.1e} "
-                f"after {self.steps} steps. {advice}"
+                f"after {self.steps} steps. Try another solver. {ADVICE}"
             )
         return float(np.abs(step).max() / np.abs(self.x).max())
 
@@ -64,20 +58,18 @@ class _Iterate:
         return self.residual / (float(np.linalg.norm(self.matrix(signs * self.x))) + 1)
 
 
-def refine(
-    matrix: Map, inverse: Map, rhs: Array, rtol: float | None, most_steps: int, advice: str
-) -> Outcome:
-    """Solve by CG with the preconditioner `inverse`. If the steps run out, give the `advice`."""
+def refine(matrix: Map, inverse: Map, rhs: Array, rtol: float | None, most_steps: int) -> Outcome:
+    """Solve by CG with the preconditioner `inverse`."""
     size = np.abs(rhs).max()
     size *= np.linalg.norm(rhs / size)  # in two steps, which keeps the squares within range
     state, aim = _Iterate(matrix, inverse, rhs / size, most_steps), rtol or RTOL
 
     # Starting again from the true residual tells CG's drift from the limit of rounding.
-    state.correct(aim, advice)
+    state.correct(aim)
     best = np.inf
     while aim < state.residual <= best / 2:
         best = state.residual
-        state.correct(max(aim / 2, best / 10), advice)
+        state.correct(max(aim / 2, best / 10))
 
     if rtol is not None and not state.residual <= rtol:
         raise SolverError(
@@ -85,15 +77,15 @@ def refine(
             f"above rtol = {rtol:.1e}. Leave rtol out, to get all that rounding allows"
         )
     if rtol is None and not state.residual <= TRUSTED:
-        _judge(state, advice)
+        _judge(state)
     return Outcome(size * state.x, state.residual, state.steps)
 
 
-def _judge(state: _Iterate, advice: str) -> None:
+def _judge(state: _Iterate) -> None:
     """Refine while the corrections shrink. The last one is then the size of the error."""
     previous, moved = np.inf, 1.0
     while TRUSTED < moved <= previous / 2 and state.residual > TRUSTED:
-        previous, moved = moved, state.correct(TRUSTED / 10, advice)
+        previous, moved = moved, state.correct(TRUSTED / 10)
     backward = state.backward_error()
     if not (moved <= LOST and backward <= BACKWARD):
         raise SolverError(

@@ -4,10 +4,11 @@ At order 2 the overlap does not pay. Each vertex, edge, face and cell then stand
 block Jacobi.
 """
 
+from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, Ragged
@@ -43,7 +44,7 @@ def smoothers(system: System, patches: Ragged) -> list[Map]:
     blocks = _blocks(system, patches, starts)
     count = min(parallel.threads(), 1 + len(blocks) // 2**17)
     cuts = np.searchsorted(starts, np.linspace(0, len(blocks), count + 1))
-    shares = [slice(first, last + 1) for first, last in zip(cuts, cuts[1:], strict=False)]
+    shares = [slice(first, last + 1) for first, last in pairwise(cuts)]
     list(parallel.each(lambda s: _cholesky(patches.offsets[s], starts[s], blocks), shares))
 
     def solve(share: slice, r: Array) -> Array:
@@ -64,7 +65,7 @@ def _blocks(system: System, patches: Ragged, starts: Array) -> Array:
     row_start = starts[patch] + place * (place + 1) // 2
     to_slots = system.basis @ Ragged.of(patches.values[:, None]).matrix(len(system.rhs)).T.tocsr()
 
-    def prepare(part: LocalMatrices) -> tuple[Array, ...]:
+    def prepare(part: LocalMatrices) -> Callable[[Array], None]:
         links = to_slots[part.dofs.ravel()].tocoo()  # of local dofs and slots
         cell = links.row.astype(np.int64) // part.dofs.shape[1]
         order = np.argsort(cell * slots + links.col, kind="stable")
@@ -73,11 +74,12 @@ def _blocks(system: System, patches: Ragged, starts: Array) -> Array:
         U, M = part.expanded()
         left, right = (factor.reshape(part.dofs.size, -1) for factor in (U.mT, U.mT @ M))
         shift = part.shift[cell]
-        return runs, dof, links.data[order], row_start[slot], place[slot], shift, left, right
+        in_blocks = links.data[order], row_start[slot], place[slot]
+        return partial(_add_blocks, runs, dof, *in_blocks, shift, left, right)
 
     blocks = np.zeros(starts[-1])
-    for arguments in parallel.each(prepare, system.operator.parts):
-        _add_blocks(*arguments, blocks)
+    for add_to in parallel.each(prepare, system.operator.parts):
+        add_to(blocks)  # in turn, since cells share patches
     return blocks
 
 

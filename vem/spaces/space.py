@@ -319,13 +319,16 @@ class Space(ABC):
             measure=measure,
         )
 
-    def map(self, what: str, work: Callable[[Element], Result], degree: int) -> list[Result]:
-        """`work` on every batch of cells. Batches are built on the fly and not kept."""
+    def map(
+        self, what: str, work: Callable[[Element], Result], degree: int, cells: Array | None = None
+    ) -> list[Result]:
+        """`work` on batches of all cells, or of `cells`. They are built on the fly and not kept."""
         mesh, _ = self.mesh, self._faces
         vertices, faces = mesh.cell_vertices.sizes, mesh.cells.sizes
         shape = vertices * (faces.max() + 1) + faces
         if self.counts[EDGE]:
             shape = shape * (mesh.cell_edges.sizes.max() + 1) + mesh.cell_edges.sizes
         cost = 2 * vertices * len(simplex_rule(3, degree)[1]) * count(3, self.order)
-        batches = [c for g in groups(shape) for c in chunks(g, 2 ** (17 + self.order) / cost[g[0]])]
-        return parallel.run(what, lambda cells: work(self.element(cells, degree)), batches)
+        alike = groups(shape) if cells is None else [cells[g] for g in groups(shape[cells])]
+        batches = [c for g in alike for c in chunks(g, 2 ** (17 + self.order) / cost[g[0]])]
+        return parallel.run(what, lambda batch: work(self.element(batch, degree)), batches)

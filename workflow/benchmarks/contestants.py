@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -18,6 +19,8 @@ from meshgen.tools import parallel
 from vem.spaces.quadrature import cell_rule
 
 from .. import job, machine
+from ..warm import warm_up
+from . import race, solvers
 
 Result = dict[str, Any]
 
@@ -31,10 +34,10 @@ def _example(number: int) -> vem.Problem:
 def assembly(mesh: str, who: str) -> Result:
     """Geometry, projectors, operator and load. Reading the mesh is not counted."""
     loaded, problem = meshgen.read(mesh), _example(1 if who == "c1" else 3)
-    if who in ("polydim", "quadrature"):
+    if who == "polydim":
         from .polydim import Peer
 
-        cells = Peer(loaded).cells(problem, by_quadrature=who == "quadrature")
+        cells = Peer(loaded).cells(problem)
         start = perf_counter()
         for _ in cells:
             pass
@@ -145,31 +148,41 @@ def c0_errors(mesh: str) -> Result:
     return {"h": loaded.h, "ours": ours, "polydim": Peer(loaded).errors(problem)}
 
 
+def _seconds(*arguments: str, **environment: str) -> float:
+    """Of a Python command, on all cores."""
+    unlimited = {k: v for k, v in os.environ.items() if not k.endswith("_THREADS")}
+    start = perf_counter()
+    command = [sys.executable, "-m", *arguments]
+    subprocess.run(command, check=True, env=unlimited | environment, stdout=sys.stderr)
+    return perf_counter() - start
+
+
 def paper(cores: int) -> Result:
-    """The paper's three examples with their figures and tables, in an empty folder."""
-    snakefile = Path(__file__).parents[2] / "Snakefile"
-    environment = {k: v for k, v in os.environ.items() if not k.endswith("_THREADS")}
-    with tempfile.TemporaryDirectory() as folder:
-        options = [f"--snakefile={snakefile}", f"--directory={folder}", f"--cores={cores}"]
-        command = [sys.executable, "-m", "snakemake", "example1", "example2", "example3", *options]
-        start = perf_counter()
-        subprocess.run(command, check=True, env=environment, stdout=sys.stderr)
-        return {"seconds": perf_counter() - start}
+    """The default target with no compiled code at hand. Its folder stays, for its logs."""
+    snakefile, folder = Path(__file__).parents[2] / "Snakefile", Path("results/benchmarks/paper")
+    shutil.rmtree(folder, ignore_errors=True)
+    options = [f"--snakefile={snakefile}", f"--directory={folder}", f"--cores={cores}"]
+    with tempfile.TemporaryDirectory() as cache:
+        return {"seconds": _seconds("snakemake", *options, NUMBA_CACHE_DIR=cache)}
+
+
+def start_up(mesh: str) -> Result:
+    """Whole commands on a tiny mesh. The first solve compiles, and the second loads."""
+    with tempfile.TemporaryDirectory() as cache:
+        found = {"info": _seconds("vem", "info", mesh, NUMBA_CACHE_DIR=cache)}
+        for run in "first", "second":
+            found[run] = _seconds("vem", "solve", mesh, "--f=1", NUMBA_CACHE_DIR=cache)
+    return found
 
 
 def main(name: str, **arguments: Any) -> None:
-    contestants: list[Any] = [
-        assembly,
-        solve,
-        stabilised,
-        sines,
-        cvt,
-        lloyd_steps,
-        polydim_cvt,
-        c0_errors,
-        paper,
-    ]
-    result = {f.__name__: f for f in contestants}[name](**arguments)
+    contestants: list[Any] = [sines, cvt, lloyd_steps, polydim_cvt, c0_errors, paper, start_up]
+    solving: list[Any] = [assembly, solve, stabilised, race.race, race.same_mesh]
+    solving += [solvers.steps, solvers.auto]
+    measure = {f.__name__: f for f in [*contestants, *solving]}[name]
+    if measure in solving:
+        warm_up()
+    result = measure(**arguments)
     print(json.dumps(result | {"MB": machine.peak_memory()}))
 
 

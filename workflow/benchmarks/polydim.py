@@ -43,13 +43,11 @@ class Peer:
             gedim.MeshUtilities.import_regn_face_mesh(UTILITIES, str(node), str(ele), self.mesh)
         gedim.MeshUtilities.compute_cell2_d_cell3_d_neighbours(self.mesh)
 
-    def cells(
-        self, problem: vem.Problem, by_quadrature: bool = False
-    ) -> Iterator[tuple[Any, Array, Array]]:
+    def cells(self, problem: vem.Problem) -> Iterator[tuple[Any, Array, Array]]:
         """Each cell's space, and its matrix and load for −Δu + u = f.
 
         The fastest way takes the matrices straight from the projectors. PolyDiM's examples
-        sum over the quadrature points instead.
+        sum over the quadrature points instead, which takes twice as long.
         """
         geometry = gedim.MeshUtilities.fill_mesh3_d_geometric_data(UTILITIES, self.mesh)
         reference = LOCAL.create_reference_element(LOCAL.MethodTypes.vem_pcc, 2)
@@ -60,12 +58,6 @@ class Peer:
             mass, pi_zero, rule = space.hmatrix, space.pi0k, space.internal_quadrature
             matrix = LOCAL.stabilization_matrix(reference, local)
             weighted = load(*rule.points)[0] * rule.weights
-            if by_quadrature:
-                values = LOCAL.basis_functions_values(reference, local)
-                for v in values, *LOCAL.basis_functions_derivative_values(reference, local):
-                    matrix += (v.T * rule.weights) @ v
-                yield space, matrix, weighted @ values
-                continue
             matrix += pi_zero.T @ mass @ pi_zero
             for derivative in space.pi0km1_der:
                 matrix += derivative.T @ mass[:4, :4] @ derivative

@@ -1,5 +1,6 @@
 """The benchmarks as Markdown: medians, with the range of the repeats."""
 
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .. import job, machine, tables
-from .targets import BENCHMARKS, Figure
+from .plot import error_against_time
+from .targets import BENCHMARKS, KINDS, SIDES, Figure
 
 
 def _number(value: float) -> str:
@@ -50,7 +52,28 @@ def _errors(found: dict[str, Any]) -> pd.DataFrame:
     return table.drop(columns=["family", "h"])
 
 
-def main(inputs: list[str], output: str) -> None:
+def _winners(repeats: list[dict[str, Any]]) -> pd.DataFrame:
+    """The mesh and order of each side's fastest run."""
+    rows = []
+    for kind, goal in product(KINDS, ("1 %", "0.1 %")):
+        row = {"goal": f"{goal}, {kind}"}
+        for who in SIDES:
+            runs = [found[f"{who} {kind}.winners"][goal] for found in repeats]
+            fastest = min(runs, key=lambda run: run["seconds"])
+            row[who] = f"order {fastest['order']} on {fastest['cells']}: {fastest['error']:.3%}"
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _growth(families: list[dict[str, Any]]) -> pd.DataFrame:
+    table = pd.DataFrame(families)
+    table["growth"] = [f"{large / small:.2f}" for small, large in table.steps]
+    for pair in "cells", "steps":
+        table[pair] = [f"{small}, {large}" for small, large in table[pair]]
+    return table
+
+
+def main(inputs: list[str], output: str, plot: str) -> None:
     results = {Path(path).stem: job.read(path) for path in inputs}
     rows = [
         _row(f, found["repeats"])
@@ -58,10 +81,17 @@ def main(inputs: list[str], output: str) -> None:
         for f in BENCHMARKS[name].figures
     ]
     description = machine.sentence(results["assembly"]["machine"])
-    errors = tables.markdown(_errors(results["c0_errors"]["repeats"][0]))
-    job.write(
-        output, f"{tables.markdown(pd.DataFrame(rows))}\nMeasured with: {description}.\n\n{errors}"
-    )
+    steps, auto, errors = (results[name]["repeats"][0] for name in ("steps", "auto", "c0_errors"))
+    details = [
+        _winners(results["ngsolve"]["repeats"]),
+        _growth(steps["ours.families"]),
+        pd.DataFrame(steps["ours.hard"]),
+        pd.DataFrame(auto["ours.rows"]).round(2),
+        _errors(errors),
+    ]
+    head = f"{tables.markdown(pd.DataFrame(rows))}\nMeasured with: {description}.\n"
+    job.write(output, "\n".join([head, *map(tables.markdown, details)]))
+    error_against_time(results["ngsolve"]["repeats"], plot)
 
 
 if __name__ == "__main__":

@@ -53,59 +53,99 @@ def _scaling(small: int) -> Benchmark:
             Figure("80,000 Random cells: assembly and solve (s)", "large.total", at_most=120),
             Figure("80,000 Random cells: peak memory (MB)", "large.MB", at_most=6e9 / 2**20),
         ]
-    return Benchmark(
-        {"small": _solve(small), "large": _solve(10 * small)}, figures, 3, 400 + 7 * small // 10
-    )
+    contestants = {"small": _solve(small), "large": _solve(10 * small)}
+    return Benchmark(contestants, figures, 3 if small < 8000 else 1, 500 + small // 2)
 
+
+KINDS = "grids", "tetrahedra"
+SIDES = "ngsolve", "ours"
 
 BENCHMARKS = {
-    "assembly": Benchmark(
+    "ngsolve": Benchmark(
         {
-            who: {"name": "assembly", "mesh": mesh("cvt", 1000), "who": who, "threads": 1}
-            for who in ("polydim", "quadrature", "c0", "c1")
+            f"{who} {kind}": {"name": "race", "who": who, "kind": kind, "threads": 1}
+            for kind in KINDS
+            for who in SIDES
         },
         [
             Figure(
-                "Assembly, 1000 CVT cells: PolyDiM over our C⁰ (s)",
-                "polydim.seconds",
-                "c0.seconds",
-                4,
-            ),
+                f"Clamped cube to {goal}, {kind}: NGSolve over ours (s)",
+                f"ngsolve {kind}.{goal}",
+                f"ours {kind}.{goal}",
+                1,
+            )
+            for kind in KINDS
+            for goal in ("1 %", "0.1 %")
+        ],
+        repeats=3,
+        memory=2000,
+    ),
+    "ngsolve_2000": Benchmark(
+        {who: {"name": "same_mesh", "who": who, "threads": 1} for who in SIDES},
+        [
             Figure(
-                "Assembly, 1000 CVT cells: PolyDiM over our C¹ (s)",
-                "polydim.seconds",
-                "c1.seconds",
+                "2000 tetrahedra, order 4: NGSolve over ours (s)",
+                "ngsolve.seconds",
+                "ours.seconds",
                 3,
             ),
+            Figure("The same: NGSolve's error over ours", "ngsolve.error", "ours.error", 1),
+        ],
+        repeats=3,
+        memory=2000,
+    ),
+    "auto": Benchmark(
+        {"ours": {"name": "auto", "threads": 1}},
+        [Figure("`auto` over the better solver, at worst", "ours.worst", at_most=2)],
+        repeats=1,
+        memory=2000,
+    ),
+    "steps": Benchmark(
+        {"ours": {"name": "steps", "threads": 2}},
+        [
+            Figure("CG steps to 1e-8 at orders 3 and 4, at most", "ours.most", at_most=300),
+            Figure("Their growth for ten times the cells, at most", "ours.growth", at_most=1.3),
             Figure(
-                "The same, PolyDiM by quadrature, over our C⁰ (s)",
-                "quadrature.seconds",
-                "c0.seconds",
-            ),
-            Figure(
-                "The same, PolyDiM by quadrature, over our C¹ (s)",
-                "quadrature.seconds",
-                "c1.seconds",
+                "CG steps on flat cells, a grading or a jump, at most",
+                "ours.most_when_hard",
+                at_most=500,
             ),
         ],
-        repeats=21,  # each takes a fraction of a second, so one busy moment spoils it
-        memory=1000,
+        repeats=1,
+        memory=5000,
+    ),
+    "assembly": Benchmark(
+        {
+            who: {"name": "assembly", "mesh": mesh("cvt", 8000), "who": who, "threads": 1}
+            for who in ("c0", "polydim", "c1")
+        },
+        [
+            Figure(
+                f"Assembly, 8000 CVT cells: PolyDiM over our {space} (s)",
+                "polydim.seconds",
+                f"{who}.seconds",
+                target,
+            )
+            for who, space, target in [("c0", "C⁰", 6), ("c1", "C¹", 5)]
+        ],
+        repeats=5,
+        memory=2000,
     ),
     "pardiso": Benchmark(
         {"pardiso": _solve(8000, "pardiso"), "ours": _solve(8000)},
         [
             Figure(
-                "Solve, Random 8000: PARDISO over ours (s)", "pardiso.seconds", "ours.seconds", 40
+                "Solve, Random 8000: PARDISO over ours (s)", "pardiso.seconds", "ours.seconds", 100
             ),
             Figure("Memory, Random 8000: PARDISO over ours (MB)", "pardiso.MB", "ours.MB", 10),
         ],
-        repeats=2,
+        repeats=1,
         memory=11000,
     ),
     "pyamg": Benchmark(
         {"pyamg": _solve(8000, "pyamg"), "ours": _solve(8000)},
         [Figure("Solve, Random 8000: pyamg over ours (s)", "pyamg.seconds", "ours.seconds", 5)],
-        repeats=3,
+        repeats=1,
         memory=5500,
     ),
     "cvt": Benchmark(
@@ -121,11 +161,20 @@ BENCHMARKS = {
             ),
             Figure("CVT, 8000 cells: one Lloyd step of ours (s)", "plain.step_seconds", at_most=1),
         ],
-        repeats=2,
+        repeats=1,
         memory=1500,
     ),
     "scaling_1200": _scaling(1200),
     "scaling_8000": _scaling(8000),
+    "large": Benchmark(
+        {"ours": _solve(200_000)},
+        [
+            Figure("200,000 Random cells: assembly and solve (s)", "ours.total", at_most=240),
+            Figure("200,000 Random cells: peak memory (MB)", "ours.MB", at_most=8e9 / 2**20),
+        ],
+        repeats=1,
+        memory=10000,
+    ),
     "threads": Benchmark(
         {"one": _solve(8000, threads=1), "two": _solve(8000)}
         | {f"sines{n}": {"name": "sines", "threads": n} for n in (1, 2)},
@@ -140,7 +189,7 @@ BENCHMARKS = {
             Figure("Random 8000, one thread: solve (s)", "one.t_solve", at_most=8),
             Figure("Random 8000, one thread: peak memory (MB)", "one.MB", at_most=2e9 / 2**20),
         ],
-        repeats=5,
+        repeats=3,
         memory=1000,
     ),
     "fitted": Benchmark(
@@ -170,9 +219,19 @@ BENCHMARKS = {
     ),
     "paper": Benchmark(
         {"ours": {"name": "paper", "cores": 2, "threads": 2}},
-        [Figure("The paper's three examples, from nothing (s)", "ours.seconds", at_most=360)],
-        repeats=2,
+        [Figure("`make` from nothing, on two cores (s)", "ours.seconds", at_most=300)],
+        repeats=1,
         memory=3000,
+    ),
+    "start": Benchmark(
+        {"ours": {"name": "start_up", "mesh": mesh("cvt", 27), "threads": 1}},
+        [
+            Figure("27 cells: `vem info` (s)", "ours.info"),
+            Figure("27 cells: the first `vem solve`, which compiles (s)", "ours.first"),
+            Figure("27 cells: each later one (s)", "ours.second"),
+        ],
+        repeats=3,
+        memory=1000,
     ),
     "c0_errors": Benchmark(
         {

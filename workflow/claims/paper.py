@@ -221,12 +221,15 @@ CLAIMS = [
     *(
         Claim(
             f"cost-{stage}",
-            "example3",
+            example,
             f"The {stage} takes longer with c1 than with c0 or c0 serendipity.",
-            "its time over the longer of the other two, on the finest mesh",
+            f"its time over the longer of the other two, {how}",
             each(FAMILY, _over_others("space", "c1", f"t_{stage}"), "space != 'c0-condensed'"),
             GREATER,
         )
-        for stage in ("assembly", "solve")
+        for stage, example, how in [
+            ("assembly", "example3", "on the finest mesh"),
+            ("solve", "example3.direct", "with the direct solver on the finest mesh that it gets"),
+        ]
     ),
 ]

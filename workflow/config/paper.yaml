@@ -39,7 +39,7 @@ examples:
       - {kind: free, where: [xmin, xmax], moment: 0, shear: 0}
       - {kind: clamped}
 
-  example3:
+  example3: &example3
     domain: octahedron
     families: [cvt, random]
     exact: sin(2*x*y)*cos(z)
@@ -48,6 +48,12 @@ examples:
     c3: 1
     spaces: [c1, c0, c0-condensed, c0-serendipity]
     timed: [c1, c0, c0-serendipity]
+
+  example3.direct: # the paper's claim on the cost of the solve is about a factorisation
+    <<: *example3
+    levels: [27, 125, 1000]
+    spaces: [c1, c0, c0-serendipity]
+    solver: direct
 
   # Studies beyond the paper's experiments
 

@@ -11,6 +11,7 @@ examples:
     levels: {structured: &finer [125, 1000], tetra: [750, 6000], cvt: *finer, random: *finer}
   example2_cubes: {levels: *levels}
   example2_as_printed: {levels: *levels}
+  example3.direct: {levels: *levels}
   order: &study {families: [structured], levels: *levels}
   laplacian: *study
   variable: *study

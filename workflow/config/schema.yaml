@@ -66,7 +66,7 @@ $defs:
             moment: {type: [number, string, array], items: {$ref: "#/$defs/data"}}
             shear: {$ref: "#/$defs/data"}
       spaces: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/space"}}
-      orders: {type: array, minItems: 1, uniqueItems: true, items: {enum: [2, 3, 4]}}
+      orders: {type: array, minItems: 1, uniqueItems: true, items: {enum: [2, 3, 4, 5, 6]}}
       h_nu:
         type: array
         minItems: 1

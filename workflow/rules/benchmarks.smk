@@ -1,6 +1,7 @@
 from workflow.benchmarks.targets import BENCHMARKS
 
 MEASURED = [f"results/benchmarks/{name}.json" for name in BENCHMARKS]
+PLOT = "results/benchmarks/error_against_time.png"
 
 
 rule measure:
@@ -29,13 +30,14 @@ rule benchmarks:
         MEASURED,
     output:
         "results/benchmarks/benchmarks.md",
+        PLOT,
     log:
         "results/logs/benchmarks.log",
     localrule: True
     resources:
         mem_mb=250,
     params:
-        spec=spec(inputs=MEASURED, output="results/benchmarks/benchmarks.md"),
+        spec=spec(inputs=MEASURED, output="results/benchmarks/benchmarks.md", plot=PLOT),
         code=lambda _: digests.of_code("workflow.benchmarks.table"),
     shell:
         "{PYTHON} workflow.benchmarks.table {params.spec:q} 2> {log:q}"

@@ -18,6 +18,7 @@ from vem.spaces import Space, named_space
 
 from .. import job, machine
 from ..fingerprint import fingerprint
+from ..warm import warm_up
 
 UNITS = (1e-3, 1.0, 1e3)  # the side of the domain, in the study of the dof scaling
 
@@ -95,6 +96,7 @@ def record(
 
     if timed:
         os.environ["OMP_NUM_THREADS"] = "1"
+        warm_up()
         if len(mesh.cells) < 2000:  # the first use of the code costs as much as these do
             vem.solve(stated, vem.C1Space(copy.copy(mesh)), "cg", 1e-3)
     counts = {kind: len(getattr(mesh, kind)) for kind in ("vertices", "edges", "faces")}

@@ -41,3 +41,19 @@ def test_operators_integrate_polynomials_as_sympy_does():
         assert v @ (vem.operator(space, **coefficients) @ v) == pytest.approx(
             float(exact), rel=1e-10
         )
+
+
+@pytest.mark.parametrize("k", [2, 3, 4])
+@pytest.mark.parametrize("stabilisation", [1, "fitted"])
+@pytest.mark.parametrize("c", [(1, 0, 0), (1, 0, 2), ("1 + x", 3, "2 + y")])
+def test_a_product_is_that_of_the_assembled_matrix(k, stabilisation, c):
+    space = vem.C1Space(mesh("random", 8), k, stabilisation=stabilisation)
+    operator, x = vem.operator(space, *c), np.random.default_rng(k).normal(size=space.size)
+    expected = operator.tosparse() @ x
+    np.testing.assert_allclose(operator @ x, expected, atol=1e-12 * np.abs(expected).max())
+
+
+def test_a_linear_function_has_the_energy_of_its_rounding_squared():
+    space = vem.C1Space(mesh("random", 8))
+    operator, v = vem.operator(space, c1=1), vem.interpolate("1 + x - 2*z", space).x
+    assert abs(v @ (operator @ v)) < 1e-22 * operator.tosparse().diagonal().sum()

@@ -38,3 +38,12 @@ def test_evaluation_anywhere():
         assert found.shape == (5, 10) + (3,) * order
         np.testing.assert_allclose(found.reshape(exact.shape), exact, atol=1e-10)
     assert np.isnan(solution.evaluate([2, 0, 0], outside=np.nan))
+
+
+def test_points_one_by_one_and_all_at_once_agree():
+    space = vem.C1Space(mesh("cvt"))
+    x = space.mesh.geometry.cell_centroids
+    first, second = (vem.interpolate("exp(x*y + z)", space) for _ in range(2))
+    singly = [first.evaluate(point, 1) for point in x[:3]]
+    np.testing.assert_allclose(singly, second.evaluate(x, 1)[:3], rtol=1e-12)
+    np.testing.assert_allclose(first.evaluate(x), second.evaluate(x), rtol=1e-12)

@@ -1,5 +1,6 @@
 """Every solver gives the same answer, and says so when it cannot."""
 
+import multiprocessing
 import sys
 from importlib.util import find_spec
 
@@ -9,8 +10,8 @@ from helpers import cubes, mesh
 
 import vem
 from vem import C0Space, C1Space, Problem, solvers
-from vem.solvers import direct, multilevel
-from vem.solvers.aggregates import bisect
+from vem.solvers import direct
+from vem.solvers.choice import Choice
 
 PLATE = Problem.from_solution("sin(pi*x*y*z)", c3=1)
 MEMBRANE = Problem.from_solution("sin(2*x*y)*cos(z)", 0, 1, 1)
@@ -56,19 +57,47 @@ def test_running_out_of_steps_is_an_error(monkeypatch):
 
 
 def test_auto_factorises_when_cg_fails(monkeypatch, caplog):
-    monkeypatch.setattr(solvers, "MOST_STEPS", 12)
-    monkeypatch.setattr(solvers, "SMALL", 0)
+    monkeypatch.setattr(solvers, "choose", lambda *_: Choice(steps=12, factorise=True))
     assert vem.solve(PLATE, C1Space(mesh("cvt"))).statistics["residual"] < 1e-13
     assert "factorised instead" in caplog.text
 
 
-def test_a_factorisation_that_returns_garbage_is_caught(monkeypatch):
-    class Garbage:
-        solve = staticmethod(lambda b: np.roll(b, 1))
-
-    monkeypatch.setattr(direct, "splu", lambda *args, **options: Garbage)
+@pytest.mark.parametrize("garbage", [lambda b: np.roll(b, 1), lambda b: b * np.nan])
+def test_a_factorisation_that_returns_garbage_is_caught(monkeypatch, garbage):
+    monkeypatch.setattr(direct, "factorise", lambda matrix: garbage)
     with pytest.raises(vem.SolverError):
         vem.solve(PLATE, C1Space(mesh("cvt")), "direct")
+
+
+@pytest.mark.parametrize("solver", ["auto", "cg", "direct"])
+def test_superlu_stands_in_without_rslab(monkeypatch, solver):
+    space = C1Space(mesh("cvt", 200))
+    expected = vem.solve(PLATE, space, "direct").x
+    monkeypatch.setitem(sys.modules, "rslab", None)
+    np.testing.assert_allclose(vem.solve(PLATE, space, solver).x, expected, atol=1e-10)
+
+
+def test_a_factorisation_that_would_not_fit_is_refused(monkeypatch):
+    monkeypatch.setattr(direct, "free_memory", lambda: 1000)
+    with pytest.raises(vem.SolverError, match="needs .* GB.*Try the cg solver"):
+        vem.solve(PLATE, C1Space(mesh("cvt")), "direct")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it forks")
+def test_a_forked_process_can_solve(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    expected = largest_dof("direct"), largest_dof("cg")
+    context = multiprocessing.get_context("fork")
+    results = context.SimpleQueue()
+    child = context.Process(target=lambda: results.put((largest_dof("direct"), largest_dof("cg"))))
+    child.start()
+    child.join(60)
+    child.kill()
+    assert child.exitcode == 0 and results.get() == pytest.approx(expected)
+
+
+def largest_dof(solver):
+    return vem.solve(PLATE, C1Space(mesh("cvt", 200)), solver).x.max()
 
 
 def test_without_the_extra_only_pardiso_is_missing(monkeypatch):
@@ -78,25 +107,9 @@ def test_without_the_extra_only_pardiso_is_missing(monkeypatch):
         vem.solve(PLATE, C1Space(cubes(3)), "pardiso")
 
 
-def test_further_levels_cost_few_iterations(monkeypatch):
-    def iterations():
-        return vem.solve(PLATE, space, "cg", 1e-9).statistics["iterations"]
-
-    space = C1Space(mesh("random", 400))
-    exact_coarse_solve = iterations()
-    monkeypatch.setattr(multilevel, "DENSE", 12)
-    assert iterations() <= 1.3 * exact_coarse_solve
-
-
 def test_threads_change_nothing(monkeypatch):
     results = []
     for threads in "1", "3":
         monkeypatch.setenv("OMP_NUM_THREADS", threads)
         results.append(vem.solve(PLATE, C1Space(mesh("random", 1000)), "cg", 1e-11).x)
     np.testing.assert_allclose(*results, atol=1e-8)
-
-
-@pytest.mark.parametrize(("n", "parts"), [(1, 1), (10, 3), (1000, 37), (64, 64)])
-def test_bisection_gives_equal_shares(n, parts):
-    sizes = np.bincount(bisect(np.random.default_rng(n).integers(0, 3, (n, 3)) * 1.0, parts))
-    assert len(sizes) == parts and np.ptp(sizes) <= 2

@@ -59,6 +59,11 @@ def each(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Resu
             future.cancel()
 
 
+def do(work: Callable[[Item], None], items: Sequence[Item]) -> None:
+    """`each`, for work that writes its results in place."""
+    list(each(work, items))
+
+
 def run(what: str, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`each` for long work, with a progress bar."""
     # Once glibc has freed a block this large, it recycles the batches' temporaries instead of
@@ -68,9 +73,21 @@ def run(what: str, work: Callable[[Item], Result], items: Sequence[Item]) -> lis
         return list(progress(what, iterable=each(work, items), total=len(items), unit=" batches"))
 
 
+def _worthwhile(numbers: int) -> int:
+    """The threads for work that reads so many numbers."""
+    return min(threads(), 1 + numbers // 2**18)
+
+
+def ranges(offsets: Array) -> list[slice]:
+    """Equal shares of ragged rows, one a thread, as slices of their `offsets`."""
+    cuts = np.searchsorted(offsets, np.linspace(0, offsets[-1], _worthwhile(offsets[-1]) + 1))
+    cuts[-1] = len(offsets) - 1
+    return [slice(first, last + 1) for first, last in pairwise(cuts)]
+
+
 def shares(items: Sequence[Item], sizes: Sequence[int]) -> list[list[Item]]:
-    """Equal shares of the work, one a thread, unless it reads too few numbers to be worth it."""
-    count = max(1, min(threads(), len(items), 1 + sum(sizes) // 2**19))
+    """Equal shares of the items, one a thread."""
+    count = max(1, min(len(items), _worthwhile(sum(sizes))))
     result: list[list[Item]] = [[] for _ in range(count)]
     loads = np.zeros(count)
     for i in np.argsort(sizes, kind="stable")[::-1]:
@@ -81,7 +98,7 @@ def shares(items: Sequence[Item], sizes: Sequence[int]) -> list[list[Item]]:
 
 def product(matrix: csr_array | bsr_array) -> Callable[[Array], Array]:
     """x -> matrix @ x, with the rows of a large matrix shared among the threads."""
-    count = min(threads(), 1 + matrix.nnz // 300_000)
+    count = _worthwhile(matrix.nnz)
     if count == 1:
         return lambda x: matrix @ x
     height = matrix.shape[0] // (len(matrix.indptr) - 1)

@@ -59,6 +59,7 @@ def factorise(matrix: sparray) -> Map:
         return _superlu(matrix)
     lower = tril(matrix, format="csc")
     del matrix
+    lower.sort_indices()
     plan = _analyse(lower, "amd")
     if plan.estimate_memory()["factor_flops"] > 5000 * lower.nnz:  # then a better ordering pays
         plan = _analyse(lower, "metis")
@@ -68,7 +69,6 @@ def factorise(matrix: sparray) -> Map:
             f"the factorisation needs {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. "
             "Try the cg solver"
         )
-    lower.sort_indices()
     on_diagonal = lower.indptr[:-1]
     diagonal = lower.data[on_diagonal]
     for shift in SHIFTS:

@@ -34,10 +34,10 @@ SPREAD = 50  # the ratio of the ends of the spectrum that it damps
 
 
 def preconditioner(system: System) -> Map:
-    summands = [_correction(system), *smoothers(system, stars(system))]
+    correct, local = _correction(system), smoothers(system, stars(system))
     if len(patches := flat_patches(system)):
-        summands.append(patch_solver(system, patches))
-    return lambda r: reduce(iadd, parallel.each(lambda summand: summand(r), summands))
+        local.append(patch_solver(system, patches))
+    return lambda r: reduce(iadd, parallel.each(lambda solve: solve(r), local), correct(r))
 
 
 def _correction(system: System) -> Map:
@@ -52,12 +52,15 @@ def _correction(system: System) -> Map:
     columns = z.tocsc()  # the dofs that a constraint couples share their aggregate
     label = label[columns.indices[columns.indptr[:-1]]]
     members = Ragged.from_pairs(label, np.arange(len(label)), len(basis.centre))
-    transfer = members.offsets, members.values.astype(np.uint32), values[members.values].T.copy()
+    offsets, unknowns = members.offsets, members.values.astype(np.uint32)
+    values = values[unknowns].T.copy()
+    shares = parallel.ranges(N * offsets)
 
     def correct(r: Array) -> Array:
         coarse, fine = np.empty((len(members), N)), np.empty(len(r))
-        _restrict(*transfer, r, coarse)
-        _prolong(*transfer, solve(coarse.ravel()).reshape(-1, N), fine)
+        parallel.do(lambda s: _restrict(offsets[s], unknowns, values, r, coarse[s]), shares)
+        c = solve(coarse.ravel()).reshape(-1, N)
+        parallel.do(lambda s: _prolong(offsets[s], unknowns, values, c[s], fine), shares)
         return fine
 
     return correct
@@ -67,7 +70,7 @@ def _correction(system: System) -> Map:
 def _restrict(offsets: Array, unknowns: Array, values: Array, r: Array, coarse: Array) -> None:
     """Pᵀ r. The `unknowns` and the columns of `values` (N, n) run aggregate by aggregate."""
     own = np.empty(len(r))
-    for a in range(len(coarse)):
+    for a in range(len(offsets) - 1):
         first, last = offsets[a], offsets[a + 1]
         for i in range(last - first):
             own[i] = r[unknowns[first + i]]
@@ -81,7 +84,7 @@ def _restrict(offsets: Array, unknowns: Array, values: Array, r: Array, coarse: 
 @kernel
 def _prolong(offsets: Array, unknowns: Array, values: Array, coarse: Array, fine: Array) -> None:
     own = np.empty(len(fine))
-    for a in range(len(coarse)):
+    for a in range(len(offsets) - 1):
         first, last = offsets[a], offsets[a + 1]
         own[: last - first] = 0
         for j in range(len(values)):

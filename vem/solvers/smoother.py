@@ -6,7 +6,6 @@ block Jacobi.
 
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -42,10 +41,8 @@ def smoothers(system: System, patches: Ragged) -> list[Map]:
     entries = patches.sizes * (patches.sizes + 1) // 2
     starts = np.concatenate([[0], np.cumsum(entries)])
     blocks = _blocks(system, patches, starts)
-    count = min(parallel.threads(), 1 + len(blocks) // 2**17)
-    cuts = np.searchsorted(starts, np.linspace(0, len(blocks), count + 1))
-    shares = [slice(first, last + 1) for first, last in pairwise(cuts)]
-    list(parallel.each(lambda s: _cholesky(patches.offsets[s], starts[s], blocks), shares))
+    shares = parallel.ranges(starts)
+    parallel.do(lambda s: _cholesky(patches.offsets[s], starts[s], blocks), shares)
 
     def solve(share: slice, r: Array) -> Array:
         total = np.zeros(len(r))

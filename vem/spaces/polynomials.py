@@ -145,6 +145,7 @@ class Basis:
     def values(self, x: Array, degree: int | None = None) -> Array:
         """(b, N, q) at the points x (b, q, 3), up to `degree` if that is given."""
         degree = self.degree if degree is None else degree
+        x = np.broadcast_to(x, (len(self.centre), x.shape[1], 3))  # a kernel checks no bounds
         m = np.empty((len(x), count(self.dim, degree), x.shape[1]))
         _monomials(x.transpose(2, 0, 1), self.centre, self.to_xi, _factors(self.dim, degree), m)
         return m

@@ -76,7 +76,7 @@ def test_further_levels_cost_few_steps(monkeypatch, k, cells):
     exact_coarse_solve, calls = steps(Problem(1), space), []
     chebyshev = multilevel._chebyshev
     monkeypatch.setattr(multilevel, "_chebyshev", lambda *a: calls.append(a) or chebyshev(*a))
-    monkeypatch.setattr(multilevel, "SMALL", 300)
+    monkeypatch.setattr(multilevel, "SMALL", 30 * k**2)
     monkeypatch.setattr(multilevel.direct, "supernodal", lambda: False)
     assert steps(Problem(1), space) <= 1.3 * exact_coarse_solve and calls
 

@@ -45,8 +45,9 @@ class LocalMatrices:
         """(b, n, m): A v, for the same few vectors v (n, m) on each cell."""
         N, U = self.N, self.rows()
         pi, V, d = U[:, :N], U[:, N : self.K.shape[1]], U[:, -N:].mT
-        w = v - d @ (pi @ v)
-        force = self.K @ np.concatenate([pi @ v, V @ w], axis=1)
+        c = pi @ v
+        w = v - d @ c
+        force = self.K @ np.concatenate([c, V @ w], axis=1)
         on_w = self.shift[:, None, None] * w + V.mT @ force[:, N:]
         return on_w + pi.mT @ (force[:, :N] - d.mT @ on_w)
 

@@ -7,7 +7,7 @@ wide in every direction, so it holds whole columns of them.
 import numpy as np
 from scipy.sparse import csr_array
 
-from meshgen.tools.arrays import Array, Ragged
+from meshgen.tools.arrays import Array, Ragged, distinct
 from meshgen.tools.ties import TIE
 
 from ..forms.operators import Operator
@@ -37,7 +37,7 @@ def flat_patches(system: System) -> Ragged:
     label = bisect(mesh.vertices[vertices], width=widths)
     members = Ragged.from_pairs(label, vertices, 0).matrix(len(mesh.vertices))
     cells = members @ mesh.cell_vertices.matrix(len(mesh.vertices)).T
-    used = np.unique(cells.indices)
+    used = distinct(cells.indices)
     dofs = space.cell_dofs(used).matrix(space.size)[:, : space.kept]
     return system.unknowns_of(cells[:, used] @ dofs)
 

@@ -12,9 +12,22 @@ from .tools.ties import ranks
 def locate(mesh: Mesh, x: Array) -> Array:
     """(p,): a cell that holds each point (p, 3), or -1. Points on the boundary count as inside."""
     slack = resolution(mesh.vertices, 1e-10)
-    corners = mesh.vertices[mesh.cell_vertices.values]
-    low = mesh.cell_vertices.reduce(corners, np.minimum) - slack
-    high = mesh.cell_vertices.reduce(corners, np.maximum) + slack
+    found = _locate(mesh, x, slack)
+    if mesh.rounding.any() and (missed := found < 0).any():
+        found[missed] = _locate(mesh, x[missed], slack + 2 * float(norm(mesh.rounding)))
+    return found
+
+
+def cell_boxes(mesh: Mesh) -> tuple[Array, Array]:
+    """The lowest and highest coordinates (c, 3) of each cell."""
+    sets = mesh.cell_vertices
+    corners = mesh.vertices[sets.values]
+    return sets.reduce(corners, np.minimum), sets.reduce(corners, np.maximum)
+
+
+def _locate(mesh: Mesh, x: Array, slack: float) -> Array:
+    low, high = cell_boxes(mesh)
+    low, high = low - slack, high + slack
     near = Ragged.of(
         [
             *scipy.spatial.KDTree(x).query_ball_point(
@@ -31,7 +44,7 @@ def locate(mesh: Mesh, x: Array) -> Array:
     distance = norm(x[point] - mesh.geometry.cell_centroids[cell])
     order = np.lexsort([cell, ranks(distance, slack), point])
     cells, points, found = cell[order], point[order], np.full(len(x), -1)
-    for holds in _behind_faces, _surrounds:
+    for holds in _behind_faces, surrounds:
         cell, point = cells, points
         while (remaining := found[point] < 0).any():
             cell, point = cell[remaining], point[remaining]
@@ -51,7 +64,7 @@ def _behind_faces(mesh: Mesh, cells: Array, x: Array, slack: float) -> Array:
     return sides.reduce(height * mesh.cell_signs[sides.values], np.maximum) <= slack
 
 
-def _surrounds(mesh: Mesh, cells: Array, x: Array, slack: float) -> Array:
+def surrounds(mesh: Mesh, cells: Array, x: Array, slack: float) -> Array:
     """By the solid angle that the cell fills: 4π inside, less on its surface, 0 outside."""
     row, corners, signs = mesh.surface(cells)
     a, b, c = (corners[:, i] - x[row] for i in range(3))

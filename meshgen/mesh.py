@@ -12,27 +12,32 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import geometry, repair, topology
-from .tools.arrays import Array, Ragged, distinct, norm
+from . import geometry, joining, precision, repair, topology
+from .tools.arrays import Array, Ragged, components, distinct, norm
 from .tools.errors import MeshError, point
 
 log = logging.getLogger("meshgen")
 
 Rows = Ragged | Array | Sequence[Sequence[int]]
+Sets = Mapping[str, ArrayLike]
 Data = TypeVar("Data", Array, Ragged)
 
-COINCIDENT = 1e-12  # vertices closer than this, relative to the mesh's extent, are one
-PLANAR = 1e-11  # a face further than this from its plane, on the same scale, is split
+PLANAR = 1e-11  # a face further than this from its plane, relative to the mesh's extent, is split
 LARGEST_CELL = 2000  # faces of a cell and vertices of a face; local work grows as their square
+MOST_CELLS = 2_000_000  # of a mesh that is generated, or that a file describes without listing it
+UNNAMED_CRACK = "unnamed crack"
 
 
 class Mesh:
     """Polyhedra with planar faces. Cells and faces may be non-convex.
 
     `faces` lists vertex loops, in either direction, and `cells` lists faces. A face may be
-    given once or once for each of its cells. `boundaries` names sets of faces. Cells keep
-    their order. Unused vertices and faces are dropped, coincident vertices are welded and
-    warped faces are split into triangles.
+    given once or once for each of its cells. `boundaries` and `interfaces` name sets of faces,
+    and `regions` sets of cells. Cells keep their order. Unused vertices and faces are dropped,
+    coincident vertices are welded and warped faces are split into triangles.
+
+    Two cells' own copies of a face stay apart, as a crack, if `boundaries` names both.
+    `interfaces` never parts cells. Unless `rounding` is given, the coordinates' digits tell it.
 
     Attributes:
         vertices: (v, 3).
@@ -42,6 +47,11 @@ class Mesh:
         cells: the faces of each cell.
         face_cells: (f, 2), with -1 in the second column on the boundary.
         boundaries: name -> boundary faces. A face may have several names.
+        interfaces: name -> interior faces.
+        regions: name -> cells. A cell may have several names.
+        aliases: the number by which a file also knows a set of faces -> its name.
+        two_sided: the boundary faces on both sides of cracks and baffles.
+        rounding: (3,), how far storing them may have moved the vertices along each axis.
         warped_faces: how many of the given faces were split.
     """
 
@@ -50,18 +60,33 @@ class Mesh:
         vertices: ArrayLike,
         faces: Rows,
         cells: Rows,
-        boundaries: Mapping[str, ArrayLike] | None = None,
+        boundaries: Sets | None = None,
+        regions: Sets | None = None,
+        interfaces: Sets | None = None,
+        aliases: Mapping[str, str] | None = None,
+        rounding: ArrayLike | None = None,
     ) -> None:
         x, loops, sides = np.array(vertices, dtype=float), Ragged.of(faces), Ragged.of(cells)
-        named = {k: np.asarray(v, dtype=np.int64).ravel() for k, v in (boundaries or {}).items()}
-        _check_input(x, loops, sides, named)
-        x, loops, sides, named = _merge(x, loops, sides, named)
-        topology.check_sharing(x, loops, sides)
+        _check_input(x, loops, sides)
+        outside, inside = (_sets(given, len(loops), "face") for given in (boundaries, interfaces))
+        volumes = _sets(regions, len(sides), "cell")
+        edge = _typical_edge(x, loops, sides)
+        self.rounding = _frozen(_rounding(x, loops, rounding, edge))
 
-        area_vectors, centroids = geometry.face_measures(x, loops)
-        if not (areas := norm(area_vectors)).all():
-            raise MeshError(f"the face at {point(centroids[areas.argmin()])} has no area")
-        warped = geometry.warp(x, loops, area_vectors) > geometry.resolution(x, PLANAR)
+        declared = np.zeros(len(loops), bool)
+        declared[_all(outside)] = True
+        with precision.blamed(x, loops, self.rounding):
+            joined = joining.join(x, loops, sides, declared, self.rounding)
+            x, loops, sides = joined.vertices, joined.faces, joined.cells
+            topology.check_sharing(x, loops, sides)
+            area_vectors, centroids = geometry.face_measures(x, loops)
+            if not (areas := norm(area_vectors)).all():
+                raise MeshError(f"the face at {point(centroids[areas.argmin()])} has no area")
+        named, two_sided = _renumbered(joined, outside, inside), joined.two_sided
+
+        # A warp that rounding explains is left. Its error is about the rounding over an edge.
+        blur = np.minimum(np.abs(area_vectors) @ self.rounding / areas, edge / 100)
+        warped = geometry.warp(x, loops, area_vectors) > geometry.resolution(x, PLANAR) + 4 * blur
         warped &= loops.sizes > 3
         self.warped_faces = int(warped.sum())
         if self.warped_faces:
@@ -69,6 +94,7 @@ class Mesh:
             pieces = children.take(sides.values)
             sides = Ragged(pieces.values, pieces.offsets[sides.offsets])
             named = {name: children.take(ids).values for name, ids in named.items()}
+            two_sided = children.take(two_sided).values
             area_vectors, centroids = geometry.face_measures(x, loops)
 
         edges, face_edges = topology.find_edges(loops, len(x))
@@ -90,9 +116,13 @@ class Mesh:
         self.cells = _frozen(sides)
         self.face_cells = _frozen(face_cells)
         self.boundary_faces = _frozen(np.flatnonzero(outer))
-        self.boundaries: Mapping[str, Array] = MappingProxyType(
-            {k: _frozen(distinct(ids[outer[ids]])) for k, ids in named.items() if outer[ids].any()}
+        self.two_sided = _frozen(np.sort(two_sided))
+        self.regions = _fixed(volumes)
+        self.interfaces = _fixed({name: ids[~outer[ids]] for name, ids in named.items()})
+        self.aliases: Mapping[str, str] = MappingProxyType(
+            {k: name for k, name in (aliases or {}).items() if k not in named and name in named}
         )
+        self.boundaries = _fixed({name: ids[outer[ids]] for name, ids in named.items()})
         if self.warped_faces:
             log.warning("split %d non-planar faces into triangles", self.warped_faces)
 
@@ -109,7 +139,8 @@ class Mesh:
         super().__setattr__(name, value)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Mesh, (self.vertices, self.faces, self.cells, dict(self.boundaries))
+        names = map(dict, (self.boundaries, self.regions, self.interfaces, self.aliases))
+        return Mesh, (self.vertices, self.faces, self.cells, *names, self.rounding)
 
     def __repr__(self) -> str:
         return f"<Mesh: {len(self.cells)} cells, {len(self.vertices)} vertices>"
@@ -128,6 +159,11 @@ class Mesh:
     def cell_edges(self) -> Ragged:
         """The edges of each cell, ascending."""
         return self._over_cells(self.face_edges)
+
+    @cached_property
+    def cell_pieces(self) -> Array:
+        """(c,): the piece of each cell, from 0. Within a piece, faces connect all the cells."""
+        return _frozen(components(len(self.cells), *self.face_cells[self.face_cells[:, 1] >= 0].T))
 
     def _over_cells(self, members: Ragged) -> Ragged:
         of_sides = members.take(self.cells.values)
@@ -190,7 +226,22 @@ def _frozen(data: Data) -> Data:
     return data
 
 
-def _check_input(x: Array, faces: Ragged, cells: Ragged, named: dict[str, Array]) -> None:
+def _fixed(sets: dict[str, Array]) -> Mapping[str, Array]:
+    return MappingProxyType({k: _frozen(distinct(ids)) for k, ids in sets.items() if len(ids)})
+
+
+def _all(sets: dict[str, Array]) -> Array:
+    return np.concatenate([np.empty(0, np.int64), *sets.values()])
+
+
+def _sets(given: Sets | None, count: int, member: str) -> dict[str, Array]:
+    sets = {name: np.asarray(ids, dtype=np.int64).ravel() for name, ids in (given or {}).items()}
+    for name, ids in sets.items():
+        topology.check_indices(Ragged.of(ids[:, None]), count, f"'{name}', entry", member)
+    return sets
+
+
+def _check_input(x: Array, faces: Ragged, cells: Ragged) -> None:
     if not len(cells):
         raise MeshError("no volume cells: a surface-only or empty mesh cannot be solved on")
     if x.ndim != 2 or x.shape[1] != 3:
@@ -203,8 +254,6 @@ def _check_input(x: Array, faces: Ragged, cells: Ragged, named: dict[str, Array]
         )
     topology.check_indices(faces, len(x), "face", "vertex")
     topology.check_indices(cells, len(faces), "cell", "face")
-    for name, ids in named.items():
-        topology.check_indices(Ragged.of(ids[:, None]), len(faces), f"'{name}', entry", "face")
     for rows, owner, members in (faces, "face", "vertices"), (cells, "cell", "faces"):
         if (wrong := (rows.sizes < 3) | (rows.sizes > LARGEST_CELL)).any():
             raise MeshError(
@@ -213,30 +262,33 @@ def _check_input(x: Array, faces: Ragged, cells: Ragged, named: dict[str, Array]
             )
 
 
-def _merge(
-    x: Array, faces: Ragged, cells: Ragged, named: dict[str, Array]
-) -> tuple[Array, Ragged, Ragged, dict[str, Array]]:
-    """Weld vertices, identify twin faces, and drop what no cell uses."""
-    used = distinct(faces.values)
-    welded = np.arange(len(x))
-    welded[used] = used[repair.weld(x[used], geometry.resolution(x[used], COINCIDENT))]
-    if count := int((welded[used] != used).sum()):
-        log.warning("welded %d vertices to others at the same place", count)
-    loops = welded[faces.values]
-    faces = faces.holding(loops).keep(loops != loops[faces.successor])
-    cells = cells.keep(faces.sizes[cells.values] > 2)
-    if cells.sizes.min() < 2:
-        raise MeshError(f"cell {cells.sizes.argmin()} has no volume: its vertices coincide")
+def _typical_edge(x: Array, faces: Ragged, cells: Ragged) -> float:
+    loops = faces.take(cells.values[:: 1 + len(cells.values) // 10_000])
+    return float(np.median(norm(x[loops.values] - x[loops.values[loops.successor]])))
 
-    twin = topology.first_twins(faces)
-    kept = distinct(twin[cells.values])
-    number = np.full(len(faces), -1)
-    number[kept] = np.arange(len(kept))
-    number, faces = number[twin], faces.take(kept)
-    is_used = np.bincount(faces.values, minlength=len(x)) > 0
-    faces = faces.holding((np.cumsum(is_used) - 1)[faces.values])
-    named = {name: number[ids][number[ids] >= 0] for name, ids in named.items()}
-    return x[is_used], faces, cells.holding(number[cells.values]), named
+
+def _rounding(x: Array, faces: Ragged, given: ArrayLike | None, edge: float) -> Array:
+    """(3,): never above a tenth of a typical edge, which is where a mesh stops making sense."""
+    if given is None:
+        given = precision.rounding(x[np.bincount(faces.values, minlength=len(x)) > 0])
+    rounding = np.array(given, dtype=float)
+    if rounding.shape not in ((), (3,)) or not (rounding >= 0).all():
+        raise MeshError(f"the rounding must be one length or three, not {rounding}")
+    return np.minimum(rounding, np.full(3, edge / 10))
+
+
+def _renumbered(joined: joining.Joined, *given: dict[str, Array]) -> dict[str, Array]:
+    """The named faces after joining. Each side of a crack has a name, so that it stays open."""
+    named: dict[str, Array] = {}
+    for sets in given:
+        for name, ids in sets.items():
+            faces = joined.number[ids]
+            if lost := int((faces < 0).sum()):
+                log.warning("%d of the %d faces of '%s' are no cell's faces", lost, len(ids), name)
+            named[name] = np.concatenate([named.get(name, faces[:0]), faces[faces >= 0]])
+    if len(nameless := np.setdiff1d(joined.two_sided, _all(named))):
+        named[UNNAMED_CRACK] = np.union1d(named.get(UNNAMED_CRACK, nameless), nameless)
+    return named
 
 
 def _split(

@@ -6,6 +6,8 @@ from .geometry import cell_measures
 from .tools.arrays import Array, Ragged, components, groups, norm
 from .tools.errors import MeshError, point
 
+FUSE = "Fuse the bodies before meshing (in Gmsh, BooleanFragments or occ.fragment)"
+
 
 def check_indices(rows: Ragged, count: int, owner: str, member: str) -> None:
     wrong = np.flatnonzero((rows.values < 0) | (rows.values >= count))
@@ -44,7 +46,7 @@ def check_sharing(vertices: Array, faces: Ragged, cells: Ragged) -> None:
         raise MeshError(
             f"the face near {point(vertices[faces[face]].mean(axis=0))} belongs to "
             f"{count[face]} cells, {cells.rows[cells.values == face][:6].tolist()}; "
-            "a face can have at most two"
+            f"a face can have at most two, so cells overlap. {FUSE}"
         )
     repeats = faces.sizes - Ragged.from_pairs(faces.rows, faces.values, len(faces)).sizes
     if repeats.any():
@@ -101,6 +103,6 @@ def outward_signs(cells: Ragged, signs: Array, area_vectors: Array, centroids: A
         a, b = cell[cells.values == face]
         raise MeshError(
             f"cells {a} and {b} overlap: both lie on one side of their common face "
-            f"at {point(centroids[face])}"
+            f"at {point(centroids[face])}. Either one is inverted, or two bodies overlap. {FUSE}"
         )
     return signs

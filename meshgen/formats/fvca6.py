@@ -18,7 +18,7 @@ def read(text: str) -> Mesh:
             raise MeshError(f"no '{name}' section: is this FVCA6 file truncated?")
         rest = text[match.end() :]
         end = re.search(r"^[ \t]*(?!nan|inf)[a-z]", rest, re.IGNORECASE | re.MULTILINE)
-        return Tokens("\n" * text.count("\n", 0, match.end()) + rest[: end and end.start()])
+        return Tokens(rest[: end and end.start()], 1 + text.count("\n", 0, match.end()))
 
     tokens = section("vertices|sommets", "Vertices")
     vertices = tokens.table(tokens.count("vertices"), 3, float, "vertices")

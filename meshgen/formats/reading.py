@@ -1,50 +1,79 @@
 """Choose the reader. The content tells the format; the suffix counts only where it cannot."""
 
+import logging
+import os
 import re
 from pathlib import Path
 
+import numpy as np
+
+from ..contact import check_conforming
 from ..mesh import Mesh
-from ..quality import check_conforming
-from ..tools.errors import MeshError, place
+from ..tools.errors import MeshError, place, point
 from ..tools.files import PathLike, decode, read_bytes, wide_encoding
-from . import fvca6, openfoam, ovm, rf, standard, vtu
+from ..topology import FUSE
+from . import (
+    abaqus,
+    exodus,
+    foreign,
+    fvca6,
+    gmsh,
+    medit,
+    netgen,
+    openfoam,
+    ovm,
+    rf,
+    standard,
+    su2,
+    vtk_legacy,
+    vtu,
+)
+
+log = logging.getLogger("meshgen")
+
+_EXODUS = ".exo", ".e", ".ex2", ".exii", ".g", ".gen"
+_TEXT = {".vol": netgen, ".su2": su2, ".mesh": medit}
 
 
 def read(path: PathLike) -> Mesh:
-    """Read VTU, RF, FVCA6, OpenVolumeMesh, an OpenFOAM polyMesh, or Gmsh and its like."""
+    """Read any format that the manual lists, and refuse cells that overlap or only touch."""
     with place(path):
-        mesh = _read(Path(path))
+        with np.errstate(invalid="ignore", over="ignore"):  # the mesh refuses what is not finite
+            mesh = _read(Path(path))
         check_conforming(mesh)
+    _describe(mesh)
     return mesh
 
 
 def sources(path: PathLike) -> list[Path]:
     """The existing files that `read(path)` opens: if none changes, neither does the mesh."""
-    path = Path(path)
+    path, suffix = Path(path), _suffix(Path(path))
     with place(path):
         if folder := openfoam.locate(path):
             files = openfoam.sources(folder)
-        elif _suffix(path) in rf.SUFFIXES:
+        elif suffix in rf.SUFFIXES:
             files = rf.sources(path)
+        elif not path.is_file():
+            files = []
+        elif suffix == ".inp":
+            files = abaqus.sources(path)
+        elif suffix in standard.FORMATS:
+            files = [path, *standard.sources(path, suffix)]
         else:
-            files = standard.sources(path, standard.FORMATS.get(_suffix(path), ""))
-    return sorted({file for file in files if file.is_file()})
-
-
-def _name(path: Path) -> str:
-    return path.name.lower().removesuffix(".gz")
+            files = [path, *(vtu.sources(path) if suffix.startswith(".pvt") else [])]
+    return sorted({file for file in files if os.path.isfile(file)})
 
 
 def _suffix(path: Path) -> str:
-    return Path(_name(path)).suffix
+    return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
 def _read(path: Path) -> Mesh:
-    if not path.exists():
+    if not os.path.exists(path):
         raise MeshError("no such file")
     if folder := openfoam.locate(path):
-        return openfoam.read(folder)
-    name, suffix = _name(path), _suffix(path)
+        return openfoam.read(folder, path)
+    suffix = _suffix(path)
     if suffix in rf.SUFFIXES:
         return rf.read(path)
     data = read_bytes(path)
@@ -52,22 +81,58 @@ def _read(path: Path) -> Mesh:
         data = decode(data).encode()
     if not data.strip():
         raise MeshError("the file is empty")
-    head = data[:4096]
+    head = data[:4096].removeprefix(b"\xef\xbb\xbf")
     if b"<VTKFile" in head:
-        return vtu.read(data)
+        return vtu.read(data, path)
     if b"$MeshFormat" in head:
-        return standard.read(data, name, "gmsh")
+        return gmsh.read(data)
+    if re.search(rb"#\s*vtk\s+DataFile", head, re.IGNORECASE):
+        return vtk_legacy.read(data)
     if re.search(rb"OVM\s+ASCII", head, re.IGNORECASE):
         return ovm.read(decode(data))
-    if suffix in (".xdmf", ".med", ".exo", ".e"):  # these may refer to files beside them
-        return standard.read_in_place(path, standard.FORMATS[suffix])
+    if message := foreign.by_content(head):
+        raise MeshError(message)
+    for reader in _TEXT.values():
+        if reader.SIGNATURE.search(head):
+            return reader.read(decode(data))
+    if suffix in _TEXT:
+        return _TEXT[suffix].read(decode(data))
+    if suffix == ".inp":
+        return abaqus.read(path)
+    if suffix in _EXODUS:
+        return exodus.read(data)
     if suffix in standard.FORMATS:
-        return standard.read(data, name, standard.FORMATS[suffix])
+        return standard.read(data, path, suffix)
     if fvca6.SIGNATURE.search(data):
         return fvca6.read(decode(data))
-    if suffix in (".stl", ".obj", ".ply", ".off"):
-        raise MeshError("this format holds surface-only meshes, and volume cells are needed")
+    known = " ".join([*_TEXT, ".inp", _EXODUS[0], *standard.FORMATS])
     raise MeshError(
-        "the content is truncated, corrupt or in no known format (VTU, RF, FVCA6, "
-        f"OpenVolumeMesh ASCII, OpenFOAM, Gmsh, {' '.join(standard.FORMATS)})"
+        foreign.by_suffix(suffix)
+        or "the content is in none of the formats that are read (Gmsh, VTK, OpenFOAM, RF, TetGen, "
+        f"FVCA6, OpenVolumeMesh, {known}): convert it to Gmsh's .msh or to .vtu"
     )
+
+
+def _describe(mesh: Mesh) -> None:
+    """What is valid, but may not be what was meant."""
+    if len(mesh.two_sided):
+        names = [n for n, faces in mesh.boundaries.items() if np.isin(faces, mesh.two_sided).any()]
+        log.warning(
+            "%d faces of %s lie back to back, near %s, and stay a crack or baffle. If the two "
+            "sides are one body: %s",
+            len(mesh.two_sided),
+            ", ".join(f"'{name}'" for name in names),
+            point(mesh.geometry.face_centroids[mesh.two_sided[0]]),
+            FUSE,
+        )
+    if pieces := mesh.cell_pieces.max():
+        log.warning("the mesh is in %d pieces that share no face", pieces + 1)
+    for name in sorted(mesh.boundaries.keys() & mesh.interfaces.keys()):
+        inner = len(mesh.interfaces[name])
+        log.warning("%d faces of '%s' are inside the mesh, where no condition applies", inner, name)
+    if mesh.rounding.any() and mesh.rounding.max() > np.median(mesh.edge_lengths) / 100:
+        log.warning(
+            "the coordinates look rounded by up to %.2g, over 1 %% of a typical edge: save them "
+            "with more digits, or move the mesh nearer the origin",
+            mesh.rounding.max(),
+        )

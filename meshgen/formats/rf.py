@@ -5,16 +5,17 @@ from pathlib import Path
 import numpy as np
 
 from ..mesh import Mesh
+from ..tools.arrays import groups
 from ..tools.errors import MeshError, place
 from ..tools.files import read_text
-from .shapes import Collector
+from .collector import Collector
 from .tokens import Tokens
 
-SUFFIXES = ".node", ".ele"
+SUFFIXES = ".node", ".ele", ".face"  # the last is TetGen's, and optional
 
 
 def _sibling(path: Path, suffix: str) -> Path:
-    """The other file of a pair, whatever the case of its suffix."""
+    """Another file of the set, whatever the case of its suffix."""
     tail = ".gz" if path.suffix == ".gz" else ""
     stem = path.with_suffix("") if tail else path
     options = [stem.with_suffix(s + tail) for s in (suffix, suffix.upper(), suffix.title())]
@@ -26,7 +27,7 @@ def sources(path: Path) -> list[Path]:
 
 
 def read(path: Path) -> Mesh:
-    node, ele = sources(path)
+    node, ele, face = sources(path)
     with place(node.name):
         tokens = Tokens(read_text(node))
         count = tokens.count("vertices")
@@ -44,6 +45,9 @@ def read(path: Path) -> Mesh:
         nodes = tokens.count("nodes a cell")  # 0 in RF; TetGen uses the same two suffixes
         collector = _tetgen(tokens, count, nodes, first) if nodes else _cells(tokens, count, first)
         tokens.finish("cells")
+    if nodes and face.exists():
+        with place(face.name):
+            _markers(Tokens(read_text(face)), collector, 3 if nodes == 4 else 6, first)
     return collector.mesh(rows[:, 1:4])
 
 
@@ -59,7 +63,7 @@ def _cells(tokens: Tokens, count: int, first: int) -> Collector:
             spans.append(tokens.skip_list("vertices"))
             owners.append(cell)
     faces, collector = tokens.gather(spans), Collector()
-    collector.add_polyhedra(faces.holding(faces.values - first), np.array(owners, dtype=np.int64))
+    collector.add_faces(faces.holding(faces.values - first), np.array(owners, dtype=np.int64))
     return collector
 
 
@@ -68,8 +72,21 @@ def _tetgen(tokens: Tokens, count: int, nodes: int, first: int) -> Collector:
         tokens.fail("expected 0 (RF), or 4 or 10 (TetGen)", tokens.at - 1)
     width = 1 + nodes + tokens.count("attributes")
     starts = tokens.at + width * np.arange(count)
-    tokens.table(count, width, float, "cells")
-    tets = tokens.convert((starts[:, None] + 1 + np.arange(nodes)).ravel(), int)
+    table = tokens.table(count, width, float, "cells")
     collector = Collector()
-    collector.add_standard("tetra", tets.reshape(-1, nodes) - first, np.arange(count))
+    ids = collector.add_cells("tetra", tokens.columns(starts + 1, nodes, int) - first)
+    if width > 1 + nodes:  # the last attribute is the region's
+        for rows in groups(np.nan_to_num(table[:, -1])):
+            collector.add_region(f"{table[rows[0], -1]:.15g}", ids[rows])
     return collector
+
+
+def _markers(tokens: Tokens, collector: Collector, nodes: int, first: int) -> None:
+    """Lines `label nodes marker`, which the two cells may follow."""
+    count = tokens.count("faces")
+    if tokens.integer("0 or 1, for markers"):
+        starts = tokens.lines(count, "faces", least=nodes + 2).first
+        tokens.finish("faces")
+        table = tokens.columns(starts + 1, nodes + 1, int)
+        sets = collector.tagged(table[:, -1], "triangle")
+        collector.add_elements("triangle", table[:, :3] - first, sets)

@@ -1,13 +1,13 @@
 """Standard cells as polyhedra, for the formats that list only a cell's vertices."""
 
-import logging
+from collections.abc import Sequence
+from math import prod
 
 import numpy as np
 
-from ..mesh import Mesh
+from ..mesh import MOST_CELLS
 from ..tools.arrays import Array, Ragged
-
-log = logging.getLogger("meshgen")
+from ..tools.errors import MeshError
 
 
 def _prism(n: int) -> list[list[int]]:
@@ -15,6 +15,7 @@ def _prism(n: int) -> list[list[int]]:
     return [list(range(n)), list(range(n, 2 * n)), *walls]
 
 
+# The vertices are in VTK's order, and the faces in Abaqus's.
 FACES = {
     "tetra": [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]],
     "pyramid": [[0, 3, 2, 1], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]],
@@ -28,37 +29,18 @@ SURFACES = {"triangle": [0, 1, 2], "quad": [0, 1, 2, 3], "pixel": [0, 1, 3, 2]}
 
 
 def corners(shape: str) -> int:
+    if shape in SURFACES:
+        return len(SURFACES[shape])
     return int(Ragged.of(FACES[shape]).values.max()) + 1
 
 
-class Collector:
-    """Cells and named surface elements, added in any order and built in the file's."""
-
-    def __init__(self) -> None:
-        self.faces: list[Ragged] = []
-        self.owners: list[Array] = []  # the cell of each face; -1 for a surface element
-        self.named: dict[str, list[Array]] = {}
-
-    def add_polyhedra(self, faces: Ragged, owners: Array) -> None:
-        self.faces.append(faces)
-        self.owners.append(owners)
-
-    def add_standard(self, shape: str, nodes: Array, ids: Array) -> None:
-        """Cells `ids` (c,) of one shape, with `nodes` (c, n) in VTK's order."""
-        if nodes.shape[1] > corners(shape):
-            log.warning("%d higher-order cells are read by their corners alone", len(nodes))
-        local = Ragged.of(FACES[shape])
-        faces = Ragged.from_sizes(nodes[:, local.values].ravel(), np.tile(local.sizes, len(ids)))
-        self.add_polyhedra(faces, np.repeat(ids, len(local)))
-
-    def add_boundary(self, name: str, loops: Ragged) -> None:
-        start = sum(map(len, self.faces))
-        self.named.setdefault(name, []).append(start + np.arange(len(loops)))
-        self.add_polyhedra(loops, np.full(len(loops), -1))
-
-    def mesh(self, vertices: Array) -> Mesh:
-        owner = np.concatenate([np.empty(0, np.int64), *self.owners])
-        cells = Ragged.from_pairs(owner[owner >= 0], np.flatnonzero(owner >= 0), 0)
-        named = {name: np.concatenate(parts) for name, parts in self.named.items()}
-        cells = cells.take(np.flatnonzero(cells.sizes))
-        return Mesh(vertices, Ragged.join(self.faces), cells, named)
+def grid(points: Sequence[int]) -> Array:
+    """(c, 8): the hexahedra of a grid with so many points each way, numbered x first."""
+    if min(points) < 2:
+        raise MeshError(f"no volume cells: a grid of {list(points)} points is surface-only")
+    if prod(n - 1 for n in points) > MOST_CELLS:
+        raise MeshError(f"a grid of {list(points)} points is above the limit of {MOST_CELLS} cells")
+    nx, ny, nz = points
+    first = np.arange(nx * ny * nz).reshape(nz, ny, nx)[:-1, :-1, :-1].reshape(-1, 1)
+    base = np.array([0, 1, nx + 1, nx])
+    return first + np.concatenate([base, base + nx * ny])

@@ -1,10 +1,8 @@
-"""Gmsh and the other formats of standard cells, through meshio."""
+"""MED, XDMF and the other formats that meshlane reads right."""
 
 import contextlib
-import io
-import re
+import os
 import tempfile
-import warnings
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -12,141 +10,136 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..mesh import Mesh
-from ..tools.arrays import Array, Ragged, groups
+from ..tools.arrays import Array, Ragged
 from ..tools.errors import MeshError
-from ..tools.files import decode, read_text
-from .shapes import FACES, SURFACES, Collector
+from ..tools.files import decode, read_bytes
+from .collector import Collector
+from .libraries import check_size, guarded
+from .shapes import FACES, SURFACES
+from .vtk_data import TAGS
 
-# meshio's volume formats, by suffix. The last four need h5py or netCDF4.
+# By suffix: meshlane's module, and the format's name. The last four need h5py.
 FORMATS = {
-    ".vtk": "vtk",
-    ".mesh": "medit",
-    ".meshb": "medit",
-    ".inp": "abaqus",
-    ".su2": "su2",
-    ".avs": "avsucd",
-    ".ugrid": "ugrid",
-    ".vol": "netgen",
-    ".f3grid": "flac3d",
-    ".xdmf": "xdmf",
-    ".med": "med",
-    ".exo": "exodus",
-    ".e": "exodus",
+    ".meshb": ("medit", "binary Medit"),
+    ".avs": ("avsucd", "AVS UCD"),
+    ".ugrid": ("ugrid", "UGRID"),
+    ".f3grid": ("flac3d", "FLAC3D"),
+    ".xdmf": ("xdmf", "XDMF"),
+    ".xmf": ("xdmf", "XDMF"),
+    ".med": ("med", "MED"),
+    ".rmed": ("med", "MED"),
 }
-# The count of cells, in the formats whose readers do not hold a file to it.
-_ANNOUNCED = {"vtk": rb"^\s*CELL_TYPES\s+(\d+)", "su2": rb"^\s*NELEM\s*=\s*(\d+)"}
-_INCLUDE = re.compile(r"^[ \t]*\*[ \t]*INCLUDE.*=[ \t]*(.*\S)", re.MULTILINE | re.IGNORECASE)
+_TAGS = *TAGS, "avsucd:material", "ugrid:ref", "name_to_read"
 
 
-def sources(path: Path, file_format: str) -> list[Path]:
-    """The file, and those that it refers to, looked for where meshio looks."""
-    found = [path]
-    if file_format == "xdmf":
+def sources(path: Path, suffix: str) -> list[Path]:
+    """The files that this one refers to."""
+    if FORMATS[suffix][0] == "xdmf":
         with contextlib.suppress(ElementTree.ParseError):  # reading will say so
-            for item in ElementTree.parse(path).iter("DataItem"):
-                text = (item.text or "").strip()
-                if item.get("Format") == "HDF":
-                    found.append(path.resolve().parent / text.partition(":")[0])
-                elif item.get("Format") == "Binary":
-                    found.append(Path(text))
-    if file_format == "abaqus":
-        for file in found:  # which grows, since an included file may include others
-            for name in _INCLUDE.findall(read_text(file)):
-                included = Path(name) if Path(name).exists() else file.parent / name
-                if included.is_file() and included.resolve() not in found:
-                    found.append(included.resolve())
-    return found
+            return [*_xdmf_links(ElementTree.fromstring(read_bytes(path)), path).values()]
+    return []
 
 
-def read(data: bytes, name: str, file_format: str) -> Mesh:
-    """Read a copy, from which whatever an editor added to a text file has been removed."""
-    if file_format == "gmsh":
-        data = _gmsh(data)
-    elif b"\0" not in data:
-        data = decode(data).encode()
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, name.lower())
+def read(data: bytes, path: Path, suffix: str) -> Mesh:
+    """The library gets a copy: unpacked, and without what an editor added to a text file."""
+    module, kind = FORMATS[suffix]
+    with tempfile.TemporaryDirectory() as folder, guarded(kind):
+        import meshlane  # slow to import
+
+        copy = Path(folder, path.name.lower().removesuffix(".gz"))
+        if module == "xdmf":
+            data = _xdmf_with_links(data, path, Path(folder))
+        elif b"\0" not in data:
+            data = decode(data).encode()
         copy.write_bytes(data)
-        return read_in_place(copy, file_format)
-
-
-def read_in_place(path: Path, file_format: str) -> Mesh:
-    source = _load(path, file_format)
-    _check_count(path, file_format, sum(map(len, source.cells)))
-    collector, count = Collector(), 0
-    for index, block in enumerate(source.cells):
-        shape, nodes = block.type.rstrip("0123456789"), np.asarray(block.data, dtype=np.int64)
-        if shape in FACES and len(nodes):
-            collector.add_standard(shape, nodes, count + np.arange(len(nodes)))
-            count += len(nodes)
-        elif shape in SURFACES and len(nodes):
-            for name, rows in _groups(source, index):
-                collector.add_boundary(name, Ragged.of(nodes[rows][:, SURFACES[shape]]))
-        elif block.dim == 3 and len(nodes):
-            raise MeshError(f"cells of the type '{block.type}' are read only from VTU")
-    if file_format == "gmsh" and not count:
-        raise MeshError(
-            "no volume cells: this is a surface-only mesh. Mesh in 3D (gmsh -3), and once "
-            "there are physical groups, put the volume in one too"
-        )
+        if module == "med":
+            _check_hdf5(copy)
+        # meshlane.read prints and exits on a bad file; the readers themselves raise.
+        source = getattr(meshlane, module).read(str(copy))
+        collector = _collect(source, module)
     return collector.mesh(source.points)
 
 
-def _check_count(path: Path, file_format: str, found: int) -> None:
-    if file_format in _ANNOUNCED:
-        header = re.search(_ANNOUNCED[file_format], path.read_bytes(), re.MULTILINE | re.IGNORECASE)
-        if header and found < int(header[1]):
-            raise MeshError(
-                f"{int(header[1])} cells are announced but {found} follow: is the file truncated?"
+def _xdmf_links(root: ElementTree.Element, path: Path) -> dict[ElementTree.Element, Path]:
+    links = {}
+    for item in root.iter("DataItem"):
+        if item.get("Format") in ("HDF", "Binary"):
+            text = (item.text or "").strip()
+            name = text.rpartition(":")[0] if item.get("Format") == "HDF" else text
+            beside = path.resolve().parent / name
+            links[item] = beside if os.path.isfile(beside) else Path(name).absolute()
+    return links
+
+
+def _xdmf_with_links(data: bytes, path: Path, folder: Path) -> bytes:
+    """With its data files named so that a copy in `folder` finds them."""
+    if b"<!ENTITY" in data:
+        raise MeshError("XML entities are not read: write the values in their place")
+    root = ElementTree.fromstring(data)
+    links = _xdmf_links(root, path)
+    for item, file in links.items():
+        if not os.path.isfile(file):
+            raise MeshError(f"its data file '{file.name[:200]}' is not found beside it")
+        if item.get("Format") == "HDF":
+            item.text = (
+                f"{os.path.relpath(file, folder.resolve())}:{(item.text or '').split(':')[-1]}"
             )
+        else:
+            item.text = str(file)
+    for file in {file for item, file in links.items() if item.get("Format") == "HDF"}:
+        _check_hdf5(file)
+    return ElementTree.tostring(root)
 
 
-def _gmsh(data: bytes) -> bytes:
-    if re.search(rb"\$MeshFormat\s+\S+\s+1\s", data[:4096]) is None:
-        lines = (line.strip() for line in decode(data).split("\n"))
-        data = "".join(line + "\n" for line in lines if line and line[0] != "#").encode()
-    for section in b"Nodes", b"Elements":
-        header = re.search(rb"^\$%b\r?\n([\d \t]*)" % section, data, re.MULTILINE)
-        if header is None or b"$End" + section not in data:
-            raise MeshError(f"no complete ${section.decode()} section: is the file truncated?")
-        claimed = max(map(int, header[1].split()[:2]), default=0)
-        if claimed > len(data):
-            raise MeshError(f"${section.decode()} announces {claimed} entries in {len(data)} bytes")
-    return data
+def _check_hdf5(path: Path) -> None:
+    import h5py
+
+    shapes: list[tuple[int, ...]] = []
+    with h5py.File(path, "r") as file:
+        file.visititems(lambda _, item: shapes.append(getattr(item, "shape", None) or ()))
+    check_size([shape for shape in shapes if shape], path.stat().st_size)
 
 
-def _load(path: Path, file_format: str) -> Any:
-    import meshio  # slow to import
+def _collect(source: Any, module: str) -> Collector:
+    collector, start = Collector(), 0
+    for index, block in enumerate(source.cells):
+        shape = block.type.rstrip("0123456789")
+        sets = _sets(source, index, start, collector) if len(block) else []
+        start += len(block) if module == "flac3d" else 0  # its sets count through all blocks
+        if shape in (*FACES, *SURFACES) and len(block):
+            collector.add_elements(shape, np.asarray(block.data, dtype=np.int64), sets)
+        elif shape == "polyhedron":
+            ids = collector.next_id + np.arange(len(block))
+            loops = Ragged.of([loop for cell in block.data for loop in cell])
+            collector.add_faces(loops, np.repeat(ids, [len(cell) for cell in block.data]))
+            for name, rows in sets:
+                collector.add_region(name, ids[rows])
+        elif block.type == "polygon":
+            for name, rows in sets:
+                collector.add_surface(name, Ragged.of(list(block.data)).take(rows))
+        elif block.dim == 3 and len(block):
+            raise MeshError(f"cells of the type '{block.type}' are read only from VTU")
+        else:
+            for name, _ in sets:  # so that the notice of lost names has them
+                collector.name_faces(name, np.empty(0, np.int64))
+    for name, nodes in source.point_sets.items():
+        collector.add_node_set(name, np.asarray(nodes, dtype=np.int64))
+    return collector
 
-    # meshio.read prints and exits on a bad file; the readers themselves raise.
-    reader = getattr(meshio, file_format).read
-    try:
-        with warnings.catch_warnings(action="ignore"), contextlib.redirect_stderr(io.StringIO()):
-            return reader(str(path))
-    except ImportError as error:
-        raise MeshError(f"reading {file_format} files needs the package {error.name}") from None
-    except (Exception, SystemExit) as error:
-        if "gmsh:physical" in str(error):
-            raise MeshError(
-                "some elements are in no physical group, as Mesh.SaveAll=1 writes them: "
-                "save with Mesh.SaveAll=0, or in format 2.2"
-            ) from None
-        cause = f"{type(error).__name__}: {error}"[:200]
-        raise MeshError(f"truncated or corrupt {file_format} file ({cause})") from None
 
-
-def _groups(source: Any, block: int) -> list[tuple[str, Array]]:
-    """The named sets that hold elements of a block. A tag with no name goes by its number."""
-    found = [
-        (name, np.asarray(sets[block], dtype=np.int64))
-        for name, sets in source.cell_sets.items()
-        if not name.startswith("gmsh:") and block < len(sets) and sets[block] is not None
-    ]
-    names = {int(v[0]): k for k, v in source.field_data.items() if np.size(v) == 2 and v[1] == 2}
-    for key in "gmsh:physical", "medit:ref", "su2:tag", "netgen:index", "ugrid:ref":
+def _sets(source: Any, block: int, start: int, collector: Collector) -> list[tuple[str, Array]]:
+    """The names and rows of the sets that hold elements of a block."""
+    found, cells = [], source.cells[block]
+    for key, sets in source.cell_sets.items():
+        if not key.startswith("gmsh:") and sets[block] is not None and len(sets[block]):
+            is_flac3d = key.startswith(("zone:", "face:"))  # zone:NAME:SLOT
+            name = key[5:].rpartition(":")[0] if is_flac3d else key
+            collector.aliases[key] = name
+            found.append((name, np.asarray(sets[block], dtype=np.int64) - start))
+    pairs = {key: value for key, value in source.field_data.items() if np.size(value) == 2}
+    names = {int(value[0]): key for key, value in pairs.items() if value[1] == cells.dim}
+    for key in _TAGS:
         if key in source.cell_data:
-            tags = np.asarray(source.cell_data[key][block], dtype=np.int64)
-            for rows in groups(tags):
-                if tag := int(tags[rows[0]]):
-                    found.append((names.get(tag, str(tag)), rows))
+            tags = np.asarray(source.cell_data[key][block], dtype=np.int64).ravel()
+            found += collector.tagged(tags, "tetra" if cells.dim == 3 else "quad", names)
     return found

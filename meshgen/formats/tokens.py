@@ -1,6 +1,7 @@
 """A text file as a stream of words, with errors that give the line."""
 
 import re
+from functools import cached_property
 from itertools import islice
 from typing import NoReturn
 
@@ -9,12 +10,14 @@ import numpy as np
 from ..tools.arrays import Array, Ragged
 from ..tools.errors import MeshError
 
+COMMENT = r"(?:[#%!]|//)[^\n]*"
+
 
 class Tokens:
-    """Words separated by white space. `#`, `//`, `%` and `!` start a comment."""
+    """Words separated by white space, without what the pattern `comment` matches."""
 
-    def __init__(self, text: str) -> None:
-        self.text = re.sub(r"(?:[#%!]|//)[^\n]*", "", text)
+    def __init__(self, text: str, first_line: int = 1, comment: str = COMMENT) -> None:
+        self.text, self.first_line = re.sub(comment, "", text), first_line
         self.words = self.text.split()
         self.at = 0
 
@@ -27,7 +30,7 @@ class Tokens:
         word = next(words, None)
         if word is None:
             raise MeshError(f"at the end of the file: {problem}; is it truncated?")
-        line = self.text.count("\n", 0, word.start()) + 1
+        line = self.text.count("\n", 0, word.start()) + self.first_line
         raise MeshError(f"line {line}, at '{word.group()[:30]}': {problem}")
 
     def expect(self, keyword: str) -> None:
@@ -60,10 +63,34 @@ class Tokens:
 
     def table(self, rows: int, columns: int, kind: type, what: str) -> Array:
         start = self.at
-        if rows * columns > self.left:
+        if not 0 <= rows * columns <= self.left:
             self.fail(f"{rows} {what} were announced", len(self.words))
         self.at += rows * columns
-        return self.convert(np.arange(start, self.at), kind).reshape(rows, columns)
+        try:
+            return np.array(self.words[start : self.at], dtype=kind).reshape(rows, columns)
+        except (ValueError, OverflowError):
+            return self.convert(np.arange(start, self.at), kind).reshape(rows, columns)
+
+    @cached_property
+    def line_ends(self) -> Array:
+        """The position after the last word of each line that has words."""
+        sizes = np.array([len(line.split()) for line in self.text.split("\n")])
+        return np.cumsum(sizes[sizes > 0])
+
+    def lines(self, count: int, what: str, least: int = 1) -> Ragged:
+        """Pass lines of at least `least` words, and return the positions of their words."""
+        first = np.searchsorted(self.line_ends, self.at, side="right")
+        offsets = np.concatenate([[self.at], self.line_ends[first : first + count]])
+        if len(offsets) != count + 1:
+            self.fail(f"{count} {what} were announced", len(self.words))
+        if (short := np.diff(offsets) < least).any():
+            self.fail(f"each of the {what} needs {least} values", offsets[short.argmax()])
+        self.at = int(offsets[-1])
+        return Ragged(np.arange(offsets[0], self.at), offsets - offsets[0])
+
+    def columns(self, starts: Array, count: int, kind: type) -> Array:
+        """(len(starts), count): the words from each of the positions `starts` on."""
+        return self.convert((starts[:, None] + np.arange(count)).ravel(), kind).reshape(-1, count)
 
     def lists(self, rows: int, what: str) -> Ragged:
         """Records `n i1 .. in`."""

@@ -1,9 +1,8 @@
-"""Write polyhedra as VTU, in VTK's older layout, which every ParaView opens.
-
-Named boundaries are field data, `boundary:NAME`, each a stream of loops `n v1 .. vn`.
-"""
+"""Write polyhedra as VTU, in VTK's older layout, which every ParaView opens."""
 
 import base64
+import json
+import re
 import zlib
 from collections.abc import Mapping
 from xml.etree import ElementTree
@@ -16,9 +15,11 @@ from ..mesh import Mesh
 from ..tools.arrays import Array, Ragged
 from ..tools.errors import MeshError
 from ..tools.files import PathLike, atomic
+from . import vtk_names
 
-FORMAT = 1
+FORMAT = 2
 POLYHEDRON = 42
+_LABELS = {"f": "Float", "i": "Int", "u": "UInt", "b": "UInt"}
 
 
 def _counted(rows: Ragged, counts: Array) -> Ragged:
@@ -44,18 +45,22 @@ def write(
     grid = SubElement(root, "UnstructuredGrid")
     fields = SubElement(grid, "FieldData")
     data_array(fields, "meshgen_format", np.array([FORMAT]))
-    for name, ids in mesh.boundaries.items():
-        loops = mesh.faces.take(ids)
-        data_array(fields, f"boundary:{name}", _counted(loops, loops.sizes).values)
+    if mesh.rounding.any():
+        data_array(fields, "meshgen_rounding", mesh.rounding)
+    if mesh.aliases:
+        text = json.dumps(dict(mesh.aliases)).encode()
+        data_array(fields, "meshgen_aliases", np.frombuffer(text, np.uint8))
 
     n_points, n_cells = len(mesh.vertices), len(mesh.cells)
     piece = SubElement(grid, "Piece", NumberOfPoints=str(n_points), NumberOfCells=str(n_cells))
+    parents = {tag: SubElement(piece, tag) for tag in ("PointData", "CellData")}
     for tag, data, count in ("PointData", point_data, n_points), ("CellData", cell_data, n_cells):
-        parent = SubElement(piece, tag)
         for name, values in (data or {}).items():
             if np.shape(values)[:1] != (count,):
                 raise MeshError(f"'{name}' has the shape {np.shape(values)}; it needs {count} rows")
-            data_array(parent, name, np.asarray(values))
+            data_array(parents[tag], name, np.asarray(values))
+    for tag, name, values in vtk_names.arrays(mesh):
+        data_array(parents[tag], name, values)
     data_array(SubElement(piece, "Points"), "Points", mesh.vertices)
 
     loops = mesh.faces.take(mesh.cells.values).flipped(mesh.cell_signs < 0)
@@ -74,7 +79,14 @@ def write(
 
 def data_array(parent: Element, name: str, values: Array) -> None:
     """Append `values` (n,) or (n, components) as one zlib block in base64."""
-    label = "Float64" if values.dtype.kind == "f" else "UInt8" if values.itemsize == 1 else "Int64"
+    if values.dtype.kind not in _LABELS:
+        raise MeshError(f"'{name}' must hold real numbers, not {values.dtype}")
+    if re.search("[\0-\x08\x0b\x0c\x0e-\x1f]", name):
+        raise MeshError(f"the name {name!r} has a control character, which XML cannot hold")
+    bits = 8 * values.itemsize
+    if values.dtype.kind == "f" and bits != 32:
+        bits = 64
+    label = f"{_LABELS[values.dtype.kind]}{bits}"
     code = np.dtype(label.lower()).newbyteorder("<")
     raw = np.ascontiguousarray(values, code).tobytes()
     packed = zlib.compress(raw, 1)

@@ -7,14 +7,13 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..mesh import Mesh
+from ..mesh import MOST_CELLS, Mesh
 from ..repair import weld
 from ..tools.arrays import Array, Ragged, norm
 from ..tools.errors import MeshError
 from ..tools.ties import point_order
 
 ON_PLANE = 1e-12  # in unit coordinates
-MOST_CELLS = 2_000_000
 
 
 class Domain:

@@ -25,6 +25,8 @@ _MARKS = {
 def read_bytes(path: Path) -> bytes:
     """The file's content, decompressed if it is gzip."""
     try:
+        if path.exists() and not path.is_file() and not path.is_fifo():
+            raise InputError("cannot be read: it is a folder or a device")
         if path.stat().st_size > LARGEST_FILE:
             raise InputError("the file is above the limit of 4 GiB")
         data = path.read_bytes()

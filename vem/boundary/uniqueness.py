@@ -3,7 +3,7 @@
 import numpy as np
 
 from meshgen import InputError, Mesh
-from meshgen.tools.arrays import Array, components, sum_by
+from meshgen.tools.arrays import Array, sum_by
 from meshgen.tools.errors import point
 
 from .assignment import Assignment
@@ -14,8 +14,7 @@ def check_unique(mesh: Mesh, parts: Assignment, lowest: Array) -> None:
 
     `lowest` (c,) is the lowest order of derivative with a positive coefficient in each cell.
     """
-    inner = mesh.face_cells[mesh.face_cells[:, 1] >= 0]
-    piece = components(len(mesh.cells), *inner.T)
+    piece = mesh.cell_pieces
     pieces = piece.max() + 1
     order = np.full(pieces, 2)
     np.minimum.at(order, piece, lowest)

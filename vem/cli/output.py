@@ -6,6 +6,8 @@ from typing import Any
 
 from meshgen.tools.errors import point
 
+_NAMED = {"boundaries": "faces", "interfaces": "interior faces", "regions": "cells"}
+
 
 def add_json_flag(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -16,7 +18,8 @@ def show(result: dict[str, Any], as_json: bool) -> None:
         print(json.dumps(result, allow_nan=False))
         return
     rows = {key: value for key, value in result.items() if isinstance(value, int | float)}
-    rows |= {f"faces in '{name}'": count for name, count in result.get("boundaries", {}).items()}
+    for key, members in _NAMED.items():
+        rows |= {f"{members} in '{name}'": count for name, count in result.get(key, {}).items()}
     rows |= {f"u{point(entry['x'])}": entry["u"] for entry in result.get("points", [])}
     width = max(map(len, rows))
     for key, value in rows.items():

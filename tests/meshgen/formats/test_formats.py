@@ -18,7 +18,7 @@ import meshgen
 import vem
 from meshgen import InputError
 from meshgen.formats.reading import sources
-from meshgen.quality import check_conforming
+from meshgen.contact import check_conforming
 
 DATA = ROOT / "tests/data"
 PUBLIC = ROOT.parent / "shared/public-meshes"

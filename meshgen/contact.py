@@ -1,0 +1,175 @@
+"""Refuse cells that overlap, or that touch without sharing a face.
+
+A solver takes such a contact for boundary, and the patch test cannot tell. So each triangle of
+the boundary is lifted off it a little, and must then be in the open.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import geometry, locate, repair
+from .mesh import Mesh
+from .tools.arrays import Array, dot, norm, unit
+from .tools.boxes import BoxTree
+from .tools.errors import MeshError, point
+from .topology import FUSE
+
+SLOT = 1e-4  # the narrowest gap within a piece, relative to a triangle's width
+APART = 0.02  # between pieces, relative to the thickness of their cells,
+APART_AT_MOST = 1e-3  # but relative to the mesh's extent no more than this
+MARGIN = 0.03  # of a triangle, in barycentric coordinates: its neighbours may lean over that much
+PARALLEL = np.cos(np.radians(31))  # not a round angle, which meshes have
+
+Contacts = Iterator[tuple[Array, Array]]  # batches of triangles, and of the cells that they meet
+
+
+def check_conforming(mesh: Mesh) -> None:
+    skin = _Skin(mesh)
+    if not len(skin.free):
+        return
+    for contacts in _buried, _crossed, _spanned:
+        for triangles, cells in contacts(skin):
+            if len(triangles):
+                first = np.lexsort([cells, triangles])[0]
+                raise MeshError(
+                    f"cells {skin.cell[triangles[first]]} and {cells[first]} overlap, touch or "
+                    f"nearly touch at {point(skin.corners[triangles[first]].mean(axis=0))} without "
+                    f"sharing a face. {FUSE}. At a hanging node, list the larger cell as a "
+                    "polyhedron with the smaller faces"
+                )
+
+
+class _Skin:
+    """The boundary as t triangles, without those that are too thin to have a sound normal."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh, self.slack = mesh, geometry.resolution(mesh.vertices, 1e-10)
+        sides, measures = mesh.cells, mesh.geometry
+        self.thickness = 6 * measures.cell_volumes / sides.reduce(measures.face_areas[sides.values])
+        self.apart = np.minimum(
+            APART * self.thickness, APART_AT_MOST * geometry.extent(mesh.vertices)
+        )
+        self.face, self.corners = self._triangles()
+        self.cell = mesh.face_cells[self.face, 0]
+        self.free = np.flatnonzero(~np.isin(self.face, mesh.two_sided))
+
+        opposite = np.roll(self.corners, -2, axis=1) - np.roll(self.corners, -1, axis=1)
+        doubled = np.cross(opposite[:, 0], opposite[:, 1])
+        self.normal = unit(doubled)
+        # Of the barycentric coordinates: (t, 3, 3).
+        self.gradients = np.cross(self.normal[:, None], opposite) / norm(doubled)[:, None, None]
+        self.width = 1 / norm(self.gradients).max(axis=1)
+        self.blur = self._blur(self.face)
+        self.tolerance = np.clip(2 * self.blur, SLOT * self.width, self.width / 20)
+
+        self.reach = np.maximum(self.tolerance, self.apart[self.cell] * mesh.cell_pieces.any())
+        self.low, self.high = self.corners.min(axis=1), self.corners.max(axis=1)
+        self.tree = BoxTree(self.low, self.high)
+
+    def _blur(self, faces: Array) -> Array:
+        """How far rounding may have moved faces along their normals."""
+        return np.abs(self.mesh.geometry.face_normals[faces]) @ self.mesh.rounding + 5 * self.slack
+
+    def _triangles(self) -> tuple[Array, Array]:
+        """The face (t,) and corners (t, 3, 3) of each."""
+        mesh, faces = self.mesh, self.mesh.boundary_faces
+        x, loops, normals = mesh.vertices, mesh.faces.take(faces), mesh.geometry.face_normals[faces]
+        thickness = self.thickness[mesh.face_cells[faces, 0]]
+        thinnest = np.minimum(20 * norm(mesh.rounding), thickness / 20) + 100 * self.slack
+
+        def widths(face: Array, corners: Array) -> Array:
+            sides = np.roll(corners, -1, axis=1) - corners
+            return dot(np.cross(sides[:, 0], sides[:, 1]), normals[face]) / norm(sides).max(axis=1)
+
+        face, triangles = geometry.fan(loops)
+        folded = np.unique(face[widths(face, x[triangles]) < -thinnest[face]])
+        centres, parent, others = repair.triangulate(x, loops.take(folded), normals[folded])
+        fanned = ~np.isin(face, folded)
+        face = np.concatenate([face[fanned], folded[parent]])
+        corners = np.vstack([x, centres])[np.vstack([triangles[fanned], others])]
+        sound = widths(face, corners) > thinnest[face]
+        return faces[face[sound]], corners[sound]
+
+    def neighbours(self, triangles: Array) -> Iterator[tuple[Array, Array]]:
+        """Batches of pairs: one of `triangles`, and one of another face within its reach."""
+        reach = self.reach[triangles, None]
+        for a, b in self.tree.meeting(self.low[triangles] - reach, self.high[triangles] + reach):
+            other = self.face[triangles[a]] != self.face[b]
+            yield triangles[a[other]], b[other]
+
+    def gap(self, triangles: Array, cells: Array, least: Array) -> Array:
+        """How far from `triangles` the `cells` must keep: further if they are of another piece."""
+        own, piece = self.cell[triangles], self.mesh.cell_pieces
+        apart = np.min([self.apart[own], self.apart[cells], self.width[triangles] / 20], axis=0)
+        return np.maximum(least, apart * (piece[own] != piece[cells]))
+
+    def heights(self, triangles: Array, x: Array) -> Array:
+        """(m, k): of the points x (m, k, 3) over the planes of `triangles` (m,)."""
+        return dot(x - self.corners[triangles, :1], self.normal[triangles, None])
+
+    def barycentric(self, triangles: Array, x: Array) -> Array:
+        """(m, k, 3): of the points x (m, k, 3), projected on `triangles` (m,)."""
+        return (x - self.corners[triangles, :1]) @ self.gradients[triangles].mT + [1, 0, 0]
+
+
+def _buried(skin: _Skin) -> Contacts:
+    """The lifted centre is in a cell: bodies lie on one another, or one is inside the other."""
+    mesh, centres = skin.mesh, skin.corners.mean(axis=1)
+    ends = centres[skin.free], (centres + skin.reach[:, None] * skin.normal)[skin.free]
+    tree = BoxTree(*locate.cell_boxes(mesh))
+    for a, cell in tree.meeting(np.minimum(*ends), np.maximum(*ends)):
+        other = skin.cell[skin.free[a]] != cell
+        a, cell = skin.free[a[other]], cell[other]
+        x = centres[a] + skin.gap(a, cell, skin.tolerance[a])[:, None] * skin.normal[a]
+        # Most cells lie wholly behind the triangle, which is quicker to tell.
+        corners = mesh.cell_vertices.take(cell)
+        rise = dot(mesh.vertices[corners.values] - x[corners.rows], skin.normal[a[corners.rows]])
+        ahead = np.bincount(corners.rows, rise > 0, len(a)) > 0
+        a, cell, x = a[ahead], cell[ahead], x[ahead]
+        inside = locate.surrounds(mesh, cell, x, skin.slack)
+        yield a[inside], cell[inside]
+
+
+def _crossed(skin: _Skin) -> Contacts:
+    """Another triangle cuts the lifted one: bodies meet away from the centres of their faces."""
+    for a, b in skin.neighbours(skin.free):
+        lift = skin.gap(a, skin.cell[b], SLOT * skin.width[a] + 5 * skin.slack)
+        height = skin.heights(a, skin.corners[b]) - lift[:, None]
+        crosses = (height > 0) != np.roll(height > 0, -1, axis=1)
+        pair, start = np.nonzero(crosses)  # two sides of b, or none
+        end = (start + 1) % 3
+        share = (height[pair, start] / (height[pair, start] - height[pair, end]))[:, None]
+        cut = (1 - share) * skin.corners[b[pair], start] + share * skin.corners[b[pair], end]
+        a, b = a[pair[::2]], b[pair[::2]]
+
+        # Clip the segment p + t (q - p), 0 ≤ t ≤ 1, to where all three coordinates are positive.
+        p, q = (skin.barycentric(a, cut.reshape(-1, 2, 3)) - MARGIN).transpose(1, 0, 2)
+        zero = p / np.where(p == q, 1, p - q)
+        enters, leaves = np.where(p < 0, zero, 0).max(axis=1), np.where(q < 0, zero, 1).min(axis=1)
+        inside = (enters < leaves) & ~((p < 0) & (q < 0)).any(axis=1)
+        yield a[inside], skin.cell[b[inside]]
+
+
+def _spanned(skin: _Skin) -> Contacts:
+    """Every corner touches a facing triangle: a chord under hanging nodes on a curved interface.
+
+    At the rim of a real, flat cavity a triangle can do that too, but its neighbours then do not.
+    """
+    touches, facing = np.zeros((len(skin.face), 3), bool), np.zeros(len(skin.face), np.int64)
+    for a, b in skin.neighbours(skin.free):
+        opposed = dot(skin.normal[a], skin.normal[b]) < -PARALLEL
+        a, b = a[opposed], b[opposed]
+        tolerance = np.minimum(skin.tolerance[a], skin.thickness[skin.cell[a]] / 20)[:, None]
+        in_front = skin.heights(a, skin.corners[b]).mean(axis=1, keepdims=True) > tolerance
+        depth = skin.barycentric(b, skin.corners[a]) / norm(skin.gradients[b])[:, None]
+        on_plane = np.abs(skin.heights(b, skin.corners[a])) <= tolerance
+        pair, corner = np.nonzero(in_front & on_plane & (depth.min(axis=2) >= -tolerance))
+        touches[a[pair], corner] = True
+        np.maximum.at(facing, a[pair], skin.cell[b[pair]])
+    spans = ~np.isin(skin.face, skin.face[~touches.all(axis=1)])
+    chords = spans.copy()
+    for a, b in skin.neighbours(np.flatnonzero(spans)):
+        meet = (skin.corners[a, :, None] == skin.corners[b, None]).all(axis=3).any(axis=(1, 2))
+        chords[a[meet & ~spans[b] & (dot(skin.normal[a], skin.normal[b]) > PARALLEL)]] = False
+    yield np.flatnonzero(chords), facing[chords]

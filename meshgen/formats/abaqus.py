@@ -1,0 +1,97 @@
+"""Abaqus and CalculiX input files: parts, their instances, sets and surfaces."""
+
+import logging
+from pathlib import Path
+
+from ..mesh import MOST_CELLS, Mesh
+from ..tools.arrays import Array
+from ..tools.errors import MeshError, place, unknown
+from .abaqus_deck import Deck
+from .abaqus_model import Model
+from .abaqus_parts import IN_PLACE, Part, placement, system
+from .collector import not_kept
+
+log = logging.getLogger("meshgen")
+
+MOST_INSTANCES = 10_000
+_GENERATORS = "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "import"
+
+
+def sources(path: Path) -> list[Path]:
+    return [*Deck(path).files]
+
+
+def read(path: Path) -> Mesh:
+    instances, tied = _instances(Deck(path))
+    placed = [part for _, part, _ in instances[:-1]]
+    cells = sum(len(block.labels) for part in placed for block in part.elements)
+    nodes = sum(len(labels) for part in placed for labels in part.labels)
+    repeated = len({id(part.labels[-1]) for part in placed}) < len(placed)
+    if repeated and (cells > MOST_CELLS or nodes > 8 * MOST_CELLS):
+        raise MeshError(
+            f"the instances hold {cells} elements and {nodes} nodes, above the limit of "
+            f"{MOST_CELLS} and {8 * MOST_CELLS}"
+        )
+    model = Model()
+    for name, part, frame in instances:
+        model.place(name, part, frame)
+    return model.mesh(tied)
+
+
+def _instances(deck: Deck) -> tuple[list[tuple[str, Part, Array]], set[str]]:
+    """Each instance's name, content and frame, and the names of the surfaces that are tied.
+
+    What stands outside all parts comes last, as an instance without a name.
+    """
+    outside = current = Part()
+    parts: dict[str, tuple[str, Part]] = {}  # with its name as it was spelled
+    instances: list[tuple[str, Part, Array]] = []
+    tied: set[str] = set()
+    frame, used, opened = IN_PLACE, set(), []
+    for card in deck:
+        with place(card.where):
+            match card.keyword:
+                case "part":
+                    current = Part()
+                    parts[card.option("name").lower()] = card.option("name"), current
+                case "instance":
+                    name = card.option("part")
+                    if name.lower() not in parts:
+                        raise MeshError(unknown("part", name, parts))
+                    if len(instances) == MOST_INSTANCES:
+                        raise MeshError(
+                            f"there are more instances than the limit, {MOST_INSTANCES}"
+                        )
+                    current = parts[name.lower()][1].copy()
+                    instances.append((card.option("name"), current, placement(card)))
+                    used.add(name.lower())
+                case "endpart" | "endinstance":
+                    current, frame = outside, IN_PLACE
+                case "system":
+                    frame = system(card)
+                case "node":
+                    current.add_nodes(card, frame)
+                case "element":
+                    current.add_elements(card)
+                case "nset" | "elset" | "surface":
+                    current.sets.append(card)
+                case "tie":
+                    tied |= {name.lower() for row in card.rows() for name in row}
+                case keyword if keyword in _GENERATORS:
+                    raise MeshError(
+                        "this keyword is not read. Import the file into Abaqus/CAE and write it "
+                        "again, which lists every node and element"
+                    )
+        if card.keyword in ("part", "assembly", "instance"):
+            opened.append(card)
+        elif opened and card.keyword == f"end{opened[-1].keyword}":
+            opened.pop()
+    if opened:
+        raise MeshError(f"{opened[-1].where} has no *End: is the file truncated?")
+    unused = [pair for key, pair in parts.items() if key not in used]
+    if instances:
+        not_kept([name for name, _ in unused], "since these parts have no instance")
+    elif unused:
+        log.warning("there is no assembly, so each part is read where it stands")
+        instances = [(name, part, IN_PLACE) for name, part in unused]
+    return [*instances, ("", outside, IN_PLACE)], tied

@@ -1,0 +1,98 @@
+"""Exodus II, through netCDF4: element blocks are regions, and side and node sets boundaries."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ..mesh import Mesh
+from ..tools.arrays import Array, Ragged, groups
+from ..tools.errors import MeshError
+from ..tools.files import decode
+from .collector import Collector
+from .libraries import check_size, guarded
+from .shapes import FACES, SURFACES
+
+# The face in `shapes.FACES` of each of Exodus's sides.
+_SIDES = {
+    "tetra": [1, 2, 3, 0],
+    "pyramid": [1, 2, 3, 4, 0],
+    "wedge": [2, 3, 4, 0, 1],
+    "hexahedron": [2, 3, 4, 5, 0, 1],
+}
+_SHAPES = {"TET": "tetra", "PYR": "pyramid", "WED": "wedge", "HEX": "hexahedron"}
+_SHAPES |= {"TRI": "triangle", "QUA": "quad", "SHE": "quad"}
+_NEEDED = re.compile(r"coord[xyz]?|(connect|elem_ss|side_ss|node_ns)\d+|(eb|ss|ns)_(names|prop1)")
+
+
+def read(data: bytes) -> Mesh:
+    with guarded("Exodus"):
+        arrays, types = _load(data)
+        collector, vertices = _collect(arrays, types)
+    return collector.mesh(vertices)
+
+
+def _load(data: bytes) -> tuple[dict[str, Array], dict[str, str]]:
+    """The arrays that bear on the mesh, and the element type of each block."""
+    import netCDF4
+
+    # From memory, since the library pads a truncated file on disk with zeros.
+    with netCDF4.Dataset("mesh", memory=data) as file:
+        file.set_auto_maskandscale(False)
+        file.set_auto_chartostring(False)
+        needed: dict[str, Any] = {k: v for k, v in file.variables.items() if _NEEDED.fullmatch(k)}
+        check_size([variable.shape for variable in needed.values()], len(data))
+        types = {k: str(v.elem_type).upper() for k, v in needed.items() if k.startswith("connect")}
+        return {key: np.array(variable[:]) for key, variable in needed.items()}, types
+
+
+def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector, Array]:
+    collector = Collector()
+
+    def names(kind: str, prefix: str, shape: str) -> dict[int, str]:
+        """Of the blocks or sets, by the number in their arrays' names."""
+        numbers = sorted(int(key.removeprefix(prefix)) for key in arrays if key.startswith(prefix))
+        ids = arrays[f"{kind}_prop1"].tolist() if numbers else []
+        rows = arrays.get(f"{kind}_names", np.empty(0))
+        texts = [decode(row.tobytes().partition(b"\0")[0]).strip() for row in rows]
+        given = dict(zip(ids, texts, strict=False))
+        return {n: collector.name(ids[n - 1], given, shape) for n in numbers}
+
+    blocks, starts = [], [0]
+    for number, name in names("eb", "connect", "tetra").items():
+        kind, nodes = types[f"connect{number}"], arrays[f"connect{number}"].astype(np.int64) - 1
+        if kind.startswith(("NFACED", "NSIDED")):
+            raise MeshError(
+                "Exodus's polyhedra are not read: open it in ParaView, and save as .vtu"
+            )
+        shape = _SHAPES.get(kind[:3], "")
+        shape = "triangle" if shape == "quad" and nodes.shape[1] in (3, 6) else shape
+        if shape:
+            rows = np.arange(len(nodes))
+            collector.add_elements(shape, nodes, [(name, rows)], starts[-1] + rows)
+        else:
+            collector.add_region(name, np.empty(0, np.int64))
+        blocks.append((shape, nodes))
+        starts.append(starts[-1] + len(nodes))
+
+    for number, name in names("ns", "node_ns", "tetra").items():
+        collector.add_node_set(name, arrays[f"node_ns{number}"].astype(np.int64) - 1)
+    for number, name in names("ss", "elem_ss", "quad").items():
+        elements, sides = (arrays[f"{k}_ss{number}"].astype(np.int64) - 1 for k in ("elem", "side"))
+        if ((elements < 0) | (elements >= starts[-1]) | (sides < 0) | (sides > 5)).any():
+            raise MeshError(f"the side set '{name}' has an element or a side that does not exist")
+        collector.name_faces(name, np.empty(0, np.int64))
+        block = np.searchsorted(starts, elements, side="right") - 1
+        for rows in groups(6 * block + sides):
+            (shape, nodes), side = blocks[block[rows[0]]], sides[rows[0]]
+            nodes = nodes[elements[rows] - starts[block[rows[0]]]]
+            if shape in FACES:
+                collector.add_surface(name, Ragged.of(nodes[:, FACES[shape][_SIDES[shape][side]]]))
+            elif shape and side < 2:  # a shell's other sides are its edges
+                collector.add_surface(name, Ragged.of(nodes[:, SURFACES[shape]]))
+
+    if "coord" in arrays:
+        return collector, arrays["coord"].T
+    if "coordz" not in arrays:
+        raise MeshError("no volume cells: the mesh has no z coordinates")
+    return collector, np.column_stack([arrays[f"coord{axis}"] for axis in "xyz"])

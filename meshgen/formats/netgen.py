@@ -1,0 +1,77 @@
+"""Netgen's .vol format: keywords, each with a count and that many lines."""
+
+import logging
+import re
+
+import numpy as np
+
+from ..mesh import Mesh
+from ..tools.arrays import groups
+from ..tools.errors import MeshError
+from .collector import Collector, not_kept
+from .tokens import Tokens
+
+log = logging.getLogger("meshgen")
+
+SIGNATURE = re.compile(rb"^[ \t]*mesh3d\s", re.MULTILINE)
+_COMMENT = r"(?m)^[ \t]*#.*"
+_CELLS = {4: "tetra", 10: "tetra", 5: "pyramid", 13: "pyramid", 8: "hexahedron", 20: "hexahedron"}
+_CELLS |= {6: "wedge", 12: "wedge", 15: "wedge"}
+_FACES = {3: "triangle", 6: "triangle", 4: "quad", 8: "quad"}
+
+
+def read(text: str) -> Mesh:
+    end = re.search(r"^[ \t]*endmesh", text, re.MULTILINE)  # the geometry follows it
+    tokens, collector = Tokens(text[: end and end.start()], comment=_COMMENT), Collector()
+    if _section(tokens, "dimension") and (dimension := tokens.integer("the dimension")) != 3:
+        raise MeshError(f"no volume cells: the mesh has the dimension {dimension}")
+    faces = _section(tokens, "surfaceelements", "surfaceelementsgi", "surfaceelementsuv")
+    if faces:  # surface, boundary condition, two domains, n, nodes
+        _elements(tokens, collector, 1, 4, _FACES, "bcnames")
+    if not _section(tokens, "volumeelements"):
+        raise MeshError("no volumeelements: is the file truncated?")
+    _elements(tokens, collector, 0, 1, _CELLS, "materials")  # material, n, nodes
+    if not _section(tokens, "points"):
+        raise MeshError("no points: is the file truncated?")
+    vertices = tokens.columns(tokens.lines(tokens.count("points"), "points", 3).first, 3, float)
+    lower = [*_names(tokens, "cd2names").values(), *_names(tokens, "cd3names").values()]
+    not_kept([name for name in lower if name], "since they name points or curves")
+    if end is None:
+        log.warning("the file has no endmesh: if it was cut short, digits or names may be lost")
+    return collector.mesh(vertices)
+
+
+def _section(tokens: Tokens, *keywords: str) -> bool:
+    """Go to just after a keyword that has a line to itself, if there is one."""
+    starts = np.concatenate([[0], tokens.line_ends[:-1]])
+    for at in starts[tokens.line_ends - starts == 1].tolist():
+        if tokens.words[at] in keywords:
+            tokens.at = at + 1
+            return True
+    return False
+
+
+def _names(tokens: Tokens, keyword: str) -> dict[int, str]:
+    if not _section(tokens, keyword):
+        return {}
+    lines = tokens.lines(tokens.count("names"), "names")
+    texts = [" ".join(tokens.words[i] for i in line[1:]) for line in lines]
+    return dict(zip(tokens.convert(lines.first, int).tolist(), texts, strict=True))
+
+
+def _elements(
+    tokens: Tokens, collector: Collector, tag: int, size: int, shapes: dict[int, str], names: str
+) -> None:
+    """Lines with a group's number in the column `tag`, and the number of nodes in `size`."""
+    lines = tokens.lines(tokens.count("elements"), "elements", least=size + 1)
+    tags, sizes = (tokens.convert(lines.first + column, int) for column in (tag, size))
+    named = _names(tokens, names)
+    for rows in groups(sizes):
+        count = int(sizes[rows[0]])
+        if count not in shapes:
+            tokens.fail(f"elements with {count} nodes are not read", lines.first[rows[0]])
+        if (short := lines.sizes[rows] <= size + count).any():
+            tokens.fail(f"the element needs {count} nodes", lines.first[rows[short][0]])
+        nodes = tokens.columns(lines.first[rows] + size + 1, count, int) - 1
+        sets = collector.tagged(tags[rows], shapes[count], named)
+        collector.add_elements(shapes[count], nodes, sets, rows)

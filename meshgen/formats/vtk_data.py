@@ -1,0 +1,240 @@
+"""VTK's data model, which its XML and legacy files share: pieces of cells, with their arrays."""
+
+import json
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import precision
+from ..mesh import LARGEST_CELL, Mesh
+from ..tools.arrays import Array, Ragged, groups
+from ..tools.errors import MeshError
+from ..topology import check_indices, first_twins
+from . import shapes, vtk_names
+from .collector import Collector, not_kept
+from .vtk_names import Arrays
+from .vtu_writer import FORMAT, POLYHEDRON
+
+log = logging.getLogger("meshgen")
+
+_TYPES = {
+    "tetra": (10, 24, 71, 78),
+    "voxel": (11,),
+    "hexahedron": (12, 25, 29, 33, 72, 79),
+    "wedge": (13, 26, 31, 32, 73, 80),
+    "pyramid": (14, 27, 37),
+    "penta_prism": (15,),
+    "hexa_prism": (16,),
+    "polyhedron": (POLYHEDRON,),
+    "triangle": (5, 22, 34, 69, 76),
+    "quad": (9, 23, 28, 30, 70, 77),
+    "pixel": (8,),
+    "polygon": (7,),
+    "ignored": (0, 1, 2, 3, 4, 6, 21, 35, 36, 68, 75),
+}
+SHAPES = {code: shape for shape, codes in _TYPES.items() for code in codes}
+TAGS = "gmsh:physical", "CellEntityIds", "medit:ref", "MaterialIDs"  # cell data: group numbers
+_DUPLICATE_REFINED_OR_HIDDEN_CELL, _HIDDEN_POINT = 1 | 8 | 32, 2  # bits of vtkGhostType
+
+
+def wanted(name: str) -> bool:
+    """Whether an array bears on the mesh."""
+    return name in TAGS or name.startswith(("vtkGhost", "meshgen_", *vtk_names.PREFIXES))
+
+
+@dataclass(eq=False)
+class Piece:
+    points: Array  # (v, 3)
+    types: Array  # (c,)
+    nodes: Ragged  # of each cell
+    faces: Ragged = Ragged.of([])  # of the polyhedra
+    owners: Array = field(default_factory=lambda: np.empty(0, np.int64))  # the cell of each
+    point_data: Arrays = field(default_factory=dict)  # flat, as are the next two
+    cell_data: Arrays = field(default_factory=dict)
+    fields: Arrays = field(default_factory=dict)
+
+
+def grid(points: Array, nodes: Array) -> Piece:
+    """Hexahedra with the `nodes` (c, 8) that `shapes.grid` gives."""
+    if len(points) != nodes.max() + 1:
+        raise MeshError(f"the grid has {nodes.max() + 1} points, but {len(points)} are listed")
+    return Piece(points, np.full(len(nodes), _TYPES["hexahedron"][0]), Ragged.of(nodes))
+
+
+def lattice(axes: list[Array], counts: list[int]) -> Array:
+    """(v, 3): all combinations of the coordinates along three axes, x first."""
+    if [*map(len, axes)] != counts:
+        raise MeshError(f"the grid has {counts} points, but {[*map(len, axes)]} coordinates")
+    return np.stack(np.meshgrid(*axes[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, 3)
+
+
+def face_streams(stream: Ragged, ids: Array) -> tuple[Ragged, Array]:
+    """The loops of the polyhedra `ids`, and the cell of each, from rows `m n v1 .. vn n ...`."""
+    values = np.append(stream.values, 0)
+    at, end = stream.offsets[ids] + 1, stream.offsets[ids + 1]
+    left = values[at - 1]
+    sound = (at < end) & (left > 0) & (left <= LARGEST_CELL)
+    starts, owners = [ids[:0]], [ids[:0]]
+    # Walk all the streams together, a face at a time.
+    while len(active := np.flatnonzero(sound & (left > 0))):
+        sizes = values[np.minimum(at[active], len(values) - 1)]
+        starts.append(at[active])
+        owners.append(ids[active])
+        sound[active] = (sizes > 0) & (sizes < end[active] - at[active])
+        at[active] += 1 + sizes
+        left[active] -= 1
+    if (broken := ~sound | (at != end)).any():
+        raise MeshError(f"the face stream of cell {ids[broken][0]} is corrupt")
+    order = np.argsort(np.concatenate(starts))
+    return _at(values, np.concatenate(starts)[order]), np.concatenate(owners)[order]
+
+
+def records(stream: Array, what: str) -> Ragged:
+    """From `n v1 .. vn n ...`."""
+    starts, at, values = [], 0, stream.tolist()
+    while at < len(values) and values[at] >= 0:
+        starts.append(at)
+        at += 1 + values[at]
+    if at != len(values):
+        raise MeshError(f"the list of {what} is corrupt")
+    return _at(stream, np.array(starts, dtype=np.int64))
+
+
+def _at(stream: Array, starts: Array) -> Ragged:
+    """The records that begin at `starts`."""
+    positions = Ragged.ranges(starts + 1, stream[starts])
+    return positions.holding(stream[positions.values])
+
+
+def mesh(pieces: Iterable[Piece]) -> Mesh:
+    collector, points, fields = Collector(), [np.empty((0, 3))], Arrays()
+    first_vertex = unseen = 0
+    for piece in pieces:
+        fields |= piece.fields
+        if not fields.get("meshgen_format", np.ones(1)).max(initial=0) <= FORMAT:
+            raise MeshError(f"the file's format is newer than {FORMAT}: upgrade this package")
+        check_indices(piece.nodes, len(piece.points), "cell", "vertex")
+        check_indices(piece.faces, len(piece.points), "face", "vertex")
+        visible = _visible(piece)
+        collector.extend(_collect(piece, visible), first_vertex)
+        points.append(piece.points)
+        unseen += int((~visible).sum())
+        first_vertex += len(piece.points)
+    if unseen:
+        log.warning("left out %d ghost or hidden cells", unseen)
+    _names_of_format_1(collector, fields)
+    collector.aliases |= _aliases(fields)
+    x, rounding = np.concatenate(points, dtype=float), fields.get("meshgen_rounding")
+    if rounding is not None and rounding.shape == (3,):
+        # Another program may have saved it again, with fewer digits.
+        return collector.mesh(x, np.maximum(rounding, precision.rounding(x)))
+    return collector.mesh(x)
+
+
+def _table(data: Arrays, name: str, rows: int) -> Array:
+    """(rows, k), and zeros if there is no such array."""
+    values = data.get(name, np.zeros(rows, np.uint8))
+    if rows and (len(values) % rows or not len(values)) or not (np.abs(values) < 2**62).all():
+        raise MeshError(f"the array '{name}' does not have finite values for {rows} rows")
+    return values.reshape(rows, -1 if rows else 1)
+
+
+def _visible(piece: Piece) -> Array:
+    """(c,): neither a copy of another piece's cell, nor blanked."""
+    cells, nodes = len(piece.types), piece.nodes
+    flags = _table(piece.cell_data, "vtkGhostType", cells)[:, 0].astype(np.int64)
+    ghost = (flags & _DUPLICATE_REFINED_OR_HIDDEN_CELL) > 0
+    ghost |= _table(piece.cell_data, "vtkGhostLevels", cells)[:, 0] > 0
+    flags = _table(piece.point_data, "vtkGhostType", len(piece.points))[:, 0].astype(np.int64)
+    if (hidden := (flags & _HIDDEN_POINT) > 0).any():
+        ghost[nodes.rows[hidden[nodes.values]]] = True
+    return ~ghost
+
+
+def _collect(piece: Piece, visible: Array) -> Collector:
+    collector, nodes, shown = Collector(), piece.nodes, np.flatnonzero(visible)
+    solid, surfaces = np.zeros(len(visible), bool), []
+    for ids in (shown[rows] for rows in groups(piece.types[shown])):
+        shape = SHAPES.get(int(piece.types[ids[0]]))
+        if shape is None:
+            raise MeshError(
+                f"cell {ids[0]} has the VTK type {piece.types[ids[0]]}, which is not read: "
+                "convert it with ParaView's Tetrahedralize"
+            )
+        if shape == "polyhedron":
+            own = np.flatnonzero(visible[piece.owners])
+            collector.add_faces(piece.faces.take(own), piece.owners[own])
+        elif shape == "polygon":
+            surfaces.append((ids, nodes.take(ids)))
+        elif shape != "ignored":
+            sizes = nodes.sizes[ids]
+            if (wrong := (sizes < shapes.corners(shape)) | (sizes > LARGEST_CELL)).any():
+                raise MeshError(f"cell {ids[wrong][0]}, a {shape}, has {sizes[wrong][0]} vertices")
+            if shape in shapes.FACES:
+                collector.add_cells(shape, nodes.table(ids), ids)
+            else:
+                surfaces.append((ids, Ragged.of(nodes.table(ids)[:, shapes.SURFACES[shape]])))
+        solid[ids] = shape == "polyhedron" or shape in shapes.FACES
+
+    _own_names(collector, piece, solid)
+    if key := next((name for name in TAGS if name in piece.cell_data), ""):
+        tags = _table(piece.cell_data, key, len(solid))[:, 0].astype(np.int64)
+        cells = np.flatnonzero(solid & (tags >= 0))
+        for ids in (cells[rows] for rows in groups(tags[cells])):
+            collector.add_region(str(tags[ids[0]]), ids)
+        for ids, loops in surfaces:
+            for rows in groups(tags[ids]):
+                tag = tags[ids[rows[0]]]  # 0 and -1 stand for no group, so they declare no crack
+                collector.add_surface(str(tag), loops.take(rows), bonded=tag <= 0)
+    return collector
+
+
+def _own_names(collector: Collector, piece: Piece, solid: Array) -> None:
+    """Those that `vtk_names` wrote."""
+    keys = [k for k in (*piece.point_data, *piece.cell_data) if k.startswith(vtk_names.PREFIXES)]
+    if not keys or not solid.any():
+        return
+    (faces, owners), halves = collector.listed(), []
+    for kind, name in dict.fromkeys(map(vtk_names.split, keys)):
+        key = f"region:{name}" if kind == "region" else f"{kind}-cells:{name}"
+        in_cells = _table(piece.cell_data, key, len(solid))
+        on_vertices = _table(piece.point_data, f"{kind}:{name}", len(piece.points))
+        paired = f"{kind}:{name}" in piece.point_data and in_cells.shape[1] == on_vertices.shape[1]
+        if key not in piece.cell_data or not (paired or kind == "region"):
+            halves.append(name)
+        elif kind == "region":
+            collector.add_region(name, np.flatnonzero(solid & (in_cells[:, 0] > 0)))
+        else:
+            found = vtk_names.marked(faces, owners, on_vertices, in_cells)
+            collector.name_faces(name, found, bonded=kind == "interface")
+    not_kept(halves, "since one of their point and cell arrays is missing")
+
+
+def _names_of_format_1(collector: Collector, fields: Arrays) -> None:
+    """Fields of loops. A filter renumbers the vertices and leaves these, so they may be stale."""
+    named = {
+        key.removeprefix("boundary:"): records(values.astype(np.int64), f"faces in '{key}'")
+        for key, values in fields.items()
+        if key.startswith("boundary:")
+    }
+    if not named:
+        return
+    outer = collector.outer_faces()[1]
+    twin = first_twins(Ragged.join([outer, *named.values()]))
+    if (twin[len(outer) :] < len(outer)).all():
+        for name, loops in named.items():
+            collector.add_surface(name, loops)
+    else:
+        not_kept(named, "since the mesh was changed after they were stored, in format 1")
+
+
+def _aliases(fields: Arrays) -> dict[str, str]:
+    if "meshgen_aliases" not in fields:
+        return {}
+    try:
+        pairs = json.loads(fields["meshgen_aliases"].astype(np.uint8).tobytes())
+        return {number: str(name) for number, name in pairs.items()}
+    except (ValueError, AttributeError, RecursionError):
+        raise MeshError("the array 'meshgen_aliases' is corrupt") from None

@@ -1,0 +1,170 @@
+"""Join cells across their common faces, but leave cracks and baffles open.
+
+A site is a place with one or more vertices. Twins are faces on the same sites. Two cells' twins
+become one face, unless they are the sides of a crack: see `_two_sided`.
+"""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import repair, topology
+from .tools.arrays import Array, Ragged, components, distinct
+from .tools.errors import MeshError
+
+log = logging.getLogger("meshgen")
+
+
+@dataclass(frozen=True, eq=False)
+class Joined:
+    vertices: Array
+    faces: Ragged
+    cells: Ragged
+    number: Array  # of each given face among `faces`; -1 if it is no cell's face
+    two_sided: Array  # the faces on both sides of cracks and baffles
+
+
+def join(x: Array, faces: Ragged, cells: Ragged, named: Array, rounding: Array) -> Joined:
+    """Weld vertices, identify twins, and drop what no cell uses. `named` is a mask of `faces`."""
+    site = repair.sites(x, faces, rounding)
+    used, sites = distinct(faces.values), site[faces.values]
+    faces = faces.keep(sites != sites[faces.successor])
+    cells = cells.keep(faces.sizes[cells.values] > 2)
+    if cells.sizes.min() < 2:
+        raise MeshError(f"cell {cells.sizes.argmin()} has no volume: its vertices coincide")
+
+    loops = faces.holding(site[faces.values])
+    twin = topology.first_twins(loops)
+    given_twin = twin if (site[used] == used).all() else topology.first_twins(faces)
+    given = _Given(x, faces, cells, site, twin, given_twin)
+    pairs = _two_sided(given, named)
+    if len(pairs):
+        x, loops, twin = _leave_open(given, pairs)
+    welded = (site[used] != used) & ~np.isin(used, loops.take(pairs.ravel()).values)
+    if welded.any():
+        log.warning("welded %d vertices to others at the same place", welded.sum())
+
+    kept = distinct(twin[cells.values])
+    number = np.full(len(faces), -1)
+    number[kept] = np.arange(len(kept))
+    number, loops = number[twin], loops.take(kept)
+    is_used = np.bincount(loops.values, minlength=len(x)) > 0
+    loops = loops.holding((np.cumsum(is_used) - 1)[loops.values])
+    sides = cells.holding(number[cells.values])
+    return Joined(x[is_used], loops, sides, number, number[pairs.ravel()])
+
+
+@dataclass(frozen=True, eq=False)
+class _Given:
+    x: Array
+    faces: Ragged
+    cells: Ragged
+    site: Array  # of each vertex: the first vertex there
+    twin: Array  # of each face: the first on the same sites
+    same: Array  # of each face: the first on the same vertices
+
+    def owners(self) -> Array:
+        """A cell of each face, or -1."""
+        owner = np.full(len(self.faces), -1)
+        owner[self.cells.values] = self.cells.rows
+        return owner
+
+    def corners(self, faces: Array) -> Ragged:
+        """Where the corners of `faces` stand in `self.faces`, by site: so twins' correspond."""
+        at = self.faces.positions(faces)
+        return at.holding(at.values[np.lexsort([self.site[self.faces.values[at.values]], at.rows])])
+
+
+def _two_sided(given: _Given, named: Array) -> Array:
+    """(m, 2): the twins to leave apart. Both have a name, or they are part of a `_hinged` crack."""
+    if given.same is given.twin and not named[given.cells.values].any():
+        return np.empty((0, 2), np.int64)
+    sides = given.cells.values
+    sides = sides[np.bincount(given.twin[sides])[given.twin[sides]] == 2]
+    pairs = sides[np.argsort(given.twin[sides], kind="stable")].reshape(-1, 2)
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    doubled = given.same[pairs[:, 0]] != given.same[pairs[:, 1]]
+    # A surface element names the face on its own vertices. Where those are not doubled, it
+    # names an interface, and only a name on each cell's own face makes a baffle.
+    by_vertices = np.bincount(given.same, named)[given.same] > 0
+    apart = np.where(doubled[:, None], by_vertices[pairs], named[pairs]).all(axis=1)
+    if (doubled & ~apart).any():
+        apart[doubled] |= _hinged(given, pairs[doubled])
+    return pairs[apart]
+
+
+def _hinged(given: _Given, pairs: Array) -> Array:
+    """(m,): which twins (m, 2) with doubled vertices form a crack that ends inside a body.
+
+    Its vertices are exact copies, except at its tip, which both sides share. The seam of a
+    revolved grid has no tip, and a stray copy of a vertex lies in several faces of one cell.
+    """
+    owner, sides = given.owners(), given.cells.values
+    piece = _labels(len(given.cells), (given.cells.rows, given.same[sides]))
+    within = piece[owner[pairs[:, 0]]] == piece[owner[pairs[:, 1]]]
+    front, back = (given.corners(faces) for faces in pairs[within].T)
+    a, b, pair = given.faces.values[front.values], given.faces.values[back.values], front.rows
+    crack = _labels(len(front), (pair[a != b], given.site[a[a != b]]))
+    has_tip = np.isin(crack, crack[pair[a == b]])
+    inexact = np.isin(crack, crack[pair[(given.x[a] != given.x[b]).any(axis=1)]])
+    keys = np.sort(crack[:, None] * len(given.cells) + owner[pairs[within]], axis=None)
+    wraps = np.isin(crack, keys[1:][keys[1:] == keys[:-1]] // len(given.cells))
+    within[within] = has_tip & ~inexact & ~wraps
+    return within
+
+
+def _leave_open(given: _Given, pairs: Array) -> tuple[Array, Ragged, Array]:
+    """Vertices, loops and twins, with a vertex for each side of the two-sided `pairs` (m, 2).
+
+    The dofs sit at the vertices, so a baffle whose sides share theirs would not part anything.
+    """
+    faces, owner = given.faces, given.owners()
+    sites, face, sides = given.site[faces.values], faces.rows, given.cells.values
+
+    # Each face now stands for itself, for its partner in a join, or for a face on its vertices.
+    standing = np.arange(len(faces))
+    standing[given.twin[sides]] = sides
+    twin = standing[given.twin]
+    standing[given.same[pairs]] = pairs
+    twin = np.where(np.isin(given.twin, given.twin[pairs]), standing[given.same], twin)
+    twin[pairs] = pairs
+
+    # The corners at a site on a crack share a vertex if a cell or a joined face links them,
+    # or if they were given one and no baffle parts them.
+    at = np.flatnonzero(np.isin(sites, sites[faces.positions(pairs[:, 0]).values]))
+    at = at[owner[face[at]] >= 0]
+    of_sides = faces.positions(sides)
+    on_crack = np.isin(of_sides.values, at)
+    corner = np.searchsorted(at, of_sides.values[on_crack])
+    cell = given.cells.rows[of_sides.rows[on_crack]]
+    baffles = pairs[given.same[pairs[:, 0]] == given.same[pairs[:, 1]], 0]
+    whole = np.flatnonzero(~np.isin(sites[at], sites[faces.positions(baffles).values]))
+    fan = _labels(
+        len(at),
+        (corner, cell * len(given.x) + sites[at[corner]]),
+        (np.arange(len(at)), twin[face[at]] * len(given.x) + sites[at]),
+        (whole, faces.values[at[whole]]),
+    )
+    vertex = np.full(fan.max() + 1, len(given.x))
+    np.minimum.at(vertex, fan, faces.values[at])
+    taken = np.ones(len(vertex), bool)
+    taken[np.unique(vertex, return_index=True)[1]] = False
+    x = np.vstack([given.x, given.x[vertex[taken]]])
+    vertex[taken] = len(given.x) + np.arange(taken.sum())
+    sites[at] = vertex[fan]
+
+    # Both sides run alike, so that a warped pair is split alike.
+    front, back = (given.corners(side).values for side in pairs.T)
+    shift = faces.offsets[face[back]] - faces.offsets[face[front]]
+    sites[front + shift] = sites[back]
+    return x, faces.holding(sites), twin
+
+
+def _labels(n: int, *links: tuple[Array, Array]) -> Array:
+    """The connected parts of n nodes. A link is (nodes, keys), and joins those of equal keys."""
+    ends = []
+    for nodes, keys in links:
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        ends.append([nodes, nodes[first[which]]])
+    return components(n, *np.concatenate(ends, axis=1))

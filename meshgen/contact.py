@@ -10,7 +10,7 @@ import numpy as np
 
 from . import geometry, locate, repair
 from .mesh import Mesh
-from .tools.arrays import Array, dot, norm, unit
+from .tools.arrays import Array, distinct, dot, norm, unit
 from .tools.boxes import BoxTree
 from .tools.errors import MeshError, point
 from .topology import FUSE
@@ -24,20 +24,22 @@ PARALLEL = np.cos(np.radians(31))  # not a round angle, which meshes have
 Contacts = Iterator[tuple[Array, Array]]  # batches of triangles, and of the cells that they meet
 
 
-def check_conforming(mesh: Mesh) -> None:
-    skin = _Skin(mesh)
-    if not len(skin.free):
-        return
+def check_conforming(mesh: Mesh) -> Array:
+    """Returns the faces that touch and may: the named sides of a thin wall within one piece."""
+    skin, walls = _Skin(mesh), [mesh.two_sided]
     for contacts in _buried, _crossed, _spanned:
         for triangles, cells in contacts(skin):
-            if len(triangles):
-                first = np.lexsort([cells, triangles])[0]
+            is_wall = _on_wall(skin, triangles, cells)
+            walls.append(skin.face[triangles[is_wall]])
+            if not is_wall.all():
+                first = np.lexsort([cells, triangles, is_wall])[0]
                 raise MeshError(
                     f"cells {skin.cell[triangles[first]]} and {cells[first]} overlap, touch or "
                     f"nearly touch at {point(skin.corners[triangles[first]].mean(axis=0))} without "
                     f"sharing a face. {FUSE}. At a hanging node, list the larger cell as a "
                     "polyhedron with the smaller faces"
                 )
+    return distinct(np.concatenate(walls))
 
 
 class _Skin:
@@ -53,6 +55,9 @@ class _Skin:
         self.face, self.corners = self._triangles()
         self.cell = mesh.face_cells[self.face, 0]
         self.free = np.flatnonzero(~np.isin(self.face, mesh.two_sided))
+        # A name for all the boundary declares nothing.
+        parts = [ids for ids in mesh.boundaries.values() if len(ids) < len(mesh.boundary_faces)]
+        self.named = np.isin(self.face, np.concatenate([self.face[:0], *parts]))
 
         opposite = np.roll(self.corners, -2, axis=1) - np.roll(self.corners, -1, axis=1)
         doubled = np.cross(opposite[:, 0], opposite[:, 1])
@@ -111,6 +116,16 @@ class _Skin:
     def barycentric(self, triangles: Array, x: Array) -> Array:
         """(m, k, 3): of the points x (m, k, 3), projected on `triangles` (m,)."""
         return (x - self.corners[triangles, :1]) @ self.gradients[triangles].mT + [1, 0, 0]
+
+
+def _on_wall(skin: _Skin, triangles: Array, cells: Array) -> Array:
+    """A mesher may move the sides of a baffle against each other, and a little into each other."""
+    mesh, own = skin.mesh, skin.cell[triangles]
+    allowed = skin.named[triangles] & (mesh.cell_pieces[own] == mesh.cell_pieces[cells])
+    depth = np.minimum(skin.width[triangles], skin.thickness[own]) / 10
+    x = skin.corners[triangles].mean(axis=1) - depth[:, None] * skin.normal[triangles]
+    allowed[allowed] = ~locate.surrounds(mesh, cells[allowed], x[allowed], skin.slack)
+    return allowed
 
 
 def _buried(skin: _Skin) -> Contacts:

@@ -86,6 +86,39 @@ def shuffled(original, seed):
     return meshgen.Mesh.from_cells(original.vertices[np.argsort(number)], cells), number
 
 
+def together(*meshes):
+    """Their cells in one mesh, with their names. Nothing is checked beyond what `Mesh` does."""
+    starts = np.cumsum([[0, 0], *([len(m.vertices), len(m.faces)] for m in meshes)], axis=0)
+    faces, cells, named = [], [], {}
+    for m, (vertex, face) in zip(meshes, starts, strict=False):
+        faces += [loop + vertex for loop in m.faces]
+        cells += [cell + face for cell in m.cells]
+        for name, ids in m.boundaries.items():
+            named.setdefault(name, []).extend(ids + face)
+    return meshgen.Mesh(np.vstack([m.vertices for m in meshes]), faces, cells, named)
+
+
+def contents(found):
+    """What must survive a copy, in a form that does not depend on the order of the faces."""
+
+    def sides(faces):
+        cells = np.sort(found.face_cells[faces]).tolist()
+        return sorted(
+            (c, sorted(found.faces[f].tolist())) for c, f in zip(cells, faces, strict=True)
+        )
+
+    named = [
+        {k: sides(v) for k, v in sets.items()} for sets in (found.boundaries, found.interfaces)
+    ]
+    regions = {name: cells.tolist() for name, cells in found.regions.items()}
+    return found.vertices.tolist(), len(found.faces), named, regions, dict(found.aliases)
+
+
+def areas(found, sets=None):
+    sets = found.boundaries if sets is None else sets
+    return {name: found.geometry.face_areas[faces].sum() for name, faces in sets.items()}
+
+
 def worst(solution, exact=None):
     return max(value for value in solution.errors(exact).values() if value is not None)
 

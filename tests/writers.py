@@ -2,6 +2,7 @@
 
 import gzip
 
+import netCDF4
 import numpy as np
 
 import meshgen
@@ -101,3 +102,56 @@ WRITERS = {
     "foam-gzip": lambda mesh, folder: foam(mesh, folder, packed=True),
     "foam-binary": lambda mesh, folder: foam(mesh, folder, binary=True),
 }
+
+
+def exodus(folder, layout="NETCDF3_64BIT_OFFSET"):
+    """One cell of each shape, apart, with a side set for each side number."""
+    square = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]]
+    triangle = [square[0], square[1], square[3]]
+    shapes = {
+        "HEX8": [*square, *np.add(square, [0, 0, 1])],
+        "WEDGE": [*triangle, *np.add(triangle, [0, 0, 1])],
+        "PYRAMID5": [*square, [0.5, 0.5, 1]],
+        "TETRA4": [*triangle, [0, 0, 1]],
+    }
+    x = np.vstack([np.add(corners, [2.0 * i, 0, 0]) for i, corners in enumerate(shapes.values())])
+    with netCDF4.Dataset(folder / "m.exo", "w", format=layout) as file:
+
+        def add(name, values, **dimensions):
+            for key, size in dimensions.items():
+                if key not in file.dimensions:
+                    file.createDimension(key, size)
+            values = np.asarray(values)
+            kind = "i4" if values.dtype.kind == "i" else values.dtype
+            file.createVariable(name, kind, [*dimensions])[:] = values
+            return file[name]
+
+        def sets(kind, count, names):
+            add(f"{kind}_status", [1] * len(names), **{count: len(names)})
+            add(
+                f"{kind}_prop1", 10 * np.arange(1, len(names) + 1), **{count: len(names)}
+            ).setncattr("name", "ID")
+            letters = np.array(names, "S33").view("S1").reshape(-1, 33)
+            add(f"{kind}_names", letters, **{count: len(names)}, len_name=33)
+
+        file.setncatts({"api_version": np.float32(8.03), "version": np.float32(8.03), "title": ""})
+        file.setncatts({"floating_point_word_size": np.int32(8), "file_size": np.int32(1)})
+        for key, size in {"num_dim": 3, "num_elem": 4, "len_string": 33, "time_step": None}.items():
+            file.createDimension(key, size)
+        file.createVariable("time_whole", "f8", ["time_step"])
+        for axis, values in zip("xyz", x.T, strict=True):
+            add(f"coord{axis}", values, num_nodes=len(x))
+        sets("eb", "num_el_blk", ["steel", "", "roof", "tip"])
+        first = 1
+        for n, (kind, corners) in enumerate(shapes.items(), 1):
+            sizes = {f"num_el_in_blk{n}": 1, f"num_nod_per_el{n}": len(corners)}
+            add(f"connect{n}", [first + np.arange(len(corners))], **sizes).elem_type = kind
+            first += len(corners)
+        sets("ss", "num_side_sets", [f"side {n}" for n in range(1, 6)] + [""])
+        for n, count in enumerate([4, 4, 4, 4, 3, 1], 1):
+            add(f"elem_ss{n}", np.arange(1, count + 1), **{f"num_side_ss{n}": count})
+            add(f"side_ss{n}", [n] * count, **{f"num_side_ss{n}": count})
+        sets("ns", "num_node_sets", ["floor", "apex"])
+        add("node_ns1", 1 + np.flatnonzero(x[:, 2] == 0), num_nod_ns1=14)
+        add("node_ns2", [len(x)], num_nod_ns2=1)
+    return folder / "m.exo"

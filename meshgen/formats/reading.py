@@ -9,6 +9,7 @@ import numpy as np
 
 from ..contact import check_conforming
 from ..mesh import Mesh
+from ..tools.arrays import Array
 from ..tools.errors import MeshError, place, point
 from ..tools.files import PathLike, decode, read_bytes, wide_encoding
 from ..topology import FUSE
@@ -40,8 +41,8 @@ def read(path: PathLike) -> Mesh:
     with place(path):
         with np.errstate(invalid="ignore", over="ignore"):  # the mesh refuses what is not finite
             mesh = _read(Path(path))
-        check_conforming(mesh)
-    _describe(mesh)
+        walls = check_conforming(mesh)
+    _describe(mesh, walls)
     return mesh
 
 
@@ -113,16 +114,16 @@ def _read(path: Path) -> Mesh:
     )
 
 
-def _describe(mesh: Mesh) -> None:
+def _describe(mesh: Mesh, walls: Array) -> None:
     """What is valid, but may not be what was meant."""
-    if len(mesh.two_sided):
-        names = [n for n, faces in mesh.boundaries.items() if np.isin(faces, mesh.two_sided).any()]
+    if len(walls):
+        names = [n for n, faces in mesh.boundaries.items() if np.isin(faces, walls).any()]
         log.warning(
-            "%d faces of %s lie back to back, near %s, and stay a crack or baffle. If the two "
-            "sides are one body: %s",
-            len(mesh.two_sided),
+            "%d faces of %s lie back to back, near %s, and stay apart as a crack or baffle. "
+            "Is that not meant? %s",
+            len(walls),
             ", ".join(f"'{name}'" for name in names),
-            point(mesh.geometry.face_centroids[mesh.two_sided[0]]),
+            point(mesh.geometry.face_centroids[walls[0]]),
             FUSE,
         )
     if pieces := mesh.cell_pieces.max():

@@ -13,10 +13,11 @@ class BoxTree:
     """Boxes, by their corners `low` and `high` (n, 3), halved again and again at the median."""
 
     def __init__(self, low: Array, high: Array) -> None:
-        depth = (len(low) - 1).bit_length()
+        depth = max(len(low) - 1, 0).bit_length()
         self.count, order = len(low), np.arange(2**depth)
         # Copies of the last box fill the tree up.
-        low, high = (corner[np.minimum(order, self.count - 1)] for corner in (low, high))
+        filling = np.zeros((len(order) - self.count, 3))
+        low, high = (np.vstack([x, filling + x[-1:].sum(axis=0)]) for x in (low, high))
         centres = np.ascontiguousarray((low + high).T)
         for level in range(depth):
             nodes = order.reshape(2**level, -1)

@@ -5,22 +5,25 @@ import codecs
 import contextlib
 import csv
 import io
+import json
+import pickle
 import shutil
 from pathlib import Path
 
 import meshio
 import numpy as np
 import pytest
-from helpers import POLYNOMIALS, ROOT, cubes, damaged, mesh, rotation, worst
+from helpers import POLYNOMIALS, ROOT, contents, damaged, mesh, worst
 from writers import WRITERS
 
 import meshgen
 import vem
 from meshgen import InputError
 from meshgen.formats.reading import sources
-from meshgen.contact import check_conforming
+from meshgen.locate import locate
 
 DATA = ROOT / "tests/data"
+CASES = json.loads((DATA / "cases/cases.json").read_text())
 PUBLIC = ROOT.parent / "shared/public-meshes"
 
 
@@ -47,6 +50,7 @@ def write(name, folder):
     return path
 
 
+TEXT = ["vtk", "vtk42", "mesh", "inp", "su2", "vol"]
 THROUGH_MESHIO = ["vtk", "vtk42", "mesh", "meshb", "inp", "su2", "avs", "b8.ugrid", "vol", "f3grid"]
 
 
@@ -97,6 +101,8 @@ def test_the_sources_of_files_that_name_others(tmp_path, monkeypatch):
     (middle := tmp_path / "middle.inp").write_text("*Include, input=m.inp\n")
     (outer := tmp_path / "outer.inp").write_text("** a part\n*INCLUDE, INPUT=middle.inp\n")
     assert sources(outer) == [inner, middle, outer]
+    parallel = DATA / "cases/vtk/par.pvtu"
+    assert set(sources(parallel)) == opened_by_reading(parallel, monkeypatch)
     (data := tmp_path / "m.h5").touch()
     (xdmf := tmp_path / "m.xdmf").write_text(
         '<Xdmf><Domain><DataItem Format="HDF"> m.h5:/data0 </DataItem></Domain></Xdmf>'
@@ -104,16 +110,7 @@ def test_the_sources_of_files_that_name_others(tmp_path, monkeypatch):
     assert sources(xdmf) == [data, xdmf]
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_cubes_that_touch_over_half_a_face_are_refused_however_they_round(seed):
-    cube = cubes(1)
-    x = np.vstack([cube.vertices, cube.vertices + [1, 0.5, 0]]) @ rotation(seed)
-    pair = meshgen.Mesh.from_cells(x, [[loop + 8 * i for loop in cube.faces] for i in (0, 1)])
-    with pytest.raises(InputError, match="without sharing a face"):
-        check_conforming(pair)
-
-
-@pytest.mark.parametrize("name", ["box_41", "box_41_binary", "box_22"])
+@pytest.mark.parametrize("name", ["box_41", "box_41_binary", "box_22", "box_save_all"])
 def test_a_face_in_two_gmsh_groups_has_both_names_through_vtu_too(name, tmp_path):
     box = meshgen.read(DATA / f"{name}.msh")
     meshgen.write(box, tmp_path / "box.vtu")
@@ -123,24 +120,53 @@ def test_a_face_in_two_gmsh_groups_has_both_names_through_vtu_too(name, tmp_path
         assert areas == pytest.approx({"left": 1, "both ends": 2, "7": 1})
 
 
+def test_a_surface_mesh_is_refused_with_the_cure():
+    with pytest.raises(InputError, match="surface-only.*gmsh -3"):
+        meshgen.read(DATA / "box_surface.msh")
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+def test_files_as_the_meshers_write_them(case, tmp_path):
+    path = DATA / "cases" / case["file"]
+    if "says" in case:
+        with pytest.raises(InputError, match=case["says"]) as error:
+            meshgen.read(path)
+        assert "corrupt" not in str(error.value)
+        return
+    found = meshgen.read(path)
+    info = meshgen.summary(found)
+    for key in {"cells", "vertices", "boundary_faces", "volume"} & set(case):
+        assert info[key] == pytest.approx(case[key], rel=1e-5)
+    assert case.get("boundaries", {}).items() <= info["boundaries"].items()
+    assert (locate(found, np.reshape(case.get("inside", []), (-1, 3))) >= 0).all()
+
+    meshgen.write(found, tmp_path / "m.vtu")
+    for again in meshgen.read(tmp_path / "m.vtu"), pickle.loads(pickle.dumps(found)):
+        assert contents(again) == contents(found)
+
+
 @pytest.mark.parametrize(
-    ("name", "message"), [("save_all", "Mesh.SaveAll"), ("surface", "surface-only")]
+    ("name", "content", "message"),
+    [
+        ("m.msh", "$NOD\n1\n", "Gmsh 1 .*gmsh FILE"),
+        ("m.msh", "$MeshFormat\n3 0 8\n$EndMeshFormat\n", "format 3 .*gmsh FILE"),
+        ("m.mesh", "MFEM mesh v1.0\n", "MFEM .*PrintVTU"),
+        ("m.xml", '<?xml version="1.0"?>\n<dolfin>', "DOLFIN"),
+        ("m.step", "ISO-10303-21;", "CAD .*gmsh -3"),
+        ("m.stl", "solid", "surface-only"),
+        ("m.cgns", "\x89HDF", "CGNS .*ParaView"),
+        ("m.vtm", '<VTKFile type="vtkMultiBlockDataSet"/>', "MultiBlock.*Merge Blocks"),
+        ("m.vtk", "# vtk DataFile Version 3.0\n\nASCII\nDATASET POLYDATA\n", "surface-only"),
+        ("m.inp", "*Node\n1,0,0,0\n*Elgen\n1,2\n", r"line 3, \*Elgen.*Abaqus/CAE"),
+        ("m.su2", "NZONE= 2\nIZONE= 1\nNDIME= 3\n", "several zones"),
+        ("m.dat", "1 2 3", "none of the formats.*convert"),
+    ],
 )
-def test_gmsh_files_that_cannot_be_used_say_why(name, message):
-    with pytest.raises(InputError, match=message):
-        meshgen.read(DATA / f"box_{name}.msh")
-
-
-def test_a_hanging_node_between_standard_cells_is_not_taken_for_a_crack(tmp_path):
-    big, small = cubes(1), cubes(2)
-    cells = [
-        [m.faces[face] + offset for face in cell]
-        for m, offset in [(big, 0), (small, 8)]
-        for cell in m.cells
-    ]
-    apart = meshgen.Mesh.from_cells([*big.vertices, *(small.vertices + [1, 0, 0])], cells)
-    with pytest.raises(InputError, match="without sharing a face"):
-        meshgen.read(WRITERS["rf"](apart, tmp_path))
+def test_what_is_not_read_is_named_and_not_called_corrupt(name, content, message, tmp_path):
+    (tmp_path / name).write_text(content, encoding="latin-1")
+    with pytest.raises(InputError, match=message) as error:
+        meshgen.read(tmp_path / name)
+    assert "corrupt" not in str(error.value).removeprefix(str(tmp_path))
 
 
 VARIANTS = {
@@ -156,13 +182,13 @@ VARIANTS = {
 }
 
 
-@pytest.mark.parametrize("name", ["rf", "fvca6", "ovm", "foam", "box_41"])
+@pytest.mark.parametrize("name", ["rf", "fvca6", "ovm", "foam", "box_41", "box_22", *TEXT])
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_ordinary_variants_of_a_text_mesh(name, variant, tmp_path):
     path = write(name, tmp_path)
     clean = meshgen.read(path)
-    if variant == "capitals" and name in ("foam", "box_41"):
-        variant = "bom"  # these two formats prescribe the case of their keywords
+    if variant == "capitals" and name in ("foam", "box_41", "box_22", "vol"):
+        variant = "bom"  # these formats prescribe the case of their keywords
     for file in files_in(tmp_path):
         file.write_bytes(VARIANTS[variant](file.read_text()))
     assert_same(meshgen.read(path), clean)

@@ -108,6 +108,48 @@ def test_selectors(where, count):
     assert select(cubes(4), where).sum() == count
 
 
+NAMES = {"hot side": "xmin", "inlet-1": "xmax", "nuts and bolts": "ymin", "z": "ymax"}
+NAMES |= {"7": "zmin", "wall (top)": "zmax"}
+
+
+@pytest.mark.parametrize(
+    ("where", "count"),
+    [
+        ("hot side or inlet-1", 32),
+        ("Hot Side & z > 0.5", 8),
+        ("(hot side | inlet-1) and not (z<0.5)", 16),
+        ("not inlet-1", 80),
+        ("nuts and bolts or 7", 32),
+        ("'nuts and bolts' and x < 0.5", 8),
+        ("“hot side” or wall (top)", 32),
+        ("z and (z) > 0.5", 8),
+        ("~7 AND !z", 64),
+        ("(x - 1)*(y - 1) == 0 or 7", 48),
+    ],
+)
+def test_any_name_works_in_a_combined_selector(where, count):
+    cube = cubes(4)
+    named = {name: cube.boundaries[side] for name, side in NAMES.items()}
+    assert select(meshgen.Mesh(cube.vertices, cube.faces, cube.cells, named), where).sum() == count
+
+
+@pytest.mark.parametrize(
+    ("where", "message"),
+    [
+        ("xmin or inlet-2", "unknown boundary 'inlet-2'"),
+        ("xmin or", "unknown boundary ''"),
+        ("(xmin or x > 0", "not an expression"),
+        ("not " * 99 + "xmin", "nested too deeply"),
+        ("core", "'core' is a region"),
+    ],
+)
+def test_selectors_that_are_wrong(where, message):
+    cube = cubes(1)
+    cube = meshgen.Mesh(cube.vertices, cube.faces, cube.cells, cube.boundaries, {"core": [0]})
+    with pytest.raises(vem.InputError, match=message):
+        select(cube, where)
+
+
 def two_cubes():
     one = cubes(1)
     loops = [[one.faces[face] + shift for face in one.cells[0]] for shift in (0, 8)]

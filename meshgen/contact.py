@@ -69,7 +69,9 @@ class _Skin:
         self.tolerance = np.clip(2 * self.blur, SLOT * self.width, self.width / 20)
 
         self.reach = np.maximum(self.tolerance, self.apart[self.cell] * mesh.cell_pieces.any())
-        self.low, self.high = self.corners.min(axis=1), self.corners.max(axis=1)
+        self.frame = _frame(mesh)
+        turned = self.corners @ self.frame
+        self.low, self.high = turned.min(axis=1), turned.max(axis=1)
         self.tree = BoxTree(self.low, self.high)
 
     def _blur(self, faces: Array) -> Array:
@@ -118,6 +120,15 @@ class _Skin:
         return (x - self.corners[triangles, :1]) @ self.gradients[triangles].mT + [1, 0, 0]
 
 
+def _frame(mesh: Mesh) -> Array:
+    """(3, 3): columns along the largest boundary face, in which a turned grid's boxes are tight."""
+    face = mesh.boundary_faces[mesh.geometry.face_areas[mesh.boundary_faces].argmax()]
+    loop, normal = mesh.vertices[mesh.faces[face]], mesh.geometry.face_normals[face]
+    sides = np.cross(np.roll(loop, 1, axis=0) - loop, normal)
+    across = unit(sides[np.argsort(norm(sides))[-2]])  # the longest may be a diagonal
+    return np.column_stack([across, np.cross(normal, across), normal])
+
+
 def _on_wall(skin: _Skin, triangles: Array, cells: Array) -> Array:
     """A mesher may move the sides of a baffle against each other, and a little into each other."""
     mesh, own = skin.mesh, skin.cell[triangles]
@@ -131,9 +142,10 @@ def _on_wall(skin: _Skin, triangles: Array, cells: Array) -> Array:
 def _buried(skin: _Skin) -> Contacts:
     """The lifted centre is in a cell: bodies lie on one another, or one is inside the other."""
     mesh, centres = skin.mesh, skin.corners.mean(axis=1)
-    ends = centres[skin.free], (centres + skin.reach[:, None] * skin.normal)[skin.free]
-    tree = BoxTree(*locate.cell_boxes(mesh))
-    for a, cell in tree.meeting(np.minimum(*ends), np.maximum(*ends)):
+    lifts = np.stack([skin.tolerance, skin.reach])[..., None] * skin.normal
+    ends = (centres + lifts)[:, skin.free] @ skin.frame
+    tree = BoxTree(*geometry.boxes(mesh.vertices @ skin.frame, mesh.cell_vertices))
+    for a, cell in tree.meeting(ends.min(axis=0), ends.max(axis=0)):
         other = skin.cell[skin.free[a]] != cell
         a, cell = skin.free[a[other]], cell[other]
         x = centres[a] + skin.gap(a, cell, skin.tolerance[a])[:, None] * skin.normal[a]

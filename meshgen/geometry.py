@@ -55,6 +55,12 @@ def diameters(vertices: Array, sets: Ragged) -> Array:
     return result
 
 
+def boxes(vertices: Array, sets: Ragged) -> tuple[Array, Array]:
+    """The lowest and the highest coordinates (n, 3) in each set."""
+    x = vertices[sets.values]
+    return sets.reduce(x, np.minimum), sets.reduce(x, np.maximum)
+
+
 def warp(vertices: Array, faces: Ragged, area_vectors: Array) -> Array:
     """The largest distance of a face's vertices from its mean plane."""
     rows = faces.rows

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from .geometry import resolution
+from .geometry import boxes, resolution
 from .mesh import Mesh
 from .tools.arrays import Array, Ragged, chunks, dot, norm
 from .tools.ties import ranks
@@ -18,15 +18,8 @@ def locate(mesh: Mesh, x: Array) -> Array:
     return found
 
 
-def cell_boxes(mesh: Mesh) -> tuple[Array, Array]:
-    """The lowest and highest coordinates (c, 3) of each cell."""
-    sets = mesh.cell_vertices
-    corners = mesh.vertices[sets.values]
-    return sets.reduce(corners, np.minimum), sets.reduce(corners, np.maximum)
-
-
 def _locate(mesh: Mesh, x: Array, slack: float) -> Array:
-    low, high = cell_boxes(mesh)
+    low, high = boxes(mesh.vertices, mesh.cell_vertices)
     low, high = low - slack, high + slack
     near = Ragged.of(
         [

@@ -23,19 +23,24 @@ def sources(path: Path) -> list[Path]:
 
 def read(path: Path) -> Mesh:
     instances, tied = _instances(Deck(path))
-    placed = [part for _, part, _ in instances[:-1]]
-    cells = sum(len(block.labels) for part in placed for block in part.elements)
-    nodes = sum(len(labels) for part in placed for labels in part.labels)
-    repeated = len({id(part.labels[-1]) for part in placed}) < len(placed)
-    if repeated and (cells > MOST_CELLS or nodes > 8 * MOST_CELLS):
-        raise MeshError(
-            f"the instances hold {cells} elements and {nodes} nodes, above the limit of "
-            f"{MOST_CELLS} and {8 * MOST_CELLS}"
-        )
+    if len(placed := [part for name, part, _ in instances if name]) > 1:
+        _check_size(placed)
     model = Model()
     for name, part, frame in instances:
         model.place(name, part, frame)
     return model.mesh(tied)
+
+
+def _check_size(parts: list[Part]) -> None:
+    """Instances repeat their parts, so the file's length is no bound on what they hold."""
+    for what, count, limit in (
+        ("elements", sum(len(e.labels) for p in parts for e in p.elements), MOST_CELLS),
+        ("nodes", sum(len(labels) for p in parts for labels in p.labels), 8 * MOST_CELLS),
+        ("keywords", sum(len(p.sets) + len(p.elements) + len(p.x) for p in parts), 100_000),
+        ("characters of sets", sum(len(c.data) for p in parts for c in p.sets), 50 * MOST_CELLS),
+    ):
+        if count > limit:
+            raise MeshError(f"the instances hold {count} {what}, above the limit of {limit}")
 
 
 def _instances(deck: Deck) -> tuple[list[tuple[str, Part, Array]], set[str]]:

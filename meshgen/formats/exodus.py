@@ -36,14 +36,19 @@ def _load(data: bytes) -> tuple[dict[str, Array], dict[str, str]]:
     """The arrays that bear on the mesh, and the element type of each block."""
     import netCDF4
 
-    # From memory, since the library pads a truncated file on disk with zeros.
-    with netCDF4.Dataset("mesh", memory=data) as file:
+    # The library reads a classic file's header in chunks that may pass its end, and would take
+    # zeros for what a truncated one lacks. Other bytes after the end give that away.
+    beyond = b"\xff" * 2**16 if data.startswith(b"CDF") else b""
+    with netCDF4.Dataset("mesh", memory=data + beyond) as file:
         file.set_auto_maskandscale(False)
         file.set_auto_chartostring(False)
         needed: dict[str, Any] = {k: v for k, v in file.variables.items() if _NEEDED.fullmatch(k)}
         check_size([variable.shape for variable in needed.values()], len(data))
         types = {k: str(v.elem_type).upper() for k, v in needed.items() if k.startswith("connect")}
-        return {key: np.array(variable[:]) for key, variable in needed.items()}, types
+        arrays = {key: np.array(variable[:]) for key, variable in needed.items()}
+    if any(set(values.ravel()[-1:].tobytes()) == {0xFF} for values in arrays.values()):
+        raise MeshError("the file is truncated")
+    return arrays, types
 
 
 def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector, Array]:

@@ -2,10 +2,10 @@
 
 import re
 
-_GMSH = "gmsh FILE -save -format msh41 -o new.msh"
+_GMSH = "convert it with gmsh FILE -save -format msh41 -o new.msh"
 _PARAVIEW = "open it in ParaView, apply Merge Blocks, and save as .vtu"
 _MESH_IT = "it holds a shape and no cells, so mesh it: gmsh -3 FILE -o new.msh"
-_SURFACE = "it is surface-only, so fill it with cells, as Gmsh or TetGen can"
+_SURFACE = "fill it with cells, as Gmsh or TetGen can"
 
 # Name, suffixes, what its content starts with, and the way.
 _FORMATS = [
@@ -20,11 +20,16 @@ _FORMATS = [
     ),
     ("Gambit", ".neu", rb"CONTROL INFO", "import it into an OpenFOAM case with gambitToFoam"),
     ("MFEM", "", rb"MFEM (?:NC |NURBS |INLINE )?mesh", "save it with Mesh::PrintVTU or PrintVTK"),
-    ("DOLFIN XML", "", rb"(?:<\?xml.*>\s*)?<dolfin", "meshlane convert FILE new.vtu"),
+    (
+        "DOLFIN XML",
+        "",
+        rb"(?:<\?xml.*>\s*)?<dolfin",
+        "convert it with meshlane convert FILE new.vtu",
+    ),
     ("CGNS", ".cgns", None, _PARAVIEW),
     ("EnSight", ".case .encas", None, _PARAVIEW),
     ("Tecplot", ".plt .tec", None, _PARAVIEW),
-    ("LS-DYNA", ".k .key .dyn", rb"\*KEYWORD", _PARAVIEW),
+    ("LS-DYNA", ".k .key .dyn", rb"\*KEYWORD", "export it as Abaqus .inp"),
     ("VTKHDF", ".vtkhdf .hdf", None, _PARAVIEW),
     ("ANSYS", ".cdb", None, "export it from ANSYS as Abaqus .inp"),
     ("COMSOL", ".mphtxt .mphbin", None, f"export it as Nastran, then {_GMSH}"),
@@ -32,7 +37,7 @@ _FORMATS = [
     ("binary OpenVolumeMesh", ".ovmb", rb"OVMB|OVM\s+BINARY", "save it as ASCII .ovm"),
     ("binary Netgen", ".bin", None, "save it from Netgen as .vol"),
     ("CAD", ".step .stp .iges .igs .brep .geo", None, _MESH_IT),
-    ("surface", ".stl .obj .ply .off", None, _SURFACE),
+    ("surface-only", ".stl .obj .ply .off", None, _SURFACE),
     ("HDF5", ".h5", None, "give the .xdmf file that describes it"),
     ("archive", ".zip .tar .tgz .bz2 .xz .7z", None, "unpack it; only gzip is read as it is"),
 ]
@@ -40,7 +45,7 @@ _FORMATS = [
 
 def by_content(head: bytes) -> str | None:
     """A message, if the first bytes are those of such a format."""
-    start = head.removeprefix(b"\xef\xbb\xbf").lstrip()
+    start = head.lstrip()
     found = (_message(n, way) for n, _, mark, way in _FORMATS if mark and re.match(mark, start))
     return next(found, None)
 
@@ -50,4 +55,4 @@ def by_suffix(suffix: str) -> str | None:
 
 
 def _message(name: str, way: str) -> str:
-    return f"{name} files are not read. To convert this one: {way}"
+    return f"{name} files are not read: {way}"

@@ -8,7 +8,7 @@ from .collector import Collector
 from .shapes import corners
 from .tokens import Tokens
 
-SIGNATURE = re.compile(rb"^[ \t]*MeshVersionFormatted", re.MULTILINE | re.IGNORECASE)
+SIGNATURE = re.compile(rb"MeshVersionFormatted|\bDimension\s+\d\s+Vertices", re.IGNORECASE)
 _KEYWORD = re.compile(r"(?<!\S)(?!nan|inf)([a-z]\w*)", re.IGNORECASE)
 _SHAPES = {"triangles": "triangle", "quadrilaterals": "quad", "tetrahedra": "tetra"}
 _SHAPES |= {"pyramids": "pyramid", "prisms": "wedge", "pentahedra": "wedge"}

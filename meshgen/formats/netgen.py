@@ -13,7 +13,7 @@ from .tokens import Tokens
 
 log = logging.getLogger("meshgen")
 
-SIGNATURE = re.compile(rb"^[ \t]*mesh3d\s", re.MULTILINE)
+SIGNATURE = re.compile(rb"(?:^|[\r\n])[ \t]*mesh3d\s")
 _COMMENT = r"(?m)^[ \t]*#.*"
 _CELLS = {4: "tetra", 10: "tetra", 5: "pyramid", 13: "pyramid", 8: "hexahedron", 20: "hexahedron"}
 _CELLS |= {6: "wedge", 12: "wedge", 15: "wedge"}
@@ -35,7 +35,9 @@ def read(text: str) -> Mesh:
         raise MeshError("no points: is the file truncated?")
     vertices = tokens.columns(tokens.lines(tokens.count("points"), "points", 3).first, 3, float)
     lower = [*_names(tokens, "cd2names").values(), *_names(tokens, "cd3names").values()]
-    not_kept([name for name in lower if name], "since they name points or curves")
+    not_kept(
+        [name for name in lower if name not in ("", "default")], "since they name points or curves"
+    )
     if end is None:
         log.warning("the file has no endmesh: if it was cut short, digits or names may be lost")
     return collector.mesh(vertices)

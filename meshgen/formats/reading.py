@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+from codecs import BOM_UTF8
 from pathlib import Path
 
 import numpy as np
@@ -77,27 +78,25 @@ def _read(path: Path) -> Mesh:
     suffix = _suffix(path)
     if suffix in rf.SUFFIXES:
         return rf.read(path)
-    data = read_bytes(path)
+    data = read_bytes(path).removeprefix(BOM_UTF8)
     if wide_encoding(data):
         data = decode(data).encode()
     if not data.strip():
         raise MeshError("the file is empty")
-    head = data[:4096].removeprefix(b"\xef\xbb\xbf")
+    head = data[:4096]
     if b"<VTKFile" in head:
         return vtu.read(data, path)
     if b"$MeshFormat" in head:
         return gmsh.read(data)
-    if re.search(rb"#\s*vtk\s+DataFile", head, re.IGNORECASE):
+    if re.search(rb"vtk\W+DataFile", head, re.IGNORECASE):
         return vtk_legacy.read(data)
     if re.search(rb"OVM\s+ASCII", head, re.IGNORECASE):
         return ovm.read(decode(data))
     if message := foreign.by_content(head):
         raise MeshError(message)
-    for reader in _TEXT.values():
-        if reader.SIGNATURE.search(head):
+    for own_suffix, reader in _TEXT.items():
+        if reader.SIGNATURE.search(data if suffix == own_suffix else head):
             return reader.read(decode(data))
-    if suffix in _TEXT:
-        return _TEXT[suffix].read(decode(data))
     if suffix == ".inp":
         return abaqus.read(path)
     if suffix in _EXODUS:
@@ -106,11 +105,12 @@ def _read(path: Path) -> Mesh:
         return standard.read(data, path, suffix)
     if fvca6.SIGNATURE.search(data):
         return fvca6.read(decode(data))
-    known = " ".join([*_TEXT, ".inp", _EXODUS[0], *standard.FORMATS])
+    known = " ".join([".inp", _EXODUS[0], *standard.FORMATS])
     raise MeshError(
         foreign.by_suffix(suffix)
         or "the content is in none of the formats that are read (Gmsh, VTK, OpenFOAM, RF, TetGen, "
-        f"FVCA6, OpenVolumeMesh, {known}): convert it to Gmsh's .msh or to .vtu"
+        f"FVCA6, OpenVolumeMesh, Netgen's .vol, SU2, Medit, {known}): convert it to Gmsh's .msh "
+        "or to .vtu"
     )
 
 

@@ -12,7 +12,7 @@ from .collector import Collector
 from .shapes import FACES, corners
 from .tokens import Tokens
 
-SIGNATURE = re.compile(rb"^[ \t]*NDIME[ \t]*=", re.MULTILINE | re.IGNORECASE)
+SIGNATURE = re.compile(rb"\bNDIME[ \t]*=", re.IGNORECASE)
 _KEY = re.compile(r"^[ \t]*(\w+)[ \t]*=(.*)", re.MULTILINE)
 _SHAPES = {5: "triangle", 9: "quad", 10: "tetra", 12: "hexahedron", 13: "wedge", 14: "pyramid"}
 

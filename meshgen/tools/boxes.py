@@ -27,14 +27,14 @@ class BoxTree:
             order = np.take_along_axis(nodes, halves, axis=1).ravel()
         self.order = order
         # Column i of a level is (low, -high) around its children, 2i and 2i + 1 of the next.
-        self.levels = [np.vstack([low[order].T, -high[order].T])]
+        self.levels = [np.hstack([low, -high])[order].T.copy()]
         self.levels[0][:, order >= self.count] = np.inf
         for _ in range(depth):
             self.levels.insert(0, np.minimum(self.levels[0][:, ::2], self.levels[0][:, 1::2]))
 
     def meeting(self, low: Array, high: Array) -> Iterator[tuple[Array, Array]]:
         """Batches of pairs that meet: the numbers of the given boxes, and of the tree's."""
-        limits = np.vstack([high.T, -low.T])
+        limits = np.hstack([high, -low]).T.copy()  # or each `take` would copy it
         waiting = [(0, np.arange(len(low)), np.zeros(len(low), np.int64))]
         while waiting:
             level, boxes, nodes = waiting.pop()

@@ -12,6 +12,7 @@ import numpy as np
 import vem
 from meshgen import Mesh
 from meshgen.formats import vtu
+from meshgen.tools.arrays import Array
 from meshgen.tools.files import read_bytes
 from vem.analyses.scaling import compare_h_nu, condition_numbers
 from vem.spaces import Space, named_space
@@ -29,10 +30,15 @@ def _problem(boundary: list[Row] | None = None, **arguments: Any) -> vem.Problem
     return vem.Problem(**arguments, boundary=[vem.Condition(**c) for c in boundary or []] or None)
 
 
+def _scaled(mesh: Mesh, by: float | Array) -> Mesh:
+    names = mesh.boundaries, mesh.regions, mesh.interfaces, mesh.aliases
+    return Mesh(by * mesh.vertices, mesh.faces, mesh.cells, *names, by * mesh.rounding)
+
+
 def _conditioning(problem: vem.Problem, mesh: Mesh, space_on: Callable[[Mesh], Space]) -> list[Row]:
     rows = []
     for side in UNITS:
-        space = space_on(Mesh(side * mesh.vertices, mesh.faces, mesh.cells, mesh.boundaries))
+        space = space_on(_scaled(mesh, side))
         scaled, unscaled = condition_numbers(vem.assemble(problem, space))
         numbers = {"h": mesh.h, "side": side, "scaled": scaled, "unscaled": unscaled}
         rows.append(space.summary() | numbers)
@@ -49,7 +55,7 @@ def _comparison(
     """The paper's stabilisation and the fitted one, on the mesh with z times each `thickness`."""
     rows = []
     for t in thickness:
-        flat = Mesh([1, 1, t] * mesh.vertices, mesh.faces, mesh.cells, mesh.boundaries)
+        flat = _scaled(mesh, np.array([1, 1, t]))
         for name, stabilisation in ("paper", factor), ("fitted", "fitted"):
             solution = solve(flat, stabilisation)
             row: Row = {"stabilisation": name, "thickness": t, **solution.summary()}

@@ -174,6 +174,8 @@ VARIANTS = {
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16-be": lambda text: text.encode("utf-16-be"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "blank lines": lambda text: text.replace("\n", " \n\n").encode(),
     "latin-1 comment": lambda text: f"# maillage généré\n{text}".encode("latin-1"),

@@ -1,5 +1,6 @@
 """Names and regions in Exodus, MED, XDMF, FLAC3D, Netgen, SU2 and TetGen files."""
 
+import contextlib
 import gzip
 import shutil
 import sys
@@ -129,3 +130,22 @@ def test_a_number_does_not_merge_with_a_group_that_has_it_as_a_name(tmp_path):
     assert areas(meshgen.read(tmp_path / "m.msh")) == pytest.approx(
         {"7": 1, "#7": 1, "both ends": 2}
     )
+
+
+def test_an_interface_that_two_gmsh_entities_list_is_no_crack(tmp_path):
+    nodes = "1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n5 0 0 -1\n"
+    elements = "1 2 2 1 1 1 2 3\n2 2 2 2 2 1 2 3\n3 4 2 1 1 1 2 3 4\n4 4 2 1 1 1 2 3 5\n"
+    (tmp_path / "m.msh").write_text(
+        f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n{nodes}$EndNodes\n"
+        f"$Elements\n4\n{elements}$EndElements\n"
+    )
+    assert [*meshgen.read(tmp_path / "m.msh").interfaces] == ["1", "2"]
+
+
+def test_an_exodus_file_cut_anywhere_is_refused_or_whole(tmp_path):
+    path = exodus(tmp_path)
+    whole, data = contents(meshgen.read(path)), path.read_bytes()
+    for length in range(len(data) - 4, len(data) - 1500, -52):
+        path.write_bytes(data[:length])
+        with contextlib.suppress(meshgen.MeshError):
+            assert contents(meshgen.read(path)) == whole

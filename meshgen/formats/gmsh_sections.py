@@ -90,7 +90,7 @@ class Sections:
         self.order: Order = "<" if one == b"\1\0\0\0" else ">"
         if self.binary and (one not in (b"\1\0\0\0", b"\0\0\0\1") or self.size not in (4, 8)):
             raise MeshError("the header of the binary data is corrupt")
-        self.data = data if self.binary else decode(data).encode()
+        self.data = data
 
     def __iter__(self) -> Iterator[tuple[str, slice]]:
         """Each section's name, and where its content is in `data`."""

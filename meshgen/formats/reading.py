@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-from codecs import BOM_UTF8
 from pathlib import Path
 
 import numpy as np
@@ -78,8 +77,8 @@ def _read(path: Path) -> Mesh:
     suffix = _suffix(path)
     if suffix in rf.SUFFIXES:
         return rf.read(path)
-    data = read_bytes(path).removeprefix(BOM_UTF8)
-    if wide_encoding(data):
+    data = read_bytes(path)
+    if wide_encoding(data) or b"\0" not in data:  # text, which an editor may have changed
         data = decode(data).encode()
     if not data.strip():
         raise MeshError("the file is empty")
@@ -88,7 +87,7 @@ def _read(path: Path) -> Mesh:
         return vtu.read(data, path)
     if b"$MeshFormat" in head:
         return gmsh.read(data)
-    if re.search(rb"vtk\W+DataFile", head, re.IGNORECASE):
+    if re.search(rb"#\s*vtk\s+DataFile", head, re.IGNORECASE):
         return vtk_legacy.read(data)
     if re.search(rb"OVM\s+ASCII", head, re.IGNORECASE):
         return ovm.read(decode(data))

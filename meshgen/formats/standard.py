@@ -12,7 +12,7 @@ import numpy as np
 from ..mesh import Mesh
 from ..tools.arrays import Array, Ragged
 from ..tools.errors import MeshError
-from ..tools.files import decode, read_bytes
+from ..tools.files import read_bytes
 from .collector import Collector
 from .libraries import check_size, guarded
 from .shapes import FACES, SURFACES
@@ -41,7 +41,7 @@ def sources(path: Path, suffix: str) -> list[Path]:
 
 
 def read(data: bytes, path: Path, suffix: str) -> Mesh:
-    """The library gets a copy: unpacked, and without what an editor added to a text file."""
+    """The library gets `data` as a file of its own, since `path` may be gzipped."""
     module, kind = FORMATS[suffix]
     with tempfile.TemporaryDirectory() as folder, guarded(kind):
         import meshlane  # slow to import
@@ -49,8 +49,6 @@ def read(data: bytes, path: Path, suffix: str) -> Mesh:
         copy = Path(folder, path.name.lower().removesuffix(".gz"))
         if module == "xdmf":
             data = _xdmf_with_links(data, path, Path(folder))
-        elif b"\0" not in data:
-            data = decode(data).encode()
         copy.write_bytes(data)
         if module == "med":
             _check_hdf5(copy)

@@ -28,8 +28,7 @@ _HEADER = re.compile(rb"^[ \t]*(ASCII|BINARY)\s+DATASET\s+(\w+)", re.IGNORECASE 
 
 
 def read(data: bytes) -> Mesh:
-    is_binary = b"BINARY" in data[:1024].upper().split()
-    file = _File(data if is_binary else decode(data).encode())
+    file = _File(data)
     while words := file.words():
         with place(words[0][:30]):
             try:

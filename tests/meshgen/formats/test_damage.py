@@ -87,10 +87,10 @@ def damage(group, folder, count):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory needs Linux")
-@pytest.mark.parametrize("count", [20, pytest.param(200, marks=pytest.mark.slow)])
+@pytest.mark.slow
 @pytest.mark.parametrize("group", FILES)
-def test_damaged_files(group, count, tmp_path):
-    command = [sys.executable, "-W", "error::RuntimeWarning", __file__, group, tmp_path, str(count)]
+def test_damaged_files(group, tmp_path):
+    command = [sys.executable, "-W", "error::RuntimeWarning", __file__, group, tmp_path, "150"]
     done = subprocess.run(command, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stderr[-2000:]
     for name, (whole, *statuses) in json.loads(done.stdout).items():

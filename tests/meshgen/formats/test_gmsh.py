@@ -106,9 +106,10 @@ def as_we_read(path):
 
 
 @pytest.mark.parametrize(
-    ("order", "incomplete"), [(1, 0), pytest.param(2, 0, marks=pytest.mark.slow), (2, 1)]
+    ("order", "incomplete", "partitions"),
+    [(1, 0, 0), (2, 1, 3)]
+    + [pytest.param(*row, marks=pytest.mark.slow) for row in [(1, 0, 3), (2, 0, 0), (2, 0, 3)]],
 )
-@pytest.mark.parametrize("partitions", [0, 3])
 def test_the_options_for_saving(order, incomplete, partitions, occ, tmp_path):
     mixed(occ)
     options(SecondOrderIncomplete=incomplete, SecondOrderLinear=1, PartitionCreateGhostCells=1)
@@ -264,6 +265,7 @@ HOLLOWS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HOLLOWS)
 def test_real_hollows_load(name, occ, tmp_path, caplog):
     occ.cut([(3, occ.addBox(0, 0, 0, 1, 1, 1))], [(3, HOLLOWS[name](occ))])

@@ -324,9 +324,8 @@ def test_a_parallel_file_with_ghosts_and_an_empty_piece(tmp_path):
             extract.GetOutput().AllocateCellGhostArray().SetValue(row, flag)
         vtk_write(extract.GetOutput(), tmp_path / f"{number}.vtu")
     pieces = "".join(f'<Piece Source="{number}.vtu"/>' for number in range(3))
-    (path := tmp_path / "m.pvtu").write_text(
-        f'<VTKFile type="PUnstructuredGrid"><PUnstructuredGrid>{pieces}</PUnstructuredGrid></VTKFile>'
-    )
+    grid = f"<PUnstructuredGrid>{pieces}</PUnstructuredGrid>"
+    (path := tmp_path / "m.pvtu").write_text(f'<VTKFile type="PUnstructuredGrid">{grid}</VTKFile>')
     found = meshgen.read(path)
     assert found.volume == pytest.approx(4) and areas(found) == pytest.approx(areas(bar()))
     assert areas(found, found.interfaces) == {"middle": 1} and found.regions["left"].tolist() == [

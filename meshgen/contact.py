@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from . import geometry, locate, repair
+from . import geometry, locate, precision, repair
 from .mesh import Mesh
 from .tools.arrays import Array, distinct, dot, norm, unit
 from .tools.boxes import BoxTree
@@ -65,8 +65,9 @@ class _Skin:
         # Of the barycentric coordinates: (t, 3, 3).
         self.gradients = np.cross(self.normal[:, None], opposite) / norm(doubled)[:, None, None]
         self.width = 1 / norm(self.gradients).max(axis=1)
-        self.blur = self._blur(self.face)
-        self.tolerance = np.clip(2 * self.blur, SLOT * self.width, self.width / 20)
+        loops, normals = mesh.faces.take(self.face), measures.face_normals[self.face]
+        blur = precision.across(mesh.rounding, loops, normals) + 5 * self.slack
+        self.tolerance = np.clip(2 * blur, SLOT * self.width, self.width / 20)
 
         self.reach = np.maximum(self.tolerance, self.apart[self.cell] * mesh.cell_pieces.any())
         self.frame = _frame(mesh)
@@ -74,16 +75,13 @@ class _Skin:
         self.low, self.high = turned.min(axis=1), turned.max(axis=1)
         self.tree = BoxTree(self.low, self.high)
 
-    def _blur(self, faces: Array) -> Array:
-        """How far rounding may have moved faces along their normals."""
-        return np.abs(self.mesh.geometry.face_normals[faces]) @ self.mesh.rounding + 5 * self.slack
-
     def _triangles(self) -> tuple[Array, Array]:
         """The face (t,) and corners (t, 3, 3) of each."""
         mesh, faces = self.mesh, self.mesh.boundary_faces
         x, loops, normals = mesh.vertices, mesh.faces.take(faces), mesh.geometry.face_normals[faces]
         thickness = self.thickness[mesh.face_cells[faces, 0]]
-        thinnest = np.minimum(20 * norm(mesh.rounding), thickness / 20) + 100 * self.slack
+        blur = loops.reduce(norm(mesh.rounding[loops.values]), np.maximum)
+        thinnest = np.minimum(20 * blur, thickness / 20) + 100 * self.slack
 
         def widths(face: Array, corners: Array) -> Array:
             sides = np.roll(corners, -1, axis=1) - corners

@@ -18,7 +18,7 @@ log = logging.getLogger("meshgen")
 
 @dataclass(frozen=True, eq=False)
 class Joined:
-    vertices: Array
+    origin: Array  # the given vertex that each vertex is, or is a copy of
     faces: Ragged
     cells: Ragged
     number: Array  # of each given face among `faces`; -1 if it is no cell's face
@@ -38,9 +38,9 @@ def join(x: Array, faces: Ragged, cells: Ragged, named: Array, rounding: Array) 
     twin = topology.first_twins(loops)
     given_twin = twin if (site[used] == used).all() else topology.first_twins(faces)
     given = _Given(x, faces, cells, site, twin, given_twin)
-    pairs = _two_sided(given, named)
+    pairs, origin = _two_sided(given, named), np.arange(len(x))
     if len(pairs):
-        x, loops, twin = _leave_open(given, pairs)
+        origin, loops, twin = _leave_open(given, pairs)
     welded = (site[used] != used) & ~np.isin(used, loops.take(pairs.ravel()).values)
     if welded.any():
         log.warning("welded %d vertices to others at the same place", welded.sum())
@@ -49,10 +49,10 @@ def join(x: Array, faces: Ragged, cells: Ragged, named: Array, rounding: Array) 
     number = np.full(len(faces), -1)
     number[kept] = np.arange(len(kept))
     number, loops = number[twin], loops.take(kept)
-    is_used = np.bincount(loops.values, minlength=len(x)) > 0
+    is_used = np.bincount(loops.values, minlength=len(origin)) > 0
     loops = loops.holding((np.cumsum(is_used) - 1)[loops.values])
     sides = cells.holding(number[cells.values])
-    return Joined(x[is_used], loops, sides, number, number[pairs.ravel()])
+    return Joined(origin[is_used], loops, sides, number, number[pairs.ravel()])
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ def _hinged(given: _Given, pairs: Array) -> Array:
 
 
 def _leave_open(given: _Given, pairs: Array) -> tuple[Array, Ragged, Array]:
-    """Vertices, loops and twins, with a vertex for each side of the two-sided `pairs` (m, 2).
+    """Origins, loops and twins, with a vertex for each side of the two-sided `pairs` (m, 2).
 
     The dofs sit at the vertices, so a baffle whose sides share theirs would not part anything.
     """
@@ -150,7 +150,7 @@ def _leave_open(given: _Given, pairs: Array) -> tuple[Array, Ragged, Array]:
     np.minimum.at(vertex, fan, faces.values[at])
     taken = np.ones(len(vertex), bool)
     taken[np.unique(vertex, return_index=True)[1]] = False
-    x = np.vstack([given.x, given.x[vertex[taken]]])
+    origin = np.concatenate([np.arange(len(given.x)), vertex[taken]])
     vertex[taken] = len(given.x) + np.arange(taken.sum())
     sites[at] = vertex[fan]
 
@@ -158,7 +158,7 @@ def _leave_open(given: _Given, pairs: Array) -> tuple[Array, Ragged, Array]:
     front, back = (given.corners(side).values for side in pairs.T)
     shift = faces.offsets[face[back]] - faces.offsets[face[front]]
     sites[front + shift] = sites[back]
-    return x, faces.holding(sites), twin
+    return origin, faces.holding(sites), twin
 
 
 def _labels(n: int, *links: tuple[Array, Array]) -> Array:

@@ -14,7 +14,7 @@ def locate(mesh: Mesh, x: Array) -> Array:
     slack = resolution(mesh.vertices, 1e-10)
     found = _locate(mesh, x, slack)
     if mesh.rounding.any() and (missed := found < 0).any():
-        found[missed] = _locate(mesh, x[missed], slack + 2 * float(norm(mesh.rounding)))
+        found[missed] = _locate(mesh, x[missed], slack + 2 * float(norm(mesh.rounding).max()))
     return found
 
 

@@ -51,7 +51,7 @@ class Mesh:
         regions: name -> cells. A cell may have several names.
         aliases: the number by which a file also knows a set of faces -> its name.
         two_sided: the boundary faces on both sides of cracks and baffles.
-        rounding: (3,), how far storing them may have moved the vertices along each axis.
+        rounding: (v, 3), how far storing it may have moved each coordinate.
         warped_faces: how many of the given faces were split.
     """
 
@@ -71,13 +71,14 @@ class Mesh:
         outside, inside = (_sets(given, len(loops), "face") for given in (boundaries, interfaces))
         volumes = _sets(regions, len(sides), "cell")
         edge = _typical_edge(x, loops, sides)
-        self.rounding = _frozen(_rounding(x, loops, rounding, edge))
+        blur = _rounding(x, loops, rounding, edge)
 
         declared = np.zeros(len(loops), bool)
         declared[_all(outside)] = True
-        with precision.blamed(x, loops, self.rounding):
-            joined = joining.join(x, loops, sides, declared, self.rounding)
-            x, loops, sides = joined.vertices, joined.faces, joined.cells
+        with precision.blamed(x, loops, blur):
+            joined = joining.join(x, loops, sides, declared, blur)
+            x, blur = x[joined.origin], blur[joined.origin]
+            loops, sides = joined.faces, joined.cells
             topology.check_sharing(x, loops, sides)
             area_vectors, centroids = geometry.face_measures(x, loops)
             if not (areas := norm(area_vectors)).all():
@@ -85,12 +86,13 @@ class Mesh:
         named, two_sided = _renumbered(joined, outside, inside), joined.two_sided
 
         # A warp that rounding explains is left. Its error is about the rounding over an edge.
-        blur = np.minimum(np.abs(area_vectors) @ self.rounding / areas, edge / 100)
-        warped = geometry.warp(x, loops, area_vectors) > geometry.resolution(x, PLANAR) + 4 * blur
+        allowed = 4 * np.minimum(precision.across(blur, loops, area_vectors) / areas, edge / 100)
+        warped = geometry.warp(x, loops, area_vectors) > geometry.resolution(x, PLANAR) + allowed
         warped &= loops.sizes > 3
         self.warped_faces = int(warped.sum())
         if self.warped_faces:
             x, loops, children = _split(x, loops, area_vectors, warped)
+            blur = _with_centres(blur, loops, len(x))
             pieces = children.take(sides.values)
             sides = Ragged(pieces.values, pieces.offsets[sides.offsets])
             named = {name: children.take(ids).values for name, ids in named.items()}
@@ -108,6 +110,7 @@ class Mesh:
         outer = face_cells[:, 1] < 0
 
         self.vertices = _frozen(x)
+        self.rounding = _frozen(blur if blur.any() else np.broadcast_to(0.0, x.shape))
         self.edges = _frozen(edges)
         self.faces = _frozen(loops.flipped(inward))
         self.face_edges = _frozen(
@@ -268,13 +271,23 @@ def _typical_edge(x: Array, faces: Ragged, cells: Ragged) -> float:
 
 
 def _rounding(x: Array, faces: Ragged, given: ArrayLike | None, edge: float) -> Array:
-    """(3,): never above a tenth of a typical edge, which is where a mesh stops making sense."""
+    """(v, 3): never above a tenth of a typical edge, which is where a mesh stops making sense."""
+    rounding, used = np.zeros(x.shape), np.bincount(faces.values, minlength=len(x)) > 0
     if given is None:
-        given = precision.rounding(x[np.bincount(faces.values, minlength=len(x)) > 0])
-    rounding = np.array(given, dtype=float)
-    if rounding.shape not in ((), (3,)) or not (rounding >= 0).all():
-        raise MeshError(f"the rounding must be one length or three, not {rounding}")
-    return np.minimum(rounding, np.full(3, edge / 10))
+        rounding[used] = precision.rounding(x[used])
+    elif np.shape(given) in ((), (3,), x.shape) and (np.asarray(given) >= 0).all():
+        rounding[:] = given
+    else:
+        raise MeshError("the rounding must be one length, three, or three for each vertex")
+    return np.minimum(rounding, edge / 10)
+
+
+def _with_centres(rounding: Array, faces: Ragged, vertices: int) -> Array:
+    """(vertices, 3): the centre of a split face, first in its triangles, is as its corners are."""
+    extended = np.vstack([rounding, np.zeros((vertices - len(rounding), 3))])
+    start = faces.offsets[:-1][faces.first >= len(rounding)]
+    np.maximum.at(extended, faces.values[start], rounding[faces.values[start + 1]])
+    return extended
 
 
 def _renumbered(joined: joining.Joined, *given: dict[str, Array]) -> dict[str, Array]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from .tools.arrays import Array, Ragged, norm
+from .tools.arrays import Array, Ragged, dot, norm
 from .tools.errors import MeshError
 
 FEWEST_DIGITS = 5  # shorter numbers, such as 0.25 or 1.1, are taken to be meant exactly
@@ -14,25 +14,30 @@ SAMPLE = 2000  # distinct values along an axis
 
 
 def rounding(vertices: Array) -> Array:
-    """(3,): how far rounding to Float32 or to a few digits may have moved a vertex, by axis.
+    """(v, 3): how far rounding to Float32 or to a few digits may have moved each coordinate.
 
     The values tell, and not the file's header: Float32 stays Float32 through any conversion.
     """
-    vertices = vertices[(np.abs(vertices) < 1e30).all(axis=1)]  # the mesh refuses the others
-    axes = [_sample(np.abs(coordinate)) for coordinate in vertices.T]
+    sizes = np.where(np.abs(vertices) < 1e30, np.abs(vertices), 0)  # the mesh refuses the others
+    axes, unit = [*map(_sample, sizes.T)], np.zeros(sizes.shape)
     if not any(len(values) and _looks_rounded(values).mean() >= 1 / 3 for values in axes):
-        return np.zeros(3)
-    everything = np.concatenate(axes)
-    digits, units = _last_digits(everything)
-    last_digit, last_bit = np.zeros(3), np.zeros(3)
+        return unit
+    sample = np.concatenate(axes)
+    digits, units = _last_digits(sample)
     if digits.max() <= MOST_DIGITS:
         # Either the significant digits are fixed, as by %g, or the decimals, as by %f.
-        for axis, values in enumerate(axes):
-            own_digits, own_units = _last_digits(values)
-            last_digit[axis] = own_units[own_digits == digits.max()].max(initial=units.min())
-    if (np.abs(everything - everything.astype(np.float32)) <= 0.501 * units).all():
-        last_bit[:] = np.spacing(np.abs(vertices).max(axis=0).astype(np.float32))
-    return np.maximum(last_digit, last_bit) / 2
+        significant = 10 ** (_decade(np.maximum(sizes, 1e-30)) + 1 - digits.max())
+        unit = np.maximum(significant, units.min())
+    if (np.abs(sample - sample.astype(np.float32)) <= 0.501 * units).all():
+        unit = np.maximum(unit, np.spacing(sizes.astype(np.float32)))
+    return unit / 2
+
+
+def across(rounding: Array, faces: Ragged, normals: Array) -> Array:
+    """(f,): how far the `rounding` (v, 3) may have moved a vertex of each face along its normal."""
+    if not rounding.any():
+        return np.zeros(len(faces))
+    return faces.reduce(dot(rounding[faces.values], np.abs(normals)[faces.rows]), np.maximum)
 
 
 @contextmanager
@@ -42,13 +47,19 @@ def blamed(vertices: Array, faces: Ragged, rounding: Array) -> Iterator[None]:
         yield
     except MeshError as error:
         edges = np.column_stack([faces.values, faces.values[faces.successor]])
-        lengths = norm(np.diff(vertices[edges[edges[:, 0] != edges[:, 1]]], axis=1))
-        if not (lengths < 4 * norm(rounding)).any():
+        edges = edges[edges[:, 0] != edges[:, 1]]
+        blur = norm(rounding)[edges].max(axis=1)
+        short = norm(vertices[edges[:, 0]] - vertices[edges[:, 1]]) < 4 * blur
+        if not short.any():
             raise
         raise MeshError(
-            f"{error}. The coordinates are rounded by up to {rounding.max():.2g}, which is as "
+            f"{error}. The coordinates are rounded by up to {blur[short].max():.2g}, which is as "
             "long as some edges: save them with more digits"
         ) from None
+
+
+def _decade(values: Array) -> Array:
+    return np.floor(np.log10(values) + 1e-14)
 
 
 def _sample(values: Array) -> Array:
@@ -59,8 +70,7 @@ def _sample(values: Array) -> Array:
 
 def _last_digits(values: Array) -> tuple[Array, Array]:
     """The significant digits of positive values, and the unit of the last; 17 and 0 if many."""
-    decade = np.floor(np.log10(values) + 1e-14)
-    digits = np.full(len(values), 17)
+    decade, digits = _decade(values), np.full(len(values), 17)
     for count in range(MOST_DIGITS, 0, -1):
         scaled = values / 10 ** (decade + 1 - count)
         digits[np.abs(scaled - np.rint(scaled)) <= 1e-15 * scaled] = count

@@ -12,20 +12,21 @@ COINCIDENT = 1e-12  # vertices closer than this, relative to the mesh's extent, 
 
 
 def sites(vertices: Array, faces: Ragged, rounding: Array) -> Array:
-    """For each vertex, the first one at its place, even if `rounding` (3,) moved them apart."""
+    """For each vertex, the first one at its place, even if `rounding` (v, 3) moved them apart."""
     used, site = distinct(faces.values), np.arange(len(vertices))
     site[used] = used[weld(vertices[used], resolution(vertices[used], COINCIDENT))]
     if rounding.any():
         loops = faces.holding(site[faces.values])
-        pairs = _rounded_apart(vertices, loops, 2 * norm(rounding))
+        pairs = _rounded_apart(vertices, loops, norm(rounding))
         label = components(len(vertices), *pairs.T)
         site = np.unique(label, return_index=True)[1][label[site]]
     return site
 
 
-def _rounded_apart(vertices: Array, faces: Ragged, reach: Array) -> Array:
-    """(m, 2): vertices within `reach`, and far closer than their edges are long: none collapses."""
+def _rounded_apart(vertices: Array, faces: Ragged, blur: Array) -> Array:
+    """(m, 2): vertices within their `blur` (v,), and far closer than their edges are long."""
     used = distinct(faces.values)
+    reach = 2.01 * blur[used].max()
     tree = scipy.spatial.KDTree(vertices[used], balanced_tree=False)
     crowded = used[np.isfinite(tree.query(tree.data, k=[2], distance_upper_bound=reach)[0][:, 0])]
     distance, other = tree.query(vertices[crowded], k=9, distance_upper_bound=reach)
@@ -36,7 +37,8 @@ def _rounded_apart(vertices: Array, faces: Ragged, reach: Array) -> Array:
     edges = edges[np.isin(edges, pairs).any(axis=1) & (edges[:, 0] != edges[:, 1])]
     shortest = np.full(len(vertices), np.inf)
     np.minimum.at(shortest, edges, norm(np.diff(vertices[edges], axis=1)))
-    return pairs[distance[row, column] < shortest[pairs].min(axis=1) / 4]
+    near = np.minimum(1.001 * blur[pairs].sum(axis=1), shortest[pairs].min(axis=1) / 4)
+    return pairs[distance[row, column] < near]
 
 
 def weld(vertices: Array, tolerance: float) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import precision
 from ..mesh import MOST_CELLS, Mesh
-from ..tools.arrays import Array, Ragged, distinct, groups
+from ..tools.arrays import Array, Ragged, distinct, groups, norm
 from ..tools.errors import MeshError, place
 from .abaqus_deck import Card
 from .abaqus_parts import IN_PLACE, Part
@@ -36,7 +36,7 @@ class Model:
     """Nodes and elements are numbered through all the instances. Names have no case."""
 
     def __init__(self) -> None:
-        self.x, self.rounding = list[Array](), np.zeros(3)
+        self.x, self.rounding = list[Array](), list[Array]()
         self.blocks: list[tuple[str, Array]] = []  # a shape, and the nodes of such elements
         self.starts = [0]  # the first element of each block
         self.n_nodes = self.members = self.undefined = 0
@@ -56,8 +56,7 @@ class Model:
             self.starts.append(self.starts[-1] + len(block.labels))
         self.x.append(frame[0] + x @ frame[1:])
         self.n_nodes += len(x)
-        if len(labels):
-            self.rounding = np.maximum(self.rounding, _rounding(x, frame))
+        self.rounding.append(_rounding(x, frame))
         if instance:
             self._add("elset", "", instance, self._find("elset", instance, labels))
         for kind, name, members in part.listed:
@@ -99,7 +98,7 @@ class Model:
             elif before == (collector.n_faces, len(collector.regions.get(name, []))):
                 lost.append(name)
         not_kept(lost, "since they hold no face or cell")
-        return collector.mesh(np.concatenate(self.x), self.rounding)
+        return collector.mesh(np.concatenate(self.x), np.concatenate(self.rounding))
 
     def _names(self, collector: Collector) -> Iterator[tuple[str, str, _Set]]:
         """A part's set is NAME over all its instances, and INSTANCE.NAME in one of several."""
@@ -203,8 +202,8 @@ class Model:
 
 
 def _rounding(x: Array, frame: Array) -> Array:
-    """(3,): moving the nodes hides their digits, and Abaqus/CAE's angles are only as Float32."""
+    """(v, 3): moving the nodes hides their digits, and Abaqus/CAE's angles are only as Float32."""
     own = precision.rounding(x) @ np.abs(frame[1:])
     if (frame == IN_PLACE).all():
         return own
-    return np.maximum(own, 2.0**-24 * (np.abs(x).max(initial=0) + np.abs(frame[0])))
+    return np.maximum(own, 2.0**-24 * (norm(x)[:, None] + np.abs(frame[0])))

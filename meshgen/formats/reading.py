@@ -130,9 +130,10 @@ def _describe(mesh: Mesh, walls: Array) -> None:
     for name in sorted(mesh.boundaries.keys() & mesh.interfaces.keys()):
         inner = len(mesh.interfaces[name])
         log.warning("%d faces of '%s' are inside the mesh, where no condition applies", inner, name)
-    if mesh.rounding.any() and mesh.rounding.max() > np.median(mesh.edge_lengths) / 100:
+    blur = mesh.rounding.max(axis=1)
+    if blur.any() and np.median(blur[mesh.edges[:, 0]] / mesh.edge_lengths) > 0.01:
         log.warning(
             "the coordinates look rounded by up to %.2g, over 1 %% of a typical edge: save them "
             "with more digits, or move the mesh nearer the origin",
-            mesh.rounding.max(),
+            blur.max(),
         )

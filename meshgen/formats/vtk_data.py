@@ -110,7 +110,7 @@ def _at(stream: Array, starts: Array) -> Ragged:
 
 def mesh(pieces: Iterable[Piece]) -> Mesh:
     collector, points, fields = Collector(), [np.empty((0, 3))], Arrays()
-    first_vertex = unseen = 0
+    first_vertex, unseen, roundings = 0, 0, [np.empty((0, 3), np.uint8)]
     for piece in pieces:
         fields |= piece.fields
         if not fields.get("meshgen_format", np.ones(1)).max(initial=0) <= FORMAT:
@@ -120,17 +120,17 @@ def mesh(pieces: Iterable[Piece]) -> Mesh:
         visible = _visible(piece)
         collector.extend(_collect(piece, visible), first_vertex)
         points.append(piece.points)
+        stored = _table(piece.point_data, "meshgen_rounding", len(piece.points))
+        roundings.append(stored if stored.shape[1] == 3 else np.zeros(piece.points.shape, np.uint8))
         unseen += int((~visible).sum())
         first_vertex += len(piece.points)
     if unseen:
         log.warning("left out %d ghost or hidden cells", unseen)
     _names_of_format_1(collector, fields)
     collector.aliases |= _aliases(fields)
-    x, rounding = np.concatenate(points, dtype=float), fields.get("meshgen_rounding")
-    if rounding is not None and rounding.shape == (3,):
-        # Another program may have saved it again, with fewer digits.
-        return collector.mesh(x, np.maximum(rounding, precision.rounding(x)))
-    return collector.mesh(x)
+    x, stored = np.concatenate(points, dtype=float), np.concatenate(roundings)
+    # Another program may have saved it again, with fewer digits.
+    return collector.mesh(x, np.maximum(stored, precision.rounding(x)) if stored.any() else None)
 
 
 def _table(data: Arrays, name: str, rows: int) -> Array:

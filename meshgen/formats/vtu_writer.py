@@ -45,8 +45,6 @@ def write(
     grid = SubElement(root, "UnstructuredGrid")
     fields = SubElement(grid, "FieldData")
     data_array(fields, "meshgen_format", np.array([FORMAT]))
-    if mesh.rounding.any():
-        data_array(fields, "meshgen_rounding", mesh.rounding)
     if mesh.aliases:
         text = json.dumps(dict(mesh.aliases)).encode()
         data_array(fields, "meshgen_aliases", np.frombuffer(text, np.uint8))
@@ -59,6 +57,8 @@ def write(
             if np.shape(values)[:1] != (count,):
                 raise MeshError(f"'{name}' has the shape {np.shape(values)}; it needs {count} rows")
             data_array(parents[tag], name, np.asarray(values))
+    if mesh.rounding.any():
+        data_array(parents["PointData"], "meshgen_rounding", mesh.rounding)
     for tag, name, values in vtk_names.arrays(mesh):
         data_array(parents[tag], name, values)
     data_array(SubElement(piece, "Points"), "Points", mesh.vertices)

@@ -118,8 +118,8 @@ def test_rounding_is_found_and_splits_no_face(store, scale, shift):
     cells = mesh("cvt")
     x = scale * cells.vertices @ rotation(0) + shift
     found = Mesh(STORES[store](x), cells.faces, cells.cells)
-    error = np.abs(found.vertices - x).max(axis=0)
-    assert (error <= 2 * found.rounding).all() and (found.rounding <= 25 * error).all()
+    error = np.abs(found.vertices - x)
+    assert (error <= 2 * found.rounding).all() and found.rounding.max() <= 25 * error.max()
     assert not found.warped_faces and len(found.vertices) == len(x)
 
 
@@ -140,6 +140,15 @@ def test_a_real_warp_is_still_split_in_a_rounded_mesh():
     x = box((2, 2, 2)).vertices
     x = STORES["%.6g"]((x + 1e-3 * (x == 0.5).all(axis=1, keepdims=True)) @ rotation(0))
     assert Mesh(x, box((2, 2, 2)).faces, box((2, 2, 2)).cells).warped_faces == 12
+
+
+def test_fine_cells_near_the_origin_keep_their_finer_digits():
+    """Far away, six digits are coarser than these cells."""
+    grid = box((6, 6, 6))
+    x = 3e-4 * (10 ** (6.5 * grid.vertices) - 1)
+    x[np.isclose(grid.vertices, 1 / 6).all(axis=1), 0] += 1e-6
+    found = Mesh(STORES["%.6g"](x), grid.faces, grid.cells)
+    assert found.warped_faces == 4 and select(found, "y > 0").sum() == 5 * 36
 
 
 def test_copies_that_were_rounded_apart_are_welded_and_thin_cells_are_not():

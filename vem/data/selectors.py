@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from meshgen import InputError, Mesh
+from meshgen import InputError, Mesh, precision
 from meshgen.geometry import extent
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place, unknown
@@ -116,30 +116,31 @@ def _compare(mesh: Mesh, gap: Field, op: ast.cmpop) -> Array:
     normals, length = mesh.geometry.face_normals[faces], extent(mesh.vertices)
     # Rounding moves the vertices, and so turns a narrow face's normal the most.
     widths = mesh.geometry.face_areas[faces] / mesh.face_diameters[faces]
-    tilt = np.minimum(4 * (np.abs(normals) @ mesh.rounding) / widths, STEEPEST)
+    loops = mesh.faces.take(faces)
+    tilt = np.minimum(4 * precision.across(mesh.rounding, loops, normals) / widths, STEEPEST)
+    stored = 3 * mesh.rounding[loops.values]
     if isinstance(op, ast.Eq | ast.NotEq):
-        loops = mesh.faces.take(faces)
         x, normals = mesh.vertices[loops.values], normals[loops.rows]
-        move, turn = ON_SURFACE * length + 3 * mesh.rounding, ON_SURFACE + tilt[loops.rows]
+        move, turn = ON_SURFACE * length + stored, ON_SURFACE + tilt[loops.rows]
         on_surface = _sign(gap, x, normals, move, turn) == 0
         return loops.reduce(on_surface, np.logical_and) == isinstance(op, ast.Eq)
     accepted = {ast.Lt: [-1], ast.LtE: [-1, 0], ast.Gt: [1], ast.GtE: [0, 1]}
     if type(op) not in accepted:
         raise InputError("compare with ==, !=, <, <=, > or >=")
     blur = max(1e-14 * length, 1e-15 * np.abs(mesh.vertices).max())
-    centroids = mesh.geometry.face_centroids[faces]
-    sign = _sign(gap, centroids, normals, blur + 3 * mesh.rounding, blur / widths + tilt)
+    move = blur + loops.reduce(stored, np.maximum)
+    sign = _sign(gap, mesh.geometry.face_centroids[faces], normals, move, blur / widths + tilt)
     return np.isin(sign, accepted[type(op)])
 
 
 def _sign(gap: Field, x: Array, normals: Array, move: Array, turn: Array) -> Array:
-    """−1, 0 or 1, with 0 where a `move` (3,) of x or a `turn` of the normal could close the gap.
+    """−1, 0 or 1, with 0 where a `move` of x or a `turn` of the normal could close the gap.
 
     One coordinate changes at a time. Rounding changes all three, so callers triple it.
     """
     value, slack = gap(x, normals), np.zeros(len(x))
     evaluate = Evaluator([gap.expression])
-    for i, step in enumerate([*move, turn, turn, turn]):
+    for i, step in enumerate([*move.T, turn, turn, turn]):
         arguments = [*x.T, *normals.T]
         arguments[i] = arguments[i] + step
         with np.errstate(all="ignore"):

@@ -18,6 +18,8 @@ try:
 except (ImportError, OSError) as error:  # its wheel needs OpenGL and X11 libraries
     pytest.skip(f"gmsh does not load: {error}", allow_module_level=True)
 
+pytestmark = pytest.mark.slow
+
 FORMATS = [(2.2, 0), (2.2, 1), (4.0, 0), (4.1, 0), (4.1, 1)]  # Gmsh writes no binary 4.0
 
 
@@ -105,11 +107,8 @@ def as_we_read(path):
     return elements(mesh.cell_vertices), groups
 
 
-@pytest.mark.parametrize(
-    ("order", "incomplete", "partitions"),
-    [(1, 0, 0), (2, 1, 3)]
-    + [pytest.param(*row, marks=pytest.mark.slow) for row in [(1, 0, 3), (2, 0, 0), (2, 0, 3)]],
-)
+@pytest.mark.parametrize(("order", "incomplete"), [(1, 0), (2, 0), (2, 1)])
+@pytest.mark.parametrize("partitions", [0, 3])
 def test_the_options_for_saving(order, incomplete, partitions, occ, tmp_path):
     mixed(occ)
     options(SecondOrderIncomplete=incomplete, SecondOrderLinear=1, PartitionCreateGhostCells=1)
@@ -142,7 +141,6 @@ def test_higher_orders(order, incomplete, occ, tmp_path):
         assert as_we_read(path) == as_gmsh_reads(path), path.name
 
 
-@pytest.mark.slow
 def test_the_table_of_element_types():
     for number, kind in TYPES.items():
         try:
@@ -265,7 +263,6 @@ HOLLOWS = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", HOLLOWS)
 def test_real_hollows_load(name, occ, tmp_path, caplog):
     occ.cut([(3, occ.addBox(0, 0, 0, 1, 1, 1))], [(3, HOLLOWS[name](occ))])

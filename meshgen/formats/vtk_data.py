@@ -127,6 +127,7 @@ def mesh(pieces: Iterable[Piece]) -> Mesh:
     if unseen:
         log.warning("left out %d ghost or hidden cells", unseen)
     _names_of_format_1(collector, fields)
+    collector = _boundaries_first(collector)
     collector.aliases |= _aliases(fields)
     x, stored = np.concatenate(points, dtype=float), np.concatenate(roundings)
     # Another program may have saved it again, with fewer digits.
@@ -228,6 +229,16 @@ def _names_of_format_1(collector: Collector, fields: Arrays) -> None:
             collector.add_surface(name, loops)
     else:
         not_kept(named, "since the mesh was changed after they were stored, in format 1")
+
+
+def _boundaries_first(collector: Collector) -> Collector:
+    """So that a mesh's faces have the same numbers whether it was stored in format 1 or 2."""
+    ordered, faces = Collector(), collector.listed()[0]
+    for parts in collector.boundaries.values():
+        named = np.concatenate(parts)
+        ordered.add_faces(faces.take(named), np.full(len(named), -1))
+    ordered.extend(collector, 0)
+    return ordered
 
 
 def _aliases(fields: Arrays) -> dict[str, str]:

@@ -2,7 +2,8 @@
 
 `region:NAME` is 1 in a region's cells. A set of faces is a pair of arrays, `boundary:NAME` on
 vertices and `boundary-cells:NAME` on cells, or the same with `interface`. A cell's face is in
-the set if, in one column of both, the cell and all the face's vertices have a 1.
+the set if, in one column of both, all the face's vertices have a 1 and the cell has more than 0:
+the face's place in the set.
 """
 
 from collections.abc import Iterator
@@ -28,8 +29,9 @@ def arrays(mesh: Mesh) -> Iterator[tuple[str, str, Array]]:
             column = _columns(loops, mesh.cell_vertices.take(cells))
             # Floats, so that a point that a clip puts on an edge gets 1 only between two 1s.
             on_vertices = np.zeros((len(mesh.vertices), column.max() + 1), np.float32)
-            in_cells = np.zeros((len(mesh.cells), column.max() + 1), bool)
-            on_vertices[loops.values, column[loops.rows]] = in_cells[cells, column] = True
+            in_cells = np.zeros((len(mesh.cells), column.max() + 1), np.uint32)
+            on_vertices[loops.values, column[loops.rows]] = 1
+            in_cells[cells, column] = 1 + row
             yield "PointData", f"{kind}:{name}", on_vertices
             yield "CellData", f"{kind}-cells:{name}", in_cells
 
@@ -41,12 +43,14 @@ def split(key: str) -> tuple[str, str]:
 
 
 def marked(faces: Ragged, owners: Array, on_vertices: Array, in_cells: Array) -> Array:
-    """The `faces`, of the cells `owners`, that a pair of arrays (v, k) and (c, k) marks."""
+    """The `faces`, of the cells `owners`, that the arrays (v, k) and (c, k) mark, in order."""
     near = np.flatnonzero(np.count_nonzero(in_cells, axis=1)[owners])
     row, column = np.nonzero(in_cells[owners[near]])
     loops = faces.take(near[row])
     off = ~(on_vertices[loops.values, column[loops.rows]] > 1 - 1e-5)
-    return near[row[np.bincount(loops.rows, off, len(loops)) == 0]]
+    whole = np.bincount(loops.rows, off, len(loops)) == 0
+    found, column = near[row[whole]], column[whole]
+    return found[np.argsort(in_cells[owners[found], column], kind="stable")]
 
 
 def _columns(loops: Ragged, cells: Ragged) -> Array:

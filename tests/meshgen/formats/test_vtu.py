@@ -335,3 +335,10 @@ def test_a_parallel_file_with_ghosts_and_an_empty_piece(tmp_path):
     (tmp_path / "2.vtu").unlink()
     with pytest.raises(meshgen.MeshError, match="the piece '2.vtu' is not found"):
         meshgen.read(path)
+
+
+def test_both_formats_number_the_faces_alike(tmp_path):
+    meshgen.write(meshgen.generate("cvt", "cube", 8, seed=1), tmp_path / "m.vtu")
+    old, new = map(meshgen.read, [ROOT / "tests/promises/229f4fc/mesh.vtu", tmp_path / "m.vtu"])
+    assert new.faces.values.tolist() == old.faces.values.tolist()
+    assert new.cells.values.tolist() == old.cells.values.tolist()

@@ -85,10 +85,7 @@ class Mesh:
                 raise MeshError(f"the face at {point(centroids[areas.argmin()])} has no area")
         named, two_sided = _renumbered(joined, outside, inside), joined.two_sided
 
-        # A warp that rounding explains is left. Its error is about the rounding over an edge.
-        allowed = 4 * np.minimum(precision.across(blur, loops, area_vectors) / areas, edge / 100)
-        warped = geometry.warp(x, loops, area_vectors) > geometry.resolution(x, PLANAR) + allowed
-        warped &= loops.sizes > 3
+        warped = _warped(x, loops, area_vectors, blur, edge)
         self.warped_faces = int(warped.sum())
         if self.warped_faces:
             x, loops, children = _split(x, loops, area_vectors, warped)
@@ -280,6 +277,18 @@ def _rounding(x: Array, faces: Ragged, given: ArrayLike | None, edge: float) -> 
     else:
         raise MeshError("the rounding must be one length, three, or three for each vertex")
     return np.minimum(rounding, edge / 10)
+
+
+def _warped(x: Array, faces: Ragged, area_vectors: Array, rounding: Array, edge: float) -> Array:
+    """(f,): the faces to split. A warp that rounding explains is left, which saves dofs.
+
+    If most warps are real, that would save few, and splitting all keeps the method exact.
+    """
+    excess = geometry.warp(x, faces, area_vectors) - geometry.resolution(x, PLANAR)
+    blur = precision.across(rounding, faces, area_vectors) / norm(area_vectors)
+    bent = (excess > 0) & (faces.sizes > 3)
+    really = bent & (excess > 4 * np.minimum(blur, edge / 100))
+    return bent if 2 * really.sum() > bent.sum() else really
 
 
 def _with_centres(rounding: Array, faces: Ragged, vertices: int) -> Array:

@@ -142,6 +142,14 @@ def test_a_real_warp_is_still_split_in_a_rounded_mesh():
     assert Mesh(x, box((2, 2, 2)).faces, box((2, 2, 2)).cells).warped_faces == 12
 
 
+def test_a_rounded_mesh_that_is_mostly_warped_stays_exact():
+    grid = box((3, 3, 3))
+    x = grid.vertices + 0.03 * np.sin(40 * grid.vertices.prod(axis=1, keepdims=True))
+    found = Mesh(STORES["%.6g"](x @ rotation(0)), grid.faces, grid.cells)
+    solution = vem.solve(vem.Problem.from_solution(POLYNOMIALS[2]), vem.C1Space(found))
+    assert solution.errors()["H2"] < 1e-9
+
+
 def test_fine_cells_near_the_origin_keep_their_finer_digits():
     """Far away, six digits are coarser than these cells."""
     grid = box((6, 6, 6))

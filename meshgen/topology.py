@@ -18,6 +18,13 @@ def check_indices(rows: Ragged, count: int, owner: str, member: str) -> None:
         )
 
 
+def cut_at(values: Array, offsets: Array, problem: str) -> Ragged:
+    """Rows from a file's offsets, which must rise from 0 to the number of values."""
+    if offsets[:1].tolist() != [0] or offsets[-1] != len(values) or (np.diff(offsets) < 0).any():
+        raise MeshError(problem)
+    return Ragged(values, offsets)
+
+
 def first_twins(faces: Ragged) -> Array:
     """For each face, the first one with the same set of vertices."""
     twin = np.arange(len(faces))

@@ -9,13 +9,14 @@ import numpy as np
 from ..tools.arrays import Array, Ragged
 from ..tools.errors import MeshError
 from ..tools.files import decode, read_bytes, wide_encoding
+from ..topology import cut_at
 from .tokens import Tokens
 
 _COMMENT = r"/\*.*?\*/|//[^\n]*"
 _BLANK = rf"(?:\s|{_COMMENT})*+"
 _LIST = re.compile(rf"{_BLANK}(\d{{1,18}})\s*([({{])?".encode(), re.DOTALL)
 _ZONE = re.compile(rf"{_BLANK}([^\s(){{}};]+)\s*\{{".encode(), re.DOTALL)
-_ENTRY = re.compile(rf"{_BLANK}(?:(\}})|(\w+)\s*(?:List<(\w+)>)?)".encode(), re.DOTALL)
+_ENTRY = re.compile(rf"{_BLANK}(?:(\}})|(\w+)\s*(?:List<\w+>)?)".encode(), re.DOTALL)
 _UNIFORM, _TEXT, _REST = map(re.compile, (rb"\s*\d+\s*\{", rb"[^;]*", rb"[^;]*;"))
 
 
@@ -76,13 +77,7 @@ class File:
         if not self.binary and self.entries.get("class") != "faceCompactList":
             return self.tokens.lists(self.tokens.count("faces"), "vertices")
         offsets, values = self.array(int).ravel(), self.array(int).ravel()
-        if (
-            offsets[:1].tolist() != [0]
-            or offsets[-1] != len(values)
-            or (np.diff(offsets) < 0).any()
-        ):
-            raise MeshError("the offsets of the faces do not fit their vertex list")
-        return Ragged(values, offsets)
+        return cut_at(values, offsets, "the offsets of the faces do not fit their vertex list")
 
     def patches(self, n_faces: int) -> list[Patch]:
         announced = self.tokens.count("patches")

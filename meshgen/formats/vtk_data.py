@@ -70,6 +70,13 @@ def lattice(axes: list[Array], counts: list[int]) -> Array:
     return np.stack(np.meshgrid(*axes[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, 3)
 
 
+def image(extent: Array, origin: Array, spacing: Array, axes: Array) -> Array:
+    """(v, 3): evenly spaced points, with the index ranges `extent` (3, 2) along columns `axes`."""
+    counts = (extent[:, 1] - extent[:, 0] + 1).tolist()
+    steps = lattice([*map(np.arange, counts)], counts) + extent[:, 0]
+    return origin + steps * spacing @ axes.T
+
+
 def face_streams(stream: Ragged, ids: Array) -> tuple[Ragged, Array]:
     """The loops of the polyhedra `ids`, and the cell of each, from rows `m n v1 .. vn n ...`."""
     values = np.append(stream.values, 0)

@@ -9,6 +9,7 @@ from ..mesh import Mesh
 from ..tools.arrays import Array, Ragged
 from ..tools.errors import MeshError, place
 from ..tools.files import decode
+from ..topology import cut_at
 from . import shapes, vtk_data
 from .binary import Binary
 from .tokens import Tokens
@@ -166,9 +167,7 @@ class _File:
             return vtk_data.records(self.values("int", size).astype(np.int64), "cells")
         offsets = self.values(self.words()[1], count).astype(np.int64)
         nodes = self.values(self.words()[1], size).astype(np.int64)
-        if offsets[:1].tolist() != [0] or offsets[-1] != size or (np.diff(offsets) < 0).any():
-            raise MeshError("the offsets do not fit the connectivity")
-        return Ragged(nodes, offsets)
+        return cut_at(nodes, offsets, "the offsets do not fit the connectivity")
 
     def given(self, keyword: str) -> Array:
         if keyword not in self.geometry:
@@ -193,6 +192,5 @@ class _File:
             return vtk_data.grid(self.given("POINTS"), nodes)
         if self.dataset == "RECTILINEAR_GRID":
             return vtk_data.grid(vtk_data.lattice([*map(self.given, _AXES)], counts), nodes)
-        steps = vtk_data.lattice([*map(np.arange, counts)], counts) + extent[:, 0]
-        arms = steps * self.given("SPACING") @ self.geometry.get("DIRECTION", np.eye(3)).T
-        return vtk_data.grid(self.given("ORIGIN") + arms, nodes)
+        spacing, axes = self.given("SPACING"), self.geometry.get("DIRECTION", np.eye(3))
+        return vtk_data.grid(vtk_data.image(extent, self.given("ORIGIN"), spacing, axes), nodes)

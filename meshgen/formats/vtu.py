@@ -146,7 +146,7 @@ class _Reader:
         if dataset.tag == "RectilinearGrid":
             axes = [*map(self.document.array, self.element.iterfind("Coordinates/DataArray"))]
             return vtk_data.grid(vtk_data.lattice(axes, counts), nodes)
-        steps = vtk_data.lattice([*map(np.arange, counts)], counts) + extent[:, 0]
-        arms = steps * _numbers(dataset, "Spacing", float, np.ones(3))
-        arms = arms @ _numbers(dataset, "Direction", float, np.eye(3)).T
-        return vtk_data.grid(_numbers(dataset, "Origin", float, np.zeros(3)) + arms, nodes)
+        origin = _numbers(dataset, "Origin", float, np.zeros(3))
+        spacing = _numbers(dataset, "Spacing", float, np.ones(3))
+        turn = _numbers(dataset, "Direction", float, np.eye(3))
+        return vtk_data.grid(vtk_data.image(extent, origin, spacing, turn), nodes)

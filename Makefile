@@ -5,7 +5,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: all quick verify test test-lowest lint benchmarks
+.PHONY: all quick verify test test-lowest lint benchmarks gallery
 all: .venv/.ready
 	$(BIN)/snakemake $(ARGS)
 
@@ -29,6 +29,14 @@ lint: .venv/.lint
 
 benchmarks: .venv/.benchmarks
 	$(BIN)/snakemake benchmarks $(ARGS)
+
+# The pictures of docs/gallery.md.
+gallery: .venv/.ready
+	for file in examples/*.toml; do \
+		$(BIN)/vem solve $$file --cut docs/gallery/$$(basename $$file .toml).png || exit; \
+	done
+	$(BIN)/vem reproduce -c examples/study.yaml -d results/gallery -- plate
+	cp results/gallery/results/figures/plate.png docs/gallery/study.png
 
 .venv/.ready: pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed" if sys.version_info < (3, 11) else 0)'

@@ -1,4 +1,5 @@
-# vem reproduce -c examples/study.yaml -- plate ball
+# Your own convergence study, as a config for the pipeline.
+# vem reproduce -c study.yaml -- plate ball
 examples:
   plate:
     families: [structured, cvt]

@@ -1,8 +1,9 @@
-"""Polyhedral meshes: the mesh type, convex domains, four generators, and file formats."""
+"""Polyhedral meshes: the mesh type, convex domains, generators, and file formats."""
 
 from .formats import read, write
-from .generators.domains import Domain, truncated_octahedron, unit_cube
+from .generators.domains import Domain, cuboid, truncated_octahedron, unit_cube
 from .generators.families import generate
+from .generators.grid import box
 from .generators.structured import structured
 from .generators.tetra import tetra
 from .generators.voronoi import cvt, random_voronoi, voronoi
@@ -15,6 +16,8 @@ __all__ = [
     "InputError",
     "Mesh",
     "MeshError",
+    "box",
+    "cuboid",
     "cvt",
     "generate",
     "random_voronoi",

@@ -1,52 +1,98 @@
 """Find the cell that holds a point, convex or not."""
 
+from functools import cached_property
+
 import numpy as np
 import scipy
 
 from .geometry import boxes, resolution
 from .mesh import Mesh
 from .tools.arrays import Array, Ragged, chunks, dot, norm
+from .tools.boxes import BoxTree
 from .tools.ties import ranks
 
-
-def locate(mesh: Mesh, x: Array) -> Array:
-    """(p,): a cell that holds each point (p, 3), or -1. Points on the boundary count as inside."""
-    slack = resolution(mesh.vertices, 1e-10)
-    found = _locate(mesh, x, slack)
-    if mesh.rounding.any() and (missed := found < 0).any():
-        found[missed] = _locate(mesh, x[missed], slack + 2 * float(norm(mesh.rounding).max()))
-    return found
+BEYOND = 0.15  # of a face's diameter: facets that meet at 30° miss their surface by 0.09 of it
 
 
-def _locate(mesh: Mesh, x: Array, slack: float) -> Array:
-    low, high = boxes(mesh.vertices, mesh.cell_vertices)
-    low, high = low - slack, high + slack
-    near = Ragged.of(
-        [
-            *scipy.spatial.KDTree(x).query_ball_point(
-                (low + high) / 2, (high - low).max(1) / 2, np.inf
-            )
-        ]
-    )
-    cell, point = near.rows, near.values
-    boxed = ((low[cell] <= x[point]) & (x[point] <= high[cell])).all(axis=1)
-    cell, point = cell[boxed], point[boxed]
+class Locator:
+    """Points on the boundary count as inside, as do those that a file's rounding put outside."""
 
-    # Try each point's nearest candidate first: it is nearly always the one. A point between
-    # equally near cells goes to the first of them.
-    distance = norm(x[point] - mesh.geometry.cell_centroids[cell])
-    order = np.lexsort([cell, ranks(distance, slack), point])
-    cells, points, found = cell[order], point[order], np.full(len(x), -1)
-    for holds in _behind_faces, surrounds:
-        cell, point = cells, points
-        while (remaining := found[point] < 0).any():
-            cell, point = cell[remaining], point[remaining]
-            first = np.diff(point, prepend=-1) > 0
-            for rows in chunks(np.flatnonzero(first), 2048):
-                inside = rows[holds(mesh, cell[rows], x[point[rows]], slack)]
-                found[point[inside]] = cell[inside]
-            cell, point = cell[~first], point[~first]
-    return found
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh, self.exact = mesh, resolution(mesh.vertices, 1e-10)
+        self.slack = self.exact + 2 * float(norm(mesh.rounding).max())
+
+    @cached_property
+    def _centroids(self) -> "scipy.spatial.KDTree":
+        return scipy.spatial.KDTree(self.mesh.geometry.cell_centroids)
+
+    @cached_property
+    def _boxes(self) -> BoxTree:
+        return BoxTree(*boxes(self.mesh.vertices, self.mesh.cell_vertices))
+
+    def __call__(self, x: Array) -> Array:
+        """(p,): a cell that holds each point (p, 3), or -1."""
+        found = self._well_inside(x)
+        for slack in sorted({self.exact, self.slack}):
+            if (missed := found < 0).any():
+                found[missed] = self._search(x[missed], slack)
+        return found
+
+    def holders(self, x: Array) -> Ragged:
+        """All the cells that hold each point: several on a face, an edge or a vertex."""
+        cell, point = self._candidates(x, self.slack)
+        holds = _behind_faces(self.mesh, cell, x[point], self.slack)
+        holds |= surrounds(self.mesh, cell, x[point], self.slack)
+        return Ragged.from_pairs(point[holds], cell[holds], len(x))
+
+    def nearby(self, x: Array) -> Array:
+        """As a call, but a point between a facet and its curved surface gets the facet's cell."""
+        mesh, geometry, found = self.mesh, self.mesh.geometry, self(x)
+        if len(outside := np.flatnonzero(found < 0)):
+            centres = geometry.face_centroids[mesh.boundary_faces]
+            nearest = scipy.spatial.KDTree(centres).query(x[outside], min(4, len(centres)))[1]
+            faces = mesh.boundary_faces[nearest]
+            arms = x[outside, None] - geometry.face_centroids[faces]
+            heights, size = dot(arms, geometry.face_normals[faces]), mesh.face_diameters[faces]
+            fits = (heights > 0) & (heights < BEYOND * size) & (norm(arms) < size)
+            distance = ranks(norm(arms).ravel(), self.exact).reshape(faces.shape)
+            best = np.where(fits, distance * len(mesh.faces) + faces, np.inf).argmin(axis=1)
+            cells = mesh.face_cells[faces[np.arange(len(faces)), best], 0]
+            found[outside] = np.where(fits.any(axis=1), cells, -1)
+        return found
+
+    def _well_inside(self, x: Array) -> Array:
+        """A short cut for most points: those deep in a cell with one of the nearest centroids."""
+        found = np.full(len(x), -1)
+        for rows in chunks(np.arange(len(x)), 2**13):
+            for rank in range(1, min(4, len(self.mesh.cells)) + 1):
+                if len(rows):
+                    cells = self._centroids.query(x[rows], [rank])[1][:, 0] % len(self.mesh.cells)
+                    inside = _behind_faces(self.mesh, cells, x[rows], -2 * self.slack)
+                    found[rows[inside]], rows = cells[inside], rows[~inside]
+        return found
+
+    def _candidates(self, x: Array, slack: float) -> tuple[Array, Array]:
+        """The pairs of a cell and a point in its bounding box."""
+        pairs = [np.empty((2, 0), np.int64), *self._boxes.meeting(x - slack, x + slack)]
+        point, cell = np.hstack([np.array(pair) for pair in pairs])
+        return cell, point
+
+    def _search(self, x: Array, slack: float) -> Array:
+        """A point between cells goes to the nearest centroid's, and the first of equals."""
+        cell, point = self._candidates(x, slack)
+        distance = norm(x[point] - self.mesh.geometry.cell_centroids[cell])
+        order = np.lexsort([cell, ranks(distance, slack), point])
+        cells, points, found = cell[order], point[order], np.full(len(x), -1)
+        for holds in _behind_faces, surrounds:
+            cell, point = cells, points
+            while (remaining := found[point] < 0).any():
+                cell, point = cell[remaining], point[remaining]
+                first = np.diff(point, prepend=-1) > 0
+                for rows in chunks(np.flatnonzero(first), 2048):
+                    inside = rows[holds(self.mesh, cell[rows], x[point[rows]], slack)]
+                    found[point[inside]] = cell[inside]
+                cell, point = cell[~first], point[~first]
+        return found
 
 
 def _behind_faces(mesh: Mesh, cells: Array, x: Array, slack: float) -> Array:

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import geometry, joining, precision, repair, topology
-from .tools.arrays import Array, Ragged, components, distinct, norm
-from .tools.errors import MeshError, point
+from .tools.arrays import Array, Ragged, components, distinct, norm, sum_by
+from .tools.errors import MeshError, point, shown
 
 log = logging.getLogger("meshgen")
 
@@ -38,6 +38,7 @@ class Mesh:
 
     Two cells' own copies of a face stay apart, as a crack, if `boundaries` names both.
     `interfaces` never parts cells. Unless `rounding` is given, the coordinates' digits tell it.
+    `point_data` and `cell_data` are arrays with a row for each given vertex or cell.
 
     Attributes:
         vertices: (v, 3).
@@ -52,6 +53,7 @@ class Mesh:
         aliases: the number by which a file also knows a set of faces -> its name.
         two_sided: the boundary faces on both sides of cracks and baffles.
         rounding: (v, 3), how far storing it may have moved each coordinate.
+        point_data, cell_data: name -> array, with a row for each vertex or cell.
         warped_faces: how many of the given faces were split.
     """
 
@@ -65,11 +67,14 @@ class Mesh:
         interfaces: Sets | None = None,
         aliases: Mapping[str, str] | None = None,
         rounding: ArrayLike | None = None,
+        point_data: Sets | None = None,
+        cell_data: Sets | None = None,
     ) -> None:
         x, loops, sides = np.array(vertices, dtype=float), Ragged.of(faces), Ragged.of(cells)
         _check_input(x, loops, sides)
         outside, inside = (_sets(given, len(loops), "face") for given in (boundaries, interfaces))
         volumes = _sets(regions, len(sides), "cell")
+        at_vertices, in_cells = _data(point_data, len(x)), _data(cell_data, len(sides))
         edge = _typical_edge(x, loops, sides)
         blur = _rounding(x, loops, rounding, edge)
 
@@ -83,6 +88,7 @@ class Mesh:
             area_vectors, centroids = geometry.face_measures(x, loops)
             if not (areas := norm(area_vectors)).all():
                 raise MeshError(f"the face at {point(centroids[areas.argmin()])} has no area")
+        at_vertices = {name: values[joined.origin] for name, values in at_vertices.items()}
         named, two_sided = _renumbered(joined, outside, inside), joined.two_sided
 
         warped = _warped(x, loops, area_vectors, blur, edge)
@@ -90,6 +96,7 @@ class Mesh:
         if self.warped_faces:
             x, loops, children = _split(x, loops, area_vectors, warped)
             blur = _with_centres(blur, loops, len(x))
+            at_vertices = {name: _with_means(v, loops, len(x)) for name, v in at_vertices.items()}
             pieces = children.take(sides.values)
             sides = Ragged(pieces.values, pieces.offsets[sides.offsets])
             named = {name: children.take(ids).values for name, ids in named.items()}
@@ -117,6 +124,8 @@ class Mesh:
         self.face_cells = _frozen(face_cells)
         self.boundary_faces = _frozen(np.flatnonzero(outer))
         self.two_sided = _frozen(np.sort(two_sided))
+        self.point_data = MappingProxyType({k: _frozen(v) for k, v in at_vertices.items()})
+        self.cell_data = MappingProxyType({k: _frozen(v) for k, v in in_cells.items()})
         self.regions = _fixed(volumes)
         self.interfaces = _fixed({name: ids[~outer[ids]] for name, ids in named.items()})
         self.aliases: Mapping[str, str] = MappingProxyType(
@@ -140,7 +149,8 @@ class Mesh:
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         names = map(dict, (self.boundaries, self.regions, self.interfaces, self.aliases))
-        return Mesh, (self.vertices, self.faces, self.cells, *names, self.rounding)
+        data = dict(self.point_data), dict(self.cell_data)
+        return Mesh, (self.vertices, self.faces, self.cells, *names, self.rounding, *data)
 
     def __repr__(self) -> str:
         return f"<Mesh: {len(self.cells)} cells, {len(self.vertices)} vertices>"
@@ -241,6 +251,14 @@ def _sets(given: Sets | None, count: int, member: str) -> dict[str, Array]:
     return sets
 
 
+def _data(given: Sets | None, rows: int) -> dict[str, Array]:
+    arrays = {name: np.array(values) for name, values in (given or {}).items()}
+    for name, values in arrays.items():
+        if values.shape[:1] != (rows,) or values.dtype.kind not in "biuf":
+            raise MeshError(f"'{name}' must have {rows} rows of numbers, not be {shown(values)}")
+    return arrays
+
+
 def _check_input(x: Array, faces: Ragged, cells: Ragged) -> None:
     if not len(cells):
         raise MeshError("no volume cells: a surface-only or empty mesh cannot be solved on")
@@ -297,6 +315,14 @@ def _with_centres(rounding: Array, faces: Ragged, vertices: int) -> Array:
     start = faces.offsets[:-1][faces.first >= len(rounding)]
     np.maximum.at(extended, faces.values[start], rounding[faces.values[start + 1]])
     return extended
+
+
+def _with_means(values: Array, faces: Ragged, vertices: int) -> Array:
+    """(vertices, ...): the centre of a split face takes the mean of its corners' values."""
+    start = faces.offsets[:-1][faces.first >= len(values)]
+    centre, corner = faces.values[start] - len(values), faces.values[start + 1]
+    shares = (values[corner].T / np.bincount(centre)[centre]).T
+    return np.concatenate([values, sum_by(centre, shares, vertices - len(values))])
 
 
 def _renumbered(joined: joining.Joined, *given: dict[str, Array]) -> dict[str, Array]:

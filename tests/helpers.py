@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy.spatial.transform import Rotation
 
 import meshgen
@@ -12,6 +13,7 @@ import vem
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests/reference"
 KNOWN = ROOT / "tests/known"  # problems whose files state an independent answer
+ORDERS = [2, 3, 4, *(pytest.param(k, marks=pytest.mark.slow) for k in (5, 6))]
 FAMILIES = ["structured", "tetra", "cvt", "random"]
 REFERENCE_MESHES = sorted(path.stem for path in REFERENCE.glob("*.node"))
 
@@ -46,14 +48,27 @@ def cubes(n):
 
 
 def box(divisions, size=(1, 1, 1)):
-    """A grid of hexahedra."""
-    shape = np.add(divisions, 1)
-    vertices = np.indices(shape).reshape(3, -1).T / divisions * size
-    numbers = np.arange(len(vertices)).reshape(shape)
-    corners = [numbers[i : i + 2, j : j + 2, k : k + 2] for i, j, k in np.ndindex(*divisions)]
-    sides = [(end, axis) for end in (0, 1) for axis in range(3)]
-    cells = [[c.take(*side).ravel()[[0, 1, 3, 2]] for side in sides] for c in corners]
-    return meshgen.Mesh.from_cells(vertices, cells)
+    return meshgen.box(size, divisions)
+
+
+@cache
+def two_halves(family="cvt", cells=2):
+    """[0, 2] × [0, 1]²: the region `steel`, its mirror image `wood`, and their `joint`.
+
+    The joint's faces are turned at random.
+    """
+    half = mesh(family, cells, "cube")
+    both = together(half, moved(half, lambda x: x * [-1, 1, 1] + [2, 0, 0]), names=False)
+    turned = np.random.default_rng(0).random(len(both.faces)) < 0.5
+    x, n = both.geometry.face_centroids[:, 0], len(half.cells)
+    regions = {"steel": np.arange(n), "wood": n + np.arange(n)}
+    joint = {"joint": np.flatnonzero(np.abs(x - 1) < 1e-12)}
+    return meshgen.Mesh(both.vertices, both.faces.flipped(turned), both.cells, {}, regions, joint)
+
+
+def imbalance(solution):
+    reactions = [*solution.reactions().values()]
+    return abs(sum(reactions) + solution.load()) / np.abs([*reactions, solution.load()]).max()
 
 
 def fitted(cells, order=2):
@@ -86,14 +101,14 @@ def shuffled(original, seed):
     return meshgen.Mesh.from_cells(original.vertices[np.argsort(number)], cells), number
 
 
-def together(*meshes):
+def together(*meshes, names=True):
     """Their cells in one mesh, with their names. Nothing is checked beyond what `Mesh` does."""
     starts = np.cumsum([[0, 0], *([len(m.vertices), len(m.faces)] for m in meshes)], axis=0)
     faces, cells, named = [], [], {}
     for m, (vertex, face) in zip(meshes, starts, strict=False):
         faces += [loop + vertex for loop in m.faces]
         cells += [cell + face for cell in m.cells]
-        for name, ids in m.boundaries.items():
+        for name, ids in m.boundaries.items() if names else []:
             named.setdefault(name, []).extend(ids + face)
     return meshgen.Mesh(np.vstack([m.vertices for m in meshes]), faces, cells, named)
 

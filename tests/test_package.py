@@ -1,7 +1,6 @@
 """The package as users install it: in a new environment, away from the checkout."""
 
 import json
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -38,6 +37,7 @@ def test_the_wheel_and_a_git_url(tmp_path):
     if (ROOT / ".git").exists():
         run(pip, "install", "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}", cwd=tmp_path)
         assert "example1" in run(vem, "reproduce", "--", "--list-target-rules", cwd=tmp_path)
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    assert "two_materials" in run(vem, "examples", cwd=tmp_path)
+    run(vem, "examples", "step", "-d", "examples", cwd=tmp_path)
     result = json.loads(run(vem, "solve", "examples/step.toml", "--json", cwd=tmp_path))
     assert result["points"][0]["u"] == pytest.approx(2, abs=result["h"] ** 4)

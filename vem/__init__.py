@@ -5,8 +5,8 @@ from meshgen import InputError
 from .analyses.static import solve
 from .cli.case import read_problem
 from .data.fields import Function
-from .problem import Condition, Problem
-from .solution.function import Solution, interpolate
+from .problem import Condition, Load, Problem, Support
+from .solution.function import Solution, interpolate, read_solution
 from .solvers import SolverError
 from .spaces import C0Space, C1Space
 from .system import System, assemble, operator
@@ -17,13 +17,16 @@ __all__ = [
     "Condition",
     "Function",
     "InputError",
+    "Load",
     "Problem",
     "Solution",
     "SolverError",
+    "Support",
     "System",
     "assemble",
     "interpolate",
     "operator",
     "read_problem",
+    "read_solution",
     "solve",
 ]

@@ -10,23 +10,24 @@ import numpy as np
 from scipy.sparse import csr_array, sparray
 from scipy.sparse.linalg import LinearOperator
 
-from meshgen import InputError
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, Ragged
 
 from .boundary.assignment import assign
 from .boundary.constraints import constrain
+from .boundary.floating import Floating, floating, pins, unbalanced
 from .boundary.natural import natural_load
-from .boundary.uniqueness import check_unique
-from .data.fields import Data
-from .forms.local import Interior, LocalMatrices
+from .boundary.points import find_sites, point_load
+from .boundary.reactions import Balance, Ledger, ledger
+from .boundary.springs import springs
+from .boundary.supports import hold, supports_at
+from .boundary.uniqueness import check_unique, free_motions
+from .data.materials import Material
+from .forms.assembly import cells_of, check_equation, matrices_of
+from .forms.local import Interior
 from .forms.operators import Operator
-from .forms.quadratic import lean
-from .forms.stabilisation import local_matrices
-from .forms.terms import check_sign, terms
-from .problem import Equation, Problem
-from .spaces import Element, Space
-from .spaces.space import CELL, FITTED
+from .problem import REST, Equation, Problem
+from .spaces import Space
 
 log = logging.getLogger("vem")
 
@@ -44,6 +45,8 @@ class System:
     lift: Array
     basis: csr_array
     interiors: list[Interior]
+    ledger: Ledger | None = None
+    floating: Floating | None = None
 
     @cached_property
     def matrix(self) -> LinearOperator:
@@ -70,70 +73,63 @@ class System:
         return Ragged.from_sizes(found.indices, np.diff(found.indptr)[np.diff(found.indptr) > 0])
 
     def expand(self, y: Array) -> Array:
-        """(space.size,): every dof, the condensed ones too."""
+        """(space.size,): every dof, the condensed ones too. A zero mean is imposed here."""
         x = np.zeros(self.space.size)
         x[: self.space.kept] = self.lift + self.basis @ y
         for interior in self.interiors:
             interior.recover(x)
-        return x
+        return self.floating.centred(x) if self.floating else x
 
-
-def _check(space: Space, equation: Equation) -> None:
-    if equation.fourth_order and not space.smooth:
-        raise InputError("a C⁰ space cannot solve a fourth-order equation: set c1 to 0")
-    for c in equation.c1, equation.c2, equation.c3:
-        if c.constant is None:
-            check_sign(c, space.mesh.vertices, positive=False)
-
-
-def _degree(space: Space, equation: Equation) -> int:
-    """Of the cells' rule. The fit of a⁰ integrates squares of degree k + 1."""
-    fits_mass = space.stabilisation == FITTED and equation.c3.constant != 0
-    return 2 * space.order + (2 if fits_mass else 1)
+    def balance(self, x: Array) -> Balance | None:
+        """Of the solution with the dofs x (space.size,)."""
+        if self.ledger is None:
+            return None
+        kept = x[: self.space.kept]
+        forces = self.operator @ kept
+        with np.errstate(over="ignore", invalid="ignore"):
+            inside = sum(np.vdot(interior.offset, interior.load) for interior in self.interiors)
+            energy = float(kept @ forces + inside) / 2
+        return self.ledger.balance(x, forces - self.load, energy)
 
 
 def operator(
-    space: Space, c1: Data = 0, c2: Data = 0, c3: Data = 0, form: str = "hessian"
+    space: Space, c1: Material = 0, c2: Material = 0, c3: Material = 0, form: str = "hessian"
 ) -> Operator:
     """c1 a^Δ + c2 a^∇ + c3 a⁰ on all the dofs, with no boundary condition or condensation."""
-    equation = Equation(c1, c2, c3, form)
-    _check(space, equation)
-
-    def local(e: Element) -> LocalMatrices:
-        matrices = local_matrices(e, [*terms(e, equation).values()], space.stabilisation)
-        return lean(matrices, space, e)
-
-    return Operator(space.size, space.map("Cells", local, _degree(space, equation)))
+    equation = Equation(c1, c2, c3, form, {}).on(space.mesh)
+    check_equation(space, equation)
+    return Operator(space.size, matrices_of(space, equation))
 
 
 def assemble(problem: Problem, space: Space) -> System:
     """The linear system of `problem` in `space`."""
-    mesh = space.mesh
-    _check(space, problem.equation)
+    mesh, kept, problem = space.mesh, space.kept, problem.on(space.mesh)
+    check_equation(space, problem.equation)
     if not problem.manufactured:
-        problem.f(mesh.vertices)  # a pole on the mesh would slip between the quadrature points
+        problem.f.at_vertices(mesh)  # a pole on the mesh would slip between the quadrature points
     parts = assign(problem, mesh)
-    if len(parts) > len(problem.parts):
-        _, left = parts[-1]
+    last, left = parts[-1]
+    if last.label == REST:
         log.warning("%d boundary faces have no condition and are free", len(left))
-    constraints = constrain(space, problem, parts)
-    lowest = np.full(len(mesh.cells), 2)
+    on_faces, elastic = constrain(space, problem, parts), springs(space, parts)
+    sites = find_sites(mesh, problem.supports.x, "support")
+    supports = supports_at(space, sites, problem.supports.values, parts)
 
-    def local(e: Element) -> tuple[LocalMatrices, Array, Interior | None]:
-        present = terms(e, problem.equation)
-        for order, term in present.items():
-            lowest[e.cells[term.mean > 0]] = order
-        matrices = local_matrices(e, [*present.values()], space.stabilisation)
-        load = e.load(problem.f(e.rule.points))
-        if space.condensed:
-            return matrices.condensed(space.counts[CELL], load)
-        return lean(matrices, space, e), load, None
+    forces = point_load(space, problem.loads, parts)
+    forces[:kept] += natural_load(space, parts)
+    cells = cells_of(space, problem, forces)
+    stiffness = Operator(kept, [*cells.matrices, *(batch.matrices for batch in elastic)])
+    load, total = cells.load + forces[:kept], cells.total + float(cells.one @ forces)
 
-    batches = space.map("Cells", local, _degree(space, problem.equation))
-    check_unique(mesh, parts, lowest)
-    load = natural_load(space, parts)
-    for matrices, local_load, _ in batches:
-        np.add.at(load, matrices.dofs.ravel(), local_load.ravel())
-    total = Operator(space.kept, [matrices for matrices, _, _ in batches])
-    interiors = [interior for _, _, interior in batches if interior]
-    return System(space, total, load, constraints.lift, constraints.basis, interiors)
+    motions, body = free_motions(mesh, parts, elastic, sites, cells.lowest), None
+    if problem.zero_mean:
+        body = floating(space, problem, motions)
+        excess = unbalanced(space, problem, parts, body, load, cells.interiors)
+        load, total = load - excess, total - float(cells.one[:kept] @ excess)
+        supports = supports.joined(pins(space, body))
+    else:
+        check_unique(mesh, motions)
+
+    held = hold(on_faces, supports, cells.interiors)
+    accounts = ledger(space, parts, elastic, held, problem.supports.x, cells, total)
+    return System(space, stiffness, load, held.lift, held.basis, cells.interiors, accounts, body)

@@ -13,13 +13,32 @@ from .shapes import FACES, SURFACES, corners
 
 log = logging.getLogger("meshgen")
 
+SPARSEST = 1000  # an array's entries for each one that a file gives, which bounds their memory
+
 Named = dict[str, list[Array]]
+Values = dict[str, list[tuple[Array, Array]]]  # of each array: some nodes or ids, and their rows
 
 
 def not_kept(names: Iterable[str], reason: str) -> None:
     """Say which of a file's names the mesh does not have, and why."""
     if listed := [f"'{name}'" for name in dict.fromkeys(names)]:
         log.warning("not kept, %s: %s", reason, ", ".join(listed))
+
+
+def _tables(arrays: Values, ids: Array) -> dict[str, Array]:
+    """Each array as (len(ids),) or (len(ids), k), with NaN where the file gives no value."""
+    tables, row = {}, Numbering(ids, "row")
+    for name, parts in arrays.items():
+        width = parts[-1][1].shape[1]
+        if len(ids) * width > SPARSEST * sum(values.size for _, values in parts) + 2**16:
+            not_kept([name], "since nearly all its values are missing")
+            continue
+        table = np.full((len(ids), width), np.nan)
+        for own, values in parts:
+            if values.shape[1] == width:
+                table[row(own[row.has(own)])] = values[row.has(own)]
+        tables[name] = table[:, 0] if width == 1 else table
+    return tables
 
 
 class Numbering:
@@ -60,6 +79,8 @@ class Collector:
         self.regions: Named = {}
         self.node_sets: Named = {}
         self.aliases: dict[str, str] = {}
+        self.point_data: Values = {}
+        self.cell_data: Values = {}
 
     def add_faces(self, faces: Ragged, owners: Array) -> Array:
         """Loops, with the id of each one's cell. Returns their numbers."""
@@ -93,6 +114,13 @@ class Collector:
     def add_node_set(self, name: str, nodes: Array) -> None:
         """Unless a surface has this name, it goes to the boundary faces with all their nodes in."""
         self.node_sets.setdefault(name, []).append(nodes)
+
+    def add_point_data(self, name: str, nodes: Array, values: Array) -> None:
+        """`values` (n, k). Of two rows for one node or cell, the later stands."""
+        self.point_data.setdefault(name, []).append((nodes, values))
+
+    def add_cell_data(self, name: str, ids: Array, values: Array) -> None:
+        self.cell_data.setdefault(name, []).append((ids, values))
 
     def add_elements(
         self, shape: str, nodes: Array, sets: Iterable[tuple[str, Array]], ids: Array | None = None
@@ -136,6 +164,12 @@ class Collector:
         ):
             for name, parts in theirs.items():
                 mine.setdefault(name, []).extend(first + part for part in parts)
+        for name, given in other.point_data.items():
+            for nodes, values in given:
+                self.add_point_data(name, first_node + nodes, values)
+        for name, given in other.cell_data.items():
+            for ids, values in given:
+                self.add_cell_data(name, first_id + ids, values)
         self.higher_order += other.higher_order
 
     def listed(self) -> tuple[Ragged, Array]:
@@ -155,7 +189,8 @@ class Collector:
         )
         regions = {name: np.searchsorted(ids, members) for name, members in regions.items()}
         cells = cells.take(ids)
-        mesh = Mesh(vertices, faces, cells, outside, regions, inside, self.aliases, rounding)
+        data = _tables(self.point_data, np.arange(len(vertices))), _tables(self.cell_data, ids)
+        mesh = Mesh(vertices, faces, cells, outside, regions, inside, self.aliases, rounding, *data)
         given = [*outside.items(), *inside.items(), *regions.items()]
         filled = {name for name, members in given if len(members)}
         not_kept(

@@ -23,6 +23,7 @@ _SIDES = {
 _SHAPES = {"TET": "tetra", "PYR": "pyramid", "WED": "wedge", "HEX": "hexahedron"}
 _SHAPES |= {"TRI": "triangle", "QUA": "quad", "SHE": "quad"}
 _NEEDED = re.compile(r"coord[xyz]?|(connect|elem_ss|side_ss|node_ns)\d+|(eb|ss|ns)_(names|prop1)")
+_VARIABLES = re.compile(r"name_(nod|elem)_var|vals_nod_var\d+|vals_elem_var\d+eb\d+")
 
 
 def read(data: bytes) -> Mesh:
@@ -33,7 +34,7 @@ def read(data: bytes) -> Mesh:
 
 
 def _load(data: bytes) -> tuple[dict[str, Array], dict[str, str]]:
-    """The arrays that bear on the mesh, and the element type of each block."""
+    """The arrays of the mesh and of its variables, and the element type of each block."""
     import netCDF4
 
     # The library reads a classic file's header in chunks that may pass its end, and would take
@@ -46,9 +47,18 @@ def _load(data: bytes) -> tuple[dict[str, Array], dict[str, str]]:
         check_size([variable.shape for variable in needed.values()], len(data))
         types = {k: str(v.elem_type).upper() for k, v in needed.items() if k.startswith("connect")}
         arrays = {key: np.array(variable[:]) for key, variable in needed.items()}
+        # Of a variable, the last time step stands.
+        stored = {k: v for k, v in file.variables.items() if _VARIABLES.fullmatch(k) and v.size}
+        check_size([v.shape[k.startswith("vals") :] for k, v in stored.items()], len(data))
+        arrays |= {k: np.array(v[-1] if k.startswith("vals") else v[:]) for k, v in stored.items()}
     if any(set(values.ravel()[-1:].tobytes()) == {0xFF} for values in arrays.values()):
         raise MeshError("the file is truncated")
     return arrays, types
+
+
+def _texts(arrays: dict[str, Array], key: str) -> list[str]:
+    rows = arrays.get(key, np.empty(0))
+    return [decode(row.tobytes().partition(b"\0")[0]).strip() for row in rows]
 
 
 def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector, Array]:
@@ -58,9 +68,7 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
         """Of the blocks or sets, by the number in their arrays' names."""
         numbers = sorted(int(key.removeprefix(prefix)) for key in arrays if key.startswith(prefix))
         ids = arrays[f"{kind}_prop1"].tolist() if numbers else []
-        rows = arrays.get(f"{kind}_names", np.empty(0))
-        texts = [decode(row.tobytes().partition(b"\0")[0]).strip() for row in rows]
-        given = dict(zip(ids, texts, strict=False))
+        given = dict(zip(ids, _texts(arrays, f"{kind}_names"), strict=False))
         return {n: collector.name(ids[n - 1], given, shape) for n in numbers}
 
     blocks, starts = [], [0]
@@ -77,9 +85,16 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
             collector.add_elements(shape, nodes, [(name, rows)], starts[-1] + rows)
         else:
             collector.add_region(name, np.empty(0, np.int64))
+        for i, variable in enumerate(_texts(arrays, "name_elem_var"), start=1):
+            values = arrays.get(f"vals_elem_var{i}eb{number}", np.empty(0))
+            if shape in FACES and values.shape == (len(nodes),):
+                collector.add_cell_data(variable, starts[-1] + rows, values[:, None])
         blocks.append((shape, nodes))
         starts.append(starts[-1] + len(nodes))
 
+    for i, variable in enumerate(_texts(arrays, "name_nod_var"), start=1):
+        if len(values := arrays.get(f"vals_nod_var{i}", np.empty(0)).reshape(-1, 1)):
+            collector.add_point_data(variable, np.arange(len(values)), values)
     for number, name in names("ns", "node_ns", "tetra").items():
         collector.add_node_set(name, arrays[f"node_ns{number}"].astype(np.int64) - 1)
     for number, name in names("ss", "elem_ss", "quad").items():

@@ -13,6 +13,7 @@ from ..tools.arrays import Array, Ragged, groups
 from ..tools.errors import MeshError, place
 from ..tools.files import decode
 from ..topology import first_twins
+from . import gmsh_views
 from .collector import Collector, Numbering, not_kept
 from .gmsh_cracks import part_corners
 from .gmsh_sections import Numbers, Sections
@@ -30,6 +31,7 @@ class _Block:
 
     type: Type
     places: Array  # (e,): in the file's list of elements
+    labels: Array  # (e,)
     entities: Array  # (e,)
     nodes: Array  # (e, n): labels
     groups: list[tuple[int, Array]]  # the number of a physical group, and its rows
@@ -64,7 +66,22 @@ def read(data: bytes) -> Mesh:
     not_kept(lower, "since they name points or curves")
     empty = [n for d, names in file.names.items() for t, n in names.items() if (d, t) not in kept]
     not_kept(empty, "since no element is in them (Mesh.SaveAll drops format 2.2's groups)")
+    _add_views(collector, file, node)
     return collector.mesh(x)
+
+
+def _add_views(collector: Collector, file: "_File", node: Numbering) -> None:
+    """Of a view with several time steps, the last stands."""
+    cells = [block for block in file.blocks if block.type.dimension == 3]
+    places = np.concatenate([block.places for block in cells])
+    cell = Numbering(np.concatenate([block.labels for block in cells]), "element")
+    for section, (name, labels, values) in file.views:
+        if section == "NodeData":
+            known = node.has(labels)
+            collector.add_point_data(name, node(labels[known]), values[known])
+        else:
+            known = cell.has(labels)
+            collector.add_cell_data(name, places[cell(labels[known])], values[known])
 
 
 class _File:
@@ -78,6 +95,7 @@ class _File:
         self.labels: list[Array] = []
         self.x: list[Array] = []
         self.blocks: list[_Block] = []
+        self.views: list[tuple[str, gmsh_views.View]] = []  # each after its section's name
         self.has_elements = False
 
         old = self.version < 4
@@ -92,6 +110,11 @@ class _File:
             with place(f"${name}"):
                 if name == "PhysicalNames":
                     self.physical_names(decode(sections.data[span]))
+                elif name in ("NodeData", "ElementData"):
+                    try:
+                        self.views.append((name, gmsh_views.read(sections, span)))
+                    except MeshError as error:  # the mesh does not need it
+                        log.warning("a view is not kept: $%s: %s", name, error)
                 elif name in readers:
                     numbers = sections.numbers(span)
                     readers[name](numbers)
@@ -162,12 +185,13 @@ class _File:
         for dimension, tag, number, count in self.headers(numbers, "elements"):
             kind = element_type(number)
             take = numbers.sizes if self.version > 4 else numbers.ints
-            nodes = take(count * (1 + kind.nodes)).reshape(count, 1 + kind.nodes)[:, 1:]
+            table = take(count * (1 + kind.nodes)).reshape(count, 1 + kind.nodes)
             if count and not (dimension == 3 and tag in self.ghosts):
                 rows = np.arange(count)
                 physical = [(number, rows) for number in self.physical.get((dimension, tag), [])]
                 entities = np.full(count, tag)
-                self.blocks.append(_Block(kind, self.count + rows, entities, nodes, physical))
+                places, labels, nodes = self.count + rows, table[:, 0], table[:, 1:]
+                self.blocks.append(_Block(kind, places, labels, entities, nodes, physical))
                 self.count += count
                 present |= set(self.partition.get(tag, []) if dimension == 3 else [])
         if 0 < len(present) < self.partitions:
@@ -195,6 +219,7 @@ class _File:
         self.has_elements, count = True, numbers.count("elements")
         values = numbers.rest()
         types, tags, start = _records(values.tolist(), count, self.binary).T
+        labels = values[start - (1 if self.binary else 3)]
         physical = np.where(tags > 0, np.abs(values[start]), 0)
         entity = np.where(tags > 1, values[np.minimum(start + 1, len(values) - 1)], 0)
         for rows in groups(types):
@@ -209,7 +234,8 @@ class _File:
             sets = [(int(physical[rows[same[0]]]), row[same]) for same in groups(physical[rows])]
             sets = [(tag, members) for tag, members in sets if tag]
             rows = rows[first]
-            self.blocks.append(_Block(kind, self.count + rows, entity[rows], nodes[first], sets))
+            places = self.count + rows
+            self.blocks.append(_Block(kind, places, labels[rows], entity[rows], nodes[first], sets))
         self.count += count
 
 

@@ -129,7 +129,11 @@ def _describe(mesh: Mesh, walls: Array) -> None:
         log.warning("the mesh is in %d pieces that share no face", pieces + 1)
     for name in sorted(mesh.boundaries.keys() & mesh.interfaces.keys()):
         inner = len(mesh.interfaces[name])
-        log.warning("%d faces of '%s' are inside the mesh, where no condition applies", inner, name)
+        log.warning(
+            "%d faces of '%s' are inside the mesh, where no condition applies unless it asks for "
+            "'interior and %s'",
+            *(inner, name, name),
+        )
     blur = mesh.rounding.max(axis=1)
     if blur.any() and np.median(blur[mesh.edges[:, 0]] / mesh.edge_lengths) > 0.01:
         log.warning(

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -104,6 +105,10 @@ def _collect(source: Any, module: str) -> Collector:
         shape = block.type.rstrip("0123456789")
         sets = _sets(source, index, start, collector) if len(block) else []
         start += len(block) if module == "flac3d" else 0  # its sets count through all blocks
+        if block.dim == 3:
+            ids = collector.next_id + np.arange(len(block))
+            for name, values in _data({k: v[index] for k, v in source.cell_data.items()}, ids):
+                collector.add_cell_data(name, ids, values)
         if shape in (*FACES, *SURFACES) and len(block):
             collector.add_elements(shape, np.asarray(block.data, dtype=np.int64), sets)
         elif shape == "polyhedron":
@@ -122,7 +127,18 @@ def _collect(source: Any, module: str) -> Collector:
                 collector.name_faces(name, np.empty(0, np.int64))
     for name, nodes in source.point_sets.items():
         collector.add_node_set(name, np.asarray(nodes, dtype=np.int64))
+    nodes = np.arange(len(source.points))
+    for name, values in _data(source.point_data, nodes):
+        collector.add_point_data(name, nodes, values)
     return collector
+
+
+def _data(arrays: dict[str, Any], ids: Array) -> Iterator[tuple[str, Array]]:
+    """The names and rows (n, k) of the arrays that have numbers for each of the `ids`."""
+    for name, values in arrays.items():
+        table = np.asarray(values)
+        if table.size and table.shape[:1] == ids.shape and table.dtype.kind in "biuf":
+            yield name, table.reshape(len(ids), -1)
 
 
 def _sets(source: Any, block: int, start: int, collector: Collector) -> list[tuple[str, Array]]:

@@ -37,11 +37,12 @@ _TYPES = {
 SHAPES = {code: shape for shape, codes in _TYPES.items() for code in codes}
 TAGS = "gmsh:physical", "CellEntityIds", "medit:ref", "MaterialIDs"  # cell data: group numbers
 _DUPLICATE_REFINED_OR_HIDDEN_CELL, _HIDDEN_POINT = 1 | 8 | 32, 2  # bits of vtkGhostType
+_OF_THE_MESH = "vtkGhost", "meshgen_", *vtk_names.PREFIXES
 
 
-def wanted(name: str) -> bool:
-    """Whether an array bears on the mesh."""
-    return name in TAGS or name.startswith(("vtkGhost", "meshgen_", *vtk_names.PREFIXES))
+def needed(name: str) -> bool:
+    """Whether an array bears on the mesh. Any other is data, and may fail without the mesh."""
+    return name in TAGS or name.startswith(_OF_THE_MESH)
 
 
 @dataclass(eq=False)
@@ -187,6 +188,10 @@ def _collect(piece: Piece, visible: Array) -> Collector:
         solid[ids] = shape == "polyhedron" or shape in shapes.FACES
 
     _own_names(collector, piece, solid)
+    for name, values in _data(piece.point_data, len(piece.points)).items():
+        collector.add_point_data(name, np.arange(len(values)), values)
+    for name, values in _data(piece.cell_data, len(solid)).items():
+        collector.add_cell_data(name, np.flatnonzero(solid), values[solid])
     if key := next((name for name in TAGS if name in piece.cell_data), ""):
         tags = _table(piece.cell_data, key, len(solid))[:, 0].astype(np.int64)
         cells = np.flatnonzero(solid & (tags >= 0))
@@ -197,6 +202,14 @@ def _collect(piece: Piece, visible: Array) -> Collector:
                 tag = tags[ids[rows[0]]]  # 0 and -1 stand for no group, so they declare no crack
                 collector.add_surface(str(tag), loops.take(rows), bonded=tag <= 0)
     return collector
+
+
+def _data(arrays: Arrays, rows: int) -> Arrays:
+    """(rows, k) each: the arrays that are the user's own."""
+    own = {k: v for k, v in arrays.items() if rows and k and not k.startswith(_OF_THE_MESH)}
+    whole = {k: v.reshape(rows, -1) for k, v in own.items() if len(v) and not len(v) % rows}
+    not_kept([k for k in own if k not in whole], "since their values are corrupt or miscounted")
+    return whole
 
 
 def _own_names(collector: Collector, piece: Piece, solid: Array) -> None:

@@ -23,6 +23,7 @@ for _name, _size in ("char", 1), ("short", 2), ("int", 4), ("long", 8):
     _CODES |= {f"vtktypeint{8 * _size}": f"i{_size}", f"vtktypeuint{8 * _size}": f"u{_size}"}
 _WIDTHS = {"VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "TENSORS6": 6}
 _WIDTHS |= {"GLOBAL_IDS": 1, "PEDIGREE_IDS": 1, "EDGE_FLAGS": 1}
+_TEXTS = "string", "utf8_string", "variant"
 _AXES = "X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES"
 _DATASETS = "UNSTRUCTURED_GRID", "STRUCTURED_GRID", "RECTILINEAR_GRID", "STRUCTURED_POINTS"
 _HEADER = re.compile(rb"^[ \t]*(ASCII|BINARY)\s+DATASET\s+(\w+)", re.IGNORECASE | re.MULTILINE)
@@ -79,11 +80,11 @@ class _File:
         return pattern.match(self.stream.data, self.stream.at) is not None
 
     def values(self, kind: str, count: int, width: int = 1, needed: bool = True) -> Array:
-        """`count` tuples of `width` numbers, flat."""
+        """`count` tuples of `width` numbers, flat. Unless `needed`, empty if they are corrupt."""
         stream, kind, self.width, count = self.stream, kind.lower(), width, count * width
         if not 0 <= count <= 8 * len(stream.data) or not 0 <= width <= len(stream.data):
             raise MeshError(f"{count} values are announced in {len(stream.data)} bytes")
-        if kind in ("string", "utf8_string", "variant"):
+        if kind in _TEXTS:
             for _ in range(count):
                 self.skip_text(self.binary and kind != "variant")
             return np.empty(0)
@@ -97,12 +98,14 @@ class _File:
         if text is None:
             raise MeshError(f"{count} values are announced: is the file truncated?")
         stream.at = text.end()
-        if not needed:
-            return np.empty(0)
         tokens = Tokens(decode(text[0]), 1 + stream.data.count(b"\n", 0, text.start()))
-        return tokens.table(
-            count, 1, float if kind in ("float", "double") else int, "values"
-        ).ravel()
+        number = float if kind in ("float", "double") or not needed else int
+        try:
+            return tokens.table(count, 1, number, "values").ravel()
+        except MeshError:
+            if needed:
+                raise
+            return np.empty(0)
 
     def skip_text(self, binary: bool) -> None:
         if self.stream.at == len(self.stream.data):
@@ -117,8 +120,8 @@ class _File:
 
     def array(self, name: str, kind: str, count: int, width: int) -> None:
         name = unquote(name)
-        values = self.values(kind, count, width, vtk_data.wanted(name))
-        if vtk_data.wanted(name):
+        values = self.values(kind, count, width, vtk_data.needed(name))
+        if kind.lower() not in _TEXTS or vtk_data.needed(name):
             self.target[name] = values
 
     def section(self, keyword: str, words: list[str]) -> None:

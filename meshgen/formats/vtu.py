@@ -67,8 +67,18 @@ def _pieces(document: Document) -> Iterator[Piece]:
 
 
 def _arrays(document: Document, parent: Element, tag: str) -> Arrays:
-    named = {element.get("Name", ""): element for element in parent.iterfind(f"{tag}/DataArray")}
-    return {name: document.array(e) for name, e in named.items() if vtk_data.wanted(name)}
+    """A data array that cannot be read is left empty, and one of text is left out."""
+    arrays = Arrays()
+    for element in parent.iterfind(f"{tag}/DataArray"):
+        name = element.get("Name", "")
+        if vtk_data.needed(name):
+            arrays[name] = document.array(element)
+        elif tag != "FieldData" and element.get("type") not in ("String", "Bit"):
+            try:
+                arrays[name] = document.array(element)
+            except MeshError:
+                arrays[name] = np.empty(0)
+    return arrays
 
 
 def _numbers(element: Element, key: str, kind: type, default: Array) -> Array:

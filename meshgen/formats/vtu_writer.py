@@ -37,8 +37,9 @@ def write(
     path: PathLike,
     point_data: Mapping[str, ArrayLike] | None = None,
     cell_data: Mapping[str, ArrayLike] | None = None,
+    field_data: Mapping[str, ArrayLike] | None = None,
 ) -> None:
-    """Write `mesh` as VTU, atomically, with arrays that have a row a vertex or a cell."""
+    """Write `mesh` as VTU, atomically, with arrays of its vertices, its cells or the whole."""
     check_name(path)
     root = Element("VTKFile", type="UnstructuredGrid", version="1.0", byte_order="LittleEndian")
     root.attrib.update(header_type="UInt64", compressor="vtkZLibDataCompressor")
@@ -48,6 +49,8 @@ def write(
     if mesh.aliases:
         text = json.dumps(dict(mesh.aliases)).encode()
         data_array(fields, "meshgen_aliases", np.frombuffer(text, np.uint8))
+    for name, values in (field_data or {}).items():
+        data_array(fields, name, np.atleast_1d(values))
 
     n_points, n_cells = len(mesh.vertices), len(mesh.cells)
     piece = SubElement(grid, "Piece", NumberOfPoints=str(n_points), NumberOfCells=str(n_cells))
@@ -93,5 +96,5 @@ def data_array(parent: Element, name: str, values: Array) -> None:
     header = np.array([1, len(raw), len(raw), len(packed)], "<u8").tobytes()
     element = ElementTree.SubElement(parent, "DataArray", type=label, Name=name, format="binary")
     element.set("NumberOfTuples", str(len(values)))
-    element.set("NumberOfComponents", str(values[0].size))
+    element.set("NumberOfComponents", str(values[:1].size or 1))
     element.text = (base64.b64encode(header) + base64.b64encode(packed)).decode()

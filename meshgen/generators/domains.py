@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from ..mesh import MOST_CELLS, Mesh
 from ..repair import weld
 from ..tools.arrays import Array, Ragged, norm
-from ..tools.errors import MeshError
+from ..tools.errors import MeshError, finite_numbers, point, shown
 from ..tools.ties import point_order
 
 ON_PLANE = 1e-12  # in unit coordinates
+THINNEST = 1e-7  # the shortest side of a box, over its longest
 
 
 class Domain:
@@ -74,19 +75,18 @@ class Domain:
         on_planes = np.unique(np.concatenate([[], *mesh.boundaries.values()]))
         if len(on_planes) != len(mesh.boundary_faces):
             raise MeshError("the generated mesh has an interior face with only one cell")
-        # Far from the origin, rounding the coordinates alone changes the volume by more.
-        if abs(mesh.volume / self.volume - 1) > 1e-12 * max(
-            1.0, float(norm(self.centre)) / self.size / 100
-        ):
+        # Far from the origin or across a thin domain, rounding alone changes the volume by more.
+        reach = max(float(norm(self.centre)) / self.size, 1) / np.ptp(self.corners, axis=0).min()
+        if abs(mesh.volume / self.volume - 1) > 1e-12 * max(1.0, reach / 100):
             raise MeshError(f"the generated mesh has volume {mesh.volume}, not {self.volume}")
         return mesh
 
 
 def check_request(cells: int, seed: int) -> None:
     if not isinstance(cells, int | np.integer) or not 1 <= cells <= MOST_CELLS:
-        raise MeshError(f"cells must be a whole number from 1 to {MOST_CELLS}, not {cells}")
+        raise MeshError(f"cells must be a whole number from 1 to {MOST_CELLS}, not {shown(cells)}")
     if not isinstance(seed, int | np.integer) or seed < 0:
-        raise MeshError(f"the seed must be a whole number from 0 up, not {seed}")
+        raise MeshError(f"the seed must be a whole number from 0 up, not {shown(seed)}")
 
 
 def _inscribed_ball(normals: Array, offsets: Array) -> tuple[Array, float]:
@@ -109,12 +109,31 @@ def _inscribed_ball(normals: Array, offsets: Array) -> tuple[Array, float]:
 
 _CUBE_NORMALS = np.kron(np.eye(3), [[-1], [1]])
 _CUBE_OFFSETS = [0.0, 1.0] * 3
-_CUBE_NAMES = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"]
+SIDES = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"]
 
 
 def unit_cube() -> Domain:
     """[0, 1]³, with the boundaries xmin, xmax, ymin, ymax, zmin and zmax."""
-    return Domain(_CUBE_NORMALS, _CUBE_OFFSETS, _CUBE_NAMES)
+    return Domain(_CUBE_NORMALS, _CUBE_OFFSETS, SIDES)
+
+
+def cuboid(size: ArrayLike, origin: ArrayLike = (0, 0, 0)) -> Domain:
+    """The box from `origin` to `origin + size`, with the cube's boundaries."""
+    low, high = box_corners(size, origin)
+    return Domain(_CUBE_NORMALS, np.column_stack([-low, high]).ravel(), SIDES)
+
+
+def box_corners(size: ArrayLike, origin: ArrayLike) -> tuple[Array, Array]:
+    lengths, low = finite_numbers("the size", size, 3), finite_numbers("the origin", origin, 3)
+    if not lengths.min() > 0:
+        raise MeshError(f"the size must be positive along each axis, not {point(lengths)}")
+    reach = max(lengths.max(), 1e-3 * np.abs(low).max())
+    if lengths.min() < THINNEST * reach or not 1e-30 < reach < 1e26:
+        raise MeshError(
+            f"a box of size {point(lengths)} at {point(low)} is too thin, small or large for "
+            "double precision"
+        )
+    return low, low + lengths
 
 
 def truncated_octahedron() -> Domain:
@@ -123,7 +142,7 @@ def truncated_octahedron() -> Domain:
     return Domain(
         np.vstack([_CUBE_NORMALS, oblique]),
         [*_CUBE_OFFSETS, *(0.75 + oblique.sum(axis=1) / 2)],
-        _CUBE_NAMES + ["hexagons"] * 8,
+        SIDES + ["hexagons"] * 8,
     )
 
 

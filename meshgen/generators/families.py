@@ -19,10 +19,10 @@ FAMILIES: dict[str, Callable[[Domain, int, int], Mesh]] = {
 
 def generate(family: str, domain: str | Domain, cells: int, seed: int = 0) -> Mesh:
     """A mesh of the named family, on a `Domain`, the "cube" or the "octahedron"."""
-    if family not in FAMILIES:
+    if not isinstance(family, str) or family not in FAMILIES:
         raise MeshError(unknown("mesh family", family, FAMILIES))
-    if isinstance(domain, str):
-        if domain not in DOMAINS:
+    if not isinstance(domain, Domain):
+        if not isinstance(domain, str) or domain not in DOMAINS:
             raise MeshError(unknown("domain", domain, DOMAINS))
         domain = DOMAINS[domain]()
     return FAMILIES[family](domain, cells, seed)

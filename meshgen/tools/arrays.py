@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, SupportsIndex
 
 import numpy as np
 import scipy  # its submodules load on first use, which keeps short jobs quick
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 
@@ -159,6 +159,16 @@ def sum_by(index: Array, data: Array, n: int) -> Array:
     columns = data.reshape(len(data), int(np.prod(data.shape[1:]))).T
     sums = np.stack([np.bincount(index, column, n) for column in columns], axis=-1)
     return sums.reshape(n, *data.shape[1:]).astype(float, copy=False)
+
+
+def scattered(
+    shape: tuple[int, int], blocks: Iterable[tuple[ArrayLike, ArrayLike, ArrayLike]]
+) -> scipy.sparse.csr_array:
+    """The sum of blocks of (rows, columns, entries), whose three arrays broadcast together."""
+    nothing = np.empty(0, np.int64)
+    full = [(nothing, nothing, np.empty(0)), *(np.broadcast_arrays(*block) for block in blocks)]
+    rows, columns, entries = (np.concatenate([b[i].ravel() for b in full]) for i in range(3))
+    return scipy.sparse.csr_array((entries, (rows, columns)), shape=shape)
 
 
 def dot(a: Array, b: Array) -> Array:

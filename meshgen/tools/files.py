@@ -70,6 +70,13 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path))
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made: {error.strerror}") from None
+
+
 def check_writable(path: PathLike) -> None:
     """Fail now, rather than after the work whose result `path` is to hold."""
     path = Path(path)

@@ -71,8 +71,7 @@ def test_the_solution_jumps_across_a_baffle():
 def test_a_name_on_one_side_or_on_a_shared_face_is_an_interface():
     one_side = baffled(GRID, lambda x, y, z: z == 1, names=["middle"])
     assert areas(one_side, one_side.interfaces) == {"middle": 16} and not one_side.boundaries
-    with pytest.raises(vem.InputError, match="'middle' is a surface inside"):
-        select(one_side, "middle")
+    assert np.array_equal(np.flatnonzero(select(one_side, "middle")), one_side.interfaces["middle"])
 
 
 def test_a_crack_with_a_tip_needs_no_name():

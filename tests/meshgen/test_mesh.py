@@ -8,7 +8,7 @@ from helpers import REFERENCE_MESHES, cubes, mesh, shuffled
 
 import meshgen
 from meshgen import Mesh, MeshError
-from meshgen.locate import locate
+from meshgen.locate import Locator
 
 TET = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1.0]])
 SIDES = [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]
@@ -97,11 +97,11 @@ def test_what_is_not_a_mesh_is_refused(vertices, cells, message):
 def test_points_in_and_around_a_non_convex_cell():
     inside = [[0.5, 2, 0.5], [2.5, 2.9, 0.1], [1, 2, 0.5], [2, 3, 1], [1.5, 1, 0]]
     outside = [[1.5, 2, 0.5], [1.5, 2, 0], [1.5, 3, 1], [4, 0, 0]]
-    assert locate(u_shape(), np.array(inside + outside)).tolist() == [0] * 5 + [-1] * 4
+    assert Locator(u_shape())(np.array(inside + outside)).tolist() == [0] * 5 + [-1] * 4
 
 
 def test_a_point_lies_in_the_voronoi_cell_of_its_nearest_seed():
     rng = np.random.default_rng(0)
     seeds, x = rng.random((40, 3)), rng.random((500, 3))
     nearest = np.linalg.norm(x[:, None] - seeds, axis=2).argmin(axis=1)
-    assert (locate(meshgen.voronoi(meshgen.unit_cube(), seeds), x) == nearest).all()
+    assert (Locator(meshgen.voronoi(meshgen.unit_cube(), seeds))(x) == nearest).all()

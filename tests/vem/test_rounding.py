@@ -57,4 +57,4 @@ def test_a_predicate_on_the_normal_ignores_the_walls():
     cells = blurred(mesh("random", 300, "cube"))
     top, bottom = (select(cells, name) for name in ("zmax", "zmin"))
     assert np.array_equal(select(cells, "nz > 0"), top)
-    assert np.array_equal(select(cells, "nz >= 0"), ~bottom)
+    assert np.array_equal(select(cells, "nz >= 0"), select(cells, "all") & ~bottom)

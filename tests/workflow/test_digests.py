@@ -39,6 +39,7 @@ def files_run_by(job, *arguments, **options):
 
 
 @pytest.mark.parametrize("example", ["example2", "example3", "interpolation", "conditioning"])
+@pytest.mark.slow
 def test_a_digest_covers_all_the_code_that_its_job_runs(example, tmp_path):
     def covered(script):
         return set(map(digests.source, digests.imported(script.__name__)))

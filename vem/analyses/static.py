@@ -35,7 +35,7 @@ def solve(
     x = system.expand(y)
     times = {"t_assembly": assembled - start, "t_solve": perf_counter() - assembled}
     statistics = {"residual": residual, "iterations": iterations, **times}
-    solution = Solution(space, x, problem.exact, statistics, problem)
+    solution = Solution(space, x, problem.exact, statistics, problem, system.balance(x))
     if check and not problem.manufactured:
         for notice in solution.notices():
             log.warning("%s", notice)

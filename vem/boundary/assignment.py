@@ -8,25 +8,48 @@ from meshgen.tools.errors import place, point
 
 from ..data.selectors import select
 from ..problem import Part, Problem
+from .sheets import orientation
 
 Assignment = list[tuple[Part, Array]]  # each part, with its faces
 
 
 def assign(problem: Problem, mesh: Mesh) -> Assignment:
-    """Each boundary face goes to the first part that selects it, or else to a last, free one."""
-    left, parts = np.ones(len(mesh.boundary_faces), bool), []
+    """Each face goes to the first part that selects it. Boundary faces that are left are free.
+
+    A part appears once for each `side` that its faces have.
+    """
+    left, taken = np.ones(len(mesh.faces), bool), []
     low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
     for part in problem.parts:
         with place(part.name):
             chosen = select(mesh, part.where)
             if not chosen.any():
                 raise InputError(
-                    f"it matches no boundary face (the mesh spans {point(low)} to {point(high)})"
+                    f"it matches no boundary face (the mesh spans {point(low)} to {point(high)}; "
+                    "inside it, use an interface's name or 'interior and x == 1')"
                 )
             if not (chosen & left).any():
                 raise InputError("earlier conditions take all its faces: the first match applies")
-        parts.append((part.within(low, high), mesh.boundary_faces[chosen & left]))
+        taken.append((part, np.flatnonzero(chosen & left)))
         left &= ~chosen
-    if left.any():
-        parts.append((problem.rest(), mesh.boundary_faces[left]))
+    if left[mesh.boundary_faces].any():
+        taken.append((problem.rest(), mesh.boundary_faces[left[mesh.boundary_faces]]))
+
+    sides, parts = orientation(mesh, np.flatnonzero(~left & (mesh.face_cells[:, 1] >= 0))), []
+    for part, faces in taken:
+        for side in np.unique(sides[faces]).tolist():
+            if part.kind == "free" and not side:
+                with place(part.name):
+                    problem.equation.check_free_boundary()
+            own = part.inside(side) if side else part
+            parts.append((own.within(low, high), faces[sides[faces] == side]))
     return parts
+
+
+def faces_of(parts: Assignment) -> Array:
+    return np.concatenate([np.empty(0, np.int64), *(faces for _, faces in parts)])
+
+
+def held_faces(parts: Assignment) -> Array:
+    """Those on which u is prescribed."""
+    return faces_of([(part, faces) for part, faces in parts if part.sets_value])

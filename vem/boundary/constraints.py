@@ -24,7 +24,7 @@ from .surface import surface_gradient
 @dataclass(frozen=True, eq=False)
 class Constraints:
     lift: Array  # (dofs,): satisfies the conditions
-    basis: csr_array  # (dofs, unknowns): orthonormal; spans the dofs that vanish under them
+    basis: csr_array  # (dofs, unknowns): spans the dofs that vanish under them
 
 
 def constrain(space: Space, problem: Problem, parts: Assignment) -> Constraints:
@@ -78,7 +78,7 @@ def _columns(size: int, blocks: list[tuple[Array, Array]]) -> csr_array:
 def _scalar_dofs(space: Space, part: Part, faces: Array) -> list[tuple[Array, Array]]:
     """The dofs that a part sets one by one, and their values: all but the gradients at points."""
     mesh, k, found = space.mesh, space.order, []
-    normals = mesh.geometry.face_normals[faces]
+    normals = part.normals(mesh, faces)
     of_value = k - 4 if space.smooth else k - 2 if space.counts[FACE] else -1
 
     def means(g: Field, up_to: int) -> Array:
@@ -100,7 +100,8 @@ def _scalar_dofs(space: Space, part: Part, faces: Array) -> list[tuple[Array, Ar
             found.append((dofs, means(part.g1, of_value)))
     if part.sets_slope and isinstance(space, C1Space) and k > 2:
         dofs = space.numbers(FACE, faces)[:, count(2, of_value) :]
-        found.append((dofs, means(part.g2, k - 3) * space.h_face[faces, None]))
+        h = space.h_face[faces, None] * (part.side or 1)  # these dofs follow the face's own normal
+        found.append((dofs, h * means(part.g2, k - 3)))
     return found
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from meshgen import Mesh
 from meshgen.tools.arrays import Array, components, distinct, dot
 
+from .sheets import Sheet
+
 STRAY = 5  # sides: no longer a chain is taken for a flaw of the mesh
 
 
@@ -21,16 +23,12 @@ class Creases:
     stray: Array  # (m,): sharp, but only through a bad facet of a smooth surface
 
 
-def find_creases(mesh: Mesh, faces: Array, angle: float) -> Creases:
+def find_creases(mesh: Mesh, surface: Sheet, angle: float) -> Creases:
     """A side is sharp if the normals of its faces differ by `angle` or more."""
-    loops, edges = mesh.faces.take(faces), mesh.face_edges.take(faces).values
-    order = np.argsort(edges, kind="stable")
-    shared = edges[order[:-1]] == edges[order[1:]]
-    a, b = order[:-1][shared], order[1:][shared]
-
+    loops, edges, (a, b) = surface.loops, surface.edges, surface.shared_sides(mesh)
     ends = np.column_stack([loops.values[a], loops.values[loops.successor[a]]])
     tangent = np.diff(mesh.vertices[ends], axis=1)[:, 0] / mesh.edge_lengths[edges[a], None]
-    normals = mesh.geometry.face_normals[faces][loops.rows]
+    normals = surface.normals[loops.rows]
     cosine, sine = dot(normals[a], normals[b]), dot(np.cross(normals[a], normals[b]), tangent)
     sharp = cosine <= np.cos(angle) + 1e-9
     strong = cosine <= np.cos(2 * angle) + 1e-9

@@ -20,7 +20,7 @@ def natural_load(space: Space, parts: Assignment) -> Array:
             polygon, rule = space.polygon(batch), face_rule(space.mesh, batch, 2 * space.order + 1)
             value, gradient = space.face_moments(polygon)
             m = polygon.basis.values(rule.points, space.order - 1) * rule.weights[:, None]
-            normal = polygon.frame[:, 2:]
+            normal = part.normals(space.mesh, batch)[:, None]
             shear = part.shear(rule.points, normal)[:, None]
             local = _product(polygon.mass, m, shear, value[:, None])
             if space.smooth:

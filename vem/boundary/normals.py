@@ -7,13 +7,14 @@ import numpy as np
 from meshgen import Mesh
 from meshgen.tools.arrays import Array, components, dot, norm, sum_by, unit
 
-from .assignment import Assignment
+from .assignment import Assignment, faces_of
 from .creases import find_creases
+from .sheets import sheet
 
 
 @dataclass(frozen=True, eq=False)
 class Contacts:
-    """Each meeting of a boundary face with one of its vertices, or with one of its edges."""
+    """Each meeting of a condition's face with one of its vertices, or with one of its edges."""
 
     entity: Array  # (m,)
     part: Array  # (m,)
@@ -25,11 +26,12 @@ class Contacts:
 
 def find_contacts(mesh: Mesh, parts: Assignment, angle: float) -> tuple[Contacts, Contacts]:
     """At vertices and at edges. Faces share one normal unless a real edge parts them."""
-    faces = np.concatenate([faces for _, faces in parts])
-    loops, edges = mesh.faces.take(faces), mesh.face_edges.take(faces).values
-    part = np.repeat(np.arange(len(parts)), [len(faces) for _, faces in parts])[loops.rows]
-    own, after = mesh.geometry.face_normals[faces][loops.rows], loops.successor
-    creases = find_creases(mesh, faces, angle)
+    faces = faces_of(parts)
+    of_face = np.repeat(np.arange(len(parts)), [len(faces) for _, faces in parts])
+    surface = sheet(mesh, faces, np.array([part.side < 0 for part, _ in parts])[of_face])
+    loops, edges = surface.loops, surface.edges
+    part, own, after = of_face[loops.rows], surface.normals[loops.rows], loops.successor
+    creases = find_creases(mesh, surface, angle)
     a, b = creases.a[~creases.real], creases.b[~creases.real]
 
     # Max's weights (J. Graphics Tools 4, 1999) give the exact normal of an inscribed sphere.

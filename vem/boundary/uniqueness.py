@@ -1,16 +1,32 @@
 """Whether the conditions fix a solution."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from meshgen import InputError, Mesh
 from meshgen.tools.arrays import Array, sum_by
 from meshgen.tools.errors import point
+from meshgen.tools.ties import first_max
 
-from .assignment import Assignment
+from .assignment import Assignment, faces_of, held_faces
+from .points import Sites
+from .springs import Springs
 
 
-def check_unique(mesh: Mesh, parts: Assignment, lowest: Array) -> None:
-    """Refuse a problem whose conditions leave a polynomial of zero energy free.
+class Motions(NamedTuple):
+    """The m functions that cost no energy: level + slope · (x − centre) on one piece each."""
+
+    piece: Array  # (m,), ascending
+    centre: Array  # (m, 3)
+    level: Array  # (m,)
+    slope: Array  # (m, 3)
+
+
+def free_motions(
+    mesh: Mesh, parts: Assignment, springs: list[Springs], supports: Sites, lowest: Array
+) -> Motions:
+    """What the conditions, the springs and the supports let be added to u.
 
     `lowest` (c,) is the lowest order of derivative with a positive coefficient in each cell.
     """
@@ -22,24 +38,44 @@ def check_unique(mesh: Mesh, parts: Assignment, lowest: Array) -> None:
     volume = sum_by(piece, volumes, pieces)
     centre, size = sum_by(piece, x * volumes[:, None], pieces) / volume[:, None], np.cbrt(volume)
 
-    # The Gram matrix of what the conditions see of 1, x, y and z.
-    gram = np.zeros((pieces, 4, 4))
-    for part, faces in parts:
-        loops = mesh.faces.take(faces)
-        at = piece[mesh.face_cells[faces, 0]][loops.rows]
-        arms = (mesh.vertices[loops.values] - centre[at]) / size[at, None]
-        values = np.insert(arms, 0, 1, axis=1) * part.sets_value
-        slopes = np.insert(mesh.geometry.face_normals[faces][loops.rows], 0, 0, axis=1)
-        rows = np.stack([values, slopes * part.sets_slope], axis=1)
-        gram += sum_by(at, rows.mT @ rows, pieces)
-    spectrum = np.linalg.eigvalsh(gram)
-    constant = (order > 0) & (gram[:, 0, 0] == 0)
-    linear = (order > 1) & (spectrum[:, 0] <= 1e-11 * spectrum[:, 3])
-    if (loose := constant | linear).any():
-        i = loose.argmax()
-        where = f" on the piece of the mesh around {point(centre[i])}" if pieces > 1 else ""
-        free = "a constant" if constant[i] else "a linear function"
-        raise InputError(
-            f"the problem has no unique solution: {free} can be added to u{where}. "
-            "Prescribe u on more of the boundary, or make c3 positive"
-        )
+    # Each kind of restraint adds the Gram matrix of what it sees of 1, x, y and z.
+    def gram_of(cells: Array, rows: Array) -> Array:
+        gram = sum_by(piece[cells], rows[:, :, None] * rows[:, None], pieces)
+        return gram / np.maximum(np.einsum("pii->p", gram), 1)[:, None, None]
+
+    def values_at(cells: Array, x: Array) -> Array:
+        arms = (x - centre[piece[cells]]) / size[piece[cells], None]
+        return gram_of(cells, np.insert(arms, 0, 1, axis=1))
+
+    held = np.concatenate([held_faces(parts), *(batch.stiff for batch in springs)])
+    sloped = faces_of([(part, faces) for part, faces in parts if part.sets_slope])
+    loops, normals = mesh.faces.take(held), mesh.geometry.face_normals[sloped]
+    gram = values_at(mesh.face_cells[held, 0][loops.rows], mesh.vertices[loops.values])
+    gram += values_at(supports.cells.values, supports.x[supports.cells.rows])
+    gram += gram_of(mesh.face_cells[sloped, 0], np.insert(normals, 0, 0, axis=1))
+
+    gram[order < 2] = np.diag([0, 1, 1, 1]) + (gram[order < 2, :1, :1] > 0) * np.eye(4)
+    gram[order < 1] = np.eye(4)
+    spectrum, vectors = np.linalg.eigh(gram)
+    at, column = np.nonzero(spectrum <= 1e-11 * spectrum[:, 3:])
+    loose = vectors[at, :, column]
+    return Motions(at, centre[at], loose[:, 0], loose[:, 1:] / size[at, None])
+
+
+def check_unique(mesh: Mesh, motions: Motions) -> None:
+    if not len(motions.piece):
+        return
+    own = motions.piece == motions.piece[0]
+    where = f" on the piece of the mesh around {point(motions.centre[0])}"
+    free, advice = "a linear function", ""
+    if (motions.level[own] ** 2).sum() > 1 - 1e-12:  # as vectors, the motions are orthonormal
+        free = "a constant"
+    elif own.sum() == 1:
+        slope = motions.slope[0] / np.abs(motions.slope[0]).max()
+        free += f" with the slope {point(np.round(slope / slope[first_max(np.abs(slope))], 3) + 0)}"
+        advice = ". If that is across a plate, give its top and bottom the condition normal"
+    raise InputError(
+        f"the problem has no unique solution: {free} can be added to u"
+        f"{where if mesh.cell_pieces.any() else ''}. Prescribe u on more of the boundary, add "
+        f"supports or springs, make c3 positive, or ask for zero_mean{advice}"
+    )

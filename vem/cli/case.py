@@ -4,13 +4,18 @@ from pathlib import Path
 
 import meshgen
 from meshgen import InputError, Mesh
-from meshgen.tools.errors import place
+from meshgen.generators.domains import DOMAINS
+from meshgen.generators.families import FAMILIES
+from meshgen.tools.errors import place, unknown
 from meshgen.tools.files import PathLike
 
-from ..problem import Condition, Problem
+from ..problem import Condition, Load, Problem, Support
+from ..solution.function import read_solution
 from ..spaces import Space, named_space
 from . import settings as files
 from .settings import Settings
+
+BOX = "box"
 
 
 def mesh_of(settings: Settings) -> Mesh:
@@ -18,15 +23,47 @@ def mesh_of(settings: Settings) -> Mesh:
     if set(given) == {"file"}:
         return meshgen.read(given["file"])
     with place("[mesh]"):
-        if "file" in given or not {"family", "cells"} <= set(given):
+        if "file" in given or not {"family", "divisions"} & set(given):
             raise InputError("give either a file, or a family and a number of cells")
-        return meshgen.generate(**{"domain": "cube", **given})
+        return generated(given)
 
 
-def problem_of(settings: Settings) -> Problem:
-    conditions = [Condition(**table) for table in settings["boundary"]] or None
-    options = {k: v for k, v in settings["discretisation"].items() if k == "feature_angle"}
-    return Problem(**settings["equation"], boundary=conditions, **options)
+def generated(given: Settings) -> Mesh:
+    """The mesh of the keys of [mesh], which are also the flags of `vem mesh`."""
+    given = dict(given)
+    family, domain = given.pop("family", BOX), given.pop("domain", None)
+    if family not in (*FAMILIES, BOX):
+        raise InputError(unknown("mesh family", family, [*FAMILIES, BOX]))
+    if domain not in (None, *DOMAINS, BOX):
+        raise InputError(unknown("domain", domain, [*DOMAINS, BOX]))
+    place_and_size = {key: given.pop(key) for key in ("size", "origin") if key in given}
+    is_box = family == BOX or domain == BOX or bool(place_and_size)
+    if is_box and domain not in (None, BOX):
+        raise InputError(f"a box has a size, and the domain {domain} has its own: give one of them")
+    needed, optional = ("divisions", "grading") if family == BOX else ("cells", "seed")
+    if extra := set(given) - {needed, optional}:
+        raise InputError(f"the family {family} takes {needed} and {optional}, not {min(extra)}")
+    if needed not in given:
+        raise InputError(f"the family {family} needs its {needed}")
+    place_and_size.setdefault("size", (1, 1, 1))
+    if family == BOX:
+        return meshgen.box(**place_and_size, **given)
+    shape = meshgen.cuboid(**place_and_size) if is_box else domain or "cube"
+    return meshgen.generate(family, shape, **given)
+
+
+def problem_of(settings: Settings, mesh: Mesh) -> Problem:
+    """Its expressions may name the mesh file's arrays, and the solutions of [data]."""
+    with place("[data]"):
+        solutions = {name: read_solution(path) for name, path in settings["data"].items()}
+    return Problem(
+        **settings["equation"],
+        **{k: v for k, v in settings["discretisation"].items() if k == "feature_angle"},
+        boundary=[Condition(**table) for table in settings["boundary"]] or None,
+        loads=[Load(**table) for table in settings["load"]],
+        supports=[Support(**table) for table in settings["support"]],
+        data={**mesh.point_data, **mesh.cell_data, **solutions},
+    )
 
 
 def space_of(settings: Settings, mesh: Mesh) -> Space:
@@ -38,4 +75,5 @@ def read_problem(path: PathLike) -> tuple[Problem, Space]:
     """The problem and the space of a problem file, ready for `solve`."""
     with place(path):
         settings = files.read(Path(path))
-        return problem_of(settings), space_of(settings, mesh_of(settings))
+        mesh = mesh_of(settings)
+        return problem_of(settings, mesh), space_of(settings, mesh)

@@ -10,9 +10,16 @@ from typing import NoReturn
 from meshgen import InputError
 
 from ..solvers import SolverError
-from . import info, mesh, reproduce, solve
+from . import examples, info, mesh, reproduce, solve
 
-COMMANDS = {"mesh": mesh, "info": info, "solve": solve, "reproduce": reproduce}
+COMMANDS = {
+    "mesh": mesh,
+    "info": info,
+    "solve": solve,
+    "examples": examples,
+    "reproduce": reproduce,
+}
+_SIGNED = {"solve": [*solve.FLAGS, "--at", "--line"], "mesh": mesh.FLAGS}
 
 
 class _Parser(ArgumentParser):
@@ -36,7 +43,7 @@ def _joined(words: Sequence[str]) -> list[str]:
     """Attach each value to its flag, so that an expression may start with a minus sign."""
     result: list[str] = []
     for word in words:
-        if result[:1] == ["solve"] and result[-1] in (*solve.FLAGS, "--at"):
+        if result and result[-1] in _SIGNED.get(result[0], []):
             result[-1] += f"={word}"
         else:
             result.append(word)
@@ -53,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         elif "run" in args:
             args.run(args)
         else:
-            parser.error("choose a command: mesh, info, solve or reproduce")
+            parser.error("choose a command: mesh, info, solve, examples or reproduce")
     except (InputError, SolverError, MemoryError) as error:
         print(f"vem: error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

@@ -7,22 +7,41 @@ import meshgen
 from meshgen.formats.vtu_writer import check_name
 from meshgen.generators.domains import DOMAINS
 from meshgen.generators.families import FAMILIES
+from meshgen.tools.errors import place
 from meshgen.tools.files import check_writable
+
+from .case import BOX, generated
+from .settings import SECTIONS
 
 HELP = "generate a mesh"
 
+# The keys of [mesh] that have an entry for each axis: how one is written, and its help.
+TRIPLES = {
+    "size": ("LX,LY,LZ", "the domain is a box of this size"),
+    "origin": ("X,Y,Z", "the box's lowest corner (0,0,0)"),
+    "divisions": ("NX,NY,NZ", "the family box: its cells along each axis"),
+    "grading": ("GX,GY,GZ", "its last width over its first (1,1,1); 4:0.25 is fine at both ends"),
+}
+FLAGS = [f"--{key}" for key in TRIPLES]
+
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("family", choices=FAMILIES, type=str.lower)
-    parser.add_argument("--domain", choices=DOMAINS, type=str.lower, default="cube")
-    parser.add_argument("--cells", type=int, required=True, help="approximate unless Voronoi")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("family", choices=[*FAMILIES, BOX], type=str.lower)
+    parser.add_argument("--domain", choices=[*DOMAINS, BOX], type=str.lower, help="(cube)")
+    parser.add_argument("--cells", type=int, help="approximate unless Voronoi")
+    parser.add_argument("--seed", type=int, help="(0)")
+    for key, (form, text) in TRIPLES.items():
+        parser.add_argument(f"--{key}", metavar=form, help=text)
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.vtu")
 
 
 def run(args: Namespace) -> None:
     check_name(args.output)
     check_writable(args.output)
-    mesh = meshgen.generate(args.family, args.domain, args.cells, args.seed)
+    given = {k: v for k, v in vars(args).items() if k in SECTIONS["mesh"] and v is not None}
+    for key in [key for key in TRIPLES if key in given]:
+        with place(f"--{key}"):
+            given[key] = SECTIONS["mesh"][key](given[key])
+    mesh = generated(given)
     meshgen.write(mesh, args.output)
     print(f"{args.output}: {len(mesh.cells)} cells, {len(mesh.vertices)} vertices")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from meshgen import InputError
+from meshgen.tools.files import make_folder
 
 HELP = "run the paper's pipeline"
 
@@ -20,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def pipeline() -> Path:
-    """The folder of the Snakefile: inside an installed package, or above a checked-out one."""
+    """The folder of the Snakefile and the examples: in an installed package, or above it."""
     package = Path(__file__).resolve().parents[1]
     return package / "pipeline" if (package / "pipeline").is_dir() else package.parent
 
@@ -31,10 +32,7 @@ def run(args: Namespace) -> NoReturn:
     for config in args.config:
         if not config.is_file():
             raise InputError(f"{config}: no such file")
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{directory}: cannot be made: {error.strerror}") from None
+    make_folder(directory)
     includes = [str(config.resolve()) for config in args.config]
     if args.quick:
         includes.insert(0, "quick")

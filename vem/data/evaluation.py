@@ -12,6 +12,7 @@ from scipy import special
 from meshgen import InputError
 from meshgen.tools.arrays import Array
 
+from . import choices
 from .expressions import SYMBOLS, is_real, quoted
 
 _ON_ARRAYS: dict[Any, Callable[..., Any]] = {
@@ -26,6 +27,8 @@ _ON_ARRAYS: dict[Any, Callable[..., Any]] = {
     sp.im: np.imag,
     sp.arg: np.angle,
     sp.Heaviside: np.heaviside,
+    choices.Less: choices.less,
+    choices.Where: choices.where,
     sp.Min: lambda *terms: reduce(np.minimum, terms),
     sp.Max: lambda *terms: reduce(np.maximum, terms),
 }
@@ -34,11 +37,13 @@ Step = tuple[Any, ...]  # a function, and the slots of its arguments
 
 
 class Evaluator:
-    """A function of the arrays x, y, z[, nx, ny, nz] that computes each shared term once."""
+    """A function of the arrays of the first few `symbols` that computes each shared term once."""
 
-    def __init__(self, expressions: Sequence[sp.Expr]) -> None:
-        self._slots: dict[Any, int] = {symbol: i for i, symbol in enumerate(SYMBOLS)}
-        self._start: list[Any] = [None] * len(SYMBOLS)  # a slot's value if it is a number
+    def __init__(
+        self, expressions: Sequence[sp.Expr], symbols: Sequence[sp.Symbol] = SYMBOLS
+    ) -> None:
+        self._slots: dict[Any, int] = {symbol: i for i, symbol in enumerate(symbols)}
+        self._start: list[Any] = [None] * len(symbols)  # a slot's value if it is a number
         self._steps: dict[Step, int] = {}
         self._results = [self._slot(e) for e in expressions]
         self._last_use = {i: target for (_, *slots), target in self._steps.items() for i in slots}

@@ -6,12 +6,16 @@ import operator
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 
 from meshgen import InputError
-from meshgen.tools.errors import place, unknown
+from meshgen.tools.errors import place, shown, unknown
+from meshgen.tools.spelling import straight_quotes
+
+from .choices import Less, Where
 
 SYMBOLS = sp.symbols("x y z nx ny nz", real=True)
 POSITION, NORMAL = SYMBOLS[:3], SYMBOLS[3:]
@@ -32,13 +36,17 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "max": lambda a, b, *more: sp.Max(a, b, *more, evaluate=False),
     "pow": lambda a, b: _power(a, b),
     "heaviside": lambda a, at_zero=sp.S.Half: sp.Heaviside(a, at_zero),
+    "where": lambda condition, then, otherwise: Where(condition, then, otherwise),
 }
 _ALIASES = {"ln": "log", "fabs": "abs", "power": "pow", "minimum": "min", "maximum": "max"}
 _CONSTANTS = {"pi": sp.pi, "e": sp.E}
+_BUILT_IN = {*SYMBOLS, *_CONSTANTS.values()}
 _MODULES = ("np", "numpy", "math", "sp", "sympy")
 _TYPOGRAPHY = str.maketrans(
     {"^": "**", "−": "-", "–": "-", "×": "*", "·": "*", "π": "pi", "≤": "<=", "≥": ">="}
 )
+_LOGIC = {r"&+|\bAND\b": " and ", r"\|+|\bOR\b": " or ", r"~|!(?!=)|\bNOT\b": " not "}
+_NAME_IN_QUOTES = r"""("[^"]*"|'[^']*')"""
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 
 
@@ -46,10 +54,11 @@ def syntax(text: str) -> ast.expr:
     """The syntax tree of what people type."""
     if len(text) > LONGEST:
         raise InputError(f"the expression is longer than the limit of {LONGEST} characters")
-    plain = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda m: f"**({m[0].translate(_RAISED)})", text)
+    pieces = re.split(_NAME_IN_QUOTES, straight_quotes(text))
+    pieces[::2] = map(_as_python, pieces[::2])
     try:
         with warnings.catch_warnings(action="ignore"):
-            return ast.parse(" ".join(plain.translate(_TYPOGRAPHY).split()), mode="eval").body
+            return ast.parse("".join(pieces), mode="eval").body
     except (RecursionError, MemoryError):
         raise InputError("the expression is nested too deeply") from None
     except (SyntaxError, ValueError) as error:
@@ -61,19 +70,29 @@ def syntax(text: str) -> ast.expr:
         raise InputError(f"not an expression ({error.args[0]}{hint})") from None
 
 
+def _as_python(text: str) -> str:
+    """`&` becomes `and`, since Python's own would bind more tightly than a comparison."""
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda m: f"**({m[0].translate(_RAISED)})", text)
+    text = re.sub(r"(?<![<>=!])=(?!=)", "==", text.translate(_TYPOGRAPHY))
+    for spellings, word in _LOGIC.items():
+        text = re.sub(spellings, word, text)
+    return " ".join(text.split())
+
+
 def quoted(text: object) -> str:
-    text = str(text)
+    text = str(text) if isinstance(text, str | sp.Basic) else shown(text)
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
 
 
 def parse(text: str, symbols: Sequence[sp.Symbol] = POSITION) -> sp.Expr:
+    """`symbols` beyond `SYMBOLS` stand for named data. Such a name may be in quotes."""
     with place(quoted(text)):
         return convert(syntax(text), symbols)
 
 
 def convert(tree: ast.expr, symbols: Sequence[sp.Symbol]) -> sp.Expr:
     try:
-        return _convert(tree, {**{s.name: s for s in symbols}, **_CONSTANTS})
+        return _convert(tree, {**_CONSTANTS, **{s.name: s for s in symbols}})
     except RecursionError:
         raise InputError("the expression is nested too deeply") from None
 
@@ -95,6 +114,22 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
+_COMPARISONS: dict[type, Callable[..., Any]] = {
+    ast.Lt: lambda a, b: Less(a, b),
+    ast.Gt: lambda a, b: Less(b, a),
+    ast.LtE: lambda a, b: 1 - Less(b, a),
+    ast.GtE: lambda a, b: 1 - Less(a, b),
+    ast.NotEq: lambda a, b: Less(a, b) + Less(b, a),
+    ast.Eq: lambda a, b: 1 - Less(a, b) - Less(b, a),
+}
+
+
+def _symbol(name: str, names: dict[str, sp.Expr]) -> sp.Expr:
+    """The exact spelling comes first, so that data called E are not Euler's number."""
+    for known in name, name.lower(), *(k for k in names if k.lower() == name.lower()):
+        if known in names:
+            return names[known]
+    raise InputError(unknown("symbol", name, sorted(names, key=lambda k: k in _CONSTANTS)))
 
 
 def _name(node: ast.expr) -> str | None:
@@ -115,6 +150,20 @@ def _convert(node: ast.expr, names: dict[str, sp.Expr]) -> sp.Expr:
             result = _OPERATORS[type(op)](_convert(left, names), _convert(right, names))
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
             result = _OPERATORS[type(op)](_convert(operand, names))
+        case ast.Compare(left=left, ops=ops, comparators=others) if {
+            *map(type, ops)
+        } <= _COMPARISONS.keys():
+            sides = pairwise(_convert(side, names) for side in (left, *others))
+            links = zip(ops, sides, strict=True)
+            result = sp.Mul(*(_COMPARISONS[type(op)](a, b) for op, (a, b) in links))
+        case ast.BoolOp(op=op, values=operands):
+            result, *rest = (Where(_convert(operand, names), 1, 0) for operand in operands)
+            for other in rest:  # the first decides alone if it can: the other may be undefined
+                result = Where(result, *((other, 0) if isinstance(op, ast.And) else (1, other)))
+        case ast.UnaryOp(op=ast.Not(), operand=operand):
+            result = Where(_convert(operand, names), 0, 1)
+        case ast.IfExp(test=test, body=body, orelse=orelse):
+            result = Where(*(_convert(part, names) for part in (test, body, orelse)))
         case ast.Call(func=function, args=args, keywords=[]) if name := _name(function):
             key = _ALIASES.get(name, re.sub("^arc", "a", name))
             if key not in _FUNCTIONS:
@@ -124,18 +173,18 @@ def _convert(node: ast.expr, names: dict[str, sp.Expr]) -> sp.Expr:
                 result = _FUNCTIONS[key](*values)
             except TypeError:
                 raise InputError(f"{name} does not take {len(args)} arguments") from None
+        case ast.Name(id=name):
+            return _symbol(name, names)
+        case ast.Constant(value=str() as name) if not {*names.values()} <= _BUILT_IN:
+            return _symbol(name, names)
         case _ if name := _name(node):
-            if name not in names:
-                raise InputError(unknown("symbol", name, names))
-            return names[name]
+            return _symbol(name, _CONSTANTS | {s.name: s for s in SYMBOLS if s.name in names})
         case _:
             raise InputError(f"{quoted(ast.unparse(node))} is not allowed in an expression")
     # Checked at every step, so that no tower of powers is ever worked out.
-    for number in (
-        [result] if result.is_number else result.as_independent(*SYMBOLS, as_Add=False)[:1]
-    ):
-        if not is_real(number):
-            raise InputError(f"{quoted(ast.unparse(node))} is not a finite real number")
+    factor = result if result.is_number else result.as_independent(sp.Symbol, as_Add=False)[0]
+    if not is_real(factor):
+        raise InputError(f"{quoted(ast.unparse(node))} is not a finite real number")
     return result
 
 

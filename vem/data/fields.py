@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import inspect
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,11 +15,12 @@ from typing import Any, TypeAlias
 import numpy as np
 import sympy as sp
 
-from meshgen import InputError
+from meshgen import InputError, Mesh
 from meshgen.tools.arrays import Array
-from meshgen.tools.errors import place, point
+from meshgen.tools.errors import place, point, shown
 
 from . import expressions
+from .choices import Less, Where
 from .evaluation import Evaluator
 from .expressions import POSITION, SYMBOLS
 
@@ -39,7 +41,14 @@ class Function:
     hessian: Callback | None = None
 
 
-Data: TypeAlias = float | str | sp.Expr | Callback | Function
+class Discrete(ABC):
+    """A function on a mesh, which the layers below do not know: a `Solution`."""
+
+    @abstractmethod
+    def _as_field(self, name: str) -> Field: ...
+
+
+Data: TypeAlias = float | str | sp.Expr | Callback | Function | Discrete
 
 _POINTS = 2**13  # evaluated at a time
 
@@ -51,6 +60,7 @@ class Field:
     """Scalar data with a `name` for messages. On the boundary it may depend on the normal too."""
 
     _box: tuple[Array, Array] | None = None
+    can_hide = True  # whether it may have a peak between the points of a cell's quadrature
 
     def __init__(self, name: str, data: Data, boundary: bool = False) -> None:
         self.name = name
@@ -65,7 +75,8 @@ class Field:
         elif callable(data):
             self._callbacks[0] = data
         else:
-            raise InputError(f"{name} must be a number, an expression or a function, not {data!r}")
+            kinds = "a number, an expression, a function or a solution"
+            raise InputError(f"{name} must be {kinds}, not {shown(data)}")
 
     @cached_property
     def constant(self) -> float | None:
@@ -77,6 +88,19 @@ class Field:
     def has_gradient(self) -> bool:
         """Whether it is known without differences."""
         return self.expression is not None or self._callbacks[1] is not None
+
+    @property
+    def jumps(self) -> bool:
+        """Whether it is an expression whose derivatives hold only piece by piece."""
+        return self.expression is not None and self.expression.has(Less, Where)
+
+    def on(self, mesh: Mesh) -> Field:
+        """The same data, ready to be asked for by the cells of `mesh`."""
+        return self
+
+    def at_vertices(self, mesh: Mesh) -> tuple[Array, Array]:
+        """Points (m, 3) and the values (m,) there. Data that jump have a vertex several times."""
+        return mesh.vertices, self(mesh.vertices)
 
     def within(self, low: Array, high: Array) -> Field:
         """A function may be a table that ends at this box, so rounding must not leave it."""
@@ -97,6 +121,15 @@ class Field:
     def __call__(self, x: Array, normal: Array | None = None) -> Array:
         """(...) at points x (..., 3). `normal` broadcasts against x."""
         return self.jet(x, 0, 0.0, normal)[0]
+
+    def in_cells(self, cells: Array, x: Array) -> Array:
+        """(b, q) at points x (b, q, 3) of b cells."""
+        return self.jets_in_cells(cells, x, [0], 0.0)[0][0]
+
+    def jets_in_cells(
+        self, cells: Array, x: Array, orders: Sequence[int], length: float
+    ) -> list[Array]:
+        return self.jets(x, orders, length)
 
     def jet(self, x: Array, order: int, length: float, normal: Array | None = None) -> Array:
         """(3^order, ...): the derivatives of `order`. `length` is the size of the domain."""
@@ -167,6 +200,10 @@ class Field:
             for e in np.eye(3)
         ]
         return np.concatenate(slopes) / step
+
+
+def as_field(name: str, data: Data, boundary: bool = False) -> Field:
+    return data._as_field(name) if isinstance(data, Discrete) else Field(name, data, boundary)
 
 
 @dataclass(frozen=True)

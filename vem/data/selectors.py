@@ -1,4 +1,4 @@
-"""Choose boundary faces by name, by a predicate such as `x == 0`, or by a Python function."""
+"""Choose faces by name, by a predicate such as `x == 0`, or by a Python function."""
 
 import ast
 import logging
@@ -9,8 +9,8 @@ import numpy as np
 
 from meshgen import InputError, Mesh, precision
 from meshgen.geometry import extent
-from meshgen.tools.arrays import Array
-from meshgen.tools.errors import place, unknown
+from meshgen.tools.arrays import Array, distinct
+from meshgen.tools.errors import place, shown, unknown
 from meshgen.tools.spelling import straight_quotes
 
 from . import expressions
@@ -25,51 +25,72 @@ ON_SURFACE = 1e-6  # how far from an equality's surface a vertex may lie, relati
 STEEPEST = 0.1  # the most that a file's rounding is taken to have turned a normal
 DEEPEST = 50  # brackets and negations within one another
 _OR, _AND, _NOT = r"\|+|\b(?:or|OR)\b", r"&+|\b(?:and|AND)\b", r"~|!(?!=)|(?:not|NOT)\b"
+INTERIOR = "interior"  # all the faces between two cells
+_NO, _HOLDS, _NAMED = range(3)  # an interior face is chosen only through a name for it
 _QUOTED = r""""[^"]*"|'[^']*'"""
 
 
 def select(mesh: Mesh, where: Selector) -> Array:
-    """A mask over `mesh.boundary_faces`."""
-    faces = mesh.boundary_faces
+    """A mask over the faces. Interior ones need a name: an interface's, or `interior`."""
+    chosen, outer = np.zeros(len(mesh.faces), bool), mesh.boundary_faces
     if callable(where):
-        arguments = [*mesh.geometry.face_centroids[faces].T]
+        arguments = [*mesh.geometry.face_centroids[outer].T]
         if takes_normal(where):
-            arguments += [*mesh.geometry.face_normals[faces].T]
-        return np.broadcast_to(where(*arguments), faces.shape).astype(bool)
+            arguments += [*mesh.geometry.face_normals[outer].T]
+        found = np.asarray(where(*arguments))
+        if found.shape not in ((), (1,), outer.shape):
+            raise InputError(f"it must give a truth value for each face, not {shown(found)}")
+        chosen[outer] = found
+        return chosen
     if not isinstance(where, str):
-        return np.any([np.zeros(len(faces), bool), *(select(mesh, w) for w in where)], axis=0)
+        return np.any([chosen, *(select(mesh, w) for w in where)], axis=0)
     if len(where) > expressions.LONGEST:
         raise InputError(f"it is longer than the limit of {expressions.LONGEST} characters")
-    return _combined(mesh, where, 0)
+    faces = _candidates(mesh, where)
+    found = _combined(mesh, faces, where, 0)
+    chosen[faces] = found >= np.where(mesh.face_cells[faces, 1] < 0, _HOLDS, _NAMED)
+    return chosen
 
 
-def _combined(mesh: Mesh, text: str, depth: int) -> Array:
-    """Names and comparisons, joined by and, or and not."""
+def _candidates(mesh: Mesh, text: str) -> Array:
+    """The boundary faces, and the interior ones that `text` may name."""
+    if INTERIOR in text.lower():
+        return np.arange(len(mesh.faces))
+    words = {name: name for name in mesh.interfaces} | dict(mesh.aliases)
+    names = {name for word, name in words.items() if word.lower() in text.lower()}
+    inner = [faces for name, faces in mesh.interfaces.items() if name in names]
+    return distinct(np.concatenate([mesh.boundary_faces, *inner]))
+
+
+def _combined(mesh: Mesh, faces: Array, text: str, depth: int) -> Array:
+    """Names and comparisons, joined by and, or and not: _NO, _HOLDS or _NAMED for each face."""
     text = text.strip()
     if depth > DEEPEST:
         raise InputError("the predicate is nested too deeply")
     if _spelled(mesh, text) is not None:
-        return _named(mesh, text)
+        return _named(mesh, faces, text)
     outline = _outline(mesh, text)
     for word, combine in (_OR, np.any), (_AND, np.all):
         if cuts := [at for match in re.finditer(word, outline) for at in match.span()]:
             spans = zip([0, *cuts[1::2]], [*cuts[::2], None], strict=True)
-            return combine([_combined(mesh, text[a:b], depth + 1) for a, b in spans], axis=0)
+            found = [_combined(mesh, faces, text[a:b], depth + 1) for a, b in spans]
+            return np.where(combine(found, axis=0), np.max(found, axis=0), _NO)
     if negation := re.match(_NOT, outline):
-        return ~_combined(mesh, text[negation.end() :], depth + 1)
+        return np.where(_combined(mesh, faces, text[negation.end() :], depth + 1), _NO, _HOLDS)
     if re.fullmatch(r"\(_*\)", outline):
-        return _combined(mesh, text[1:-1], depth + 1)
+        return _combined(mesh, faces, text[1:-1], depth + 1)
     if re.fullmatch(_QUOTED, straight_quotes(text)):
-        return _named(mesh, text[1:-1])
+        return _named(mesh, faces, text[1:-1])
     if not re.search("[<>=≤≥]", text):
-        return _named(mesh, text)
+        return _named(mesh, faces, text)
     with place(expressions.quoted(text)):
-        return _holds(mesh, expressions.syntax(re.sub(r"(?<![<>=!])=(?!=)", "==", text)))
+        return np.where(_holds(mesh, faces, expressions.syntax(text)), _HOLDS, _NO)
 
 
 def _outline(mesh: Mesh, text: str) -> str:
     """With `_` for what is in brackets or quotes, and for names such as `nuts and bolts`."""
-    awkward = [n for n in mesh.boundaries if re.search(rf"{_OR}|{_AND}|^(?:{_NOT})|['\"]", n)]
+    names = [*mesh.boundaries, *mesh.interfaces]
+    awkward = [n for n in names if re.search(rf"{_OR}|{_AND}|^(?:{_NOT})|['\"]", n)]
     whole = [rf"(?<!\w){re.escape(n)}(?!\w)" for n in sorted(awkward, key=len, reverse=True)]
     hidden = re.compile("|".join([*whole, _QUOTED]), re.IGNORECASE)
     outline, depth = [], 0
@@ -81,38 +102,45 @@ def _outline(mesh: Mesh, text: str) -> str:
 
 
 def _spelled(mesh: Mesh, name: str) -> str | None:
-    """The name of a boundary as the mesh has it, given it in any case or by its number."""
-    name = mesh.aliases.get(name, name)
-    if name in mesh.boundaries:
-        return name
-    return next((known for known in mesh.boundaries if known.lower() == name.lower()), None)
+    """The name of a surface as the mesh has it, given it in any case or by its number."""
+    name, known = mesh.aliases.get(name, name), [*mesh.boundaries, *mesh.interfaces]
+    return name if name in known else next((k for k in known if k.lower() == name.lower()), None)
 
 
-def _named(mesh: Mesh, name: str) -> Array:
+def _named(mesh: Mesh, faces: Array, name: str) -> Array:
+    """A group with faces of both kinds means those on the boundary, unless `interior` joins it."""
+    is_outer = mesh.face_cells[faces, 1] < 0
     if (known := _spelled(mesh, name)) is not None:
-        chosen = np.isin(mesh.boundary_faces, mesh.boundaries[known])
-        if name.lower() == "all" and not chosen.all():
+        outer, inner = (
+            np.isin(faces, s.get(known, [])) for s in (mesh.boundaries, mesh.interfaces)
+        )
+        if name.lower() == "all" and (is_outer & ~outer).any():
             log.warning("'%s' is the mesh's own group of that name, not the whole boundary", known)
-        return chosen
+        return np.where(outer | inner, _HOLDS if outer.any() else _NAMED, _NO)
     if name.lower() == "all":
-        return np.ones(len(mesh.boundary_faces), bool)
-    for names, kind in (mesh.interfaces, "a surface inside the mesh"), (mesh.regions, "a region"):
-        if mesh.aliases.get(name, name).lower() in map(str.lower, names):
-            raise InputError(f"'{name}' is {kind}, and conditions apply to its boundary")
-    raise InputError(unknown("boundary", name, [*mesh.boundaries, "all"]))
+        return np.where(is_outer, _HOLDS, _NO)
+    if name.lower() == INTERIOR:
+        return np.where(is_outer, _NO, _NAMED)
+    if name.lower() in map(str.lower, mesh.regions):
+        raise InputError(f"'{name}' is a region, and conditions apply to surfaces")
+    known_names = dict.fromkeys([*mesh.boundaries, *mesh.interfaces, "all"])
+    raise InputError(unknown("boundary", name, known_names))
 
 
-def _holds(mesh: Mesh, node: ast.expr) -> Array:
+def _holds(mesh: Mesh, faces: Array, node: ast.expr) -> Array:
     if not isinstance(node, ast.Compare):
         raise InputError("it is not a comparison")
     sides = [expressions.convert(s, expressions.SYMBOLS) for s in (node.left, *node.comparators)]
     gaps = [Field("it", a - b, True) for a, b in zip(sides, sides[1:], strict=False)]
-    return np.all([_compare(mesh, g, op) for g, op in zip(gaps, node.ops, strict=True)], axis=0)
+    links = zip(gaps, node.ops, strict=True)
+    holds = np.all([_compare(mesh, faces, gap, op) for gap, op in links], axis=0)
+    if any(side.has(*expressions.NORMAL) for side in sides):  # only the boundary has an outside
+        holds &= mesh.face_cells[faces, 1] < 0
+    return holds
 
 
-def _compare(mesh: Mesh, gap: Field, op: ast.cmpop) -> Array:
+def _compare(mesh: Mesh, faces: Array, gap: Field, op: ast.cmpop) -> Array:
     """An equality must hold at all of a face's vertices, and an inequality at its centroid."""
-    faces = mesh.boundary_faces
     normals, length = mesh.geometry.face_normals[faces], extent(mesh.vertices)
     # Rounding moves the vertices, and so turns a narrow face's normal the most.
     widths = mesh.geometry.face_areas[faces] / mesh.face_diameters[faces]

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from meshgen.tools.arrays import Array
+from meshgen.tools.arrays import Array, scattered
 from meshgen.tools.compiled import kernel
 
 from ..spaces.polytope import inverse
@@ -98,8 +99,10 @@ class LocalMatrices:
 
         rest = LocalMatrices(self.dofs[:, :-i].copy(), self.shift, U, K, N)
         offset = np.matvec(solve, load[:, -i:])
-        load = load[:, :-i] + np.vecmat(load[:, -i:], extension)
-        return rest, load, Interior(self.dofs[:, -i:], offset, U[:, N : N + i], rest.dofs)
+        interior = Interior(
+            self.dofs[:, -i:], load[:, -i:].copy(), offset, U[:, N : N + i], rest.dofs
+        )
+        return rest, load[:, :-i] + np.vecmat(load[:, -i:], extension), interior
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,12 +110,24 @@ class Interior:
     """Condensed dofs, as functions of the others."""
 
     dofs: Array  # (b, i)
-    offset: Array  # (b, i)
+    load: Array  # (b, i)
+    offset: Array  # (b, i): their response to it
     extension: Array  # (b, i, n)
     outer: Array  # (b, n)
 
     def recover(self, x: Array) -> None:
         x[self.dofs] = self.offset + np.matvec(self.extension, x[self.outer])
+
+
+def on_kept(rows: csr_array, interiors: list[Interior], kept: int) -> tuple[csr_array, Array]:
+    """Functionals (m, size) of a solution, as rows (m, kept) on its kept dofs plus constants."""
+    if not rows[:, kept:].nnz:
+        return rows[:, :kept], np.zeros(rows.shape[0])
+    offsets, blocks = np.zeros(rows.shape[1]), []
+    for interior in interiors:
+        offsets[interior.dofs] = interior.offset
+        blocks.append((interior.dofs[:, :, None], interior.outer[:, None], interior.extension))
+    return rows[:, :kept] + rows @ scattered((rows.shape[1], kept), blocks), rows @ offsets
 
 
 @kernel

@@ -27,15 +27,13 @@ class Term:
     laplacian: bool = False
 
 
-def check_sign(c: Field, x: Array, positive: bool) -> Array:
-    """The values of a coefficient at x (..., 3), once their sign is known to be right."""
-    values = c(x)
+def check_sign(name: str, x: Array, values: Array, positive: bool) -> None:
+    """Of a coefficient's `values` (...) at x (..., 3)."""
     rounding = 1e-14 * np.abs(values).max()
     if (values <= 0 if positive else values < -rounding).any():
         worst = np.unravel_index(values.argmin(), values.shape)
         need = "be positive" if positive else "not be negative"
-        raise InputError(f"{c.name} is {values[worst]:.6g} at {point(x[worst])}, and must {need}")
-    return values
+        raise InputError(f"{name} is {values[worst]:.6g} at {point(x[worst])}, and must {need}")
 
 
 def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> Term:
@@ -43,7 +41,9 @@ def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> 
     projector = e.projector(order)
     k, (b, _, n) = e.basis.degree, projector.shape
     if c.constant is None:
-        weighted = e.weighted_mass(check_sign(c, e.rule.points, positive), k - order)
+        values = c.in_cells(e.cells, e.rule.points)
+        check_sign(c.name, e.rule.points, values, positive)
+        weighted = e.weighted_mass(values, k - order)
     else:
         weighted = c.constant * e.mass[:, : e.count(k - order), : e.count(k - order)]
     mean = weighted[:, 0, 0] / e.mass[:, 0, 0]

@@ -7,8 +7,12 @@ import numpy as np
 
 from meshgen.tools.arrays import Array
 
+from ..boundary.assignment import Assignment, assign, faces_of
+from ..boundary.points import find_sites, on_held_faces
+from ..boundary.reactions import Balance
 from ..problem import Problem
 from ..spaces import Space
+from .pieces import Pieces
 from .residuals import inside, jumps
 
 # For each order of the space: the weights of the jumps on the faces, the jumps across them, the
@@ -35,6 +39,7 @@ H1_STIFF = {
     5: (0, 0.0075, 0.42, 0.0057),
     6: (0.0015, 0, 0.45, 0.00085),
 }
+UNSEEN = 0.75  # the radius around a point force that the jumps do not see, in cell widths over k
 NOISE = 1e-7  # of the largest dof: a bend within a cell that is smaller than this counts as none
 
 
@@ -54,18 +59,19 @@ class Survey:
     excess: float  # the share of the energy that is stabilisation beyond the true energy
     averaged: Array  # (c,): the compliance that rough coefficients lose, as a share of all
     lower: Array  # (c,): as in `Inside`
+    contrast: float = 1  # the leading coefficient's largest ratio across a face
 
 
-def survey(space: Space, x: Array, problem: Problem) -> Survey:
-    """Of the solution with the dofs x."""
-    coefficients = problem.equation.coefficients
-    m = max(coefficients)
-    cells = inside(space, x, problem, unit=np.abs(x).max() or 1.0)
+def survey(pieces: Pieces, problem: Problem, balance: Balance | None) -> Survey:
+    space, problem = pieces.space, problem.on(pieces.space.mesh)
+    m, unit = max(problem.equation.coefficients), np.abs(pieces.x).max() or 1.0
+    cells = inside(pieces, problem, unit)
     factor = 0 if isinstance(space.stabilisation, str) else space.stabilisation
     table = H2 if m == 2 else H1_STIFF if space.smooth and factor else H1
     *weights, of_stabilisation = table[space.order]
-    on_faces, across = jumps(space, cells.p, m, coefficients[m]).T
-    of_mesh = np.dot(weights, [on_faces, across, cells.residual]) + cells.roughness * cells.norm
+    parts = assign(problem, space.mesh)
+    between, contrast = jumps(space, cells.p, problem.equation, faces_of(parts))
+    of_mesh = np.dot(weights, [*between.T, cells.residual]) + cells.roughness * cells.norm
 
     # Where u is linear, both p's seminorm and its error are rounding.
     geometry = space.mesh.geometry
@@ -77,6 +83,7 @@ def survey(space: Space, x: Array, problem: Problem) -> Survey:
     excess = max(0, stabilising.sum() - cells.leading @ of_mesh) / (energy + stabilising.sum())
 
     squares = of_mesh + of_stabilisation * stabilising / cells.leading
+    squares += _unresolved(space, problem, parts, balance, unit * cells.leading)
     size = norm + squares.sum()  # of u, whose error is nearly orthogonal to p
     if problem.homogeneous:  # then u_h is a test function, which shows it too small by this share
         squares += excess**2 * cells.norm
@@ -86,4 +93,20 @@ def survey(space: Space, x: Array, problem: Problem) -> Survey:
         excess=float(excess),
         averaged=cells.roughness * cells.energy / energy,
         lower=cells.lower,
+        contrast=contrast,
     )
+
+
+def _unresolved(
+    space: Space, problem: Problem, parts: Assignment, balance: Balance | None, c1: Array
+) -> Array:
+    """(c,): near a force F, u is −F r / (8π c1). Within r = ρ, ∫ |∇²u|² is (F / c1)² ρ / (8π)."""
+    mesh, x, forces = space.mesh, problem.loads.x, problem.loads.values
+    if balance:
+        x, forces = np.vstack([x, problem.supports.x]), np.append(forces, balance.at_supports)
+    sites = find_sites(mesh, x, "load")
+    site, cells = sites.cells.rows, sites.cells.values
+    radius = UNSEEN * np.cbrt(mesh.geometry.cell_volumes[cells]) / space.order
+    shares = (on_held_faces(sites, parts).sizes == 0)[site] / sites.cells.sizes[site]
+    squares = shares * (forces[site] / c1[cells]) ** 2 * radius / (8 * np.pi)
+    return np.bincount(cells, squares, len(mesh.cells))

@@ -9,26 +9,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-import meshgen
 from meshgen import InputError
 from meshgen.geometry import extent
-from meshgen.locate import locate
-from meshgen.tools.arrays import Array, chunks, distinct, sum_by
-from meshgen.tools.errors import point
+from meshgen.locate import Locator
+from meshgen.tools.arrays import Array, chunks
+from meshgen.tools.errors import point, shown
 from meshgen.tools.files import PathLike
 
-from ..data.fields import Data, Field, Sampled
+from ..boundary.assignment import assign, held_faces
+from ..boundary.reactions import Balance
+from ..data.fields import Data, Discrete, Field, Sampled, as_field
 from ..problem import Problem
-from ..spaces import C1Space, Element, Space
-from ..spaces.polynomials import count
-from ..spaces.space import CELL
-from . import norms
+from ..spaces import C1Space, Space
+from . import files, lines, norms
 from .estimate import Estimate, Survey, survey
+from .extremes import Extreme, extremes
 from .notices import notices
+from .pieces import Pieces, SolutionField
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(Discrete):
     """The function of `space` with the dofs `x`.
 
     Inside a cell it is seen through its projections: Π⁰ for values, Π^∇ for gradients and Π^Δ
@@ -41,11 +42,13 @@ class Solution:
     exact: Field | None = None
     statistics: dict[str, float] = field(default_factory=dict)
     problem: Problem | None = field(default=None, repr=False)
+    balance: Balance | None = field(default=None, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         """A problem may hold functions that cannot be pickled, so its estimate goes instead."""
         surveyed = {"_survey": self._survey} if self.problem else {}
-        return vars(self) | surveyed | {"problem": None}
+        state = vars(self) | surveyed | {"problem": None}
+        return {key: value for key, value in state.items() if key != "_pieces"}
 
     @property
     def vertex_values(self) -> Array:
@@ -58,27 +61,11 @@ class Solution:
         return self.space.vertex_gradients(self.x) if isinstance(self.space, C1Space) else None
 
     @cached_property
-    def _projected(self) -> tuple[Array, Array]:
-        """(3, c, N): the projections for values, gradients and Hessians; (c,): which are there."""
-        cells = len(self.space.mesh.cells)
-        return np.empty((3, cells, count(3, self.space.order))), np.zeros(cells, bool)
+    def _pieces(self) -> Pieces:
+        return Pieces(self.space, self.x)
 
-    def _project(self, cells: Array) -> None:
-        """A few points should not cost the whole mesh."""
-        polynomials, done = self._projected
-
-        def fill(e: Element) -> None:
-            polynomials[:, e.cells] = [np.matvec(e.projector(i), self.x[e.dofs]) for i in range(3)]
-            done[e.cells] = True
-
-        if len(missing := distinct(cells[~done[cells]])):
-            self.space.map("Projections", fill, 2 * self.space.order, missing)
-
-    def _in_cells(self, cells: Array, x: Array, order: int) -> Array:
-        """(p, 3^order): derivatives at points x (p, 3), each in its projected cell."""
-        basis = self.space.basis(CELL).take(cells)
-        m = basis.values(x[:, None], basis.degree - order)
-        return (basis.jet(self._projected[0][order, cells], order) @ m)[..., 0]
+    def _as_field(self, name: str) -> Field:
+        return SolutionField(name, self._pieces)
 
     def evaluate(
         self, points: ArrayLike, derivative: int = 0, outside: float | None = None
@@ -87,32 +74,68 @@ class Solution:
 
         A point outside the mesh is an error, unless `outside` gives the value for it.
         """
-        x = np.asarray(points, dtype=float)
+        try:
+            x = np.asarray(points, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"points must be numbers (..., 3), not {shown(points)}") from None
         if x.shape[-1:] != (3,):
             raise InputError(f"points must have the shape (..., 3), not {x.shape}")
-        if derivative not in (0, 1, 2):
-            raise InputError(f"derivative must be 0, 1 or 2, not {derivative}")
+        if np.ndim(derivative) or derivative not in (0, 1, 2):
+            raise InputError(f"derivative must be 0, 1 or 2, not {shown(derivative)}")
         flat = x.reshape(-1, 3)
-        cells = find_cells(self.space.mesh, flat, strict=outside is None)
+        cells = find_cells(self._pieces.locator, flat, strict=outside is None)
         result = np.full((len(flat), 3**derivative), outside, dtype=float)
-        self._project(cells[cells >= 0])
-        for rows in chunks(np.flatnonzero(cells >= 0), 4096):
-            result[rows] = self._in_cells(cells[rows], flat[rows], derivative)
+        result[cells >= 0] = self._pieces.at(cells[cells >= 0], flat[cells >= 0], derivative)
         return result.reshape(x.shape[:-1] + (3,) * derivative)
+
+    def along(self, start: ArrayLike, end: ArrayLike, samples: int = lines.SAMPLES) -> lines.Line:
+        """u and ∇u at evenly spaced points of a line, which can `save` and `plot` itself."""
+        return lines.along(self._pieces, start, end, samples)
+
+    def integral(self) -> float:
+        """∫ u."""
+        self._pieces.project()
+        return float(self._pieces.integrals.sum())
+
+    def extremes(self) -> tuple[Extreme, Extreme]:
+        """The least and the greatest value, each as the pair (u, x)."""
+        mesh, supported = self.space.mesh, np.zeros(len(self.space.mesh.vertices), bool)
+        if self.problem:
+            supported[mesh.faces.take(held_faces(assign(self.problem, mesh))).values] = True
+        return extremes(self._pieces, supported)
+
+    def energy(self) -> float:
+        """The stored energy ½ a(u, u), with that of the springs."""
+        return self._balance().energy
+
+    def load(self) -> float:
+        """The sum of the applied forces: f, the shears and the point loads."""
+        return self._balance().load
+
+    def reactions(self) -> dict[str, float]:
+        """The force on the body of each condition, each support and c3. They sum to −`load()`."""
+        return dict(self._balance().reactions)
+
+    def _balance(self) -> Balance:
+        if self.balance is None:
+            raise InputError("forces and energy need the problem: only a result of solve has them")
+        return self.balance
 
     def errors(self, exact: Data | None = None) -> norms.Errors:
         """The paper's relative errors H2, H1, L2, linf and linf_grad. None where a space has none.
 
-        Where a norm of the exact solution is 0, that error is absolute.
+        `exact` may be another solution, on any mesh of the domain. Where a norm of it is 0, that
+        error is absolute.
         """
-        u = self.exact if exact is None else Field("the exact solution", exact)
+        u = self.exact if exact is None else as_field("the exact solution", exact)
         if u is None:
             raise InputError("errors need an exact solution")
-        return norms.errors(self.space, self.x[None], u)[0]
+        kinks = np.vstack([self.problem.loads.x, self.problem.supports.x]) if self.problem else None
+        return norms.errors(self.space, self.x[None], u, kinks)[0]
 
     @cached_property
     def _survey(self) -> Survey | None:
-        return survey(self.space, self.x, self.problem) if self.problem else None
+        return survey(self._pieces, self.problem, self.balance) if self.problem else None
 
     def estimate(self) -> Estimate:
         """The relative error in H², or in H¹ when c1 is 0, and each cell's indicator of it."""
@@ -127,60 +150,61 @@ class Solution:
         return notices(self.space, self.problem, self._survey)
 
     def summary(self, estimate: bool = True) -> dict[str, float | None]:
-        """Sizes, the statistics of the solve, the errors if they are known, and the estimate."""
+        """Sizes, the statistics of the solve and the errors if they are known.
+
+        With `estimate`, the result of a solve adds that, the integral and the energy.
+        """
         result = {
             **self.space.summary(),
             **self.statistics,
             **(self.errors() if self.exact else {}),
         }
         if estimate and self._survey:
-            result["estimate"] = self.estimate().error
+            result |= {"estimate": self.estimate().error, "integral": self.integral()}
+        if estimate and self.balance:
+            result["energy"] = self.energy() if np.isfinite(self.energy()) else None
         return result
 
     def save(self, path: PathLike) -> None:
         """A VTU file: `u`, `grad_u` and `error` at the vertices, `hessian` and
-        `indicator` in the cells.
+        `indicator` in the cells, and the dofs, for `read_solution`.
         """
         mesh = self.space.mesh
-        cells, centroids = np.arange(len(mesh.cells)), mesh.geometry.cell_centroids
-        self._project(cells)
-        gradients = self.vertex_gradients
-        if gradients is None:  # the mean over the cells at each vertex
-            corners = mesh.cell_vertices
-            pieces = [
-                self._in_cells(corners.rows[rows], mesh.vertices[corners.values[rows]], 1)
-                for rows in chunks(np.arange(len(corners.values)), 2**16)
-            ]
-            gradients = sum_by(corners.values, np.concatenate(pieces), len(mesh.vertices))
-            gradients /= np.bincount(corners.values)[:, None]
-        at_vertices = {"u": self.vertex_values, "grad_u": gradients}
-        if self.exact:
-            at_vertices["error"] = self.vertex_values - self.exact(mesh.vertices)
-        in_cells = {"hessian": self._in_cells(cells, centroids, 2)}
-        if self._survey:
-            in_cells["indicator"] = self.estimate().indicators
-        meshgen.write(mesh, path, at_vertices, in_cells)
+        error = {"error": self.vertex_values - self.exact(mesh.vertices)} if self.exact else {}
+        indicator = {"indicator": self.estimate().indicators} if self._survey else {}
+        files.save(self._pieces, path, error, indicator)
 
     def plot_slice(self, path: PathLike, plane: str = "z") -> None:
         """A picture of u on a plane such as "z=0.5". An axis alone cuts through the middle."""
         from .plotting import plot_slice  # matplotlib is slow to import
 
-        plot_slice(self.space.mesh, lambda x: self.evaluate(x, outside=np.nan), path, plane)
+        plot_slice(self._pieces, path, plane)
+
+    def plot_cut(self, path: PathLike, plane: str = "z") -> None:
+        """A picture of u on the mesh, cut open along its faces at the plane, beside the slice."""
+        from .plotting import plot_cut
+
+        plot_cut(self._pieces, path, plane)
 
 
-def find_cells(mesh: meshgen.Mesh, x: Array, strict: bool = True) -> Array:
+def find_cells(locator: Locator, x: Array, strict: bool = True) -> Array:
     """(p,): the cell of each point (p, 3). One outside the mesh is an error, or else -1."""
     if not np.isfinite(x).all():
         raise InputError("points must be finite")
-    cells = locate(mesh, x)
+    cells = locator(x)
     if strict and (cells < 0).any():
         raise InputError(f"the point {point(x[cells < 0][0])} is outside the mesh")
     return cells
 
 
+def read_solution(path: PathLike) -> Solution:
+    """The function that `Solution.save` wrote. Like an interpolant, it has no problem."""
+    return Solution(*files.load(path))
+
+
 def interpolate(u: Data, space: Space) -> Solution:
     """The function of `space` with the dofs of u. Its `errors()` are those of interpolation."""
-    exact = Field("the function", u)
+    exact = as_field("the function", u)
     sampled, dofs = Sampled(exact, extent(space.mesh.vertices)), []
     for dim in np.flatnonzero(space.counts).tolist():
         for ids in chunks(np.arange(space.entities[dim]), 2**14 >> 3 * dim):

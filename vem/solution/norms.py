@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from meshgen.geometry import extent
 from meshgen.tools.arrays import Array
 
+from ..boundary.points import find_sites
 from ..data.fields import Field
 from ..spaces import C1Space, Element, Space
 
@@ -14,16 +15,23 @@ NORMS = ("L2", "H1", "H2")  # by order of derivative
 Errors = dict[str, float | None]
 
 
-def errors(space: Space, functions: Array, u: Field) -> list[Errors]:
-    """Of several functions, given by their dofs (m, size). They share all the geometric work."""
-    mesh, orders = space.mesh, range(2 + space.smooth)
+def errors(space: Space, functions: Array, u: Field, kinks: Array | None = None) -> list[Errors]:
+    """Of several functions, given by their dofs (m, size). They share all the geometric work.
+
+    Under a point force u has no gradient, so vertices at the `kinks` (p, 3) are left out of that.
+    """
+    mesh, orders, u = space.mesh, range(2 + space.smooth), u.on(space.mesh)
+    regular = np.ones(len(mesh.vertices), bool)
+    if kinks is not None:
+        singular = find_sites(mesh, kinks, "load").vertex
+        regular[singular[singular >= 0]] = False
     length, at_vertices = extent(mesh.vertices), u(mesh.vertices)
     unit = np.abs(at_vertices).max() or 1.0  # keeps the squares within range
 
     def squares(e: Element) -> Array:
         """(orders, 1 + m): ∫ |Du|², then ∫ |D(u − Πv)|² for each function v."""
         sums = np.empty((len(orders), 1 + len(functions)))
-        for order, true in enumerate(u.jets(e.rule.points, orders, length)):
+        for order, true in enumerate(u.jets_in_cells(e.cells, e.rule.points, orders, length)):
             true /= unit
             sums[order, 0] = _square(true, e.rule.weights)
             for i, x in enumerate(functions, start=1):
@@ -40,8 +48,10 @@ def errors(space: Space, functions: Array, u: Field) -> list[Errors]:
         found |= {NORMS[order]: _relative(norms[order, i], norms[order, 0]) for order in orders}
         found["linf"] = _relative(space.vertex_values(x) - at_vertices, at_vertices)
         if isinstance(space, C1Space):
-            gradients = u.jet(mesh.vertices, 1, length).T
-            found["linf_grad"] = _relative(space.vertex_gradients(x) - gradients, gradients)
+            gradients = u.jet(mesh.vertices[regular], 1, length).T
+            found["linf_grad"] = _relative(
+                space.vertex_gradients(x)[regular] - gradients, gradients
+            )
         results.append(found)
     return results
 
@@ -52,4 +62,4 @@ def _square(values: Array, weights: Array) -> float:
 
 
 def _relative(error: ArrayLike, size: ArrayLike) -> float:
-    return float(np.abs(error).max() / (np.abs(size).max() or 1))
+    return float(np.abs(error).max(initial=0) / (np.abs(size).max(initial=0) or 1))

@@ -10,6 +10,7 @@ from meshgen.tools.errors import point
 
 from ..boundary.assignment import Assignment, assign
 from ..boundary.creases import find_creases
+from ..boundary.sheets import sheet
 from ..problem import Problem
 from ..spaces import Space
 from .estimate import Survey
@@ -23,6 +24,7 @@ AT_EDGES = 0.03  # and from the cells along obtuse edges, from where the error s
 EXCESS = 0.1  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
 AVERAGED = 0.005  # of the compliance
+CONTRAST = 1.1  # of c2 across a face
 MISSED = 0.05  # of a load
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
 OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is strong
@@ -30,10 +32,11 @@ OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is
 
 def notices(space: Space, problem: Problem, found: Survey) -> list[str]:
     """That the mesh is too coarse is said only if no more exact cause in the mesh is known."""
-    parts = assign(problem, space.mesh)
+    problem, parts = problem.on(space.mesh), assign(problem, space.mesh)
     causes = [
         *_missed_loads(space, problem, parts, found),
         *_rough_coefficients(space.mesh, found),
+        *_kinks(space, problem, parts, found),
         *_layers(space.mesh, parts, found),
         *_flat_tetrahedra(space.mesh, found),
         *_obtuse_edges(space.mesh, problem, parts, found),
@@ -66,6 +69,7 @@ def _coarse_mesh(space: Space, problem: Problem, found: Survey) -> Iterator[str]
 def _missed_loads(
     space: Space, problem: Problem, parts: Assignment, found: Survey
 ) -> Iterator[str]:
+    hint = ", or state it as a point load" if problem.equation.fourth_order else ""
     for load, share, where in doubts(space, problem, parts):
         # A function, or data that depend on the normal, may be meant as zero.
         is_meant = load is not problem.f or load.expression is None
@@ -73,11 +77,13 @@ def _missed_loads(
             yield (
                 f"{load.name} is zero at every quadrature point. If it is a narrow load, the "
                 "quadrature misses it: widen it to the size of a cell, or refine the mesh there"
+                + hint
             )
         elif where is not None and share > MISSED:
             yield (
                 f"the quadrature misses the load: {load.name} varies too quickly within the cells "
                 f"near {point(where)}. Widen it to the size of a cell, or refine the mesh there"
+                + hint
             )
 
 
@@ -90,11 +96,21 @@ def _rough_coefficients(mesh: Mesh, found: Survey) -> Iterator[str]:
         )
 
 
+def _kinks(space: Space, problem: Problem, parts: Assignment, found: Survey) -> Iterator[str]:
+    causes = ["c2 jumps"] if found.contrast > CONTRAST else []
+    causes += [f"{part.name} acts" for part, _ in parts if part.side]
+    if causes and space.smooth and not problem.equation.fourth_order:
+        yield (
+            f"with c1 = 0 the solution has a kink where {causes[0]}, which a C¹ space smears over "
+            'a cell at any order. Set the space to "c0"'
+        )
+
+
 def _layers(mesh: Mesh, parts: Assignment, found: Survey) -> Iterator[str]:
     """Where the lower terms dominate a cell, a prescribed slope is met within a thinner layer."""
     held = np.zeros(len(mesh.cells), bool)
     for part, faces in parts:
-        held[mesh.face_cells[faces, 0]] |= part.sets_slope
+        held[mesh.face_cells[faces, : 2 if part.side else 1]] |= part.sets_slope
     squares = found.of_mesh * (held & (found.lower > 0.5))
     if squares.sum() > IN_LAYER**2:
         yield (
@@ -122,7 +138,8 @@ def _obtuse_edges(mesh: Mesh, problem: Problem, parts: Assignment, found: Survey
         supported[faces] = part.kind == "value" and problem.equation.fourth_order
     if not supported.any():
         return
-    creases = find_creases(mesh, mesh.boundary_faces, np.radians(problem.feature_angle))
+    boundary = sheet(mesh, mesh.boundary_faces)
+    creases = find_creases(mesh, boundary, np.radians(problem.feature_angle))
     sides = mesh.face_edges.take(mesh.boundary_faces)
     is_support = supported[mesh.boundary_faces][sides.rows]
     obtuse = creases.real & (creases.interior > OBTUSE + 1e-9)

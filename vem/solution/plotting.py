@@ -1,24 +1,34 @@
-"""A picture of a function on a plane through a mesh."""
+"""Pictures of a discrete function: on a plane, on its cut-open mesh, and along a line."""
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from meshgen import InputError, Mesh
 from meshgen.tools.arrays import Array
+from meshgen.tools.errors import point, shown
 from meshgen.tools.files import PathLike, atomic
+
+from .cutaway import View, cut_open
+from .pieces import Pieces
 
 PIXELS = 320
 
 
-def check_slice(mesh: Mesh, path: PathLike, plane: str) -> tuple[int, float]:
-    """The axis and the position of a plane such as "z=0.5"."""
+def check_picture(path: PathLike) -> None:
     if Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"{path}: a plot is written as .png, .pdf or .svg")
+
+
+def check_plane(mesh: Mesh, plane: str) -> tuple[int, float]:
+    """The axis and the position of a plane such as "z=0.5"."""
+    plane = plane if isinstance(plane, str) else shown(plane)
     match = re.fullmatch(
         r"([xyz])(?:==?([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?))?", "".join(plane.lower().split())
     )
@@ -32,23 +42,82 @@ def check_slice(mesh: Mesh, path: PathLike, plane: str) -> tuple[int, float]:
     return axis, level
 
 
-def plot_slice(mesh: Mesh, u: Callable[[Array], Array], path: PathLike, plane: str) -> None:
-    """`u` maps points (..., 3) to values, which are NaN outside the mesh."""
-    axis, level = check_slice(mesh, path, plane)
-    a, b = (i for i in range(3) if i != axis)
-    low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
-    t = (np.arange(PIXELS) + 0.5) / PIXELS
-    x = np.full((PIXELS, PIXELS, 3), level)
-    x[..., a], x[..., b] = np.meshgrid(*(low[i] + t * (high - low)[i] for i in (a, b)))
-
+def plot_slice(pieces: Pieces, path: PathLike, plane: str) -> None:
+    check_picture(path)
     figure = Figure(figsize=(5.2, 4.2), layout="compressed")
+    _draw_slice(figure.subplots(), pieces, *check_plane(pieces.space.mesh, plane), Normalize())
+    _save(figure, path)
+
+
+def plot_cut(pieces: Pieces, path: PathLike, plane: str) -> None:
+    """Both halves of the picture have one scale of colours."""
+    check_picture(path)
+    axis, level = check_plane(pieces.space.mesh, plane)
+    view = cut_open(pieces.space.mesh, axis, level)
+    u = pieces.at(view.cells, view.points)[:, 0]
+    figure = Figure(figsize=(9, 4.3), layout="constrained")
+    left, right = figure.subplots(1, 2, width_ratios=[1.25, 1])
+    scale = Normalize()
+    _draw_slice(right, pieces, axis, level, scale, u)
+    _draw_view(left, view, colormaps["viridis"](scale(u))[:, :3])
+    _save(figure, path)
+
+
+def plot_line(s: Array, x: Array, u: Array, path: PathLike) -> None:
+    check_picture(path)
+    figure = Figure(figsize=(5.2, 3.4), layout="constrained")
     axes = figure.subplots()
+    axes.plot(s, u)
+    axes.set(xlabel=f"distance from {point(x[0])} towards {point(x[-1])}", ylabel="u")
+    axes.set_xlim(0, s[-1])
+    axes.grid(alpha=0.3)
+    _save(figure, path)
+
+
+def _draw_slice(
+    axes: Axes,
+    pieces: Pieces,
+    axis: int,
+    level: float,
+    scale: Normalize,
+    others: Array | None = None,
+) -> None:
+    """The `scale` is set to cover the slice, and some `others` values."""
+    a, b = (i for i in range(3) if i != axis)
+    low, high = pieces.space.mesh.vertices.min(axis=0), pieces.space.mesh.vertices.max(axis=0)
+    t = (np.arange(PIXELS) + 0.5) / PIXELS
+    x = np.full((PIXELS**2, 3), level)
+    x[:, a], x[:, b] = map(np.ravel, np.meshgrid(*(low[i] + t * (high - low)[i] for i in (a, b))))
+    cells, u = pieces.locator(x), np.full(len(x), np.nan)
+    u[cells >= 0] = pieces.at(cells[cells >= 0], x[cells >= 0])[:, 0]
+    if others is not None:
+        scale.autoscale(np.append(u[cells >= 0], others))
+
     aspect: Literal["equal", "auto"] = (
         "equal" if 0.1 < (high - low)[a] / (high - low)[b] < 10 else "auto"
     )
     box = low[a], high[a], low[b], high[b]
-    image = axes.imshow(u(x), origin="lower", extent=box, aspect=aspect)
+    image = axes.imshow(u.reshape(PIXELS, -1), "viridis", scale, origin="lower", extent=box)
     axes.set(xlabel="xyz"[a], ylabel="xyz"[b], title=f"u on {'xyz'[axis]} = {level:.4g}")
-    figure.colorbar(image)
+    axes.set_aspect(aspect)
+    axes.figure.colorbar(image)
+
+
+def _draw_view(axes: Axes, view: View, colours: Array) -> None:
+    """`colours` (p, 3) are those of the pixels that show the mesh."""
+    image = np.ones((*view.covered.shape, 3))
+    image[view.covered] = colours * view.shade[:, None]
+    axes.imshow(image, origin="lower")
+    size = 0.1 * max(view.covered.shape)
+    tail = np.array([-0.5 * size, -0.2 * size])
+    for name, arrow in zip("xyz", size * view.axes, strict=True):
+        axes.plot(*np.column_stack([tail, tail + arrow]), color="0.35", linewidth=1)
+        x, y = tail + 1.3 * arrow
+        axes.text(x, y, name, ha="center", va="center", color="0.25")
+    axes.set(xlim=(-size, image.shape[1]), ylim=(-size, max(image.shape[0], 1.2 * size)))
+    axes.set_axis_off()
+
+
+def _save(figure: Figure, path: PathLike) -> None:
     with atomic(path) as temporary:
         figure.savefig(temporary, dpi=150)

@@ -11,11 +11,11 @@ import numpy as np
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, chunks, dot, sum_by
 
-from ..data.fields import Field
 from ..forms.stabilisation import paper_weight
-from ..problem import Problem
+from ..problem import Equation, Problem
 from ..spaces import Element, Space
 from ..spaces.space import CELL, FACE
+from .pieces import Pieces
 
 # A face's coordinates make it roughly a disc of radius 1.1. Its centre and a pentagon integrate
 # degree 4 on a disc, so it hardly matters how the face's axes are turned.
@@ -37,15 +37,18 @@ class Inside(NamedTuple):
     roughness: Array  # how far the coefficients are from polynomials: 0 if they are smooth
 
 
-def inside(space: Space, x: Array, problem: Problem, unit: float) -> Inside:
-    """For the dofs x of u_h. All is given for u_h / unit, which keeps the squares within range."""
+def inside(pieces: Pieces, problem: Problem, unit: float) -> Inside:
+    """All is given for u_h / unit, which keeps the squares within range."""
+    space = pieces.space
 
     def work(e: Element) -> tuple[Array, Inside]:
-        return e.cells, _inside(e, x[e.dofs] / unit, problem.f(e.rule.points) / unit, problem)
+        pieces.fill(e)  # which saves the results a pass of their own over the cells
+        f = problem.f.in_cells(e.cells, e.rule.points)
+        return e.cells, _inside(e, pieces.x[e.dofs] / unit, f / unit, problem)
 
     cells, batches = zip(*space.map("Estimate", work, 2 * space.order + 1), strict=True)
     order = np.argsort(np.concatenate(cells))
-    return Inside(*(np.concatenate(pieces)[order] for pieces in zip(*batches, strict=True)))
+    return Inside(*(np.concatenate(column)[order] for column in zip(*batches, strict=True)))
 
 
 def _inside(e: Element, v: Array, f: Array, problem: Problem) -> Inside:
@@ -59,7 +62,7 @@ def _inside(e: Element, v: Array, f: Array, problem: Problem) -> Inside:
 
     means, norms, Lp, stiffness = {}, {}, np.zeros_like(p), np.zeros_like(weights)
     for j, c in coefficients.items():
-        jet, values = e.basis.jet(p, j), c(e.rule.points)
+        jet, values = e.basis.jet(p, j), c.in_cells(e.cells, e.rule.points)
         size = jet.shape[2]
         means[j] = np.vecdot(values, weights) / volumes
         norms[j] = np.einsum("bri,bri->b", jet @ e.mass[:, :size, :size], jet)
@@ -113,33 +116,54 @@ def _roughness(e: Element, c: Array) -> Array:
     return np.abs(np.vecdot((smooth - c) ** 2 / c, e.rule.weights)) / e.mass[:, 0, 0]
 
 
-def jumps(space: Space, p: Array, m: int, leading: Field) -> Array:
+def jumps(space: Space, p: Array, equation: Equation, skipped: Array) -> tuple[Array, float]:
     """(c, 2), scaled: the squared jumps of ∇ᵐp on each cell's inner faces, and across them.
 
     On a face they hold the jump of the moments. Across it, where each cell's polynomial is
-    continued into the other, they hold that of the shear too. A face on which the `leading`
-    coefficient jumps is left out, since ∇ᵐu jumps there as well.
+    continued into the other, they hold that of the shear too. The `skipped` faces have conditions,
+    which make these jump. Also returns the leading coefficient's largest ratio across a face.
     """
     mesh, geometry, basis = space.mesh, space.mesh.geometry, space.basis(CELL)
+    m, leading = max(equation.coefficients.items(), key=lambda item: item[0])
 
     def work(faces: Array) -> Array:
         cells, n = mesh.face_cells[faces], geometry.face_normals[faces, None]
         centre, plane = geometry.face_centroids[faces, None], space.basis(FACE).take(faces)
         height = np.abs(dot(centre - geometry.cell_centroids[cells], n)).min(axis=1)
-        across = np.array([[1], [-1]]) * height[:, None, None] * n
+        across = np.array([[-1], [1]]) * height[:, None, None] * n
         along = _DISC @ (plane.scales[..., None] * plane.axes)
         x = centre + np.concatenate([along, across], axis=1)
         sides = [(basis.take(side), p[side]) for side in cells.T]
         first, second = (own.jet(q, m) @ own.values(x, space.order - m) for own, q in sides)
         squares = ((first - second) ** 2).sum(axis=1)
-        c = leading(centre + 1e-3 * across)  # further off than a file's rounding moves the face
-        smooth = np.isclose(c[:, 0], c[:, 1], rtol=1e-2, atol=0)
-        cone = geometry.face_areas[faces] * height / 3 * smooth
-        means = [np.ones(len(faces)), squares[:, :6] @ _SHARES, squares[:, 6:].mean(axis=1)]
-        return cone[:, None] * np.column_stack(means)
 
-    inner = np.flatnonzero(mesh.face_cells[:, 1] >= 0)
-    found = np.concatenate([np.empty((0, 3)), *parallel.run("Jumps", work, chunks(inner, 512))])
-    sums = sum_by(mesh.face_cells[inner].ravel(), found.repeat(2, axis=0), len(mesh.cells))
+        near = centre + 1e-3 * across  # further off than a file's rounding moves the face
+        c = leading.in_cells(cells.ravel(), near.reshape(-1, 1, 3)).reshape(-1, 2)
+        c = c / np.maximum(c.max(axis=1, keepdims=True), np.finfo(float).tiny)
+        if (rows := c.min(axis=1) < 0.99).any():
+            jets = first[rows], second[rows]
+            squares[rows] = _between_materials(*jets, c[rows], n[rows, 0], equation.form)
+            squares[rows, 6:] = squares[rows, :6] @ _SHARES[:, None]  # no continuation holds
+        cone = geometry.face_areas[faces] * height / 3
+        means = [np.ones(len(faces)), squares[:, :6] @ _SHARES, squares[:, 6:].mean(axis=1)]
+        return np.column_stack([cone[:, None] * np.column_stack(means), c.min(axis=1)])
+
+    inner = np.setdiff1d(np.flatnonzero(mesh.face_cells[:, 1] >= 0), skipped, assume_unique=True)
+    found = np.concatenate([np.empty((0, 4)), *parallel.run("Jumps", work, chunks(inner, 512))])
+    sums = sum_by(mesh.face_cells[inner].ravel(), found[:, :3].repeat(2, axis=0), len(mesh.cells))
     # The cones over its inner faces stand for the whole cell, unless they are too little of it.
-    return sums[:, 1:] / np.maximum(sums[:, 0] / geometry.cell_volumes, 1 / 3)[:, None]
+    scaled = sums[:, 1:] / np.maximum(sums[:, 0] / geometry.cell_volumes, 1 / 3)[:, None]
+    return scaled, 1 / max(found[:, 3].min(initial=1), 1e-300)
+
+
+def _between_materials(first: Array, second: Array, c: Array, n: Array, form: str) -> Array:
+    """(b, q): the squared jump of ∇ᵐp (b, 3^m, q) where the coefficient c (b, 2) jumps.
+
+    There ∂ₙᵐu jumps too. What is continuous is the rest of ∇ᵐu, and the normal moment or flux.
+    """
+    is_gradient = first.shape[1] == 3
+    normal = n if is_gradient else (n[:, :, None] * n[:, None]).reshape(-1, 9)
+    test = np.eye(3).ravel() if form == "laplacian" and not is_gradient else normal
+    rest = first - second - normal[..., None] * np.vecmat(normal, first - second)[:, None]
+    moments = c[:, :1] * np.vecmat(test, first) - c[:, 1:] * np.vecmat(test, second)
+    return (rest**2).sum(axis=1) + moments**2

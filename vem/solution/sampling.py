@@ -1,6 +1,6 @@
 """Whether the quadrature sees the loads: a second rule has to agree with the first."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +12,9 @@ from meshgen.tools.ties import first_max
 
 from ..boundary.assignment import Assignment
 from ..data.fields import Field
-from ..problem import Problem
+from ..problem import Part, Problem
 from ..spaces import Space
-from ..spaces.quadrature import Rule, cell_rule, face_rule, simplex_rule
+from ..spaces.quadrature import cell_rule, face_rule, simplex_rule
 
 POINTS = 2**18  # on a small mesh, the second rule is as fine as this many points allow
 PEAK = 10  # a value at a vertex or a centroid that is this many times any other is a peak
@@ -27,17 +27,17 @@ class Doubt(NamedTuple):
 
 
 def doubts(space: Space, problem: Problem, parts: Assignment) -> Iterator[Doubt]:
-    """For f and the natural data, unless they are constant."""
+    """For f and the natural data, unless they are constant, arrays or solutions."""
     mesh, first = space.mesh, 2 * space.order + 1
-    if problem.f.constant is None:
+    if problem.f.constant is None and problem.f.can_hide:
         simplices = 2 * len(mesh.cell_vertices.values) - 7 * len(mesh.cells)  # about
         degrees = first, _finest(3, simplices)
-        yield _compare(mesh, problem.f, cell_rule, np.arange(len(mesh.cells)), degrees)
+        yield _compare(mesh, problem.f, np.arange(len(mesh.cells)), degrees)
     for part, faces in parts:
         for load in part.shear, *part.moment:
-            if load.constant is None:
+            if load.constant is None and load.can_hide:
                 degrees = first, _finest(2, int((mesh.faces.sizes[faces] - 2).sum()))
-                yield _compare(mesh, load, face_rule, faces, degrees)
+                yield _compare(mesh, load, faces, degrees, part)
 
 
 def _finest(dim: int, simplices: int) -> int:
@@ -47,25 +47,25 @@ def _finest(dim: int, simplices: int) -> int:
 
 
 def _compare(
-    mesh: Mesh,
-    load: Field,
-    rule_of: Callable[[Mesh, Array, int], Rule],
-    ids: Array,
-    degrees: tuple[int, int],
+    mesh: Mesh, load: Field, ids: Array, degrees: tuple[int, int], part: Part | None = None
 ) -> Doubt:
-    geometry, on_faces = mesh.geometry, rule_of is face_rule
+    """In cells, or on the faces of a `part`."""
+    geometry, on_faces = mesh.geometry, part is not None
+    rule_of = face_rule if on_faces else cell_rule
     corners = mesh.faces if on_faces else mesh.cell_vertices
     centroids = geometry.face_centroids if on_faces else geometry.cell_centroids
 
     def sample(batch: Array) -> Array:
-        normal = geometry.face_normals[batch, None] if on_faces else None
+        def at(x: Array) -> Array:
+            return load(x, part.normals(mesh, batch)[:, None]) if part else load.in_cells(batch, x)
+
         first, second = (rule_of(mesh, batch, degree) for degree in degrees)
-        values = load(first.points, normal)
-        coarse, fine = values * first.weights, load(second.points, normal) * second.weights
+        values = at(first.points)
+        coarse, fine = values * first.weights, at(second.points) * second.weights
         # People put a narrow load at a round position, and so often on a vertex.
         x = np.concatenate([mesh.vertices[corners.table(batch)], centroids[batch, None]], axis=1)
         try:
-            at_corners = load(x, normal)
+            at_corners = at(x)
         except InputError:  # a pole there, which the rules can judge
             at_corners = values
         gap = np.abs(coarse.sum(axis=1) - fine.sum(axis=1))

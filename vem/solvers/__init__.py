@@ -1,11 +1,12 @@
 """Linear solvers. Whichever runs, refinement decides whether it succeeded."""
 
 import logging
+from numbers import Real
 
 import numpy as np
 
 from meshgen import InputError
-from meshgen.tools.errors import unknown
+from meshgen.tools.errors import shown, unknown
 from meshgen.tools.parallel import serial_blas
 
 from ..system import System
@@ -25,10 +26,10 @@ MOST_REFINEMENTS = 300  # steps of CG around a factorisation
 
 
 def check_options(solver: str, rtol: float | None) -> None:
-    if solver not in SOLVERS:
+    if not isinstance(solver, str) or solver not in SOLVERS:
         raise InputError(unknown("solver", solver, SOLVERS))
-    if rtol is not None and not 0 < rtol < 1:
-        raise InputError(f"rtol must lie between 0 and 1, not {rtol}")
+    if rtol is not None and not (isinstance(rtol, Real) and 0 < rtol < 1):
+        raise InputError(f"rtol must lie between 0 and 1, not {shown(rtol)}")
     if solver == "pardiso":
         direct.require_pardiso()
 

@@ -48,9 +48,12 @@ def _correction(system: System) -> Map:
     each = len(space.mesh.vertices) * AGGREGATE * N**2 / entries
     label, basis, values = polynomials(space, max(FEWEST, each))
     values = (z.T @ values).astype(np.float32)  # any P will do, and this is less to read
+    columns = z.tocsc()
+    labels = Ragged(label[columns.indices], columns.indptr)  # of the dofs that each unknown moves
+    # A support inside a cell can tie two aggregates together. Such unknowns are left to the stars.
+    values[labels.rows[labels.values != labels.first[labels.rows]]] = 0
     solve = _coarse_solver(_galerkin(system.operator, label, z @ values), basis, entries / 5)
-    columns = z.tocsc()  # the dofs that a constraint couples share their aggregate
-    label = label[columns.indices[columns.indptr[:-1]]]
+    label = labels.first
     members = Ragged.from_pairs(label, np.arange(len(label)), len(basis.centre))
     offsets, unknowns = members.offsets, members.values.astype(np.uint32)
     values = values[unknowns].T.copy()

@@ -1,5 +1,7 @@
 """The standard C⁰ space of order k, with static condensation and serendipity faces."""
 
+from typing import Any
+
 import numpy as np
 
 from meshgen import InputError, Mesh
@@ -38,6 +40,11 @@ class C0Space(Space):
         self.condensed, self.serendipity, k = condensed or serendipity, serendipity, self.order
         self.value_nodes = lobatto(k - 1)
         self.counts = 1, k - 1, 0 if serendipity else count(2, k - 2), count(3, k - 2)
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        flags = {"condensed": bool(self.condensed), "serendipity": bool(self.serendipity)}
+        return super()._options | flags
 
     def _measure(self, dim: int, ids: Array, u: Functions, degree: int) -> Array:
         if dim == VERTEX:

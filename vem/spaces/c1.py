@@ -1,6 +1,8 @@
 """The C¹ space of order k, with the paper's dofs D0 to D6."""
 
 from functools import cached_property
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -43,13 +45,18 @@ class C1Space(Space):
         stabilisation: float | str = 1,
     ) -> None:
         super().__init__(mesh, order, stabilisation)
-        if h_nu not in H_NU and (isinstance(h_nu, str) or not 0 < h_nu < np.inf):
+        is_length = isinstance(h_nu, Real) and 0 < h_nu < np.inf
+        if not (is_length or isinstance(h_nu, str) and h_nu in H_NU):
             raise InputError(unknown("h_nu", h_nu, H_NU))
         self._choice, k = h_nu, self.order
         self.value_nodes, self.slope_nodes = lobatto(max(k - 3, 0)), lobatto(k - 2)
         on_faces = count(2, k - 4) + count(2, k - 3)
         self.counts = 4, max(k - 3, 0) + 2 * (k - 2), on_faces, count(3, k - 4)
         self.condensed = k > 3  # CG then needs less than half the steps
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        return super()._options | {"h_nu": np.array(self._choice).item()}
 
     @cached_property
     def h_nu(self) -> Array:

@@ -6,14 +6,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple, Protocol, TypeVar
+from numbers import Real
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from meshgen import InputError, Mesh
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, Ragged, chunks, groups
-from meshgen.tools.errors import unknown
+from meshgen.tools.errors import shown, unknown
 from meshgen.tools.ties import perpendiculars
 
 from .element import Element
@@ -62,20 +63,27 @@ class Space(ABC):
     def __init__(self, mesh: Mesh, order: int, stabilisation: float | str) -> None:
         if not isinstance(mesh, Mesh):
             raise InputError(f"a space needs a meshgen.Mesh, not {type(mesh).__name__}")
-        if order not in ORDERS:
-            raise InputError(f"order {order} is not available: orders 2 to 6 are verified")
+        if np.ndim(order) or order not in ORDERS:
+            raise InputError(f"order {shown(order)} is not available: orders 2 to 6 are verified")
         if isinstance(stabilisation, str):
             if stabilisation != FITTED:
                 raise InputError(
                     unknown("stabilisation", stabilisation, [FITTED, "any number > 0"])
                 )
-        elif not 0 < stabilisation < np.inf:
-            raise InputError(f"the stabilisation factor must be positive, not {stabilisation}")
+        elif not isinstance(stabilisation, Real) or not 0 < stabilisation < np.inf:
+            raise InputError(
+                f"the stabilisation factor must be positive, not {shown(stabilisation)}"
+            )
         self.mesh, self.order, self.stabilisation = mesh, int(order), stabilisation
         self.entities = len(mesh.vertices), len(mesh.edges), len(mesh.faces), len(mesh.cells)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: order {self.order}, {self.dofs} dofs>"
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        """The arguments that build it again, as plain numbers and text."""
+        return {"order": self.order, "stabilisation": np.array(self.stabilisation).item()}
 
     @cached_property
     def starts(self) -> Array:

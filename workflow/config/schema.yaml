@@ -59,12 +59,13 @@ $defs:
           additionalProperties: false
           required: [kind]
           properties:
-            kind: {enum: [clamped, value, normal, free]}
+            kind: {enum: [clamped, value, normal, free, fixed, simply supported, simply-supported, symmetry]}
             where: {type: [string, array], items: {type: string}}
             g1: {$ref: "#/$defs/data"}
             g2: {$ref: "#/$defs/data"}
             moment: {type: [number, string, array], items: {$ref: "#/$defs/data"}}
             shear: {$ref: "#/$defs/data"}
+            spring: {$ref: "#/$defs/data"}
       spaces: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/space"}}
       orders: {type: array, minItems: 1, uniqueItems: true, items: {enum: [2, 3, 4, 5, 6]}}
       h_nu:

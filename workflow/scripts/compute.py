@@ -58,7 +58,8 @@ def _comparison(
         flat = _scaled(mesh, np.array([1, 1, t]))
         for name, stabilisation in ("paper", factor), ("fitted", "fitted"):
             solution = solve(flat, stabilisation)
-            row: Row = {"stabilisation": name, "thickness": t, **solution.summary()}
+            row: Row = {"stabilisation": name, "thickness": t, **solution.summary(estimate=False)}
+            row["estimate"] = solution.estimate().error
             if known:
                 u = float(solution.evaluate(np.multiply([1, 1, t], known["at"])))
                 row |= {"u": u, "point_error": abs(u / known["u"] - 1)}

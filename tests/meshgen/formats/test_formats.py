@@ -20,7 +20,7 @@ import meshgen
 import vem
 from meshgen import InputError
 from meshgen.formats.reading import sources
-from meshgen.locate import locate
+from meshgen.locate import Locator
 
 DATA = ROOT / "tests/data"
 CASES = json.loads((DATA / "cases/cases.json").read_text())
@@ -138,7 +138,7 @@ def test_files_as_the_meshers_write_them(case, tmp_path):
     for key in {"cells", "vertices", "boundary_faces", "volume"} & set(case):
         assert info[key] == pytest.approx(case[key], rel=1e-5)
     assert case.get("boundaries", {}).items() <= info["boundaries"].items()
-    assert (locate(found, np.reshape(case.get("inside", []), (-1, 3))) >= 0).all()
+    assert (Locator(found)(np.reshape(case.get("inside", []), (-1, 3))) >= 0).all()
 
     meshgen.write(found, tmp_path / "m.vtu")
     for again in meshgen.read(tmp_path / "m.vtu"), pickle.loads(pickle.dumps(found)):
@@ -186,6 +186,7 @@ VARIANTS = {
 
 @pytest.mark.parametrize("name", ["rf", "fvca6", "ovm", "foam", "box_41", "box_22", *TEXT])
 @pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.slow
 def test_ordinary_variants_of_a_text_mesh(name, variant, tmp_path):
     path = write(name, tmp_path)
     clean = meshgen.read(path)
@@ -226,6 +227,7 @@ def test_a_file_that_lost_its_last_lines_never_gives_a_smaller_mesh(name, tmp_pa
 
 
 @pytest.mark.parametrize("name", [*WRITERS, "box_41", "box_41_binary", "box_22", *THROUGH_MESHIO])
+@pytest.mark.slow
 def test_a_damaged_file_is_refused_or_is_still_a_mesh(name, tmp_path):
     path, rng, refusals = write(name, tmp_path), np.random.default_rng(0), 0
     for _ in range(40):

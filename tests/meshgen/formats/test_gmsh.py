@@ -278,3 +278,33 @@ def test_a_named_group_answers_to_its_number_too():
     box = meshgen.read(ROOT / "tests/data/cases/gmsh/parametric_41.msh")
     by_name, by_number = (vem.data.selectors.select(box, key) for key in ("left", "11"))
     assert by_name.sum() == 14 and np.array_equal(by_name, by_number)
+
+
+@pytest.mark.parametrize(("version", "binary"), [f for f in FORMATS if f[0] != 4.0])
+def test_views_are_the_meshs_arrays(version, binary, occ, tmp_path):
+    mixed(occ)
+    path = saved(tmp_path, MshFileVersion=version, Binary=binary)
+    gmsh.clear()
+    gmsh.open(str(path))  # format 2.2 numbers the elements anew
+    nodes, x, _ = gmsh.model.mesh.getNodes()
+    cells = np.concatenate(gmsh.model.mesh.getElements(3)[1])[::-1]
+    centres = [
+        x.reshape(-1, 3)[np.isin(nodes, gmsh.model.mesh.getElement(c)[1])].mean(0) for c in cells
+    ]
+    gmsh.option.setNumber("PostProcessing.SaveMesh", 0)
+    gmsh.option.setNumber("PostProcessing.Binary", binary)
+    for name, kind, labels, values, width in (
+        ("place #1", "NodeData", nodes, x, 3),
+        ("E", "ElementData", cells, np.array(centres)[:, 0], 1),
+    ):
+        view = gmsh.view.add(name)
+        for step in 0, 1:
+            gmsh.view.addHomogeneousModelData(
+                view, step, "", kind, labels, step * values, step, width
+            )
+        gmsh.view.write(view, str(path), append=True)
+    found = meshgen.read(path)
+    corners = found.cell_vertices
+    assert found.point_data["place #1"] == pytest.approx(found.vertices)
+    means = corners.reduce(found.vertices[corners.values, 0]) / corners.sizes
+    assert found.cell_data["E"] == pytest.approx(means)

@@ -342,3 +342,45 @@ def test_both_formats_number_the_faces_alike(tmp_path):
     old, new = map(meshgen.read, [ROOT / "tests/promises/229f4fc/mesh.vtu", tmp_path / "m.vtu"])
     assert new.faces.values.tolist() == old.faces.values.tolist()
     assert new.cells.values.tolist() == old.cells.values.tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "writer", "setting"),
+    [
+        ("m.vtu", vtkXMLUnstructuredGridWriter, "SetDataModeToAscii"),
+        ("m.vtu", vtkXMLUnstructuredGridWriter, "SetDataModeToAppended"),
+        ("m.vtk", vtkIOLegacy.vtkUnstructuredGridWriter, "SetFileTypeToASCII"),
+        ("m.vtk", vtkIOLegacy.vtkUnstructuredGridWriter, "SetFileTypeToBinary"),
+    ],
+)
+def test_arrays_stay_with_their_vertices_and_cells(name, writer, setting, tmp_path, caplog):
+    original, _ = shuffled(mesh("random"), 0)
+    centroids = original.geometry.cell_centroids
+    arrays = {"x y z": original.vertices}, {"centroid": centroids, "id": np.arange(len(centroids))}
+    meshgen.write(original, tmp_path / "ours.vtu", *arrays)
+    grid, texts = vtk_read(tmp_path / "ours.vtu"), core.vtkStringArray()
+    texts.SetName("label")
+    for _ in centroids:
+        texts.InsertNextValue("steel")
+    grid.GetCellData().AddArray(texts)
+    found = meshgen.read(vtk_write(grid, tmp_path / name, setting, writer=writer))
+    assert found.point_data["x y z"] == pytest.approx(found.vertices, abs=1e-5)
+    assert found.cell_data["centroid"] == pytest.approx(found.geometry.cell_centroids, abs=1e-4)
+    assert [*found.cell_data] == ["centroid", "id"] and "not kept" not in caplog.text
+
+
+def test_a_corrupt_array_costs_only_itself(tmp_path, caplog):
+    meshgen.write(cubes(2), tmp_path / "m.vtu", cell_data={"E": np.ones(8), "T": np.ones(8)})
+    text = (tmp_path / "m.vtu").read_text()
+    (tmp_path / "m.vtu").write_text(text.replace('"E" format="binary"', '"E" format="ascii"'))
+    assert [*meshgen.read(tmp_path / "m.vtu").cell_data] == ["T"]
+    assert "corrupt or miscounted: 'E'" in caplog.text
+
+
+def test_arrays_follow_welding_and_the_splitting_of_faces():
+    cube = cubes(1)
+    x = np.vstack([[9, 9, 9], cube.vertices + 0.1 * (np.arange(8) == 0)[:, None]])
+    loops = cube.faces.holding(cube.faces.values + 1)
+    found = meshgen.Mesh(x, loops, cube.cells, point_data={"x": x, "ones": np.ones(9, int)})
+    assert len(found.vertices) == 11 and found.point_data["x"] == pytest.approx(found.vertices)
+    assert found.point_data["ones"] == pytest.approx(1)

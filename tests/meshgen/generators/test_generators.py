@@ -95,6 +95,7 @@ def test_nearly_cospherical_seeds_give_closed_cells(shape, noise):
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("shift", "size"), [(1e4, 1), (0, 1e-6)])
+@pytest.mark.slow
 def test_position_and_unit_of_length_change_nothing(family, shift, size):
     def outcome(shift, size):
         domain = Domain(np.vstack([-np.eye(3), np.eye(3)]), [-shift] * 3 + [shift + size] * 3)
@@ -127,6 +128,7 @@ def assert_same_but_for_rounding(build, domain):
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("cells", "seed"), [(1, 0), (28, 2), (160, 0)])
 @pytest.mark.parametrize("domain", [meshgen.unit_cube, meshgen.truncated_octahedron])
+@pytest.mark.slow
 def test_rounding_breaks_no_tie_in_a_family(family, cells, seed, domain):
     cells = min(cells, 40) if family == "cvt" else cells
     assert_same_but_for_rounding(lambda d: meshgen.generate(family, d, cells, seed), domain())

@@ -9,10 +9,11 @@ import meshgen
 import vem
 from vem import C1Space, Condition, Problem
 from vem.boundary.creases import find_creases
+from vem.boundary.sheets import sheet
 
 
 def creases(cells, degrees=30):
-    return find_creases(cells, cells.boundary_faces, np.radians(degrees))
+    return find_creases(cells, sheet(cells, cells.boundary_faces), np.radians(degrees))
 
 
 def test_a_bad_facet_is_no_edge_unless_every_facet_is_one():

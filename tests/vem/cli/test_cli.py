@@ -18,7 +18,7 @@ EXAMPLES = ROOT / "examples"
 CUBES = REFERENCE / "cubes_4.node"
 KEYS = (
     "cells dofs h residual iterations t_assembly t_solve H2 H1 L2 linf linf_grad estimate".split()
-)
+) + "integral energy min max load reactions".split()
 PROBLEM = """# Un problème
 format = 1
 [mesh]
@@ -89,7 +89,7 @@ def test_a_log_gets_a_table_and_no_progress_bar():
         (["--exact", "x", "--c3", "nan"], "c3"),
         (["--exact", "x", "--rtol", "nan"], "rtol"),
         (["--exact", "x", "--space", "c0"], "fourth-order"),
-        (["--exact", "x", "--bc", "hinged"], "invalid choice"),
+        (["--exact", "x", "--bc", "hinged"], "'value' holds u"),
         (["--exact", "x", "--at", "2,2,2"], "outside the mesh"),
         (["--exact", "x", "--plot", "u.png", "--plane", "z=7"], "misses the mesh"),
         (["--exact", "x", "--plot", "nowhere/u.png"], "does not exist"),

@@ -24,6 +24,13 @@ x, y, z = POINTS.T
         ("e^x + arctan2(y, z) + np.arcsin(x)", np.exp(x) + np.arctan2(y, z) + np.arcsin(x)),
         ("max(x, y) - abs(z - 1) + heaviside(x - 0.5)", np.maximum(x, y) - 1 + z + (x > 0.5)),
         ("3", 3 + 0 * x),
+        ("where(x > 0.5, y, 2)", np.where(x > 0.5, y, 2)),
+        ("np.where((x ≥ 0.5) & ~(y > 0.5), 1, 2)", np.where((x >= 0.5) & (y <= 0.5), 1, 2)),
+        ("3*(0.3 < x <= 0.7 or z < 0.2)", 3 * ((x > 0.3) & (x <= 0.7) | (z < 0.2))),
+        ("x > 0.5 & y > 0.3 | not z != z", 1 + 0 * x),
+        ("y if x < 0.5 else z", np.where(x < 0.5, y, z)),
+        ("where(x > 0.5, sqrt(x - 0.5), 0)", np.sqrt(np.maximum(x - 0.5, 0))),
+        ("(x + 0.1 + 0.2 = x + 0.3) + (0.1*3*y > 0.3*y)", 1 + 0 * x),
     ],
 )
 def test_what_people_type(text, expected):
@@ -42,6 +49,9 @@ def test_what_people_type(text, expected):
         ("1e999", "not a finite"),
         ("sqrt(-1)", "not a finite real"),
         ("sqrt(-x)", "not finite at"),
+        ("where(sqrt(-x) > 1, 1, 2)", "not finite at"),
+        ("where(x > 1, 2)", "does not take 2 arguments"),
+        ("x is y", "not allowed"),
         ("t*x", "unknown symbol 't'"),
         ("nx", "unknown symbol 'nx'"),
         ("sinn(x)", "did you mean 'sin'"),

@@ -107,6 +107,7 @@ def test_without_the_extra_only_pardiso_is_missing(monkeypatch):
         vem.solve(PLATE, C1Space(cubes(3)), "pardiso")
 
 
+@pytest.mark.slow
 def test_threads_change_nothing(monkeypatch):
     results = []
     for threads in "1", "3":

@@ -96,6 +96,7 @@ def test_condensation_gives_the_same_solution_from_fewer_unknowns():
 
 @pytest.mark.parametrize("k", [2, 3, 4])
 @pytest.mark.parametrize("boundary", ["clamped", "value"])
+@pytest.mark.slow
 def test_a_solution_turns_with_its_mesh_and_ignores_numbering(k, boundary):
     """The load is a polynomial that the quadrature integrates exactly, so only rounding differs."""
     q, x = rotation(k), sp.Matrix(sp.symbols("x y z"))

@@ -1,0 +1,57 @@
+"""The gallery: each example is copied as a user would, and gives the value that it states."""
+
+import numpy as np
+import pytest
+from helpers import ROOT
+
+from vem.cli import main
+from vem.cli.examples import gallery
+
+# u at the example's point, from a closed form.
+KNOWN = {
+    "clamped_ball": 1 / 120,
+    "supported_ball": 1 / 24,
+    "point_load": 1 / (64 * np.pi),
+    "step": 2,
+    "plate": 0.00406235,
+    "three_legs": 1 / 2,
+    "two_materials": 61 / 300,
+    "two_spans": 1 / 192,
+    "springs": 5 / 384 + 1 / 100,
+    "insulated": 1 / 8,
+    "measured": 1 - np.log(2),
+}
+BALLS = "clamped_ball", "supported_ball", "point_load"
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=pytest.mark.slow) if n in BALLS else n for n in KNOWN]
+)
+def test_an_example_gives_its_known_value(name, tmp_path, vem_json, caplog):
+    assert main(["examples", name, "-d", str(tmp_path / "new folder")]) == 0
+    result = vem_json("solve", tmp_path / f"new folder/{name}.toml")
+    # What the manual promises: 2 % at order 2 on a ball, and else far better.
+    assert result["points"][0]["u"] == pytest.approx(
+        KNOWN[name], rel=0.02 if name in BALLS else 1e-3
+    )
+    assert sum(result["reactions"].values()) == pytest.approx(-result["load"], rel=1e-8, abs=1e-10)
+    assert not caplog.text
+
+
+def test_each_example_is_listed_short_tested_and_pictured(capsys):
+    assert main(["examples"]) == 0
+    listing, page = capsys.readouterr().out, (ROOT / "docs/gallery.md").read_text("utf-8")
+    assert set(gallery()) == {*KNOWN, "study"}  # tests/workflow runs the study
+    for name, file in gallery().items():
+        assert f"\n{name} " in f"\n{listing}" and len(file.read_bytes().splitlines()) <= 35
+        assert f"(gallery/{name}.png)" in page and (ROOT / f"docs/gallery/{name}.png").is_file()
+
+
+def test_a_copy_never_replaces_the_users_work(tmp_path, refused):
+    for _ in range(2):
+        assert main(["examples", "Two-Materials.toml", "-d", str(tmp_path)]) == 0
+    assert sorted(file.suffix for file in tmp_path.iterdir()) == [".geo", ".msh", ".toml"]
+    (tmp_path / "two_materials.toml").write_text("mine")
+    assert "exists and differs" in refused("examples", "two_materials", "-d", tmp_path)
+    assert (tmp_path / "two_materials.toml").read_text() == "mine"
+    assert "did you mean 'plate'" in refused("examples", "plates")

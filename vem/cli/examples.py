@@ -1,0 +1,57 @@
+"""`vem examples`: list the gallery, or copy an example with the files that it needs."""
+
+import re
+import shutil
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from meshgen import InputError
+from meshgen.tools.errors import unknown
+from meshgen.tools.files import atomic, make_folder, read_text
+
+from .reproduce import pipeline
+
+HELP = "list the examples, or copy one to start from"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", help="the example to copy")
+    parser.add_argument("-d", "--directory", type=Path, default=Path(), help="where it goes")
+
+
+def gallery() -> dict[str, Path]:
+    """The first line of each example says what it is."""
+    files = sorted((pipeline() / "examples").iterdir())
+    return {file.stem: file for file in files if file.suffix in (".toml", ".yaml")}
+
+
+def run(args: Namespace) -> None:
+    examples = gallery()
+    if args.name is None:
+        for name, file in examples.items():
+            print(f"{name:{max(map(len, examples))}}  {read_text(file).splitlines()[0][2:]}")
+        print("\nTo copy one here: vem examples NAME")
+        return
+    name = Path(args.name).stem.lower().replace("-", "_")
+    if name not in examples:
+        raise InputError(unknown("example", args.name, examples))
+    copies = {file: args.directory / file.name for file in _with_meshes(examples[name])}
+    for file, copy in copies.items():
+        if copy.exists() and not (copy.is_file() and copy.read_bytes() == file.read_bytes()):
+            raise InputError(f"{copy} exists and differs from the example: choose a folder with -d")
+    make_folder(args.directory)
+    for file, copy in copies.items():
+        with atomic(copy) as temporary:
+            shutil.copyfile(file, temporary)
+    command = "solve" if examples[name].suffix == ".toml" else "reproduce -c"
+    print(f"copied {', '.join(file.name for file in copies)}")
+    print(f"To run it: vem {command} {copies[examples[name]]}")
+
+
+def _with_meshes(example: Path) -> list[Path]:
+    """With the files that it names, and Gmsh's scripts for them."""
+    named = [
+        example.parent / name for name in re.findall(r"\w+\.(?:msh|vtk)\b", read_text(example))
+    ]
+    scripts = [mesh.with_suffix(".geo") for mesh in named]
+    return [*dict.fromkeys([example, *named, *filter(Path.exists, scripts)])]

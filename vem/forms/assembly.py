@@ -1,0 +1,96 @@
+"""One pass over the cells: their local matrices, and the sums of their vectors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meshgen import InputError
+from meshgen.tools.arrays import Array
+
+from ..problem import Equation, Problem
+from ..spaces import Element, Space
+from ..spaces.space import CELL, FITTED
+from .local import Interior, LocalMatrices
+from .quadratic import lean
+from .stabilisation import local_matrices
+from .terms import check_sign, terms
+
+
+class Cells(NamedTuple):
+    matrices: list[LocalMatrices]
+    interiors: list[Interior]
+    load: Array  # (kept,)
+    total: float  # ∫ f
+    one: Array  # (size,): the dofs of the function 1
+    bedding: Array | None  # (size,): ∫ c3 v, if there is a c3
+    lowest: Array  # (c,): the lowest order of derivative that has a positive coefficient
+
+
+class _Batch(NamedTuple):
+    matrices: LocalMatrices
+    load: Array
+    interior: Interior | None
+    dofs: Array  # (b, n), with the condensed ones, as the next two
+    one: Array
+    bedding: Array | None
+
+
+def check_equation(space: Space, equation: Equation) -> None:
+    if equation.fourth_order and not space.smooth:
+        raise InputError("a C⁰ space cannot solve a fourth-order equation: set c1 to 0")
+    for c in equation.c1, equation.c2, equation.c3:
+        if c.constant is None:
+            check_sign(c.name, *c.at_vertices(space.mesh), positive=False)
+
+
+def _degree(space: Space, equation: Equation) -> int:
+    """Of the cells' rule. The fit of a⁰ integrates squares of degree k + 1."""
+    fits_mass = space.stabilisation == FITTED and equation.c3.constant != 0
+    return 2 * space.order + (2 if fits_mass else 1)
+
+
+def matrices_of(space: Space, equation: Equation) -> list[LocalMatrices]:
+    """On all the dofs."""
+
+    def local(e: Element) -> LocalMatrices:
+        matrices = local_matrices(e, [*terms(e, equation).values()], space.stabilisation)
+        return lean(matrices, space, e)
+
+    return space.map("Cells", local, _degree(space, equation))
+
+
+def cells_of(space: Space, problem: Problem, forces: Array) -> Cells:
+    """On the kept dofs. The `forces` (size,) on the others are condensed with the load f."""
+    lowest, totals = np.full(len(space.mesh.cells), 2), np.empty(len(space.mesh.cells))
+
+    def local(e: Element) -> _Batch:
+        present = terms(e, problem.equation)
+        for order, term in present.items():
+            lowest[e.cells[term.mean > 0]] = order
+        matrices = local_matrices(e, [*present.values()], space.stabilisation)
+        f = problem.f.in_cells(e.cells, e.rule.points)
+        load, totals[e.cells] = e.load(f), np.vecdot(f, e.rule.weights)
+        bedding = np.vecmat(present[0].gram[:, 0], present[0].rows) if 0 in present else None
+        on_all = matrices.dofs, e.dof_matrix[:, :, 0].copy(), bedding
+        if not space.condensed:
+            return _Batch(lean(matrices, space, e), load, None, *on_all)
+        inner = space.counts[CELL]
+        load[:, -inner:] += forces[e.dofs[:, -inner:]]
+        return _Batch(*matrices.condensed(inner, load), *on_all)
+
+    batches = space.map("Cells", local, _degree(space, problem.equation))
+    load, one, bedding = np.zeros(space.kept), np.zeros(space.size), np.zeros(space.size)
+    for batch in batches:
+        np.add.at(load, batch.matrices.dofs.ravel(), batch.load.ravel())
+        one[batch.dofs] = batch.one
+        if batch.bedding is not None:
+            np.add.at(bedding, batch.dofs.ravel(), batch.bedding.ravel())
+    return Cells(
+        matrices=[batch.matrices for batch in batches],
+        interiors=[batch.interior for batch in batches if batch.interior],
+        load=load,
+        total=float(totals.sum()),
+        one=one,
+        bedding=bedding if 0 in problem.equation.coefficients else None,
+        lowest=lowest,
+    )

@@ -1,0 +1,173 @@
+"""Conditions on faces: as they are given, and with all their data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from meshgen import InputError, Mesh
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import place, shown, unknown
+
+from ..data.expressions import quoted
+from ..data.fields import Data, Field
+from ..data.materials import Named, anywhere
+from ..data.selectors import Selector
+from .equation import Equation
+
+# Each kind of condition, with the data that it takes.
+KINDS = {
+    "clamped": ("g1", "g2"),
+    "value": ("g1", "moment"),
+    "normal": ("g2", "shear", "spring"),
+    "free": ("moment", "shear", "spring"),
+}
+# Other names for them: in a fourth-order equation, and in a second-order one.
+_SYNONYMS = {
+    "fixed": ("clamped", "value"),
+    "simply supported": ("value", "value"),
+    "symmetry": ("normal", "free"),
+}
+# Words that mean different things to different people.
+_ADVICE = {
+    "hinged pinned supported simple navier": "'value' holds u and leaves the slope free",
+    "dirichlet built encastre rigid": "'clamped' holds u and its slope, and 'value' only u",
+    "sliding guided symmetric roller": "'normal' holds the slope and leaves u free",
+    "neumann natural flux insulated": "'free' takes a shear, or flux, and 'normal' a slope",
+    "robin spring elastic winkler": "give 'free' or 'normal' a spring",
+}
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A condition on the faces `where`: a name, a predicate, a function or a list.
+
+    The `kind` "clamped" sets u = g1 and ∂ₙu = g2, "value" only the first, "normal" only the
+    second, and "free" neither. The natural data add ∫ moment ∂ₙv + shear v to the load;
+    a `moment` of three components adds ∫ moment · ∇v. A `spring` adds ∫ spring u v to the
+    operator. Data may depend on nx, ny and nz.
+    """
+
+    kind: str
+    where: Selector = "all"
+    _: KW_ONLY
+    g1: Data | None = None
+    g2: Data | None = None
+    moment: Data | Sequence[Data] | None = None
+    shear: Data | None = None
+    spring: Data | None = None
+
+
+@dataclass(frozen=True)
+class Part:
+    """A condition with all its data. The moment has one component, the normal one, or three."""
+
+    name: str
+    kind: str
+    where: Selector
+    g1: Field
+    g2: Field
+    moment: list[Field]
+    shear: Field
+    spring: Field
+    label: str  # of its reaction
+    inner: tuple[list[Field], Field]  # the moment and the shear on faces inside the mesh
+    side: int = 0  # there, +1 or −1: n over the faces' own normals. It is 0 on the boundary
+
+    @property
+    def sets_value(self) -> bool:
+        return "g1" in KINDS[self.kind]
+
+    @property
+    def sets_slope(self) -> bool:
+        return "g2" in KINDS[self.kind]
+
+    def normals(self, mesh: Mesh, faces: Array) -> Array:
+        """(f, 3): the n of its data."""
+        return (self.side or 1) * mesh.geometry.face_normals[faces]
+
+    def inside(self, side: int) -> Part:
+        return replace(self, moment=self.inner[0], shear=self.inner[1], side=side)
+
+    def within(self, low: Array, high: Array) -> Part:
+        """With data that are never asked for a point outside that box."""
+        g1, g2, shear, spring, *moment = (
+            g.within(low, high) for g in (self.g1, self.g2, self.shear, self.spring, *self.moment)
+        )
+        return replace(self, g1=g1, g2=g2, shear=shear, spring=spring, moment=moment)
+
+
+def kind_of(word: object, fourth_order: bool) -> str:
+    """Our name for a kind of condition."""
+    plain = word.lower().replace("-", " ").replace("_", " ") if isinstance(word, str) else ""
+    words = plain.split()
+    if " ".join(words) in _SYNONYMS:
+        return _SYNONYMS[" ".join(words)][0 if fourth_order else 1]
+    if plain in KINDS:
+        return plain
+    advice = [f": {text}" for keys, text in _ADVICE.items() if set(words) & set(keys.split())]
+    raise InputError(unknown("kind of condition", word, [*KINDS, *_SYNONYMS]) + "".join(advice[:1]))
+
+
+def part_of(
+    condition: Condition, equation: Equation, derived: dict[str, Any], named: Named
+) -> Part:
+    """What a condition leaves out is `derived` from an exact solution, or else zero."""
+    if not isinstance(condition, Condition):
+        raise InputError(f"boundary: expected a vem.Condition, not {shown(condition)}")
+    kind, where = kind_of(condition.kind, equation.fourth_order), condition.where
+    label = _label(where)
+    name = f"the {kind} condition on {quoted(label)}"
+    keys = "g1", "g2", "moment", "shear", "spring"
+    given = {key: value for key in keys if (value := getattr(condition, key)) is not None}
+    with place(name):
+        _check(kind, set(given), equation, bool(derived))
+        if kind == "free" and label == "all":  # other faces may turn out to be inside
+            equation.check_free_boundary()
+
+    def fields(key: str, defaults: dict[str, Any]) -> list[Field]:
+        value = given.get(key, defaults.get(key, 0))
+        origin = " (from the exact solution)" if derived and key not in given else ""
+        is_vector = key == "moment" and (isinstance(value, list | tuple) or np.ndim(value) == 1)
+        if is_vector and len(value) not in (1, 3):
+            raise InputError(f"{name}: the moment has {len(value)} components, not 1 or 3")
+        components = value if is_vector else [value]
+        return [anywhere(f"{key} of {name}{origin}", c, named, True) for c in components]
+
+    (spring,), (g1,), (g2,) = (fields(key, derived) for key in ("spring", "g1", "g2"))
+    if spring.constant is not None and spring.constant < 0:
+        raise InputError(f"{spring.name} is {spring.constant:g}, and must not be negative")
+    # A smooth solution has no jump of moment or shear inside, so there only the spring pulls.
+    inside = {"shear": spring.derivative() * derived["g1"]} if derived else {}
+    outside = derived | {"shear": derived["shear"] + inside["shear"]} if derived else {}
+    moment, (shear,) = fields("moment", outside), fields("shear", outside)
+    inner = fields("moment", inside), fields("shear", inside)[0]
+    return Part(name, kind, where, g1, g2, moment, shear, spring, label, inner)
+
+
+def _label(where: object) -> str:
+    if isinstance(where, str):
+        return where
+    if callable(where):
+        return getattr(where, "__name__", type(where).__name__)
+    if np.iterable(where) and all(isinstance(w, str | list | tuple) or callable(w) for w in where):
+        return " or ".join(map(_label, where))
+    raise InputError(
+        f"where must be a name in quotes, a predicate, a function or a list of these, "
+        f"not {shown(where)}"
+    )
+
+
+def _check(kind: str, given: set[str], equation: Equation, manufactured: bool) -> None:
+    if extra := given - set(KINDS[kind]):
+        *others, last = KINDS[kind]
+        raise InputError(f"it takes {', '.join(others)} and {last}, not {min(extra)}")
+    needs_slope = given & {"g2", "moment"} or ("g2" in KINDS[kind] and not manufactured)
+    if needs_slope and not equation.fourth_order:
+        raise InputError(
+            "with c1 = 0 the equation has second order and takes one condition a face: "
+            "value, or free with the flux c2 ∂ₙu as its shear"
+        )

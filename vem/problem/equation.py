@@ -1,0 +1,82 @@
+"""∇²:(c1 ∇²u) − ∇·(c2 ∇u) + c3 u = f, and the data that follow from a solution of it."""
+
+from __future__ import annotations
+
+import copy
+from itertools import product
+
+import sympy as sp
+
+from meshgen import InputError, Mesh
+from meshgen.tools.errors import unknown
+
+from ..data.expressions import NORMAL, differentiate
+from ..data.fields import Data, Field
+from ..data.materials import Material, Named, material
+
+FORMS = ("hessian", "laplacian")
+
+
+class Equation:
+    """The coefficients, and whether the leading `form` is ∇²u : ∇²v or Δu Δv."""
+
+    def __init__(self, c1: Material, c2: Material, c3: Material, form: str, named: Named) -> None:
+        if not isinstance(form, str) or form not in FORMS:
+            raise InputError(unknown("form", form, FORMS))
+        self.form = form
+        self.c1, self.c2 = material("c1", c1, named), material("c2", c2, named)
+        self.c3 = material("c3", c3, named)
+        for c in self.c1, self.c2, self.c3:
+            if c.constant is not None and c.constant < 0:
+                raise InputError(f"{c.name} is {c.constant:g}, and must not be negative")
+        self.fourth_order = self.c1.constant != 0
+
+    def on(self, mesh: Mesh) -> Equation:
+        bound = copy.copy(self)
+        bound.c1, bound.c2, bound.c3 = (c.on(mesh) for c in (self.c1, self.c2, self.c3))
+        return bound
+
+    @property
+    def coefficients(self) -> dict[int, Field]:
+        """Those of the terms that are present, by their order of derivative, from the highest."""
+        return {j: c for j, c in {2: self.c1, 1: self.c2, 0: self.c3}.items() if c.constant != 0}
+
+    def check_free_boundary(self) -> None:
+        if self.fourth_order and self.form == "laplacian":
+            raise InputError(
+                "the Laplacian form is not coercive with a free boundary, since harmonic "
+                "functions cost no energy. Use the Hessian form"
+            )
+
+    def fluxes(self, u: Field) -> tuple[sp.Matrix, sp.Matrix]:
+        """The moments M (3, 3) and the flux q = c2 ∇u − div M, so that f = c3 u − div q."""
+        moments = sp.zeros(3)
+        if self.fourth_order:
+            hessian = sp.Matrix(3, 3, [u.derivative(*a) for a in product(range(3), repeat=2)])
+            bending = hessian if self.form == "hessian" else hessian.trace() * sp.eye(3)
+            moments = self.c1.derivative() * bending
+        c2 = self.c2.derivative()
+        flux = [c2 * u.derivative(i) - _divergence(moments.row(i)) for i in range(3)]
+        return moments, sp.Matrix(flux)
+
+    def data_of(self, u: Field) -> tuple[sp.Expr, dict[str, Data | list[Data]]]:
+        """The load and the boundary data for which u is the solution."""
+        for given in u, self.c1, self.c2:
+            if given.jumps:
+                raise InputError(
+                    f"{given.name} has a comparison, and data cannot be derived across a jump: "
+                    "give f and the boundary data"
+                )
+        n, (moments, flux) = sp.Matrix(NORMAL), self.fluxes(u)
+        f = self.c3.derivative() * u.derivative() - _divergence(flux)
+        slope = n.dot([u.derivative(i) for i in range(3)])
+        return f, {
+            "g1": u.derivative(),
+            "g2": slope,
+            "moment": [*moments @ n],
+            "shear": flux.dot(n),
+        }
+
+
+def _divergence(vector: sp.Matrix) -> sp.Expr:
+    return sp.Add(*[differentiate(component, i) for i, component in enumerate(vector)])

@@ -1,0 +1,139 @@
+"""The problem as a user states it."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from meshgen import InputError, Mesh
+from meshgen.tools.errors import finite_numbers, shown
+
+from ..data.fields import Data, Field
+from ..data.materials import Material, Named, anywhere, material
+from .conditions import Condition, Part, part_of
+from .equation import Equation
+from .points import Load, Points, Support, loads_of, supports_of
+
+REST = "the faces without a condition"
+
+
+class Problem:
+    """The equation, its load `f` and its `boundary` conditions.
+
+    Data are numbers, expressions in x, y and z, functions of three arrays, or solutions. The
+    coefficients and f may also be tables by region, or arrays by cell or vertex, and their
+    expressions may use the names in `data`. `boundary` is one kind of condition for the whole
+    boundary or a list of `Condition`s, of which the first that matches a face applies. The
+    default is "clamped", or "value" when c1 is 0. `loads` and `supports` act at points.
+
+    With `f`, data that are left out are zero and `exact` only measures errors. Without `f`, all
+    that is left out is derived from `exact`. Boundary faces that meet at less than
+    `feature_angle` degrees are taken as facets of one smooth surface. Where the conditions do
+    not fix a solution, `zero_mean` asks for the one that is orthogonal to what can be added.
+    """
+
+    def __init__(
+        self,
+        f: Material | None = None,
+        *,
+        c1: Material = 1,
+        c2: Material = 0,
+        c3: Material = 0,
+        boundary: str | Condition | Sequence[Condition] | None = None,
+        exact: Data | None = None,
+        form: str = "hessian",
+        feature_angle: float = 30,
+        loads: Load | Sequence[Load] = (),
+        supports: Support | Sequence[Support] = (),
+        zero_mean: bool = False,
+        data: Named | None = None,
+    ) -> None:
+        self._named = named = {} if data is None else data
+        if not isinstance(named, Mapping) or not all(isinstance(name, str) for name in named):
+            raise InputError(f"data must map names to arrays or solutions, not be {shown(data)}")
+        self.equation = equation = Equation(c1, c2, c3, form, named)
+        if not equation.fourth_order and equation.c2.constant == 0:
+            raise InputError("c1 and c2 are both 0: one of them must be positive")
+        if not 0 <= finite_numbers("the feature angle", feature_angle, 1)[0] < 90:
+            raise InputError(f"the feature angle must be from 0 to below 90, not {feature_angle}")
+        if not isinstance(zero_mean, bool | np.bool_):
+            raise InputError(f"zero_mean must be true or false, not {shown(zero_mean)}")
+        self.feature_angle: float = float(feature_angle)
+        self.zero_mean: bool = bool(zero_mean)
+
+        self.exact: Field | None = None
+        self._derived: dict[str, Any] = {}
+        self.manufactured: bool = f is None and exact is not None
+        if exact is not None:
+            self.exact = anywhere("the exact solution", exact, named)
+            if f is None:
+                f, self._derived = equation.data_of(self.exact)
+        self.loads: Points = loads_of(loads, named)
+        self.supports: Points = supports_of(supports, self._derived.get("g1", 0), named)
+        if f is None and not len(self.loads.x):
+            raise InputError("give the load f, a point load, or an exact solution to derive f from")
+        name = "f (derived from the exact solution)" if self.manufactured else "f"
+        self.f: Field = material(name, 0 if f is None else f, named)
+        if not equation.fourth_order:
+            self._refuse_points()
+
+        if boundary is None:
+            boundary = "clamped" if equation.fourth_order else "value"
+        if isinstance(boundary, str) or not np.iterable(boundary):
+            boundary = [Condition(boundary) if isinstance(boundary, str) else boundary]  # type: ignore
+        self.parts: list[Part] = []
+        for number, condition in enumerate(boundary, start=1):  # type: ignore[arg-type]
+            part = part_of(condition, equation, self._derived, named)
+            if part.label in ("c3", REST, *(other.label for other in self.parts)):
+                part = replace(part, label=f"{part.label} ({number})")
+            self.parts.append(part)
+
+    @staticmethod
+    def from_solution(
+        u: str | sp.Expr,
+        c1: Data = 1,
+        c2: Data = 0,
+        c3: Data = 0,
+        boundary: str | Condition | Sequence[Condition] | None = None,
+        form: str = "hessian",
+        feature_angle: float = 30,
+    ) -> Problem:
+        """The problem that the expression u solves."""
+        return Problem(
+            c1=c1, c2=c2, c3=c3, boundary=boundary, exact=u, form=form, feature_angle=feature_angle
+        )
+
+    @property
+    def homogeneous(self) -> bool:
+        """Whether all that the conditions and supports prescribe of u and ∂ₙu is zero."""
+        values = [part.g1 for part in self.parts if part.sets_value]
+        slopes = [part.g2 for part in self.parts if part.sets_slope]
+        return all(g.constant == 0 for g in values + slopes) and not self.supports.values.any()
+
+    def on(self, mesh: Mesh) -> Problem:
+        """With its tables and arrays matched to the cells of `mesh`."""
+        bound = copy.copy(self)
+        bound.equation, bound.f = self.equation.on(mesh), self.f.on(mesh)
+        return bound
+
+    def rest(self) -> Part:
+        """The condition on boundary faces that no part selects."""
+        return part_of(Condition("free", REST), self.equation, self._derived, self._named)
+
+    def _refuse_points(self) -> None:
+        """In three dimensions a function in H² has point values, and one in H¹ has none."""
+        if len(self.loads.x):
+            raise InputError(
+                "with c1 = 0 the equation has second order, and a point load gives it infinite "
+                "energy and no limit there: spread the force over a small region, as f"
+            )
+        if len(self.supports.x):
+            raise InputError(
+                "with c1 = 0 the equation has second order, and a point cannot hold its solution: "
+                "prescribe u on some faces, or ask for zero_mean"
+            )

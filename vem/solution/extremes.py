@@ -1,0 +1,78 @@
+"""The least and the greatest value of a discrete function, and where they are."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meshgen.geometry import resolution
+from meshgen.locate import surrounds
+from meshgen.tools.arrays import Array, Ragged
+from meshgen.tools.ties import first_max, ranks
+
+from .pieces import Pieces
+
+CELLS = 32  # those with the largest samples are searched
+STEPS = 25
+FLAT = 1e-8  # of the largest |u|: a smaller gain is the solver's rounding
+_FRACTIONS = 0.5 ** np.arange(1, 15)
+
+
+class Extreme(NamedTuple):
+    u: float
+    x: Array  # (3,)
+
+
+def extremes(pieces: Pieces, held: Array) -> tuple[Extreme, Extreme]:
+    """Of the values at the vertices and of Π⁰u. `held` (v,) marks where u is prescribed."""
+    mesh, geometry = pieces.space.mesh, pieces.space.mesh.geometry
+    corners, u = mesh.cell_vertices, pieces.space.vertex_values(pieces.x)
+    at_corners = pieces.at(corners.rows, mesh.vertices[corners.values])[:, 0]
+    # Beside a prescribed value Π⁰u overshoots, by about as much as it misses the vertices.
+    misfit = corners.reduce(np.abs(at_corners - u[corners.values]), np.maximum)
+    doubt = 2 * misfit * corners.reduce(held[corners.values], np.logical_or)
+
+    cells = np.concatenate([corners.rows, mesh.cells.rows, np.arange(len(mesh.cells))])
+    centres = np.vstack([geometry.face_centroids[mesh.cells.values], geometry.cell_centroids])
+    x = np.vstack([mesh.vertices[corners.values], centres])
+    samples = np.append(at_corners, pieces.at(cells[len(at_corners) :], centres))
+    of_cells, slack = Ragged.from_pairs(cells, np.arange(len(x)), 0), FLAT * np.abs(samples).max()
+
+    def largest(sign: int) -> Extreme:
+        peaks = of_cells.reduce(sign * samples[of_cells.values], np.maximum)
+        best = np.sort(np.argsort(ranks(-peaks, slack), kind="stable")[:CELLS])
+        own = of_cells.table(best)
+        inside = surrounds(mesh, cells[own.ravel()], x[own.ravel()], pieces.locator.slack)
+        starts = np.where(inside.reshape(own.shape), sign * samples[own], -np.inf)
+        start = x[own[np.arange(len(best)), first_max(starts, slack)]]
+        tops, values = _climb(pieces, best, start, sign, slack)
+        top = (sign * u).max()
+        if held[sign * u >= top - slack].any():
+            values[values <= top + doubt[best]] = -np.inf
+        points, values = np.vstack([mesh.vertices, tops]), np.append(sign * u, values)
+        i = first_max(values, slack)
+        is_zero = np.abs(points[i]) < resolution(mesh.vertices, 1e-12)
+        return Extreme(float(sign * values[i]) + 0, np.where(is_zero, 0, points[i]))
+
+    return largest(-1), largest(1)
+
+
+def _climb(pieces: Pieces, cells: Array, x: Array, sign: int, slack: float) -> tuple[Array, Array]:
+    """The tops (b, 3) and heights (b,) of sign · Π⁰u, by steps towards the cells' vertices.
+
+    Such steps reach all of a convex cell, and never leave it.
+    """
+    mesh, rows = pieces.space.mesh, np.arange(len(cells))
+    corners = mesh.vertices[mesh.cell_vertices.table(cells)]
+    heights = sign * pieces.in_cells(cells, x[:, None])[:, 0, 0]
+    for _ in range(STEPS):
+        steps = _FRACTIONS[:, None, None] * (corners - x[:, None])[:, None]
+        trials = x[:, None] + steps.reshape(len(x), -1, 3)
+        values = sign * pieces.in_cells(cells, trials)[:, 0]
+        best = first_max(values, slack)
+        better = values[rows, best] > heights + slack
+        better &= surrounds(mesh, cells, trials[rows, best], pieces.locator.slack)
+        if not better.any():
+            break
+        x = np.where(better[:, None], trials[rows, best], x)
+        heights = np.where(better, values[rows, best], heights)
+    return x, heights

@@ -1,0 +1,108 @@
+"""A solution's VTU file: arrays to look at, and the dofs, from which it can be read again."""
+
+import json
+import logging
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+import meshgen
+from meshgen import InputError, Mesh
+from meshgen.formats import vtu
+from meshgen.formats.vtk_xml import Document
+from meshgen.tools.arrays import Array, sum_by
+from meshgen.tools.errors import place
+from meshgen.tools.files import PathLike, read_bytes
+
+from ..spaces import C0Space, C1Space, Space
+from ..spaces.space import FACE
+from .pieces import Pieces
+
+log = logging.getLogger("vem")
+
+Arrays = dict[str, Array]
+
+
+def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) -> None:
+    """With further arrays."""
+    space, x, mesh = pieces.space, pieces.x, pieces.space.mesh
+    hessians = pieces.at(np.arange(len(mesh.cells)), mesh.geometry.cell_centroids, 2)
+    if isinstance(space, C1Space):
+        gradients = space.vertex_gradients(x)
+    else:  # the mean over the cells at each vertex
+        corners = mesh.cell_vertices
+        each = pieces.at(corners.rows, mesh.vertices[corners.values], 1)
+        gradients = sum_by(corners.values, each, len(mesh.vertices))
+        gradients /= np.bincount(corners.values)[:, None]
+    described = {"smooth": space.smooth, "options": space._options, "mesh": _checksum(mesh)}
+    fields = {"vem_space": np.frombuffer(json.dumps(described).encode(), np.uint8), "vem_dofs": x}
+    if space.counts[FACE]:  # VTU keeps neither the numbers of the faces nor their normals
+        fields["vem_sides"] = mesh.cell_signs * (1 + mesh.cells.values)
+    at_vertices = {"u": space.vertex_values(x), "grad_u": gradients, **at_vertices}
+    meshgen.write(mesh, path, at_vertices, {"hessian": hessians, **in_cells}, fields)
+
+
+def load(path: PathLike) -> tuple[Space, Array]:
+    """The space and the dofs."""
+    with place(path):
+        data = read_bytes(Path(path))
+        if b"<VTKFile" not in data[:4096]:
+            raise InputError("a solution is read from the .vtu file that it was saved in")
+        mesh, document = vtu.read(data, Path(path)), Document(data)
+        elements = {e.get("Name", ""): e for e in document.root.iterfind(".//FieldData/DataArray")}
+        fields = {name: document.array(e) for name, e in elements.items() if name[:4] == "vem_"}
+        try:
+            space, x = _restored(mesh, fields) if fields else _from_vertices(mesh)
+        except InputError:
+            raise
+        except (KeyError, IndexError, TypeError, ValueError, RecursionError):
+            raise InputError("the arrays of the solution are corrupt") from None
+        if x.shape != (space.size,) or not np.isfinite(x).all():
+            raise InputError("the dofs of the solution are corrupt")
+    return space, x
+
+
+def _checksum(mesh: Mesh) -> int:
+    arrays = mesh.vertices.astype("<f8"), mesh.cell_vertices.values.astype("<i8")
+    return zlib.crc32(b"".join(a.tobytes() for a in arrays))
+
+
+def _restored(mesh: Mesh, fields: Arrays) -> tuple[Space, Array]:
+    described = json.loads(fields["vem_space"].astype(np.uint8).tobytes())
+    if described["mesh"] != _checksum(mesh):
+        raise InputError("the mesh was changed after the solution was saved, so its dofs are void")
+    if "vem_sides" in fields:
+        mesh = _with_faces(mesh, fields["vem_sides"].astype(np.int64))
+    kind = C1Space if described["smooth"] else C0Space
+    return kind(mesh, **described["options"]), fields["vem_dofs"].astype(float)
+
+
+def _with_faces(mesh: Mesh, sides: Array) -> Mesh:
+    """With the faces numbered and turned as `sides` say, for each face of each cell."""
+    number, turned = np.empty(len(mesh.faces), np.int64), np.empty(len(mesh.faces), bool)
+    number[mesh.cells.values], turned[mesh.cells.values] = (
+        abs(sides) - 1,
+        sides * mesh.cell_signs < 0,
+    )
+    order = np.argsort(number)
+    if (number[order] != np.arange(len(number))).any():
+        raise InputError("the numbers of the solution's faces are corrupt")
+    outer, inner = (
+        {k: number[v] for k, v in s.items()} for s in (mesh.boundaries, mesh.interfaces)
+    )
+    faces, cells = (
+        mesh.faces.flipped(turned).take(order),
+        mesh.cells.holding(number[mesh.cells.values]),
+    )
+    names, data = (outer, mesh.regions, inner, mesh.aliases), (mesh.point_data, mesh.cell_data)
+    return Mesh(mesh.vertices, faces, cells, *names, mesh.rounding, *data)
+
+
+def _from_vertices(mesh: Mesh) -> tuple[Space, Array]:
+    """Earlier files hold no dofs. At order 2 in the C¹ space, these arrays are all there is."""
+    if not {"u", "grad_u"} <= mesh.point_data.keys():
+        raise InputError("it holds no solution: it has neither dofs nor the arrays u and grad_u")
+    log.warning("the file holds no dofs, so the solution is read from u and grad_u, at order 2")
+    space, u, gradients = C1Space(mesh), mesh.point_data["u"], mesh.point_data["grad_u"]
+    return space, np.column_stack([u, space.h_nu[:, None] * gradients]).ravel()

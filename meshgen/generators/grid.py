@@ -31,7 +31,7 @@ def box(
     """
     low, high = box_corners(size, origin)
     counts = _counts(divisions)
-    if not isinstance(grading, list | tuple | np.ndarray) or len(grading) != 3:
+    if not (isinstance(grading, list | tuple) or np.ndim(grading)) or len(grading) != 3:
         raise MeshError(f"the grading needs an entry for each axis, not {shown(grading)}")
     axes = [low[i] + (high[i] - low[i]) * _nodes(counts[i], grading[i], "xyz"[i]) for i in range(3)]
     vertices = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)

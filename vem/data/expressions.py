@@ -46,6 +46,7 @@ _TYPOGRAPHY = str.maketrans(
     {"^": "**", "−": "-", "–": "-", "×": "*", "·": "*", "π": "pi", "≤": "<=", "≥": ">="}
 )
 _LOGIC = {r"&+|\bAND\b": " and ", r"\|+|\bOR\b": " or ", r"~|!(?!=)|\bNOT\b": " not "}
+LONE_EQUALS = r"(?<![<>=!])=(?!=)"
 _NAME_IN_QUOTES = r"""("[^"]*"|'[^']*')"""
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 
@@ -67,13 +68,15 @@ def syntax(text: str) -> ast.expr:
             if re.search(r"[\w)] +[\w(]|[\d)][a-z(]", text)
             else ""
         )
+        if re.search(LONE_EQUALS, text):
+            hint = "; give only the right-hand side, or compare with =="
         raise InputError(f"not an expression ({error.args[0]}{hint})") from None
 
 
 def _as_python(text: str) -> str:
     """`&` becomes `and`, since Python's own would bind more tightly than a comparison."""
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda m: f"**({m[0].translate(_RAISED)})", text)
-    text = re.sub(r"(?<![<>=!])=(?!=)", "==", text.translate(_TYPOGRAPHY))
+    text = text.translate(_TYPOGRAPHY)
     for spellings, word in _LOGIC.items():
         text = re.sub(spellings, word, text)
     return " ".join(text.split())

@@ -84,7 +84,8 @@ def _combined(mesh: Mesh, faces: Array, text: str, depth: int) -> Array:
     if not re.search("[<>=≤≥]", text):
         return _named(mesh, faces, text)
     with place(expressions.quoted(text)):
-        return np.where(_holds(mesh, faces, expressions.syntax(text)), _HOLDS, _NO)
+        comparison = expressions.syntax(re.sub(expressions.LONE_EQUALS, "==", text))
+        return np.where(_holds(mesh, faces, comparison), _HOLDS, _NO)
 
 
 def _outline(mesh: Mesh, text: str) -> str:

@@ -59,7 +59,8 @@ class Survey:
     excess: float  # the share of the energy that is stabilisation beyond the true energy
     averaged: Array  # (c,): the compliance that rough coefficients lose, as a share of all
     lower: Array  # (c,): as in `Inside`
-    contrast: float = 1  # the leading coefficient's largest ratio across a face
+    contrast: float  # the leading coefficient's largest ratio across a face
+    at_points: Array  # (c,): the part of the squared indicators that point forces add
 
 
 def survey(pieces: Pieces, problem: Problem, balance: Balance | None) -> Survey:
@@ -83,7 +84,8 @@ def survey(pieces: Pieces, problem: Problem, balance: Balance | None) -> Survey:
     excess = max(0, stabilising.sum() - cells.leading @ of_mesh) / (energy + stabilising.sum())
 
     squares = of_mesh + of_stabilisation * stabilising / cells.leading
-    squares += _unresolved(space, problem, parts, balance, unit * cells.leading)
+    at_points = _unresolved(space, problem, parts, balance, unit * cells.leading)
+    squares += at_points
     size = norm + squares.sum()  # of u, whose error is nearly orthogonal to p
     if problem.homogeneous:  # then u_h is a test function, which shows it too small by this share
         squares += excess**2 * cells.norm
@@ -94,6 +96,7 @@ def survey(pieces: Pieces, problem: Problem, balance: Balance | None) -> Survey:
         averaged=cells.roughness * cells.energy / energy,
         lower=cells.lower,
         contrast=contrast,
+        at_points=at_points / size,
     )
 
 

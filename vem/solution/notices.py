@@ -20,6 +20,7 @@ from .sampling import doubts, worst
 COARSE = {2: 0.5, 3: 0.3, 4: 0.3, 5: 0.3, 6: 0.3}  # the estimate, by the order of the space
 IN_LAYER = 0.1  # its part from the cells along a boundary layer
 IN_FLAT = 0.3  # from flat tetrahedra
+AT_POINTS = 0.4  # from point forces
 AT_EDGES = 0.03  # and from the cells along obtuse edges, from where the error spreads
 EXCESS = 0.1  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
@@ -37,6 +38,7 @@ def notices(space: Space, problem: Problem, found: Survey) -> list[str]:
         *_missed_loads(space, problem, parts, found),
         *_rough_coefficients(space.mesh, found),
         *_kinks(space, problem, parts, found),
+        *_point_forces(space.mesh, found),
         *_layers(space.mesh, parts, found),
         *_flat_tetrahedra(space.mesh, found),
         *_obtuse_edges(space.mesh, problem, parts, found),
@@ -103,6 +105,15 @@ def _kinks(space: Space, problem: Problem, parts: Assignment, found: Survey) -> 
         yield (
             f"with c1 = 0 the solution has a kink where {causes[0]}, which a C¹ space smears over "
             'a cell at any order. Set the space to "c0"'
+        )
+
+
+def _point_forces(mesh: Mesh, found: Survey) -> Iterator[str]:
+    if found.at_points.sum() > AT_POINTS**2:
+        yield (
+            f"the mesh is too coarse for the point load or support near "
+            f"{_near(mesh, found.at_points)}, and u is least accurate there. "
+            "Refine the mesh towards it"
         )
 
 

@@ -84,6 +84,12 @@ def test_a_force_between_cells_does_not_depend_on_their_numbers():
     assert second.vertex_values[number] == pytest.approx(first.vertex_values, abs=1e-13)
 
 
+@pytest.mark.parametrize("n", [1, 2])
+def test_a_mesh_that_cannot_show_a_force_gets_a_notice(n):
+    solution = vem.solve(Problem(loads=Load([0.4, 0.5, 0.5], 1)), fitted(cubes(n)))
+    assert "too coarse for the point load" in solution.notices()[0]
+
+
 def test_a_force_on_a_clamp_goes_straight_to_its_reaction(caplog):
     loads = Load([[0, 0.3, 0.4], [0.5, 0.5, 1]], 2)
     solution = vem.solve(Problem(loads=loads), fitted(cubes(2), 3))

@@ -30,7 +30,7 @@ x, y, z = POINTS.T
         ("x > 0.5 & y > 0.3 | not z != z", 1 + 0 * x),
         ("y if x < 0.5 else z", np.where(x < 0.5, y, z)),
         ("where(x > 0.5, sqrt(x - 0.5), 0)", np.sqrt(np.maximum(x - 0.5, 0))),
-        ("(x + 0.1 + 0.2 = x + 0.3) + (0.1*3*y > 0.3*y)", 1 + 0 * x),
+        ("(x + 0.1 + 0.2 == x + 0.3) + (0.1*3*y > 0.3*y)", 1 + 0 * x),
     ],
 )
 def test_what_people_type(text, expected):
@@ -51,6 +51,7 @@ def test_what_people_type(text, expected):
         ("sqrt(-x)", "not finite at"),
         ("where(sqrt(-x) > 1, 1, 2)", "not finite at"),
         ("where(x > 1, 2)", "does not take 2 arguments"),
+        ("z = x^2", "give only the right-hand side"),
         ("x is y", "not allowed"),
         ("t*x", "unknown symbol 't'"),
         ("nx", "unknown symbol 'nx'"),

@@ -149,6 +149,9 @@ def _convert(node: ast.expr, names: dict[str, sp.Expr]) -> sp.Expr:
         case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
             whole = abs(value) < 2**53 and value == int(value)
             result = sp.Integer(int(value)) if whole else sp.Float(value, 17)
+        case ast.BinOp(left=ast.Name(id="E"), op=ast.Pow(), right=right):
+            exponent = _convert(right, names)  # E^x is an exponential, even beside data called E
+            result = _power(_symbol("E", names) if exponent.is_number else sp.E, exponent)
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
             result = _OPERATORS[type(op)](_convert(left, names), _convert(right, names))
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:

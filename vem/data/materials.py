@@ -66,7 +66,7 @@ def anywhere(name: str, data: Data, named: Named, boundary: bool = False) -> Fie
 
 def _in_names(text: str, named: Named, symbols: Sequence[sp.Symbol] = POSITION) -> sp.Expr:
     """The coordinates, e and pi keep their meaning, whatever else has their names."""
-    reserved = {n for n in named if n.lower() in map(str, SYMBOLS) or n in ("e", "pi")}
+    reserved = {n for n in named if n.lower() in ("pi", *map(str, SYMBOLS)) or n == "e"}
     for name in sorted(reserved.intersection(re.findall(r"\w+", text))):
         log.warning("'%s' has its usual meaning: to use the array of that name, rename it", name)
     own = {name: sp.Symbol(name, real=True) for name in named if name not in reserved}

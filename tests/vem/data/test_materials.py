@@ -36,6 +36,9 @@ def test_a_cantilever_of_two_materials_is_exact(k):
         {"STEEL": "50", "default": lambda x, y, z: 1 + 0 * x},
         [50, 50, 1, 1],
         "E",
+        "sqrt(E^2)",
+        "E * E^(2*x) / exp(2*x)",
+        "E * sin(PI/2)",
         "2*'half E'",
         "where(kind == 7, 50, 1)",
         {"steel": "E", "wood": 1},
@@ -44,7 +47,7 @@ def test_a_cantilever_of_two_materials_is_exact(k):
 def test_the_ways_to_state_it_agree(c1):
     cells = two_halves()
     E = np.where(in_steel(cells), 50, 1)
-    data = {"E": E, "half E": E / 2, "kind": 7 * in_steel(cells)}
+    data = {"E": E, "half E": E / 2, "kind": 7 * in_steel(cells), "PI": E}
     assert (
         worst(vem.solve(Problem(0, c1=c1, boundary=BENT, data=data), fitted(cells)), BENDS) < 1e-9
     )

@@ -150,8 +150,10 @@ def _convert(node: ast.expr, names: dict[str, sp.Expr]) -> sp.Expr:
             whole = abs(value) < 2**53 and value == int(value)
             result = sp.Integer(int(value)) if whole else sp.Float(value, 17)
         case ast.BinOp(left=ast.Name(id="E"), op=ast.Pow(), right=right):
-            exponent = _convert(right, names)  # E^x is an exponential, even beside data called E
-            result = _power(_symbol("E", names) if exponent.is_number else sp.E, exponent)
+            # E^x is an exponential even beside data called E, but E^2 and E^n are their powers.
+            exponent = _convert(right, names)
+            of_place = not exponent.is_number and exponent.free_symbols <= {*SYMBOLS}
+            result = _power(sp.E if of_place else _symbol("E", names), exponent)
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
             result = _OPERATORS[type(op)](_convert(left, names), _convert(right, names))
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:

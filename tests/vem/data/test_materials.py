@@ -37,6 +37,7 @@ def test_a_cantilever_of_two_materials_is_exact(k):
         [50, 50, 1, 1],
         "E",
         "sqrt(E^2)",
+        "E^(kind/7)",
         "E * E^(2*x) / exp(2*x)",
         "E * sin(PI/2)",
         "2*'half E'",

@@ -105,3 +105,12 @@ def test_a_point_lies_in_the_voronoi_cell_of_its_nearest_seed():
     seeds, x = rng.random((40, 3)), rng.random((500, 3))
     nearest = np.linalg.norm(x[:, None] - seeds, axis=2).argmin(axis=1)
     assert (Locator(meshgen.voronoi(meshgen.unit_cube(), seeds))(x) == nearest).all()
+
+
+def test_arrays_follow_welding_and_the_splitting_of_faces():
+    cube = cubes(1)
+    x = np.vstack([[9, 9, 9], cube.vertices + 0.1 * (np.arange(8) == 0)[:, None]])
+    loops = cube.faces.holding(cube.faces.values + 1)
+    found = meshgen.Mesh(x, loops, cube.cells, point_data={"x": x, "ones": np.ones(9, int)})
+    assert len(found.vertices) == 11 and found.point_data["x"] == pytest.approx(found.vertices)
+    assert found.point_data["ones"] == pytest.approx(1)

@@ -1,4 +1,4 @@
-"""VTU against VTK itself, in both directions."""
+"""VTK's formats against VTK itself, in both directions."""
 
 import numpy as np
 import pytest
@@ -375,12 +375,3 @@ def test_a_corrupt_array_costs_only_itself(tmp_path, caplog):
     (tmp_path / "m.vtu").write_text(text.replace('"E" format="binary"', '"E" format="ascii"'))
     assert [*meshgen.read(tmp_path / "m.vtu").cell_data] == ["T"]
     assert "corrupt or miscounted: 'E'" in caplog.text
-
-
-def test_arrays_follow_welding_and_the_splitting_of_faces():
-    cube = cubes(1)
-    x = np.vstack([[9, 9, 9], cube.vertices + 0.1 * (np.arange(8) == 0)[:, None]])
-    loops = cube.faces.holding(cube.faces.values + 1)
-    found = meshgen.Mesh(x, loops, cube.cells, point_data={"x": x, "ones": np.ones(9, int)})
-    assert len(found.vertices) == 11 and found.point_data["x"] == pytest.approx(found.vertices)
-    assert found.point_data["ones"] == pytest.approx(1)

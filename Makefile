@@ -33,7 +33,8 @@ benchmarks: .venv/.benchmarks
 # The pictures of docs/gallery.md.
 gallery: .venv/.ready
 	for file in examples/*.toml; do \
-		$(BIN)/vem solve $$file --cut docs/gallery/$$(basename $$file .toml).png || exit; \
+		if grep -q '^\[modes]' $$file; then draw="modes --plot"; else draw="solve --cut"; fi; \
+		$(BIN)/vem $$draw docs/gallery/$$(basename $$file .toml).png $$file || exit; \
 	done
 	$(BIN)/vem reproduce -c examples/study.yaml -d results/gallery -- plate
 	cp results/gallery/results/figures/plate.png docs/gallery/study.png

@@ -2,11 +2,13 @@
 
 from meshgen import InputError
 
+from .analyses.modes import modes
 from .analyses.static import solve
 from .cli.case import read_problem
 from .data.fields import Function
 from .problem import Condition, Load, Problem, Support
 from .solution.function import Solution, interpolate, read_solution
+from .solution.modal import Modes
 from .solvers import SolverError
 from .spaces import C0Space, C1Space
 from .system import System, assemble, operator
@@ -18,6 +20,7 @@ __all__ = [
     "Function",
     "InputError",
     "Load",
+    "Modes",
     "Problem",
     "Solution",
     "SolverError",
@@ -25,6 +28,7 @@ __all__ = [
     "System",
     "assemble",
     "interpolate",
+    "modes",
     "operator",
     "read_problem",
     "read_solution",

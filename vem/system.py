@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, sparray
 from scipy.sparse.linalg import LinearOperator
 
+from meshgen import InputError
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, Ragged
 
@@ -80,6 +81,11 @@ class System:
             interior.recover(x)
         return self.floating.centred(x) if self.floating else x
 
+    def under(self, load: Array) -> System:
+        """With another `load` (kept,), which leaves out any condensed dofs."""
+        accounts = self.ledger and replace(self.ledger, load=float(self.ledger.one @ load))
+        return replace(self, load=load, ledger=accounts)
+
     def balance(self, x: Array) -> Balance | None:
         """Of the solution with the dofs x (space.size,)."""
         if self.ledger is None:
@@ -103,6 +109,17 @@ def operator(
 
 def assemble(problem: Problem, space: Space) -> System:
     """The linear system of `problem` in `space`."""
+    if not problem.has_load:
+        raise InputError("give the load f, a point load, or an exact solution to derive f from")
+    return _system(problem, space, may_float=False)
+
+
+def homogeneous_system(problem: Problem, space: Space) -> System:
+    """With no loads and no data. A body that is free to move is `floating`."""
+    return _system(problem.unloaded(), space, may_float=True)
+
+
+def _system(problem: Problem, space: Space, may_float: bool) -> System:
     mesh, kept, problem = space.mesh, space.kept, problem.on(space.mesh)
     check_equation(space, problem.equation)
     if not problem.manufactured:
@@ -122,7 +139,7 @@ def assemble(problem: Problem, space: Space) -> System:
     load, total = cells.load + forces[:kept], cells.total + float(cells.one @ forces)
 
     motions, body = free_motions(mesh, parts, elastic, sites, cells.lowest), None
-    if problem.zero_mean:
+    if problem.zero_mean or (may_float and len(motions.piece)):
         body = floating(space, problem, motions)
         excess = unbalanced(space, problem, parts, body, load, cells.interiors)
         load, total = load - excess, total - float(cells.one[:kept] @ excess)

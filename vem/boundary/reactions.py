@@ -35,6 +35,7 @@ class Ledger:
     """The r reactions, as linear functions of the dofs x and of the excess A x − load."""
 
     load: float  # the sum of all the forces that are applied
+    one: Array  # (kept,): the dofs of the function 1
     labels: list[str]
     supports: slice  # of the reactions
     of_excess: csr_array  # (r, kept): where u is prescribed
@@ -70,7 +71,7 @@ def ledger(
         pulls.append((len(labels), np.arange(space.size), -bedding))
         labels.append("c3")
     of_dofs = scattered((len(labels), space.size), pulls)
-    return Ledger(load, labels, at_points, vstack(rows).tocsr(), of_dofs)
+    return Ledger(load, one, labels, at_points, vstack(rows).tocsr(), of_dofs)
 
 
 def _shares(space: Space, parts: Assignment, labels: list[str]) -> csr_array:

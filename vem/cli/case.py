@@ -72,7 +72,7 @@ def space_of(settings: Settings, mesh: Mesh) -> Space:
 
 
 def read_problem(path: PathLike) -> tuple[Problem, Space]:
-    """The problem and the space of a problem file, ready for `solve`."""
+    """The problem and the space of a problem file, ready for `solve` or `modes`."""
     with place(path):
         settings = files.read(Path(path))
         mesh = mesh_of(settings)

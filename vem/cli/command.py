@@ -10,16 +10,17 @@ from typing import NoReturn
 from meshgen import InputError
 
 from ..solvers import SolverError
-from . import examples, info, mesh, reproduce, solve
+from . import examples, info, mesh, modes, reproduce, solve
 
 COMMANDS = {
     "mesh": mesh,
     "info": info,
     "solve": solve,
+    "modes": modes,
     "examples": examples,
     "reproduce": reproduce,
 }
-_SIGNED = {"solve": [*solve.FLAGS, "--at", "--line"], "mesh": mesh.FLAGS}
+_SIGNED = {"solve": [*solve.FLAGS, "--at", "--line"], "modes": modes.FLAGS, "mesh": mesh.FLAGS}
 
 
 class _Parser(ArgumentParser):
@@ -60,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         elif "run" in args:
             args.run(args)
         else:
-            parser.error("choose a command: mesh, info, solve, examples or reproduce")
+            parser.error(f"choose a command: {', '.join(COMMANDS)}")
     except (InputError, SolverError, MemoryError) as error:
         print(f"vem: error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

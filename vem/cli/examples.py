@@ -25,6 +25,12 @@ def gallery() -> dict[str, Path]:
     return {file.stem: file for file in files if file.suffix in (".toml", ".yaml")}
 
 
+def command_of(example: Path) -> str:
+    if example.suffix != ".toml":
+        return "reproduce -c"
+    return "modes" if "\n[modes]" in read_text(example) else "solve"
+
+
 def run(args: Namespace) -> None:
     examples = gallery()
     if args.name is None:
@@ -43,9 +49,8 @@ def run(args: Namespace) -> None:
     for file, copy in copies.items():
         with atomic(copy) as temporary:
             shutil.copyfile(file, temporary)
-    command = "solve" if examples[name].suffix == ".toml" else "reproduce -c"
     print(f"copied {', '.join(file.name for file in copies)}")
-    print(f"To run it: vem {command} {copies[examples[name]]}")
+    print(f"To run it: vem {command_of(examples[name])} {copies[examples[name]]}")
 
 
 def _with_meshes(example: Path) -> list[Path]:

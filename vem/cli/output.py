@@ -2,6 +2,7 @@
 
 import json
 from argparse import ArgumentParser
+from math import pi, sqrt
 from typing import Any
 
 from meshgen.tools.errors import listed, point
@@ -11,6 +12,21 @@ _NAMED = {"boundaries": "faces", "interfaces": "interior faces", "regions": "cel
 
 def add_json_flag(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _modes(result: dict[str, Any]) -> dict[str, str]:
+    def line(*columns: str) -> str:
+        return "".join(f"{column:14}" for column in columns).rstrip()
+
+    vibrates = result["kind"] == "vibration"
+    rows = {result["kind"]: line("eigenvalue", *(["frequency"] if vibrates else []), "estimate")}
+    for i, (value, error) in enumerate(
+        zip(result["eigenvalues"], result["estimates"], strict=True)
+    ):
+        frequency = [f"{sqrt(value) / (2 * pi):.6g}"] if vibrates else []
+        remark = result["rigid"][i] if i < len(result["rigid"]) else f"{error:.3g}"
+        rows[f"mode {i + 1}"] = line(f"{value:.8g}", *frequency, remark)
+    return rows
 
 
 def show(result: dict[str, Any], as_json: bool) -> None:
@@ -29,6 +45,7 @@ def show(result: dict[str, Any], as_json: bool) -> None:
             rows[key] = f"{result[key]['u']:.6g} at {point(result[key]['x'])}"
     rows |= {f"reaction: {name}": force for name, force in result.get("reactions", {}).items()}
     rows |= {f"u{point(entry['x'])}": entry["u"] for entry in result.get("points", [])}
+    rows |= _modes(result) if "eigenvalues" in result else {}
     width = max(map(len, rows))
     for key, value in rows.items():
         print(f"{key:{width}}  {format(value, '.6g') if isinstance(value, float) else value}")

@@ -133,7 +133,7 @@ SECTIONS: dict[str, dict[str, Callable[[Any], Any]]] = {
         "grading": _three(_ratios),
     },
     "equation": {
-        **dict.fromkeys(["c1", "c2", "c3", "f"], _material),
+        **dict.fromkeys(["c1", "c2", "c3", "f", "density"], _material),
         "exact": _data,
         "form": _word,
         "zero_mean": _flag,
@@ -153,6 +153,7 @@ SECTIONS: dict[str, dict[str, Callable[[Any], Any]]] = {
         "stabilisation": _number_or_word,
         "feature_angle": _number,
     },
+    "modes": {"kind": _word, "count": _whole},
     "solver": {"method": _word, "rtol": _number},
     "output": {
         **dict.fromkeys(["file", "plot", "cut", "plane", "csv", "line_plot"], _text),

@@ -1,48 +1,28 @@
 """`vem solve`."""
 
 from argparse import ArgumentParser, Namespace
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from meshgen import InputError, Mesh
-from meshgen.formats.vtu_writer import check_name
 from meshgen.locate import Locator
 from meshgen.tools.errors import place
-from meshgen.tools.files import check_writable
 
 from ..analyses.static import solve
-from ..problem import FORMS, KINDS
 from ..solution.function import Solution, find_cells
-from ..solution.lines import SAMPLES, check_table, points_along
-from ..solvers import SOLVERS, check_options
-from ..spaces import H_NU, SPACES
-from . import case, settings
-from .output import add_json_flag, show
+from ..solution.lines import SAMPLES, points_along
+from ..solvers import check_options
+from . import case, flags, settings
+from .output import show
 
 HELP = "solve a problem; flags override a problem file"
 
-# flag -> the section and key that it sets, its help, and what argparse should know of it
-FLAGS: dict[str, tuple[str, str, str, dict[str, Any]]] = {
+FLAGS: flags.Flags = {
     "--exact": ("equation", "exact", "the solution, from which f and the data follow", {}),
     "--f": ("equation", "f", "the load; the boundary data are then zero", {}),
-    "--c1": ("equation", "c1", "the coefficient of the fourth-order term (1)", {}),
-    "--c2": ("equation", "c2", "the coefficient of the second-order term (0)", {}),
-    "--c3": ("equation", "c3", "the coefficient of u (0)", {}),
-    "--form": ("equation", "form", "the fourth-order form (hessian)", {"choices": FORMS}),
-    "--space": ("discretisation", "space", "(c1)", {"choices": SPACES}),
-    "--order": ("discretisation", "order", "2 to 6 (2)", {"type": int}),
-    "--h-nu": ("discretisation", "h_nu", "the gradient dofs' scale (mean-cell)", {"choices": H_NU}),
-    "--stabilisation": (
-        "discretisation",
-        "stabilisation",
-        "fitted, or a factor on the paper's (1)",
-        {"type": settings.SECTIONS["discretisation"]["stabilisation"]},
-    ),
-    "--feature-angle": ("discretisation", "feature_angle", "in degrees (30)", {"type": float}),
-    "--solver": ("solver", "method", "(auto)", {"choices": SOLVERS}),
+    **flags.of_the_operator(stabilisation="1"),
     "--rtol": ("solver", "rtol", "the relative residual (rounding level)", {"type": float}),
     "--plot": ("output", "plot", "write a picture of a slice, as FILE.png", {"type": Path}),
     "--cut": ("output", "cut", "and of the cut-open mesh beside it, as FILE.png", {"type": Path}),
@@ -54,61 +34,26 @@ FLAGS: dict[str, tuple[str, str, str, dict[str, Any]]] = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="MESH | PROBLEM.toml")
-    parser.add_argument(
-        "--bc", metavar="KIND", help=f"{', '.join(KINDS)} (clamped; value if c1 is 0)"
-    )
+    flags.add_arguments(parser, FLAGS)
     parser.add_argument("--zero-mean", action="store_true", help="for a body that nothing holds")
-    for flag, (_, _, text, options) in FLAGS.items():
-        parser.add_argument(flag, help=text, **{"type": str.lower if options else str, **options})
     parser.add_argument("--at", action="append", metavar="X,Y,Z", help="print u at a point")
     parser.add_argument("--line", metavar="X,Y,Z:X,Y,Z", help="for --csv and --line-plot")
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE.vtu")
-    add_json_flag(parser)
 
 
-def _settings(args: Namespace, is_problem: bool) -> settings.Settings:
-    given = settings.read(args.input) if is_problem else settings.checked({})
-    if not is_problem:
-        given["mesh"]["file"] = args.input
-        if args.exact is None and args.f is None:
-            raise InputError("give --exact or --f with a mesh, or a problem file ending in .toml")
-    for flag, (section, key, _, _) in FLAGS.items():
-        if (value := getattr(args, flag[2:].replace("-", "_"))) is not None:
-            given[section][key] = value
-    if args.bc:
-        given["boundary"] = [{"kind": args.bc}]
-    if args.output:
-        given["output"]["file"] = args.output
+def _settings(args: Namespace) -> settings.Settings:
+    given = flags.settings_of(args.input)
+    if not flags.is_problem(args.input) and args.exact is None and args.f is None:
+        raise InputError("give --exact or --f with a mesh, or a problem file ending in .toml")
+    flags.override(given, args, FLAGS)
     if args.zero_mean:
         given["equation"]["zero_mean"] = True
     for flag, key, value in ("--at", "points", args.at), ("--line", "line", args.line):
         if value is not None:
             with place(flag):
                 given["output"][key] = settings.SECTIONS["output"][key](value)
-    return given
-
-
-def _check_files(given: settings.Settings, source: Path) -> None:
-    output = given["output"]
-    taken = {source.resolve(): "the problem file"}
-    taken |= {path.resolve(): "a solution that it reads" for path in given["data"].values()}
-    taken[given["mesh"].get("file", Path()).resolve()] = "the mesh file"
-    for key in [key for key in settings.OUTPUTS if key in output]:
-        check_writable(path := output[key])
-        if path.resolve() in taken:
-            raise InputError(f"{path}: the output would replace {taken[path.resolve()]}")
-        taken[path.resolve()] = "another output"
-        if key == "file":
-            check_name(path)
-        elif key == "csv":
-            check_table(path)
-        else:
-            from ..solution.plotting import check_picture  # matplotlib is slow to import
-
-            check_picture(path)
-    if ("line" in output) != bool({"csv", "line_plot"} & set(output)):
+    if ("line" in given["output"]) != bool({"csv", "line_plot"} & set(given["output"])):
         raise InputError("a line and a file for it, csv or line_plot, must be given together")
+    return given
 
 
 def _check_places(output: settings.Settings, mesh: Mesh) -> None:
@@ -149,14 +94,13 @@ def _write(solution: Solution, output: settings.Settings) -> None:
 
 
 def run(args: Namespace) -> None:
-    is_problem = ".toml" in map(str.lower, args.input.suffixes)
-    with place(args.input) if is_problem else nullcontext():
-        given = _settings(args, is_problem)
+    with flags.naming(args.input):
+        given = _settings(args)
         method, rtol = given["solver"].get("method", "auto"), given["solver"].get("rtol")
 
         # Whatever can be refused is refused before the long work, and before any file is written.
         check_options(method, rtol)
-        _check_files(given, args.input)
+        flags.check_files(given, args.input)
         mesh = case.mesh_of(given)
         problem, space = case.problem_of(given, mesh), case.space_of(given, mesh)
         _check_places(given["output"], mesh)

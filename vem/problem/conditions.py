@@ -92,6 +92,11 @@ class Part:
     def inside(self, side: int) -> Part:
         return replace(self, moment=self.inner[0], shear=self.inner[1], side=side)
 
+    def unloaded(self) -> Part:
+        """With zero for all its data but the spring."""
+        zero = Field("0", 0)
+        return replace(self, g1=zero, g2=zero, moment=[zero], shear=zero, inner=([zero], zero))
+
     def within(self, low: Array, high: Array) -> Part:
         """With data that are never asked for a point outside that box."""
         g1, g2, shear, spring, *moment = (

@@ -35,6 +35,8 @@ class Problem:
     that is left out is derived from `exact`. Boundary faces that meet at less than
     `feature_angle` degrees are taken as facets of one smooth surface. Where the conditions do
     not fix a solution, `zero_mean` asks for the one that is orthogonal to what can be added.
+
+    The `density` is given like a coefficient. Only `modes` uses it, and needs no load.
     """
 
     def __init__(
@@ -52,6 +54,7 @@ class Problem:
         supports: Support | Sequence[Support] = (),
         zero_mean: bool = False,
         data: Named | None = None,
+        density: Material = 1,
     ) -> None:
         self._named = named = {} if data is None else data
         if not isinstance(named, Mapping) or not all(isinstance(name, str) for name in named):
@@ -75,10 +78,12 @@ class Problem:
                 f, self._derived = equation.data_of(self.exact)
         self.loads: Points = loads_of(loads, named)
         self.supports: Points = supports_of(supports, self._derived.get("g1", 0), named)
-        if f is None and not len(self.loads.x):
-            raise InputError("give the load f, a point load, or an exact solution to derive f from")
+        self.has_load: bool = f is not None or len(self.loads.x) > 0
         name = "f (derived from the exact solution)" if self.manufactured else "f"
         self.f: Field = material(name, 0 if f is None else f, named)
+        self.density: Field = material("the density", density, named)
+        if self.density.constant is not None and not 0 < self.density.constant < np.inf:
+            raise InputError(f"the density is {self.density.constant:g}, and must be positive")
         if not equation.fourth_order:
             self._refuse_points()
 
@@ -120,6 +125,15 @@ class Problem:
         bound = copy.copy(self)
         bound.equation, bound.f = self.equation.on(mesh), self.f.on(mesh)
         return bound
+
+    def unloaded(self) -> Problem:
+        """With the same operator and kinds of condition, and zero for every load and datum."""
+        bare = copy.copy(self)
+        bare.f, bare.loads, bare.zero_mean = Field("f", 0), loads_of((), {}), False
+        bare.exact, bare._derived, bare.manufactured = None, {}, False
+        bare.supports = self.supports._replace(values=np.zeros(len(self.supports.x)))
+        bare.parts = [part.unloaded() for part in self.parts]
+        return bare
 
     def rest(self) -> Part:
         """The condition on boundary faces that no part selects."""

@@ -1,5 +1,6 @@
 """An estimate of the error in the leading seminorm, with no exact solution."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from ..boundary.reactions import Balance
 from ..problem import Problem
 from ..spaces import Space
 from .pieces import Pieces
-from .residuals import inside, jumps
+from .residuals import Inside, Solved, inside, jumps
 
 # For each order of the space: the weights of the jumps on the faces, the jumps across them, the
 # residual, and the energy in the paper's stabilisation. docs/accuracy.md gives their calibration.
@@ -63,10 +64,18 @@ class Survey:
     at_points: Array  # (c,): the part of the squared indicators that point forces add
 
 
-def survey(pieces: Pieces, problem: Problem, balance: Balance | None) -> Survey:
-    space, problem = pieces.space, problem.on(pieces.space.mesh)
-    m, unit = max(problem.equation.coefficients), np.abs(pieces.x).max() or 1.0
-    cells = inside(pieces, problem, unit)
+def surveys(functions: Sequence[tuple[Pieces, Problem, Balance | None]]) -> list[Survey]:
+    """Of functions of one space, each with the problem that it solves."""
+    solved = [
+        Solved(pieces, problem.on(pieces.space.mesh), np.abs(pieces.x).max() or 1.0)
+        for pieces, problem, _ in functions
+    ]
+    return [*map(_survey, solved, inside(solved), (balance for *_, balance in functions))]
+
+
+def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
+    space, problem, unit = u.pieces.space, u.problem, u.unit
+    m = max(problem.equation.coefficients)
     factor = 0 if isinstance(space.stabilisation, str) else space.stabilisation
     table = H2 if m == 2 else H1_STIFF if space.smooth and factor else H1
     *weights, of_stabilisation = table[space.order]

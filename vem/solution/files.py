@@ -3,6 +3,7 @@
 import json
 import logging
 import zlib
+from numbers import Integral
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from meshgen import InputError, Mesh
 from meshgen.formats import vtu
 from meshgen.formats.vtk_xml import Document
 from meshgen.tools.arrays import Array, sum_by
-from meshgen.tools.errors import place
+from meshgen.tools.errors import place, shown
 from meshgen.tools.files import PathLike, read_bytes
 
 from ..spaces import C0Space, C1Space, Space
@@ -22,6 +23,8 @@ from .pieces import Pieces
 log = logging.getLogger("vem")
 
 Arrays = dict[str, Array]
+
+_MODE = "vem_mode_"  # and its number: the dofs
 
 
 def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) -> None:
@@ -35,15 +38,30 @@ def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) 
         each = pieces.at(corners.rows, mesh.vertices[corners.values], 1)
         gradients = sum_by(corners.values, each, len(mesh.vertices))
         gradients /= np.bincount(corners.values)[:, None]
-    described = {"smooth": space.smooth, "options": space._options, "mesh": _checksum(mesh)}
-    fields = {"vem_space": np.frombuffer(json.dumps(described).encode(), np.uint8), "vem_dofs": x}
-    if space.counts[FACE]:  # VTU keeps neither the numbers of the faces nor their normals
-        fields["vem_sides"] = mesh.cell_signs * (1 + mesh.cells.values)
+    fields = {**_description(space), "vem_dofs": x}
     at_vertices = {"u": space.vertex_values(x), "grad_u": gradients, **at_vertices}
     meshgen.write(mesh, path, at_vertices, {"hessian": hessians, **in_cells}, fields)
 
 
-def load(path: PathLike) -> tuple[Space, Array]:
+def save_modes(space: Space, x: Array, eigenvalues: Array, path: PathLike) -> None:
+    """With the dofs x (m, size)."""
+    numbered = dict(enumerate(x, start=1))
+    at_vertices = {f"mode_{i}": space.vertex_values(dofs) for i, dofs in numbered.items()}
+    fields = {"eigenvalues": eigenvalues, **_description(space)}
+    fields |= {f"{_MODE}{i}": dofs for i, dofs in numbered.items()}
+    meshgen.write(space.mesh, path, at_vertices, field_data=fields)
+
+
+def _description(space: Space) -> Arrays:
+    mesh = space.mesh
+    described = {"smooth": space.smooth, "options": space._options, "mesh": _checksum(mesh)}
+    fields = {"vem_space": np.frombuffer(json.dumps(described).encode(), np.uint8)}
+    if space.counts[FACE]:  # VTU keeps neither the numbers of the faces nor their normals
+        fields["vem_sides"] = mesh.cell_signs * (1 + mesh.cells.values)
+    return fields
+
+
+def load(path: PathLike, mode: int | None) -> tuple[Space, Array]:
     """The space and the dofs."""
     with place(path):
         data = read_bytes(Path(path))
@@ -52,8 +70,9 @@ def load(path: PathLike) -> tuple[Space, Array]:
         mesh, document = vtu.read(data, Path(path)), Document(data)
         elements = {e.get("Name", ""): e for e in document.root.iterfind(".//FieldData/DataArray")}
         fields = {name: document.array(e) for name, e in elements.items() if name[:4] == "vem_"}
+        dofs = _name_of_dofs(sum(name.startswith(_MODE) for name in fields), mode)
         try:
-            space, x = _restored(mesh, fields) if fields else _from_vertices(mesh)
+            space, x = _restored(mesh, fields, dofs) if fields else _from_vertices(mesh)
         except InputError:
             raise
         except (KeyError, IndexError, TypeError, ValueError, RecursionError):
@@ -63,19 +82,30 @@ def load(path: PathLike) -> tuple[Space, Array]:
     return space, x
 
 
+def _name_of_dofs(count: int, mode: int | None) -> str:
+    """In a file of `count` modes."""
+    if not count:
+        if mode is not None:
+            raise InputError("it holds no modes")
+        return "vem_dofs"
+    if not isinstance(mode, Integral) or not 1 <= mode <= count:
+        raise InputError(f"it holds modes: read one with mode=1 to {count}, not {shown(mode)}")
+    return f"{_MODE}{int(mode)}"
+
+
 def _checksum(mesh: Mesh) -> int:
     arrays = mesh.vertices.astype("<f8"), mesh.cell_vertices.values.astype("<i8")
     return zlib.crc32(b"".join(a.tobytes() for a in arrays))
 
 
-def _restored(mesh: Mesh, fields: Arrays) -> tuple[Space, Array]:
+def _restored(mesh: Mesh, fields: Arrays, dofs: str) -> tuple[Space, Array]:
     described = json.loads(fields["vem_space"].astype(np.uint8).tobytes())
     if described["mesh"] != _checksum(mesh):
         raise InputError("the mesh was changed after the solution was saved, so its dofs are void")
     if "vem_sides" in fields:
         mesh = _with_faces(mesh, fields["vem_sides"].astype(np.int64))
     kind = C1Space if described["smooth"] else C0Space
-    return kind(mesh, **described["options"]), fields["vem_dofs"].astype(float)
+    return kind(mesh, **described["options"]), fields[dofs].astype(float)
 
 
 def _with_faces(mesh: Mesh, sides: Array) -> Mesh:

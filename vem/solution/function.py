@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -22,10 +23,10 @@ from ..data.fields import Data, Discrete, Field, Sampled, as_field
 from ..problem import Problem
 from ..spaces import C1Space, Space
 from . import files, lines, norms
-from .estimate import Estimate, Survey, survey
+from .estimate import Estimate, Survey, surveys
 from .extremes import Extreme, extremes
 from .notices import notices
-from .pieces import Pieces, SolutionField
+from .pieces import Pieces, SolutionField, project_together
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +136,7 @@ class Solution(Discrete):
 
     @cached_property
     def _survey(self) -> Survey | None:
-        return survey(self._pieces, self.problem, self.balance) if self.problem else None
+        return surveys([(self._pieces, self.problem, self.balance)])[0] if self.problem else None
 
     def estimate(self) -> Estimate:
         """The relative error in H², or in H¹ when c1 is 0, and each cell's indicator of it."""
@@ -187,6 +188,15 @@ class Solution(Discrete):
         plot_cut(self._pieces, path, plane)
 
 
+def survey_together(solutions: Sequence[Solution]) -> None:
+    """Estimate the errors of solutions in one space, for little more than the cost of one."""
+    if new := {u: u.problem for u in solutions if u.problem and "_survey" not in vars(u)}:
+        project_together([u._pieces for u in new])
+        found = surveys([(u._pieces, problem, u.balance) for u, problem in new.items()])
+        for u, survey in zip(new, found, strict=True):
+            vars(u)["_survey"] = survey
+
+
 def find_cells(locator: Locator, x: Array, strict: bool = True) -> Array:
     """(p,): the cell of each point (p, 3). One outside the mesh is an error, or else -1."""
     if not np.isfinite(x).all():
@@ -197,9 +207,12 @@ def find_cells(locator: Locator, x: Array, strict: bool = True) -> Array:
     return cells
 
 
-def read_solution(path: PathLike) -> Solution:
-    """The function that `Solution.save` wrote. Like an interpolant, it has no problem."""
-    return Solution(*files.load(path))
+def read_solution(path: PathLike, mode: int | None = None) -> Solution:
+    """The function that `Solution.save` wrote, or that `mode`, from 1 on, of `Modes.save`.
+
+    Like an interpolant, it has no problem.
+    """
+    return Solution(*files.load(path, mode))
 
 
 def interpolate(u: Data, space: Space) -> Solution:

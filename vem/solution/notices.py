@@ -33,8 +33,18 @@ OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is
 
 def notices(space: Space, problem: Problem, found: Survey) -> list[str]:
     """That the mesh is too coarse is said only if no more exact cause in the mesh is known."""
+    exact = _in_the_mesh(space, problem, found)
+    return [*_stiff_stabilisation(problem, found), *(exact or _coarse_mesh(space, problem, found))]
+
+
+def causes(space: Space, problem: Problem, found: Survey) -> list[str]:
+    """The notices, without the one that the mesh is too coarse in general."""
+    return [*_stiff_stabilisation(problem, found), *_in_the_mesh(space, problem, found)]
+
+
+def _in_the_mesh(space: Space, problem: Problem, found: Survey) -> list[str]:
     problem, parts = problem.on(space.mesh), assign(problem, space.mesh)
-    causes = [
+    return [
         *_missed_loads(space, problem, parts, found),
         *_rough_coefficients(space.mesh, found),
         *_kinks(space, problem, parts, found),
@@ -43,7 +53,6 @@ def notices(space: Space, problem: Problem, found: Survey) -> list[str]:
         *_flat_tetrahedra(space.mesh, found),
         *_obtuse_edges(space.mesh, problem, parts, found),
     ]
-    return [*_stiff_stabilisation(problem, found), *(causes or _coarse_mesh(space, problem, found))]
 
 
 def _near(mesh: Mesh, values: Array) -> str:

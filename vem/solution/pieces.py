@@ -57,6 +57,18 @@ class Pieces:
         return result
 
 
+def project_together(functions: Sequence[Pieces]) -> None:
+    """Functions of one space, in one pass over its cells."""
+    missing = [u for u in functions if not u.done.all()]
+
+    def fill(e: Element) -> None:
+        for u in missing:
+            u.fill(e)
+
+    if missing:
+        missing[0].space.map("Projections", fill, 2 * missing[0].space.order)
+
+
 class SolutionField(Field):
     """A discrete function as data, on its own mesh or on another of the same domain."""
 

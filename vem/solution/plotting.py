@@ -2,15 +2,16 @@
 
 import re
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 
 from meshgen import InputError, Mesh
+from meshgen.locate import Locator
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point, shown
 from meshgen.tools.files import PathLike, atomic
@@ -46,7 +47,7 @@ def plot_slice(pieces: Pieces, path: PathLike, plane: str) -> None:
     check_picture(path)
     figure = Figure(figsize=(5.2, 4.2), layout="compressed")
     _draw_slice(figure.subplots(), pieces, *check_plane(pieces.space.mesh, plane), Normalize())
-    _save(figure, path)
+    save(figure, path)
 
 
 def plot_cut(pieces: Pieces, path: PathLike, plane: str) -> None:
@@ -60,7 +61,7 @@ def plot_cut(pieces: Pieces, path: PathLike, plane: str) -> None:
     scale = Normalize()
     _draw_slice(right, pieces, axis, level, scale, u)
     _draw_view(left, view, colormaps["viridis"](scale(u))[:, :3])
-    _save(figure, path)
+    save(figure, path)
 
 
 def plot_line(s: Array, x: Array, u: Array, path: PathLike) -> None:
@@ -71,7 +72,7 @@ def plot_line(s: Array, x: Array, u: Array, path: PathLike) -> None:
     axes.set(xlabel=f"distance from {point(x[0])} towards {point(x[-1])}", ylabel="u")
     axes.set_xlim(0, s[-1])
     axes.grid(alpha=0.3)
-    _save(figure, path)
+    save(figure, path)
 
 
 def _draw_slice(
@@ -83,24 +84,42 @@ def _draw_slice(
     others: Array | None = None,
 ) -> None:
     """The `scale` is set to cover the slice, and some `others` values."""
-    a, b = (i for i in range(3) if i != axis)
-    low, high = pieces.space.mesh.vertices.min(axis=0), pieces.space.mesh.vertices.max(axis=0)
-    t = (np.arange(PIXELS) + 0.5) / PIXELS
-    x = np.full((PIXELS**2, 3), level)
-    x[:, a], x[:, b] = map(np.ravel, np.meshgrid(*(low[i] + t * (high - low)[i] for i in (a, b))))
-    cells, u = pieces.locator(x), np.full(len(x), np.nan)
-    u[cells >= 0] = pieces.at(cells[cells >= 0], x[cells >= 0])[:, 0]
+    u = on_plane(pieces, *pixels(pieces.locator, axis, level, PIXELS))
     if others is not None:
-        scale.autoscale(np.append(u[cells >= 0], others))
-
-    aspect: Literal["equal", "auto"] = (
-        "equal" if 0.1 < (high - low)[a] / (high - low)[b] < 10 else "auto"
-    )
-    box = low[a], high[a], low[b], high[b]
-    image = axes.imshow(u.reshape(PIXELS, -1), "viridis", scale, origin="lower", extent=box)
-    axes.set(xlabel="xyz"[a], ylabel="xyz"[b], title=f"u on {'xyz'[axis]} = {level:.4g}")
-    axes.set_aspect(aspect)
+        scale.autoscale(np.append(u[~np.isnan(u)], others))
+    image = draw_image(axes, pieces.space.mesh, axis, u, "viridis", scale)
+    axes.set_title(f"u on {'xyz'[axis]} = {level:.4g}")
     axes.figure.colorbar(image)
+
+
+def pixels(locator: Locator, axis: int, level: float, across: int) -> tuple[Array, Array]:
+    """The cells (p, p), −1 outside the mesh, and the points (p, p, 3) of a slice's pixels."""
+    a, b = (i for i in range(3) if i != axis)
+    low, high = locator.mesh.vertices.min(axis=0), locator.mesh.vertices.max(axis=0)
+    t = (np.arange(across) + 0.5) / across
+    x = np.full((across, across, 3), level)
+    x[..., a], x[..., b] = np.meshgrid(*(low[i] + t * (high - low)[i] for i in (a, b)))
+    return locator(x.reshape(-1, 3)).reshape(across, across), x
+
+
+def on_plane(pieces: Pieces, cells: Array, x: Array) -> Array:
+    """(p, p): u at the `pixels`, and NaN outside the mesh."""
+    u = np.full(cells.shape, np.nan)
+    u[cells >= 0] = pieces.at(cells[cells >= 0], x[cells >= 0])[:, 0]
+    return u
+
+
+def draw_image(
+    axes: Axes, mesh: Mesh, axis: int, u: Array, colours: str, scale: Normalize
+) -> AxesImage:
+    a, b = (i for i in range(3) if i != axis)
+    low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
+    image = axes.imshow(
+        u, colours, scale, origin="lower", extent=(low[a], high[a], low[b], high[b])
+    )
+    axes.set(xlabel="xyz"[a], ylabel="xyz"[b])
+    axes.set_aspect("equal" if 0.1 < (high - low)[a] / (high - low)[b] < 10 else "auto")
+    return image
 
 
 def _draw_view(axes: Axes, view: View, colours: Array) -> None:
@@ -118,6 +137,6 @@ def _draw_view(axes: Axes, view: View, colours: Array) -> None:
     axes.set_axis_off()
 
 
-def _save(figure: Figure, path: PathLike) -> None:
+def save(figure: Figure, path: PathLike) -> None:
     with atomic(path) as temporary:
         figure.savefig(temporary, dpi=150)

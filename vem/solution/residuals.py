@@ -4,6 +4,7 @@ Below, m is the order of the leading derivatives: 2, or 1 when c1 is 0. Every qu
 "scaled" has the units of ∫ |∇ᵐp|².
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,18 +38,30 @@ class Inside(NamedTuple):
     roughness: Array  # how far the coefficients are from polynomials: 0 if they are smooth
 
 
-def inside(pieces: Pieces, problem: Problem, unit: float) -> Inside:
-    """All is given for u_h / unit, which keeps the squares within range."""
-    space = pieces.space
+class Solved(NamedTuple):
+    pieces: Pieces
+    problem: Problem  # on the mesh
+    unit: float  # all is given for u_h / unit, which keeps the squares within range
 
-    def work(e: Element) -> tuple[Array, Inside]:
+
+def inside(functions: Sequence[Solved]) -> list[Inside]:
+    """For functions of one space, in one pass over its cells."""
+    space = functions[0].pieces.space
+
+    def of_one(e: Element, pieces: Pieces, problem: Problem, unit: float) -> Inside:
         pieces.fill(e)  # which saves the results a pass of their own over the cells
         f = problem.f.in_cells(e.cells, e.rule.points)
-        return e.cells, _inside(e, pieces.x[e.dofs] / unit, f / unit, problem)
+        return _inside(e, pieces.x[e.dofs] / unit, f / unit, problem)
+
+    def work(e: Element) -> tuple[Array, list[Inside]]:
+        return e.cells, [of_one(e, *u) for u in functions]
 
     cells, batches = zip(*space.map("Estimate", work, 2 * space.order + 1), strict=True)
     order = np.argsort(np.concatenate(cells))
-    return Inside(*(np.concatenate(column)[order] for column in zip(*batches, strict=True)))
+    return [
+        Inside(*(np.concatenate(column)[order] for column in zip(*own, strict=True)))
+        for own in zip(*batches, strict=True)
+    ]
 
 
 def _inside(e: Element, v: Array, f: Array, problem: Problem) -> Inside:

@@ -1,28 +1,35 @@
-"""Linear solvers. Whichever runs, refinement decides whether it succeeded."""
+"""Linear solvers and eigensolvers. Whichever runs, the residual decides whether it succeeded."""
 
 import logging
+from collections.abc import Callable
 from numbers import Real
+from typing import TypeVar
 
 import numpy as np
 
 from meshgen import InputError
 from meshgen.tools.errors import shown, unknown
+from meshgen.tools.memory import free_memory
 from meshgen.tools.parallel import serial_blas
 
 from ..system import System
-from . import direct
+from . import direct, eigen
 from .cg import Map, SolverError
 from .choice import Choice, choose
+from .eigen import Pairs, Pencil
 from .multilevel import preconditioner
 from .refinement import Outcome, refine
 
-__all__ = ["SOLVERS", "SolverError", "check_options", "solve_system"]
+__all__ = ["SOLVERS", "SolverError", "check_options", "solve_pencil", "solve_system"]
 
 log = logging.getLogger("vem")
 
 SOLVERS = ("auto", "cg", "direct", "pardiso")
 MOST_STEPS = 20_000
 MOST_REFINEMENTS = 300  # steps of CG around a factorisation
+DENSE = 100  # unknowns: up to here all eigenpairs cost no more than a few
+
+Result = TypeVar("Result")
 
 
 def check_options(solver: str, rtol: float | None) -> None:
@@ -49,12 +56,62 @@ def solve_system(system: System, solver: str = "auto", rtol: float | None = None
         found = refine(system.matrix.matvec, inverse, system.rhs, rtol, MOST_REFINEMENTS)
         return found._replace(iterations=0)
 
+    return _either(system, solver, lambda: choose(system, rtol), iterate, polish, "CG")
+
+
+def solve_pencil(
+    system: System, pencil: Pencil, count: int, solver: str = "auto", rtol: float | None = None
+) -> Pairs:
+    """The lowest `count` pairs, or all that there are, and any copies of the last eigenvalue.
+
+    The pencil's A is the system's matrix.
+    """
+    aim, block, n = rtol or eigen.RTOL, eigen.block_size(count), len(system.rhs)
+    if count <= 0:
+        return Pairs(np.empty(0), np.empty((n, 0)), np.empty(0), 0)
+    is_small = n <= DENSE or 5 * block > min(pencil.G.shape)
+    _check_memory(8 * (8 * n + pencil.G.shape[0]) * (n if is_small else 2 * block), count)
+
+    def iterate(steps: int) -> Pairs:
+        inverse = preconditioner(system)
+        start = eigen.smooth_vectors(pencil, inverse, block, seed=0)
+        return eigen.converge(pencil, inverse, start, count, aim, steps)
+
+    def polish(inverse: Map) -> Pairs:
+        """The block method checks the pairs, and mends what rounding took from the factors."""
+        if is_small:
+            start = eigen.dense(pencil, system.tosparse(), count)
+        else:
+            start = eigen.lanczos(pencil, inverse, count)
+        return eigen.converge(pencil, inverse, start, count, aim, MOST_REFINEMENTS)
+
+    solver = "direct" if is_small else solver
+    return _either(system, solver, lambda: choose(system, aim, block), iterate, polish, "LOBPCG")
+
+
+def _check_memory(needed: int, count: int) -> None:
+    if needed > (free := free_memory()):
+        raise SolverError(
+            f"{count} modes need {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. "
+            "Ask for fewer"
+        )
+
+
+def _either(
+    system: System,
+    solver: str,
+    auto: Callable[[], Choice],
+    iterate: Callable[[int], Result],
+    polish: Callable[[Map], Result],
+    method: str,
+) -> Result:
+    """`iterate` by the `method` for at most so many steps, or `polish` with a factorisation."""
     if solver == "pardiso":
         with direct.pardiso(system.tosparse()) as inverse:
             return polish(inverse)
     with serial_blas():
         fixed = Choice(np.inf, False) if solver == "cg" else Choice(0, True)
-        steps, factorise = choose(system, rtol) if solver == "auto" else fixed
+        steps, factorise = auto() if solver == "auto" else fixed
         if steps:
             try:
                 return iterate(int(min(steps, MOST_STEPS)))
@@ -62,5 +119,5 @@ def solve_system(system: System, solver: str = "auto", rtol: float | None = None
                 if not factorise:
                     raise
                 cause = str(error).partition(". ")[0]
-                log.warning("CG failed, so the matrix is factorised instead (%s)", cause)
+                log.warning("%s failed, so the matrix is factorised instead (%s)", method, cause)
         return polish(direct.factorise(system.tosparse()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
@@ -100,6 +101,13 @@ class Space(ABC):
     @property
     def dofs(self) -> int:
         return self.size if self.smooth else self.kept
+
+    def uncondensed(self) -> Space:
+        """The same space, with every dof in its linear systems. The work on the faces is shared."""
+        _ = self._faces
+        other = copy.copy(self)
+        other.condensed = False
+        return other
 
     def summary(self) -> dict[str, float]:
         """The sizes that head every row of results."""

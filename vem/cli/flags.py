@@ -1,0 +1,104 @@
+"""What the commands that take a mesh or a problem file share: their flags, and their files."""
+
+from argparse import ArgumentParser, Namespace
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from meshgen import InputError
+from meshgen.formats.vtu_writer import check_name
+from meshgen.tools.errors import place
+from meshgen.tools.files import check_writable
+
+from ..problem import FORMS, KINDS
+from ..solution.lines import check_table
+from ..solvers import SOLVERS
+from ..spaces import H_NU, SPACES
+from . import settings
+from .output import add_json_flag
+
+# flag -> the section and key that it sets, its help, and what argparse should know of it
+Flags = dict[str, tuple[str, str, str, dict[str, Any]]]
+
+
+def of_the_operator(stabilisation: str) -> Flags:
+    """With the command's default `stabilisation`, for the help."""
+    return {
+        "--c1": ("equation", "c1", "the coefficient of the fourth-order term (1)", {}),
+        "--c2": ("equation", "c2", "the coefficient of the second-order term (0)", {}),
+        "--c3": ("equation", "c3", "the coefficient of u (0)", {}),
+        "--form": ("equation", "form", "the fourth-order form (hessian)", {"choices": FORMS}),
+        "--space": ("discretisation", "space", "(c1)", {"choices": SPACES}),
+        "--order": ("discretisation", "order", "2 to 6 (2)", {"type": int}),
+        "--h-nu": (
+            "discretisation",
+            "h_nu",
+            "the gradient dofs' scale (mean-cell)",
+            {"choices": H_NU},
+        ),
+        "--stabilisation": (
+            "discretisation",
+            "stabilisation",
+            f"fitted, or a factor on the paper's ({stabilisation})",
+            {"type": settings.SECTIONS["discretisation"]["stabilisation"]},
+        ),
+        "--feature-angle": ("discretisation", "feature_angle", "in degrees (30)", {"type": float}),
+        "--solver": ("solver", "method", "(auto)", {"choices": SOLVERS}),
+    }
+
+
+def add_arguments(parser: ArgumentParser, flags: Flags) -> None:
+    parser.add_argument("input", type=Path, metavar="MESH | PROBLEM.toml")
+    parser.add_argument(
+        "--bc", metavar="KIND", help=f"{', '.join(KINDS)} (clamped; value if c1 is 0)"
+    )
+    for flag, (_, _, text, options) in flags.items():
+        parser.add_argument(flag, help=text, **{"type": str.lower if options else str, **options})
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE.vtu")
+    add_json_flag(parser)
+
+
+def is_problem(path: Path) -> bool:
+    return ".toml" in map(str.lower, path.suffixes)
+
+
+def naming(path: Path) -> AbstractContextManager[None]:
+    """Errors name a problem file. A mesh's reader names its file itself."""
+    return place(path) if is_problem(path) else nullcontext()
+
+
+def settings_of(path: Path) -> settings.Settings:
+    """Those of a problem file, or the defaults on a mesh."""
+    if is_problem(path):
+        return settings.read(path)
+    return settings.checked({}) | {"mesh": {"file": path}}
+
+
+def override(given: settings.Settings, args: Namespace, flags: Flags) -> None:
+    for flag, (section, key, _, _) in flags.items():
+        if (value := getattr(args, flag[2:].replace("-", "_"))) is not None:
+            given[section][key] = value
+    if args.bc:
+        given["boundary"] = [{"kind": args.bc}]
+    if args.output:
+        given["output"]["file"] = args.output
+
+
+def check_files(given: settings.Settings, source: Path) -> None:
+    output = given["output"]
+    taken = {source.resolve(): "the problem file"}
+    taken |= {path.resolve(): "a solution that it reads" for path in given["data"].values()}
+    taken[given["mesh"].get("file", Path()).resolve()] = "the mesh file"
+    for key in [key for key in settings.OUTPUTS if key in output]:
+        check_writable(path := output[key])
+        if path.resolve() in taken:
+            raise InputError(f"{path}: the output would replace {taken[path.resolve()]}")
+        taken[path.resolve()] = "another output"
+        if key == "file":
+            check_name(path)
+        elif key == "csv":
+            check_table(path)
+        else:
+            from ..solution.plotting import check_picture  # matplotlib is slow to import
+
+            check_picture(path)

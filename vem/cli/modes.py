@@ -1,0 +1,72 @@
+"""`vem modes`."""
+
+import logging
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from meshgen import InputError
+
+from ..analyses.modes import COUNT, check_request, modes
+from ..solution.modal import KINDS
+from ..solvers import check_options
+from ..solvers.eigen import RTOL
+from ..spaces.space import FITTED
+from . import case, flags, settings
+from .output import show
+
+log = logging.getLogger("vem")
+
+HELP = "find vibration or buckling modes; flags override a problem file"
+
+FLAGS: flags.Flags = {
+    "--kind": ("modes", "kind", "(vibration)", {"choices": [*KINDS]}),
+    "--count": ("modes", "count", f"how many, from the lowest on ({COUNT})", {"type": int}),
+    "--density": ("equation", "density", "for vibration (1)", {}),
+    **flags.of_the_operator(stabilisation=FITTED),
+    "--rtol": ("solver", "rtol", f"each pair's relative residual ({RTOL:g})", {"type": float}),
+    "--plot": ("output", "plot", "write a sheet of slices, as FILE.png", {"type": Path}),
+    "--plane": ("output", "plane", "such as x=0.25, or x (where each mode is largest)", {}),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    flags.add_arguments(parser, FLAGS)
+
+
+def _settings(args: Namespace) -> settings.Settings:
+    given = flags.settings_of(args.input)
+    if given["load"] or {"f", "exact"} & set(given["equation"]):  # its files hold that solution
+        if given["output"] and not (args.output or args.plot):
+            log.warning("the problem has a load, so [output] is left to vem solve: use -o, --plot")
+        given["output"] = {}
+    if unused := set(given["output"]) - {"file", "plot", "plane"}:
+        raise InputError(f"[output]: modes take file, plot and plane, not {min(unused)}")
+    flags.override(given, args, FLAGS)
+    given["discretisation"].setdefault("stabilisation", FITTED)
+    return given
+
+
+def run(args: Namespace) -> None:
+    with flags.naming(args.input):
+        given = _settings(args)
+        count, kind = given["modes"].get("count", COUNT), given["modes"].get("kind", "vibration")
+        method, rtol = given["solver"].get("method", "auto"), given["solver"].get("rtol")
+        output = given["output"]
+
+        # Whatever can be refused is refused before the long work, and before any file is written.
+        check_request(count, kind)
+        check_options(method, rtol)
+        flags.check_files(given, args.input)
+        mesh = case.mesh_of(given)
+        problem, space = case.problem_of(given, mesh), case.space_of(given, mesh)
+        if "plot" in output:
+            from ..solution.plotting import check_plane  # matplotlib is slow to import
+
+            check_plane(mesh, output.get("plane", "z"))
+
+        found = modes(problem, space, count, kind, method, rtol)
+        if "file" in output:
+            found.save(output["file"])
+        if "plot" in output:
+            found.plot(output["plot"], output.get("plane"))
+    show(found.summary(), args.json)

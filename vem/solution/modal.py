@@ -1,0 +1,161 @@
+"""Modes: each is a `Solution`, of the static problem that its own inertia loads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, overload
+
+import numpy as np
+
+from meshgen import Mesh
+from meshgen.tools.arrays import Array
+from meshgen.tools.files import PathLike
+
+from ..boundary.reactions import Balance
+from ..data.fields import Field
+from ..data.materials import InCells, Values
+from ..problem import Problem
+from ..spaces import Space
+from . import files
+from .function import Solution, survey_together
+from .notices import COARSE, causes
+from .pieces import Pieces, SolutionField, project_together
+
+KINDS = {"vibration": 0, "buckling": 1}  # with the order of the right-hand form's derivatives
+
+
+class _ModalLoad(InCells):
+    """λ ρ u, or −λ Δu."""
+
+    def __init__(self, pieces: Pieces, kind: str, eigenvalue: float, density: Field) -> None:
+        super().__init__("the load of the mode")
+        self.pieces, self.kind, self.eigenvalue, self.density = pieces, kind, eigenvalue, density
+
+    def _bind(self, mesh: Mesh) -> Values:
+        u, density = SolutionField(self.name, self.pieces).on(mesh), self.density.on(mesh)
+
+        def values(cells: Array, x: Array) -> Array:
+            if self.kind == "vibration":
+                return self.eigenvalue * density.in_cells(cells, x) * u.in_cells(cells, x)
+            (hessian,) = u.jets_in_cells(cells, x, [2], 0)
+            return -self.eigenvalue * hessian[[0, 4, 8]].sum(axis=0)
+
+        return values
+
+
+def mode_of(
+    problem: Problem,
+    space: Space,
+    x: Array,
+    kind: str,
+    eigenvalue: float,
+    residual: float,
+    balance: Balance | None,
+) -> Solution:
+    """`problem` has no load yet."""
+    own = problem.unloaded()
+    statistics = {"eigenvalue": float(eigenvalue), "residual": float(residual)}
+    mode = Solution(space, x, None, statistics, own, balance)
+    own.f = _ModalLoad(mode._pieces, kind, eigenvalue, problem.density)
+    return mode
+
+
+@dataclass(frozen=True, eq=False)
+class Modes(Sequence[Solution]):
+    """A sequence of `Solution`s, orthonormal in ∫ ρ u v, or for buckling in ∫ ∇u · ∇v.
+
+    Attributes:
+        eigenvalues: (m,), ascending.
+        multiplicities: (m,), of each one's eigenvalue. The last may have copies beyond these modes.
+        rigid: the names of the first modes, those of eigenvalue 0.
+        statistics: the iterations and times.
+    """
+
+    kind: str
+    eigenvalues: Array
+    multiplicities: Array
+    rigid: list[str]
+    _solutions: list[Solution] = field(repr=False)
+    statistics: dict[str, float] = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self._solutions)
+
+    @overload
+    def __getitem__(self, index: int) -> Solution: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Solution]: ...
+    def __getitem__(self, index: int | slice) -> Solution | list[Solution]:
+        return self._solutions[index]
+
+    def estimates(self) -> Array:
+        """(m,): each mode's estimated relative error in H², or in H¹ when c1 is 0."""
+        elastic = self[len(self.rigid) :]
+        survey_together(elastic)
+        return np.array([0.0 for _ in self.rigid] + [mode.estimate().error for mode in elastic])
+
+    def notices(self) -> list[str]:
+        """Each reason to doubt the modes, with its remedy."""
+        unresolved = [*self._unresolved()]
+        return [*self._causes(), *unresolved, *self._divided()]
+
+    def _causes(self) -> Iterator[str]:
+        """What spoils the first elastic mode spoils the others too."""
+        first = self[min(len(self.rigid), len(self) - 1)]
+        if len(self) > len(self.rigid) and first.problem and first._survey:
+            yield from causes(first.space, first.problem, first._survey)
+
+    def _unresolved(self) -> Iterator[str]:
+        order, estimates = self[0].space.order, self.estimates()
+        if len(numbers := 1 + np.flatnonzero(estimates > COARSE[order])):
+            which = f"{len(numbers)} modes, from number {numbers[0]} on"
+            yield (
+                f"the mesh does not resolve {which if len(numbers) > 1 else f'mode {numbers[0]}'}: "
+                f"the estimated error of the shape is up to {estimates.max():.0%}, and true "
+                "eigenvalues may be missing there. Refine the mesh"
+                + (", raise the order" if order < 4 else "")
+                + " or ask for fewer modes"
+            )
+
+    def _divided(self) -> Iterator[str]:
+        first = 0
+        while first < len(self):
+            first += self.multiplicities[first]
+        if first > len(self):
+            yield (
+                f"the last eigenvalue has the multiplicity {self.multiplicities[-1]}: "
+                f"ask for {first} modes to get all of its own"
+            )
+
+    def summary(self) -> dict[str, Any]:
+        """What `vem modes --json` prints."""
+        return {
+            **self[0].space.summary(),
+            **self.statistics,
+            "kind": self.kind,
+            "eigenvalues": self.eigenvalues.tolist(),
+            "multiplicities": self.multiplicities.tolist(),
+            "residuals": [mode.statistics["residual"] for mode in self],
+            "estimates": self.estimates().tolist(),
+            "rigid": [*self.rigid],
+        }
+
+    def save(self, path: PathLike) -> None:
+        """A VTU file: `mode_1`, `mode_2` and so on at the vertices, the `eigenvalues`, and the
+        dofs, for `read_solution`.
+        """
+        files.save_modes(self[0].space, np.array([mode.x for mode in self]), self.eigenvalues, path)
+
+    def plot(self, path: PathLike, plane: str | None = None) -> None:
+        """A sheet with a slice of each mode, on a plane such as "z=0.5".
+
+        An axis alone, by default the body's shortest, cuts each mode where it is largest.
+        """
+        from .sheet import plot_sheet  # matplotlib is slow to import
+
+        pieces = [mode._pieces for mode in self]
+        project_together(pieces)
+        labels = [name.partition(" of ")[0] for name in self.rigid]
+        labels += [f"λ = {value:.6g}" for value in self.eigenvalues[len(labels) :]]
+        plot_sheet(pieces, labels, path, plane)

@@ -180,8 +180,8 @@ def test_the_gate_fails_for_a_wrong_stabilisation_scaling(project, tmp_path, mon
         term = right(e, *arguments)
         return replace(term, mean=term.mean * e.diameters**4)
 
-    right = terms.term_of
-    monkeypatch.setattr(terms, "term_of", wrong)
+    right = terms._term
+    monkeypatch.setattr(terms, "_term", wrong)
     against_baseline, against_theory = with_faulty_code(project, "example1", tmp_path, monkeypatch)
     assert re.search(r"example=example1, family=cvt, level=2.*: H2 is", against_baseline)
     assert "the theorem says 1" in against_theory

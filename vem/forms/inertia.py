@@ -1,8 +1,12 @@
 """The right-hand form of an eigenproblem, as a sum of squares: B = Fᵀ F.
 
-It sees only the projection Πv, and has no stabilisation. What Π leaves of v then has stiffness
-and no mass, so it belongs to infinite eigenvalues. With a stabilisation of B it would have finite
-ones, which can fall among the true ones or below them.
+Two choices keep spurious modes out.
+
+- B has no stabilisation. What the projection leaves of v has stiffness and no mass, so it belongs
+  to infinite eigenvalues. A stabilisation would give it finite ones, even below the true ones.
+- B sees v through the elliptic projection, which the stiffness bounds, with only those moments
+  corrected that the dofs give. Π⁰ and Π^∇ rest on enhanced moments too, and can be far larger than
+  v at high orders and in flat cells.
 """
 
 import numpy as np
@@ -12,20 +16,42 @@ from meshgen.tools.arrays import Array, Ragged
 
 from ..data.fields import Field
 from ..spaces import Element, Space
-from .terms import check_sign, term_of
+from ..spaces.polytope import inverse
+from .terms import check_sign
 
 
 def factor(space: Space, c: Field, order: int) -> csr_array:
-    """F (rows, size), with |F v|² = ∫ c (Π⁰v)² at `order` 0, and c ∫ |∇Π^∇v|² at order 1."""
+    """F (rows, size), such that |F v|² stands for ∫ c v² at `order` 0, and ∫ c |∇v|² at order 1."""
     check_sign(c.name, *c.at_vertices(space.mesh), positive=False)
 
     def local(e: Element) -> tuple[Array, Ragged]:
-        term = term_of(e, c, order, laplacian=False, positive=True)
-        seen = slice(order, None)  # a gradient does not see the constant monomial
-        weights, vectors = np.linalg.eigh(term.gram[:, seen, seen])
-        rows = np.sqrt(weights.clip(0))[..., None] * (vectors.mT @ term.rows[:, seen])
-        return rows.ravel(), Ragged.of(e.dofs.repeat(rows.shape[1], axis=0))
+        values = c.in_cells(e.cells, e.rule.points)
+        check_sign(c.name, e.rule.points, values, positive=True)
+        weights, vectors = np.linalg.eigh(e.weighted_mass(values, space.order - order))
+        root = np.sqrt(weights.clip(0))[..., None] * vectors.mT
+        rows = root[:, None] @ (_gradient(e) if order else _value(e))
+        return rows.ravel(), Ragged.of(e.dofs.repeat(rows.shape[1] * rows.shape[2], axis=0))
 
     entries, columns = zip(*space.map("Mass", local, 2 * space.order + 1), strict=True)
     dofs = Ragged.join(columns)
     return csr_array((np.concatenate(entries), dofs.values, dofs.offsets), (len(dofs), space.size))
+
+
+def _value(e: Element) -> Array:
+    """(b, 1, N, n)."""
+    return _corrected(e, e.projector(2)[:, None], e.known[:, None])
+
+
+def _gradient(e: Element) -> Array:
+    """(b, 3, N of k − 1, n), along the cells' axes. By parts, the dofs give degree k − 3 of it."""
+    moments = e.gradient_moments(e.value, e.known, max(e.basis.degree - 3, 0))
+    return _corrected(e, e.basis.derivative @ e.pi_delta[:, None], moments)
+
+
+def _corrected(e: Element, p: Array, moments: Array) -> Array:
+    """The polynomials nearest in L² to p (b, r, N, n) that have these `moments` (b, r, M, n)."""
+    M, N, p = moments.shape[2], p.shape[2], p.copy()
+    if M:
+        defect = moments - e.mass[:, None, :M, :N] @ p
+        p[:, :, :M] += inverse(e.mass[:, :M, :M])[:, None] @ defect
+    return p

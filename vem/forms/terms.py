@@ -36,7 +36,7 @@ def check_sign(name: str, x: Array, values: Array, positive: bool) -> None:
         raise InputError(f"{name} is {values[worst]:.6g} at {point(x[worst])}, and must {need}")
 
 
-def term_of(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> Term:
+def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> Term:
     """The form of the derivatives of `order`."""
     projector = e.projector(order)
     k, (b, _, n) = e.basis.degree, projector.shape
@@ -71,6 +71,6 @@ def terms(e: Element, equation: Equation) -> dict[int, Term]:
     """The terms that are present, by their order of derivative."""
     laplacian, leading = equation.form == "laplacian", max(equation.coefficients, default=0)
     return {
-        order: term_of(e, c, order, laplacian and order == 2, 0 < order == leading)
+        order: _term(e, c, order, laplacian and order == 2, 0 < order == leading)
         for order, c in equation.coefficients.items()
     }

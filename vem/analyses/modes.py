@@ -101,7 +101,7 @@ def modes(
 def _check_count(count: int, most: int) -> None:
     if count > most:
         raise InputError(
-            f"{count} modes are asked for, but this mesh and order have no more than {most}. "
+            f"the count of modes is {count}, but this mesh and order have no more than {most}. "
             "Refine the mesh, raise the order or ask for fewer"
         )
 

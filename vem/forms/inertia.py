@@ -16,7 +16,7 @@ from meshgen.tools.arrays import Array, Ragged
 
 from ..data.fields import Field
 from ..spaces import Element, Space
-from ..spaces.polytope import inverse
+from ..spaces.polytope import inverse, turned
 from .terms import check_sign
 
 
@@ -44,8 +44,17 @@ def _value(e: Element) -> Array:
 
 def _gradient(e: Element) -> Array:
     """(b, 3, N of k − 1, n), along the cells' axes. By parts, the dofs give degree k − 3 of it."""
-    moments = e.gradient_moments(e.value, e.known, max(e.basis.degree - 3, 0))
-    return _corrected(e, e.basis.derivative @ e.pi_delta[:, None], moments)
+    k, p = e.basis.degree, e.basis.derivative @ e.pi_delta[:, None]
+    corrected = _corrected(e, p, e.gradient_moments(e.value, e.known, max(k - 3, 0)))
+    if k > 2:
+        return corrected
+    # At order 2 the stiffness does not bound the mean slope across a flat cell: it errs like the
+    # cell's length over its width. It counts with the inverse of that, and ∮ ∇v gives the rest.
+    integrals, area = e.gradient[:, :, 0, 0], np.vecdot(e.value[:, 0, 0], e.dof_matrix[:, :, 0])
+    defect = integrals - integrals @ e.dof_matrix @ e.pi_delta
+    p[:, :, 0] += turned(e.basis.axes, defect) / area[:, None, None]
+    widths = e.basis.scales / e.basis.scales.max(axis=1, keepdims=True)
+    return p + widths[:, :, None, None] * (corrected - p)
 
 
 def _corrected(e: Element, p: Array, moments: Array) -> Array:

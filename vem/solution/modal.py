@@ -15,14 +15,19 @@ from meshgen.tools.files import PathLike
 from ..boundary.reactions import Balance
 from ..data.fields import Field
 from ..data.materials import InCells, Values
+from ..forms.assembly import matrices_of
+from ..forms.operators import Operator
 from ..problem import Problem
 from ..spaces import Space
+from ..spaces.space import FITTED
 from . import files
 from .function import Solution, survey_together
-from .notices import COARSE, causes
+from .notices import EXCESS, in_the_mesh, stiff_stabilisation
 from .pieces import Pieces, SolutionField, project_together
 
 KINDS = {"vibration": 0, "buckling": 1}  # with the order of the right-hand form's derivatives
+# The estimate, by the order of the space. docs/modes.md says what errors of λ these go with.
+UNRESOLVED = {2: 0.45, 3: 0.25, 4: 0.25, 5: 0.25, 6: 0.25}
 
 
 class _ModalLoad(InCells):
@@ -97,23 +102,45 @@ class Modes(Sequence[Solution]):
 
     def notices(self) -> list[str]:
         """Each reason to doubt the modes, with its remedy."""
-        unresolved = [*self._unresolved()]
+        unresolved = [*self._unresolved()]  # first, since it surveys all modes in one pass
         return [*self._causes(), *unresolved, *self._divided()]
 
     def _causes(self) -> Iterator[str]:
         """What spoils the first elastic mode spoils the others too."""
-        first = self[min(len(self.rigid), len(self) - 1)]
-        if len(self) > len(self.rigid) and first.problem and first._survey:
-            yield from causes(first.space, first.problem, first._survey)
+        for first in self[len(self.rigid) :][:1]:
+            if first.problem and first._survey:
+                soft = [*self._soft_stabilisation(first.space, first.problem)]
+                yield from soft or stiff_stabilisation(first.problem, first._survey)
+                yield from in_the_mesh(first.space, first.problem, first._survey)
+
+    def _soft_stabilisation(self, space: Space, problem: Problem) -> Iterator[str]:
+        """The estimate sees only the projections, so it misses a mode that is rough beside them."""
+        if space.stabilisation == FITTED:
+            return
+        first = len(self.rigid)
+
+        def energies(stabilisation: float | str) -> Array:
+            other = space.uncondensed()
+            other.stabilisation = stabilisation
+            A = Operator(space.size, matrices_of(other, problem.equation.on(space.mesh)))
+            return np.array([mode.x @ (A @ mode.x) for mode in self[first:]])
+
+        lacking = (energies(FITTED) - energies(space.stabilisation)) / self.eigenvalues[first:]
+        for i in np.flatnonzero(lacking > EXCESS)[:1]:
+            yield (
+                "the paper's stabilisation is too soft for this mesh, so eigenvalues are too low "
+                f"or spurious: the fitted one gives mode {first + i + 1} {1 + lacking[i]:.2f} "
+                'times the energy. Set the stabilisation to "fitted"'
+            )
 
     def _unresolved(self) -> Iterator[str]:
         order, estimates = self[0].space.order, self.estimates()
-        if len(numbers := 1 + np.flatnonzero(estimates > COARSE[order])):
+        if len(numbers := 1 + np.flatnonzero(estimates > UNRESOLVED[order])):
             which = f"{len(numbers)} modes, from number {numbers[0]} on"
             yield (
                 f"the mesh does not resolve {which if len(numbers) > 1 else f'mode {numbers[0]}'}: "
-                f"the estimated error of the shape is up to {estimates.max():.0%}, and true "
-                "eigenvalues may be missing there. Refine the mesh"
+                f"the estimated error of the shape is up to {estimates.max():.0%}, and there "
+                "eigenvalues may be far off, missing or spurious. Refine the mesh"
                 + (", raise the order" if order < 4 else "")
                 + " or ask for fewer modes"
             )

@@ -33,16 +33,11 @@ OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is
 
 def notices(space: Space, problem: Problem, found: Survey) -> list[str]:
     """That the mesh is too coarse is said only if no more exact cause in the mesh is known."""
-    exact = _in_the_mesh(space, problem, found)
-    return [*_stiff_stabilisation(problem, found), *(exact or _coarse_mesh(space, problem, found))]
+    causes = in_the_mesh(space, problem, found)
+    return [*stiff_stabilisation(problem, found), *(causes or _coarse_mesh(space, problem, found))]
 
 
-def causes(space: Space, problem: Problem, found: Survey) -> list[str]:
-    """The notices, without the one that the mesh is too coarse in general."""
-    return [*_stiff_stabilisation(problem, found), *_in_the_mesh(space, problem, found)]
-
-
-def _in_the_mesh(space: Space, problem: Problem, found: Survey) -> list[str]:
+def in_the_mesh(space: Space, problem: Problem, found: Survey) -> list[str]:
     problem, parts = problem.on(space.mesh), assign(problem, space.mesh)
     return [
         *_missed_loads(space, problem, parts, found),
@@ -59,7 +54,7 @@ def _near(mesh: Mesh, values: Array) -> str:
     return point(mesh.geometry.cell_centroids[worst(values)])
 
 
-def _stiff_stabilisation(problem: Problem, found: Survey) -> Iterator[str]:
+def stiff_stabilisation(problem: Problem, found: Survey) -> Iterator[str]:
     if found.excess > (EXCESS if problem.homogeneous else EXCESS_WITH_DATA):
         yield (
             f"the paper's stabilisation is too stiff for this mesh: it adds {found.excess:.0%} of "

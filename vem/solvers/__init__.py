@@ -70,7 +70,7 @@ def solve_pencil(
     if count <= 0:
         return Pairs(np.empty(0), np.empty((n, 0)), np.empty(0), 0)
     is_small = n <= DENSE or 5 * block > min(pencil.G.shape)
-    _check_memory(8 * (8 * n + pencil.G.shape[0]) * (n if is_small else 2 * block), count)
+    _check_memory(8 * (8 * n + pencil.G.shape[0]) * (n if is_small else 2 * block))
 
     def iterate(steps: int) -> Pairs:
         inverse = preconditioner(system)
@@ -89,10 +89,10 @@ def solve_pencil(
     return _either(system, solver, lambda: choose(system, aim, block), iterate, polish, "LOBPCG")
 
 
-def _check_memory(needed: int, count: int) -> None:
+def _check_memory(needed: int) -> None:
     if needed > (free := free_memory()):
         raise SolverError(
-            f"{count} modes need {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. "
+            f"the modes need {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. "
             "Ask for fewer"
         )
 

@@ -21,15 +21,19 @@ RESERVED |= {"figure", "mesh", "mesh_figure", "provenance", "report", "solve", "
 RESERVED |= {"tables", "timing", "update_reference", "verify", "example1_errors", "example1_linf"}
 RESERVED |= {"example2_cvt", "example2_random"}
 
+WITH_BOTH = ("compare", "modes")  # the tasks that run the paper's stabilisation and the fitted one
+
 Config = dict[str, Any]
 
 _EMPTY = {"baseline": "none", "seed": 0, "rtol": 1e-9, "levels": {}}  # the start of `base: none`
 
 _LISTS = {"families", "meshes", "spaces", "orders", "h_nu", "timed", "boundary"}
+_LISTS |= {"vibration", "buckling"}
 _WORDS = {"base", "baseline", "task", "domain", "families", "form", "kind"}
 _WORDS |= {"spaces", "h_nu", "timed", "stabilisation", "solver"}
 _NUMBERS = {"format", "seed", "rtol", "orders", "stabilisation", "feature_angle", "levels"}
 _NUMBERS |= {"structured", "tetra", "cvt", "random", "thickness", "at", "u"}
+_NUMBERS |= {"vibration", "buckling"}
 
 
 class _Loader(yaml.SafeLoader):
@@ -128,8 +132,11 @@ def load(given: Config, folders: Sequence[Path] = (Path(),)) -> Config:
                 raise InputError("give families, or a list of mesh files as meshes")
             if example.get("task") != "compare" and {"known", "thickness"} & set(example):
                 raise InputError("known and thickness belong to the task compare")
-            if example.get("task") == "compare" and example.get("stabilisation") == "fitted":
-                raise InputError("compare runs fitted in any case: give the paper's factor or none")
+            if example.get("task") != "modes" and "eigenvalues" in example:
+                raise InputError("eigenvalues belongs to the task modes")
+            if example.get("task") in WITH_BOTH and example.get("stabilisation") == "fitted":
+                task = example["task"]
+                raise InputError(f"{task} runs fitted in any case: give the paper's factor or none")
             for family in example.get("families", []):
                 count = len(levels(config, example, family))
                 if not count:

@@ -8,7 +8,7 @@ from pathlib import Path
 from meshgen import InputError
 from meshgen.formats.reading import sources
 
-from .configuration import Config, levels
+from .configuration import WITH_BOTH, Config, levels
 
 # The examples that have figures of their own. Any other gets one under its name, except
 # example3.direct, which is there for its times.
@@ -21,11 +21,13 @@ FIGURES = {
     "example3": ["example3"],
     "fitted.errors": ["fitted.example1", "fitted.cube", "fitted.plate"],
     "estimate.ratios": ["estimate.mixed", "fitted.example1"],
+    "modes.orders": ["modes.cube"],
 }
 PARTS = {"example2": ["example2_cubes", "example2_as_printed"], "example3": ["example3.direct"]}
 STUDIES = ["order", "laplacian", "variable", "interpolation", "conditioning"]
-STUDIES += ["fitted.example1", "fitted.cube", "fitted.plate", "estimate.mixed"]
-GROUPS = {"fitted": "fitted.errors", "estimate": "estimate.ratios"}  # a target, and its figure
+STUDIES += ["fitted.example1", "fitted.cube", "fitted.plate", "estimate.mixed", "modes.cube"]
+# A target, and its figure.
+GROUPS = {"fitted": "fitted.errors", "estimate": "estimate.ratios", "modes": "modes.orders"}
 PAPER = ["example1", "example2", *PARTS["example2"], "example3", *PARTS["example3"]]
 SEEDS = 5  # of the target `seeds`
 
@@ -62,7 +64,7 @@ class Run:
         if any(isinstance(equation.get(c), str) for c in ("c1", "c2", "c3")):
             # A variable coefficient brings projections of its own, and so a far larger K.
             per_cell = 2 * per_cell + {2: 0.02, 3: 0.15, 4: 0.55, 5: 1.6, 6: 4}[order]
-        if self.spec["task"] == "compare" or self.spec["stabilisation"] == "fitted":
+        if self.spec["task"] in WITH_BOTH or self.spec["stabilisation"] == "fitted":
             per_cell *= 1.7  # half as many rows again in U, and so a larger K
         if self.spec["task"] == "condition" or self.spec.get("solver") == "direct":
             per_cell *= 1.2 * self.cells ** (1 / 3)  # the fill of a factorisation
@@ -84,12 +86,13 @@ def runs(config: Config, name: str, seed: int | None = None) -> list[Run]:
     ]
 
     keys = "exact", "f", "c1", "c2", "c3", "form", "boundary", "feature_angle"
+    options = "solver", "known", "thickness", "eigenvalues"
     common = {
         "task": example.get("task", "solve"),
         "problem": {key: example[key] for key in keys if key in example},
         "stabilisation": example.get("stabilisation", 1),
         "rtol": example.get("rtol", config["rtol"]),
-        **{key: example[key] for key in ("solver", "known", "thickness") if key in example},
+        **{key: example[key] for key in options if key in example},
     }
     result = []
     for mesh, timed in product(_meshes(config, example, seed), (True, False)):

@@ -13,8 +13,9 @@ from meshgen.tools.errors import InputError
 FORMAT = 1
 LINE = ["example", "family", "space", "order", "h_nu"]  # the rows that share these form a curve
 KEY = ["example", "family", "level", "space", "order", "h_nu"]
-COMPARED = ["stabilisation", "thickness"]  # what else tells apart the rows of the task compare
+COMPARED = ["stabilisation", "thickness"]  # what else tells apart the rows of compare and modes
 ERRORS = ["H2", "H1", "L2", "linf", "linf_grad"]
+SPECTRA = ["vibration", "buckling"]  # the errors of the task modes
 VALUES = ["cells", "dofs", "h", *ERRORS]  # what no machine changes
 FAMILIES = {"structured": "Structured", "tetra": "Tetra", "cvt": "CVT", "random": "Random"}
 
@@ -68,6 +69,6 @@ def with_orders(table: pd.DataFrame) -> pd.DataFrame:
     """With a column `order_H2` and so on: the slope against h from the level before."""
     table = table.copy()
     for _, line in table.groupby(LINE + [key for key in COMPARED if key in table]):
-        for error in (e for e in ERRORS if e in table):
+        for error in (e for e in ERRORS + SPECTRA if e in table):
             table.loc[line.sort_values("level").index[1:], f"order_{error}"] = slopes(line, error)
     return table

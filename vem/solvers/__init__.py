@@ -92,8 +92,7 @@ def solve_pencil(
 def _check_memory(needed: int) -> None:
     if needed > (free := free_memory()):
         raise SolverError(
-            f"the modes need {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. "
-            "Ask for fewer"
+            f"the modes need {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. Ask for fewer"
         )
 
 

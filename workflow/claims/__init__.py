@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from . import additions, beyond, paper
+from . import additions, beyond, modes, paper
 from .criteria import Claim
 
-CLAIMS: list[Claim] = [*paper.CLAIMS, *beyond.CLAIMS, *additions.CLAIMS]
+CLAIMS: list[Claim] = [*paper.CLAIMS, *beyond.CLAIMS, *additions.CLAIMS, *modes.CLAIMS]
 
 
 def judge(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -21,3 +21,4 @@ examples:
   fitted.cube: *few
   fitted.plate: {families: [structured], levels: [125]}
   estimate.mixed: {<<: *few, orders: [2, 3]}
+  modes.cube: {<<: *few, orders: [2, 3]}

@@ -17,6 +17,7 @@ $defs:
   rtol: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   data: {type: [number, string]}
   space: {enum: [c1, c0, c0-condensed, c0-serendipity]}
+  spectrum: {type: array, items: {type: number, minimum: 0}, contains: {exclusiveMinimum: 0}}
   levels:
     type: array
     minItems: 1
@@ -35,9 +36,12 @@ $defs:
     additionalProperties: false
     if: {required: [known]}
     then: {required: [f]}
-    else: {required: [exact]}
+    else:
+      if: {required: [task], properties: {task: {const: modes}}}
+      then: {required: [eigenvalues]}
+      else: {required: [exact]}
     properties:
-      task: {enum: [solve, interpolate, condition, compare]}
+      task: {enum: [solve, interpolate, condition, compare, modes]}
       domain: {enum: [cube, octahedron]}
       families:
         {type: array, minItems: 1, uniqueItems: true, items: {enum: [structured, tetra, cvt, random]}}
@@ -86,6 +90,13 @@ $defs:
         properties:
           at: {type: array, minItems: 3, maxItems: 3, items: {type: number}}
           u: {type: number, not: {const: 0}}
+      eigenvalues:
+        type: object
+        additionalProperties: false
+        minProperties: 1
+        properties:
+          vibration: {$ref: "#/$defs/spectrum"}
+          buckling: {$ref: "#/$defs/spectrum"}
       thickness: {type: array, minItems: 2, uniqueItems: true, items: {type: number, exclusiveMinimum: 0}}
       feature_angle: {type: number, minimum: 0, exclusiveMaximum: 90}
       rtol: {$ref: "#/$defs/rtol"}

@@ -1,4 +1,4 @@
-"""The figures of the task compare: the paper's stabilisation against ours, and the estimate."""
+"""The figures that set the paper's stabilisation against ours: errors, estimates, eigenvalues."""
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -7,8 +7,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ..claims.additions import TRUSTED
-from ..tables import FAMILIES, LINE
-from .style import COLOURS, LABELS, MARKERS, panels
+from ..tables import FAMILIES, LINE, SPECTRA
+from .style import COLOURS, LABELS, MARKERS, panels, reference
 
 _STABILISATIONS = {"paper": "the paper's", "fitted": "fitted"}
 _FAMILIES = {**FAMILIES, "files": "Meshes"}
@@ -22,7 +22,7 @@ def _look(family: str, stabilisation: str) -> dict:
 
 def _panel(axes: Axes, rows: pd.DataFrame, x: str, y: str, title: str) -> None:
     keys = [*LINE, "stabilisation", "level" if x == "thickness" else "thickness"]
-    for key, curve in rows.groupby(keys, sort=False):
+    for key, curve in rows.groupby([key for key in keys if key in rows], sort=False):
         look = _look(curve.family.iloc[0], curve.stabilisation.iloc[0])
         name = " ".join(map(str, key))
         axes.loglog(curve[x], curve[y].clip(lower=1e-17), gid=name, **look)
@@ -73,6 +73,21 @@ def estimates(table: pd.DataFrame) -> Figure:
         panel.set_yticks([TRUSTED.low, 1, TRUSTED.high])
         panel.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         panel.label_outer()
+    return _with_legend(figure, table)
+
+
+def spectra(table: pd.DataFrame) -> Figure:
+    """A row for each kind of mode, and a column for each order."""
+    kinds, orders = table.columns.intersection(SPECTRA), table.groupby("order")
+    figure, axes = panels(len(orders), len(kinds), legends=False)
+    grid = [(kind, *group) for kind in kinds for group in orders]
+    for panel, (kind, k, rows) in zip(axes, grid, strict=True):
+        _panel(panel, rows, "h", kind, f"$k$ = {k}" if kind == kinds[0] else "")
+        gain = 0 if (rows.space == "c1").all() else 2  # a C⁰ space has the order 2k
+        reference(panel, rows, "h", kind, float(2 * (rows.order.max() - 1) + gain), terse=False)
+        panel.margins(y=0.1)
+        if k > table.order.min():
+            panel.set_ylabel("")
     return _with_legend(figure, table)
 
 

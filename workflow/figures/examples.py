@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..tables import FAMILIES
+from ..tables import FAMILIES, SPECTRA
 from . import comparisons
 from .style import convergence, panels
 
@@ -119,6 +119,8 @@ def draw(name: str, table: pd.DataFrame) -> Figure:
         return _SPECIAL[name](table)
     if "scaled" in table:
         return _conditioning(table)
+    if set(SPECTRA) & set(table):
+        return comparisons.spectra(table)
     if "stabilisation" in table:
         return comparisons.general(table)
     k = table.order.min()

@@ -51,6 +51,8 @@ LABELS = {
     "thickness": "thickness",
     "point_error": "relative error at the point",
     "estimate": "estimated error",
+    "vibration": "error of the vibration eigenvalues",
+    "buckling": "error of the buckling eigenvalues",
     "ratio": "estimate / true error",
 }
 NO_CURVE = Line2D([], [])
@@ -93,7 +95,7 @@ def convergence(
         )
     groups = np.array_split(np.arange(len(curves)), len(references)) if references else []
     for slope, group in zip(references, groups, strict=True):
-        _reference(
+        reference(
             axes, pd.concat([[*curves.values()][i] for i in group]), x, y, slope, len(groups) > 1
         )
     axes.margins(y=0.08)  # room for the label of a slope
@@ -111,7 +113,7 @@ def convergence(
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.19), title=title)
 
 
-def _reference(axes: Axes, points: pd.DataFrame, x: str, y: str, slope: float, terse: bool) -> None:
+def reference(axes: Axes, points: pd.DataFrame, x: str, y: str, slope: float, terse: bool) -> None:
     """A short line of the given slope, just below the fine end of the curves."""
     low, high = points[x].min(), points[x].max()
     ends = low * (high / low) ** np.array([0.08, 0.3] if slope > 0 else [0.7, 0.92])

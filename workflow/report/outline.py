@@ -106,4 +106,16 @@ STUDIES = [
         "estimate.mixed",
         "The error estimate",
     ),
+    Exhibit(
+        {
+            "modes.orders": (
+                "",
+                "The largest relative error of the known eigenvalues. With the fitted "
+                "stabilisation it is so small that it changes sign, which makes its steps uneven.",
+            )
+        },
+        ["beyond-modes-"],
+        "modes.cube",
+        "Vibration and buckling",
+    ),
 ]

@@ -67,6 +67,21 @@ def _comparison(
     return rows
 
 
+def _spectra(
+    modes: Callable[[float | str, int, str], vem.Modes], factor: float | str, known: Row
+) -> list[Row]:
+    """For each stabilisation and kind, the largest relative error of the `known` eigenvalues."""
+    rows = []
+    for name, stabilisation in ("paper", factor), ("fitted", "fitted"):
+        row: Row = {"stabilisation": name}
+        for kind, values in known.items():
+            found, exact = modes(stabilisation, len(values), kind), np.sort(values)
+            errors = found.eigenvalues[exact > 0] / exact[exact > 0] - 1
+            row |= {**found[0].space.summary(), kind: float(np.abs(errors).max())}
+        rows.append(row)
+    return rows
+
+
 def record(
     mesh: Mesh,
     name: str,
@@ -80,6 +95,7 @@ def record(
     solver: str = "cg",
     known: Row | None = None,
     thickness: Sequence[float] = (1,),
+    eigenvalues: Row | None = None,
 ) -> None:
     """`problem` holds the arguments of a `vem.Problem`, and a variant those of `named_space`."""
     stated = _problem(**problem)
@@ -91,6 +107,11 @@ def record(
         def solve_on(cells: Mesh, choice: float | str) -> vem.Solution:
             return vem.solve(stated, space_on(cells, choice), solver, rtol)
 
+        def modes_of(choice: float | str, count: int, kind: str) -> vem.Modes:
+            return vem.modes(stated, space_on(mesh, choice), count, kind, solver, rtol, check=False)
+
+        if eigenvalues:
+            return _spectra(modes_of, stabilisation, eigenvalues)
         if task == "compare":
             return _comparison(solve_on, mesh, stabilisation, known, thickness)
         if task == "condition":

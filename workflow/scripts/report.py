@@ -41,12 +41,16 @@ def _setup(example: Record) -> dict[str, str]:
             key: example[key] for key in ("c1", "c2", "c3", "f") if key in example
         }
         values = ", ".join(f"{key} = {value}" for key, value in data.items())
-        facts["Equation"] = f"{leading} − ∇·(c2 ∇u) + c3 u = f, with {values}"
+        sides = {"vibration": "λ u", "buckling": "−λ Δu"}
+        right = " or ".join(sides[kind] for kind in example.get("eigenvalues", {})) or "f"
+        facts["Equation"] = f"{leading} − ∇·(c2 ∇u) + c3 u = {right}, with {values}"
         default = [{"kind": "value" if data["c1"] == 0 else "clamped"}]
         conditions = enumerate(example.get("boundary") or default)
         facts["Boundary"] = "; ".join(_condition(table, i > 0) for i, table in conditions)
     if task != "condition" and "exact" in example:
         facts["Solution"] = f"u = {example['exact']}"
+    for kind, known in example.get("eigenvalues", {}).items():
+        facts[kind.capitalize()] = "λ = " + ", ".join(f"{value:.7g}" for value in known)
     if "stabilisation" in example:
         facts["Stabilisation"] = str(example["stabilisation"])
     meshes = [Path(path).name for path in example.get("meshes", [])]

@@ -67,6 +67,13 @@ def stabilised(mesh: str, stabilisation: float | str) -> Result:
     return {**found, "t_estimate": perf_counter() - start, "total": total}
 
 
+def modes(mesh: str) -> Result:
+    """Ten vibration modes of Example 1's operator, as `vem modes` finds them, less the notices."""
+    space = vem.C1Space(meshgen.read(mesh), stabilisation="fitted")
+    found = vem.modes(_example(1), space, 10, check=False).statistics
+    return {**found, "total": found["t_assembly"] + found["t_solve"]}
+
+
 def _pyamg(system: vem.System) -> Result:
     """Aggregation on 4 × 4 blocks with the quadratics as candidates. Forming the matrix is free.
 
@@ -177,7 +184,7 @@ def start_up(mesh: str) -> Result:
 
 def main(name: str, **arguments: Any) -> None:
     contestants: list[Any] = [sines, cvt, lloyd_steps, polydim_cvt, c0_errors, paper, start_up]
-    solving: list[Any] = [assembly, solve, stabilised, race.race, race.same_mesh]
+    solving: list[Any] = [assembly, solve, stabilised, modes, race.race, race.same_mesh]
     solving += [solvers.steps, solvers.auto]
     measure = {f.__name__: f for f in [*contestants, *solving]}[name]
     if measure in solving:

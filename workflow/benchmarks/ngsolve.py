@@ -33,7 +33,9 @@ def _mesh(cells: Cells) -> Any:
     return ng.Mesh(mesh)
 
 
-def interior_penalty(cells: Cells, order: int, fewer_points: bool) -> Callable[[], Answer]:
+def interior_penalty(
+    cells: Cells, question: str, order: int, fewer_points: bool
+) -> Callable[[], Answer]:
     """With static condensation and its sparse Cholesky. `fewer_points` lowers the rules by two."""
     mesh = _mesh(cells)
 
@@ -52,12 +54,34 @@ def interior_penalty(cells: Cells, order: int, fewer_points: bool) -> Callable[[
         form += ng.InnerProduct(hessian_u, hessian_v).Compile() * ng.dx(bonus_intorder=bonus)
         form += on_faces.Compile() * ng.dx(element_boundary=True, bonus_intorder=bonus)
         form.Assemble()
+        factors = form.mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky")
         load, found = ng.LinearForm(v * ng.dx).Assemble().vec, ng.GridFunction(space)
-        load.data += form.harmonic_extension_trans * load
-        found.vec.data = form.mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky") * load
-        found.vec.data += form.harmonic_extension * found.vec
-        found.vec.data += form.inner_solve * load
+
+        def solve() -> None:
+            load.data += form.harmonic_extension_trans * load
+            found.vec.data = factors * load
+            found.vec.data += form.harmonic_extension * found.vec
+            found.vec.data += form.inner_solve * load
+
+        solve()
+        if question == "eigenvalue":
+            mass = ng.BilinearForm(u * v * ng.dx, nonassemble=True)
+            return (_inverse_iteration(solve, mass, load, found.vec),)
         solution = found.components[0]
         return solution(mesh(0.5, 0.5, 0.5)), ng.Integrate(solution, mesh, order=order)
 
     return answer
+
+
+def _inverse_iteration(solve: Callable[[], None], mass: Any, load: Any, x: Any) -> float:
+    """λ₁ to about 1e-5, or NaN. `solve` puts the response to the `load` into x."""
+    value, before = np.inf, x.CreateVector()
+    for _ in range(20):
+        mass.Apply(x, load)
+        before.data = load
+        norm = ng.InnerProduct(load, x)
+        solve()
+        last, value = value, norm / ng.InnerProduct(before, x)
+        if abs(last / value - 1) < 1e-4:
+            return value
+    return np.nan

@@ -1,4 +1,4 @@
-"""The time to a given accuracy on the clamped cube with f = 1, at each side's best."""
+"""The time to a given accuracy on the clamped cube, at each side's best."""
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
@@ -14,11 +14,12 @@ from meshgen.tools.arrays import Array
 from vem.spaces import Element
 from vem.spaces.space import CELL, ORDERS
 
-CENTRE, INTEGRAL = 8.4585482e-4, 1.5977668e-4  # by Legendre–Galerkin
+# By Legendre–Galerkin. The deflection is u at the centre and ∫u, for f = 1.
+EXACT = {"deflection": (8.4585482e-4, 1.5977668e-4), "eigenvalue": (2365.566557,)}
 GOALS = {"1 %": 1e-2, "0.1 %": 1e-3}
 
-Answer = tuple[float, float]  # u at the centre, and ∫u
-Method = Callable[["Cells"], Callable[[], Answer]]  # builds its own mesh, which is not timed
+Answer = tuple[float, ...]  # to one of the questions in EXACT
+Method = Callable[["Cells", str], Callable[[], Answer]]  # builds its own mesh, which is not timed
 
 
 class Cells(NamedTuple):
@@ -49,7 +50,7 @@ def _ladder(kind: str) -> list[Cells]:
     return sorted([*ours, *map(netgen_tetrahedra, (1, 0.4, 0.25))], key=lambda cells: cells.size)
 
 
-def _ours(cells: Cells, order: int) -> Callable[[], Answer]:
+def _ours(cells: Cells, question: str, order: int) -> Callable[[], Answer]:
     if cells.n:
         mesh = meshgen.structured(meshgen.unit_cube(), cells.size)
     else:
@@ -58,10 +59,19 @@ def _ours(cells: Cells, order: int) -> Callable[[], Answer]:
 
     def answer() -> Answer:
         space = vem.C1Space(mesh, order, stabilisation="fitted")
+        if question == "eigenvalue":
+            return (_lowest(space),)
         solution = vem.solve(vem.Problem(1), space, check=False)
         return float(solution.evaluate([0.5] * 3)), _integral(solution)
 
     return answer
+
+
+def _lowest(space: vem.C1Space) -> float:
+    try:
+        return float(vem.modes(vem.Problem(), space, 1, check=False).eigenvalues[0])
+    except meshgen.InputError:  # the clamp leaves the coarsest meshes no unknown
+        return np.nan
 
 
 def _integral(solution: vem.Solution) -> float:
@@ -88,16 +98,16 @@ def _methods(who: str) -> Iterator[tuple[int, Method]]:
             yield order, partial(interior_penalty, order=order, fewer_points=fewer_points)
 
 
-def _timed(method: Method, cells: Cells) -> dict[str, float]:
-    answer = method(cells)
+def _timed(method: Method, cells: Cells, question: str = "deflection") -> dict[str, float]:
+    answer = method(cells, question)
     start = perf_counter()
-    centre, integral = answer()
+    found = answer()
     seconds = perf_counter() - start
-    error = np.abs([centre / CENTRE - 1, integral / INTEGRAL - 1]).max()
+    error = np.abs(np.divide(found, EXACT[question]) - 1).max()
     return {"cells": cells.size, "seconds": seconds, "error": float(np.nan_to_num(error, nan=1))}
 
 
-def race(who: str, kind: str) -> dict[str, Any]:
+def race(who: str, kind: str, question: str = "deflection") -> dict[str, Any]:
     """Every order goes up the ladder, until the next mesh is too slow to win."""
     points: list[dict[str, float]] = []
 
@@ -105,10 +115,10 @@ def race(who: str, kind: str) -> dict[str, Any]:
         reached = [point for point in points if point["error"] <= goal]
         return min(reached, key=lambda point: point["seconds"], default={"seconds": np.inf})
 
-    _timed([*_methods(who)][-1][1], _ladder(kind)[1])  # the first use of any code is slow
+    _timed([*_methods(who)][-1][1], _ladder(kind)[1], question)  # any code is slow at first
     for order, method in _methods(who):
         for cells in _ladder(kind):
-            points.append({"order": order, **_timed(method, cells)})
+            points.append({"order": order, **_timed(method, cells, question)})
             if points[-1]["seconds"] > 0.8 * best(min(GOALS.values()))["seconds"]:
                 break
     winners = {name: best(goal) for name, goal in GOALS.items()}

@@ -52,11 +52,11 @@ def _errors(found: dict[str, Any]) -> pd.DataFrame:
     return table.drop(columns=["family", "h"])
 
 
-def _winners(repeats: list[dict[str, Any]]) -> pd.DataFrame:
+def _winners(repeats: list[dict[str, Any]], goals: list[str], of: str = "") -> pd.DataFrame:
     """The mesh and order of each side's fastest run."""
     rows = []
-    for kind, goal in product(KINDS, ("1 %", "0.1 %")):
-        row = {"goal": f"{goal}, {kind}"}
+    for kind, goal in product(KINDS, goals):
+        row = {"goal": f"{of}{goal}, {kind}"}
         for who in SIDES:
             runs = [found[f"{who} {kind}.winners"][goal] for found in repeats]
             fastest = min(runs, key=lambda run: run["seconds"])
@@ -83,7 +83,8 @@ def main(inputs: list[str], output: str, plot: str) -> None:
     description = machine.sentence(results["assembly"]["machine"])
     steps, auto, errors = (results[name]["repeats"][0] for name in ("steps", "auto", "c0_errors"))
     details = [
-        _winners(results["ngsolve"]["repeats"]),
+        _winners(results["ngsolve"]["repeats"], ["1 %", "0.1 %"]),
+        _winners(results["ngsolve_modes"]["repeats"], ["0.1 %"], "λ₁ to "),
         _growth(steps["ours.families"]),
         pd.DataFrame(steps["ours.hard"]),
         pd.DataFrame(auto["ours.rows"]).round(2),

@@ -60,13 +60,15 @@ def _scaling(small: int) -> Benchmark:
 KINDS = "grids", "tetrahedra"
 SIDES = "ngsolve", "ours"
 
+
+def _races(question: str) -> dict[str, dict[str, str | int]]:
+    common: dict[str, str | int] = {"name": "race", "question": question, "threads": 1}
+    return {f"{who} {kind}": common | {"who": who, "kind": kind} for kind in KINDS for who in SIDES}
+
+
 BENCHMARKS = {
     "ngsolve": Benchmark(
-        {
-            f"{who} {kind}": {"name": "race", "who": who, "kind": kind, "threads": 1}
-            for kind in KINDS
-            for who in SIDES
-        },
+        _races(question="deflection"),
         [
             Figure(
                 f"Clamped cube to {goal}, {kind}: NGSolve over ours (s)",
@@ -93,6 +95,36 @@ BENCHMARKS = {
         ],
         repeats=3,
         memory=2000,
+    ),
+    "ngsolve_modes": Benchmark(
+        _races(question="eigenvalue"),
+        [
+            Figure(
+                f"Clamped cube, λ₁ to 0.1 %, {kind}: NGSolve over ours (s)",
+                f"ngsolve {kind}.0.1 %",
+                f"ours {kind}.0.1 %",
+            )
+            for kind in KINDS
+        ],
+        repeats=3,
+        memory=2000,
+    ),
+    "modes": Benchmark(
+        {
+            "solve": _stabilised("fitted"),
+            "modes": {"name": "modes", "mesh": mesh("random", 8000), "threads": 2},
+        },
+        [
+            Figure(
+                "Random 8000: ten modes over one solve (s)",
+                "modes.total",
+                "solve.total",
+                at_most=30,
+            ),
+            Figure("Random 8000, ten modes: peak memory (MB)", "modes.MB", at_most=3e9 / 2**20),
+        ],
+        repeats=3,
+        memory=3000,
     ),
     "auto": Benchmark(
         {"ours": {"name": "auto", "threads": 1}},

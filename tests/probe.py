@@ -31,5 +31,9 @@ for family, k in product(FAMILIES, [2, 3, 4]):
     fitted = vem.solve(plate, vem.C1Space(mesh, k, stabilisation="fitted"))
     arrays[f"{family}: fitted dofs of order {k}"] = fitted.x
     arrays[f"{family}: indicators of order {k}"] = fitted.estimate().indicators
+for solver in "direct", "cg":  # cubes have multiple eigenvalues, whose modes are a choice
+    space = vem.C1Space(meshgen.box((1, 1, 1), (5, 5, 5)), stabilisation="fitted")
+    modes = vem.modes(vem.Problem(), space, 9, solver=solver, rtol=1e-10, check=False)
+    arrays[f"dofs of the modes by {solver}"] = np.array([mode.x for mode in modes])
 np.savez(sys.argv[1], **arrays)
 print(machine.describe()["BLAS"])

@@ -109,11 +109,12 @@ class Modes(Sequence[Solution]):
         """What spoils the first elastic mode spoils the others too."""
         for first in self[len(self.rigid) :][:1]:
             if first.problem and first._survey:
-                soft = [*self._soft_stabilisation(first.space, first.problem)]
+                limit = max(EXCESS, first._survey.excess)  # it can be stiff in other ways
+                soft = [*self._soft_stabilisation(first.space, first.problem, limit)]
                 yield from soft or stiff_stabilisation(first.problem, first._survey)
                 yield from in_the_mesh(first.space, first.problem, first._survey)
 
-    def _soft_stabilisation(self, space: Space, problem: Problem) -> Iterator[str]:
+    def _soft_stabilisation(self, space: Space, problem: Problem, limit: float) -> Iterator[str]:
         """The estimate sees only the projections, so it misses a mode that is rough beside them."""
         if space.stabilisation == FITTED:
             return
@@ -126,7 +127,7 @@ class Modes(Sequence[Solution]):
             return np.array([mode.x @ (A @ mode.x) for mode in self[first:]])
 
         lacking = (energies(FITTED) - energies(space.stabilisation)) / self.eigenvalues[first:]
-        for i in np.flatnonzero(lacking > EXCESS)[:1]:
+        for i in np.flatnonzero(lacking > limit)[:1]:
             yield (
                 "the paper's stabilisation is too soft for this mesh, so eigenvalues are too low "
                 f"or spurious: the fitted one gives mode {first + i + 1} {1 + lacking[i]:.2f} "

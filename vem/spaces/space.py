@@ -75,7 +75,8 @@ class Space(ABC):
             raise InputError(
                 f"the stabilisation factor must be positive, not {shown(stabilisation)}"
             )
-        self.mesh, self.order, self.stabilisation = mesh, int(order), stabilisation
+        self.mesh, self.order = mesh, int(order)
+        self.stabilisation: float | str = stabilisation
         self.entities = len(mesh.vertices), len(mesh.edges), len(mesh.faces), len(mesh.cells)
 
     def __repr__(self) -> str:

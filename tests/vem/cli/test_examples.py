@@ -21,6 +21,8 @@ KNOWN = {
     "insulated": 1 / 8,
     "measured": 1 - np.log(2),
 }
+# A mode's number, its eigenvalue, and the relative error that the manual promises.
+MODES = {"chladni": (6, 4.730040745**4, 1e-3), "buckling_ball": (1, 4.493409458**2, 0.02)}
 BALLS = "clamped_ball", "supported_ball", "point_load"
 
 
@@ -38,10 +40,19 @@ def test_an_example_gives_its_known_value(name, tmp_path, vem_json, caplog):
     assert not caplog.text
 
 
+@pytest.mark.parametrize("name", MODES)
+def test_an_example_gives_its_known_eigenvalue(name, tmp_path, vem_json, caplog):
+    number, known, tolerance = MODES[name]
+    assert main(["examples", name, "-d", str(tmp_path)]) == 0
+    result = vem_json("modes", tmp_path / f"{name}.toml")
+    assert result["eigenvalues"][number - 1] == pytest.approx(known, rel=tolerance)
+    assert not caplog.text
+
+
 def test_each_example_is_listed_short_tested_and_pictured(capsys):
     assert main(["examples"]) == 0
     listing, page = capsys.readouterr().out, (ROOT / "docs/gallery.md").read_text("utf-8")
-    assert set(gallery()) == {*KNOWN, "study"}  # tests/workflow runs the study
+    assert set(gallery()) == {*KNOWN, *MODES, "study"}  # tests/workflow runs the study
     for name, file in gallery().items():
         assert f"\n{name} " in f"\n{listing}" and len(file.read_bytes().splitlines()) <= 35
         assert f"(gallery/{name}.png)" in page and (ROOT / f"docs/gallery/{name}.png").is_file()

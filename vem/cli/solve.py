@@ -51,12 +51,12 @@ def _settings(args: Namespace) -> settings.Settings:
         if value is not None:
             with place(flag):
                 given["output"][key] = settings.SECTIONS["output"][key](value)
-    if ("line" in given["output"]) != bool({"csv", "line_plot"} & set(given["output"])):
-        raise InputError("a line and a file for it, csv or line_plot, must be given together")
     return given
 
 
 def _check_places(output: settings.Settings, mesh: Mesh) -> None:
+    if ("line" in output) != bool({"csv", "line_plot"} & set(output)):
+        raise InputError("a line and a file for it, csv or line_plot, must be given together")
     locator = Locator(mesh)
     find_cells(locator, np.reshape(output.get("points", []), (-1, 3)))
     if "line" in output:
@@ -103,6 +103,8 @@ def run(args: Namespace) -> None:
         flags.check_files(given, args.input)
         mesh = case.mesh_of(given)
         problem, space = case.problem_of(given, mesh), case.space_of(given, mesh)
+        if given["modes"] and not problem.has_load:
+            raise InputError("it asks for modes and has no load: run vem modes, or give f")
         _check_places(given["output"], mesh)
 
         solution = solve(problem, space, method, rtol)

@@ -66,7 +66,8 @@ def test_the_table_names_the_rigid_modes_and_gives_frequencies(capsys):
     assert (2 * np.pi * frequency) ** 2 == pytest.approx(value, rel=1e-4)
 
 
-def test_a_static_problem_keeps_its_files(folder, vem_json, caplog):
+def test_the_two_commands_share_a_file(folder, vem_json, refused, caplog):
+    assert "run vem modes" in refused("solve", "p.toml")
     (folder / "p.toml").write_text(PROBLEM.replace("[equation]", "[equation]\nf = 1"))
     vem_json("modes", "p.toml")
     assert not (folder / "modes.vtu").exists() and "left to vem solve" in caplog.text

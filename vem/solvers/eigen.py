@@ -141,11 +141,13 @@ def converge(
             bar.set_postfix_str(f"residual {worst:.1e}, goal {rtol:.0e}", refresh=False)
 
             # LOBPCG has one tolerance for the Euclidean norms of all residuals, and returns the
-            # iterate with their least sum. So spare vectors that lag behind have to rest.
+            # iterate with their least sum. So spare vectors that lag behind have to rest, but only
+            # once they are surely apart: else their errors stall the others.
             lengths = np.linalg.norm(r, axis=0)
             goal = (lengths * rtol / residuals)[wanted & (residuals > rtol)].min() / 3
             lag = lengths[~wanted].sum() > lengths[wanted].sum()
-            rests = ~wanted & (lag and residuals.max() < ROUGH)
+            apart = (residuals < 1 - mu / mu[wanted][-1])[~wanted].all()
+            rests = ~wanted & (lag and apart and residuals.max() < ROUGH)
             moving = y[:, ~rests]
             if mu[-1] > (1 - GAP) * mu[wanted][-1] and len(mu) + 3 <= room:
                 moving = np.hstack([moving, smooth_vectors(pencil, inverse, 3, len(history))])

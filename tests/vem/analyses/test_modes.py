@@ -222,6 +222,17 @@ def test_every_solver_finds_every_copy_and_the_same_shapes(kind):
             assert mode.x == pytest.approx(expected.x, abs=1e-6)
 
 
+@pytest.mark.parametrize("count", [2, 3, 5, 6])
+def test_the_block_method_converges_when_the_count_ends_inside_a_cluster(count):
+    """The mesh splits the triple eigenvalues by about 1e-4."""
+    problem = vem.Problem(c1=0, c2=1, boundary=[vem.Condition("free")])
+    space = vem.C0Space(mesh("cvt", 125, "cube"), stabilisation="fitted")
+    block, lanczos = (
+        vem.modes(problem, space, count, solver=s, check=False) for s in ("cg", "direct")
+    )
+    assert block.eigenvalues == pytest.approx(lanczos.eigenvalues, rel=1e-9)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_modes_depend_neither_on_numbers_nor_on_units(seed):
     cells, kind = mesh(FAMILIES[seed + 1], 30, "cube"), KINDS[seed % 2]

@@ -66,8 +66,12 @@ class Run:
             per_cell = 2 * per_cell + {2: 0.02, 3: 0.15, 4: 0.55, 5: 1.6, 6: 4}[order]
         if self.spec["task"] in WITH_BOTH or self.spec["stabilisation"] == "fitted":
             per_cell *= 1.7  # half as many rows again in U, and so a larger K
-        if self.spec["task"] == "condition" or self.spec.get("solver") == "direct":
-            per_cell *= 1.2 * self.cells ** (1 / 3)  # the fill of a factorisation
+        factorises = self.spec["task"] == "condition" or self.spec.get("solver") == "direct"
+        fill = 1.2 * self.cells ** (1 / 3) if factorises else 1
+        if self.spec["task"] == "modes":
+            # B and the block are as large as the operator, which at high orders rivals the factors.
+            per_cell, fill = 2 * per_cell, max(1, fill / (order - 1) ** 2)
+        per_cell *= fill
         return round(450 + per_cell * self.cells)
 
 

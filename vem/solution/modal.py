@@ -107,27 +107,30 @@ class Modes(Sequence[Solution]):
 
     def _causes(self) -> Iterator[str]:
         """What spoils the first elastic mode spoils the others too."""
-        for first in self[len(self.rigid) :][:1]:
-            if first.problem and first._survey:
-                limit = max(EXCESS, first._survey.excess)  # it can be stiff in other ways
-                soft = [*self._soft_stabilisation(first.space, first.problem, limit)]
-                yield from soft or stiff_stabilisation(first.problem, first._survey)
-                yield from in_the_mesh(first.space, first.problem, first._survey)
+        if len(self) == len(self.rigid):
+            return
+        first = self[len(self.rigid)]
+        if (problem := first.problem) and (survey := first._survey):
+            limit = max(EXCESS, survey.excess)  # it can be stiff in other ways
+            soft = [*self._soft_stabilisation(first.space, problem, limit)]
+            yield from soft or stiff_stabilisation(problem, survey)
+            yield from in_the_mesh(first.space, problem, survey)
 
     def _soft_stabilisation(self, space: Space, problem: Problem, limit: float) -> Iterator[str]:
         """The estimate sees only the projections, so it misses a mode that is rough beside them."""
         if space.stabilisation == FITTED:
             return
-        first = len(self.rigid)
+        first, equation = len(self.rigid), problem.equation.on(space.mesh)
 
         def energies(stabilisation: float | str) -> Array:
             other = space.uncondensed()
             other.stabilisation = stabilisation
-            A = Operator(space.size, matrices_of(other, problem.equation.on(space.mesh)))
+            A = Operator(space.size, matrices_of(other, equation))
             return np.array([mode.x @ (A @ mode.x) for mode in self[first:]])
 
         lacking = (energies(FITTED) - energies(space.stabilisation)) / self.eigenvalues[first:]
-        for i in np.flatnonzero(lacking > limit)[:1]:
+        if lacking.max() > limit:
+            i = np.argmax(lacking > limit)
             yield (
                 "the paper's stabilisation is too soft for this mesh, so eigenvalues are too low "
                 f"or spurious: the fitted one gives mode {first + i + 1} {1 + lacking[i]:.2f} "

@@ -83,8 +83,9 @@ def spectra(table: pd.DataFrame) -> Figure:
     grid = [(kind, *group) for kind in kinds for group in orders]
     for panel, (kind, k, rows) in zip(axes, grid, strict=True):
         _panel(panel, rows, "h", kind, f"$k$ = {k}" if kind == kinds[0] else "")
-        gain = 0 if (rows.space == "c1").all() else 2  # a C⁰ space has the order 2k
-        reference(panel, rows, "h", kind, float(2 * (rows.order.max() - 1) + gain), terse=False)
+        degree = rows.order.iloc[0]
+        slope = 2 * (degree - 1 if (rows.space == "c1").all() else degree)
+        reference(panel, rows, "h", kind, float(slope), terse=False)
         panel.margins(y=0.1)
         if k > table.order.min():
             panel.set_ylabel("")

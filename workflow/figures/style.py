@@ -51,8 +51,8 @@ LABELS = {
     "thickness": "thickness",
     "point_error": "relative error at the point",
     "estimate": "estimated error",
-    "vibration": "error of the vibration eigenvalues",
-    "buckling": "error of the buckling eigenvalues",
+    "vibration": r"relative error of $\lambda$, vibration",
+    "buckling": r"relative error of $\lambda$, buckling",
     "ratio": "estimate / true error",
 }
 NO_CURVE = Line2D([], [])

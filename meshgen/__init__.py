@@ -9,6 +9,7 @@ from .generators.tetra import tetra
 from .generators.voronoi import cvt, random_voronoi, voronoi
 from .mesh import Mesh
 from .quality import summary
+from .refinement import refine
 from .tools.errors import InputError, MeshError
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "generate",
     "random_voronoi",
     "read",
+    "refine",
     "structured",
     "summary",
     "tetra",

@@ -90,6 +90,8 @@ class Mesh:
                 raise MeshError(f"the face at {point(centroids[areas.argmin()])} has no area")
         at_vertices = {name: values[joined.origin] for name, values in at_vertices.items()}
         named, two_sided = _renumbered(joined, outside, inside), joined.two_sided
+        given = np.empty(len(loops), np.int64)
+        given[joined.number[joined.number >= 0]] = np.flatnonzero(joined.number >= 0)
 
         warped = _warped(x, loops, area_vectors, blur, edge)
         self.warped_faces = int(warped.sum())
@@ -101,6 +103,7 @@ class Mesh:
             sides = Ragged(pieces.values, pieces.offsets[sides.offsets])
             named = {name: children.take(ids).values for name, ids in named.items()}
             two_sided = children.take(two_sided).values
+            given = given[children.rows[np.argsort(children.values)]]
             area_vectors, centroids = geometry.face_measures(x, loops)
 
         edges, face_edges = topology.find_edges(loops, len(x))
@@ -120,6 +123,7 @@ class Mesh:
         self.face_edges = _frozen(
             loops.holding(np.where(inward[loops.rows], backwards, face_edges.values))
         )
+        self._given_faces = _frozen(given)  # the one that each face is, or is a part of
         self.cells = _frozen(sides)
         self.face_cells = _frozen(face_cells)
         self.boundary_faces = _frozen(np.flatnonzero(outer))

@@ -1,7 +1,9 @@
 """Loops compiled by Numba, for what array code would do in many small passes."""
 
 import hashlib
+import inspect
 import logging
+import sys
 from collections.abc import Callable
 from functools import cache, wraps
 from threading import Lock
@@ -11,10 +13,12 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 Loop = TypeVar("Loop", bound=Callable[..., None])
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 log = logging.getLogger("meshgen")
 
 _compiling = Lock()
+_routines: list[Any] = []
 
 
 def kernel(loop: Loop) -> Loop:
@@ -23,22 +27,37 @@ def kernel(loop: Loop) -> Loop:
     It takes arrays and numbers, and writes only to its last argument, a contiguous array. It
     runs without the interpreter's lock, checks no bounds, and may reorder its sums.
     """
-    variants: dict[tuple[Any, ...], Callable[..., None]] = {}
+    return _on_first_call(loop, is_kernel=True)
 
-    @wraps(loop)
-    def call(*arguments: Any) -> None:
-        *inputs, out = arguments
-        inputs = [np.ascontiguousarray(a) if isinstance(a, np.ndarray) else a for a in inputs]
+
+def program(function: Function) -> Function:
+    """As `kernel`, but it returns new arrays, may call `routine`s, and rounds as Python would."""
+    return _on_first_call(function, is_kernel=False)
+
+
+def routine(function: Function) -> Function:
+    """A plain function that is compiled into the programs that call it."""
+    _routines.append(function)
+    return function
+
+
+def _on_first_call(function: Function, is_kernel: bool) -> Function:
+    variants: dict[tuple[Any, ...], Callable[..., Any]] = {}
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        inputs, out = (arguments[:-1], arguments[-1:]) if is_kernel else (arguments, ())
+        inputs = tuple(np.ascontiguousarray(a) if isinstance(a, np.ndarray) else a for a in inputs)
         key = tuple((a.dtype, a.ndim) if isinstance(a, np.ndarray) else type(a) for a in arguments)
         if key not in variants:
             with _compiling:
-                variants[key] = variants.get(key) or _compile(loop, inputs, out)
-        variants[key](*inputs, out)
+                variants[key] = variants.get(key) or _compile(function, inputs, out)
+        return variants[key](*inputs, *out)
 
-    return cast(Loop, call)
+    return cast(Function, call)
 
 
-def _compile(loop: Any, inputs: list[Any], out: Any) -> Callable[..., None]:
+def _compile(function: Any, inputs: tuple[Any, ...], out: tuple[Any, ...]) -> Callable[..., Any]:
     import numba  # it takes as long as all our other imports, so only a solve pays for it
     from llvmlite import binding
 
@@ -47,20 +66,33 @@ def _compile(loop: Any, inputs: list[Any], out: Any) -> Callable[..., None]:
             return numba.types.Array(numba.from_dtype(a.dtype), a.ndim, "C", readonly=readonly)
         return numba.typeof(a)
 
-    signature = (*(type_of(a, readonly=True) for a in inputs), type_of(out, readonly=False))
+    signature = (*(type_of(a, True) for a in inputs), *(type_of(a, False) for a in out))
     # Numba numbers the variants of a function as they come, so two first runs at once could
     # exchange theirs. A name for each signature and processor gives each its own files.
-    variant = signature, binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
-    own = FunctionType(loop.__code__, loop.__globals__)
+    variant = [signature, binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()]
+    options: Any = {"nogil": True, "error_model": "numpy"}
+    if out:
+        options["fastmath"] = {"reassoc", "contract"}
+    else:  # the cache would notice a change only in the program's own file
+        variant += map(_introduce, _routines)
+    own = FunctionType(function.__code__, function.__globals__)
     own.__qualname__ += "_" + hashlib.sha256(repr(variant).encode()).hexdigest()[:8]
 
-    options: Any = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
     try:
         return numba.njit(signature, cache=True, **options)(own)
     except Exception:  # no folder takes the cache, or it is damaged; any other fault comes again
         compiled = numba.njit(signature, **options)(own)
         _report_no_cache()
         return compiled
+
+
+@cache
+def _introduce(function: Any) -> str:
+    """Make a routine known to Numba. Returns the source of its module."""
+    from numba.extending import register_jitable
+
+    register_jitable(error_model="numpy")(function)
+    return inspect.getsource(sys.modules[function.__module__])
 
 
 @cache

@@ -1,0 +1,91 @@
+"""Local refinement: cells are cut by planes, and their neighbours gain faces and vertices."""
+
+import logging
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..geometry import resolution
+from ..mesh import PLANAR, Mesh
+from ..tools.arrays import Array, Ragged, norm
+from ..tools.errors import InputError, point, shown
+from . import inheritance
+from .cutting import cut_cells
+
+log = logging.getLogger("meshgen")
+
+MOST_FACES = 32  # a cell that gains faces beyond this is cut too
+MOST_PIECES = 20_000_000
+
+
+class Lineage(NamedTuple):
+    """How a mesh descends from a `coarse` one."""
+
+    coarse: Mesh
+    cells: Array  # the coarse cell that holds each cell
+    faces: Array  # the coarse face of which each face is a part, or −1
+
+    def then(self, later: "Lineage") -> "Lineage":
+        faces = np.where(later.faces < 0, -1, self.faces[later.faces])
+        return Lineage(self.coarse, self.cells[later.cells], faces)
+
+
+def refine(mesh: Mesh, cells: ArrayLike | None = None, cuts: ArrayLike = 1) -> Mesh:
+    """Cut the `cells`, given by their numbers or by a mask, in two. By default, all of them.
+
+    The pieces are cut in turn, `cuts` times in all, so three cuts halve the width of a round cell.
+    `cuts` may have an entry for each marked cell. Names, regions and arrays carry over.
+    """
+    if not isinstance(mesh, Mesh):
+        raise InputError(f"refine needs a meshgen.Mesh, not {type(mesh).__name__}")
+    times = _times(mesh, cells, cuts)
+    fine, lineage = descend(mesh, times)
+    if (whole := (times > 0) & (np.bincount(lineage.cells) == 1)).any():
+        where = point(mesh.geometry.cell_centroids[whole][0])
+        log.warning("%d cells, as at %s, are too small or too tangled to cut", whole.sum(), where)
+    return fine
+
+
+def descend(mesh: Mesh, cuts: Array) -> tuple[Mesh, Lineage]:
+    """`refine`, with the number of `cuts` (c,) of every cell."""
+    closed, corners = inheritance.closed(mesh), mesh.cell_vertices
+    rounding = corners.reduce(norm(mesh.rounding)[corners.values], np.maximum)
+    # Where most cells have many faces, a low limit would spread the cuts over the whole mesh.
+    usual = np.average(mesh.cells.sizes, weights=mesh.geometry.cell_volumes)
+    x, crossed, loops, sizes, owners, face_parents, cell_parents = cut_cells(
+        mesh.vertices,
+        closed.faces.values,
+        closed.faces.offsets,
+        closed.owners,
+        cuts.astype(np.int64),
+        rounding,
+        resolution(mesh.vertices, PLANAR / 3),
+        max(MOST_FACES, int(1.5 * usual + 1e-6)),
+    )
+    faces = Ragged.from_sizes(loops, sizes)
+    pieces = inheritance.Cut(x, crossed.reshape(-1, 3), faces, owners, face_parents, cell_parents)
+    fine, face_parents = inheritance.mesh_of(pieces, mesh, closed)
+    return fine, Lineage(mesh, cell_parents, face_parents)
+
+
+def _times(mesh: Mesh, cells: ArrayLike | None, cuts: ArrayLike) -> Array:
+    """(c,): how often each cell is to be cut."""
+    count = len(mesh.cells)
+    marked = np.arange(count) if cells is None else np.atleast_1d(cells)
+    if marked.dtype == bool and marked.shape == (count,):
+        marked = np.flatnonzero(marked)
+    if marked.ndim > 1 or (marked.size and marked.dtype.kind not in "iu"):
+        raise InputError(f"mark cells by their numbers or a mask of {count}, not {shown(cells)}")
+    if (wrong := (marked < 0) | (marked >= count)).any():
+        raise InputError(f"there is no cell {marked[wrong][0]}: they run from 0 to {count - 1}")
+    given = np.asarray(cuts)
+    if given.dtype.kind not in "iu" or given.shape not in ((), marked.shape) or (given < 0).any():
+        raise InputError(
+            f"cuts must be a whole number from 0, or one for each marked cell, not {shown(cuts)}"
+        )
+    times = np.zeros(count, np.int64)
+    np.maximum.at(times, marked.astype(np.int64), given.clip(max=100).astype(np.int64))
+    if (2.0**times).sum() > MOST_PIECES:
+        raise InputError(f"these cuts would make over {MOST_PIECES} cells: each doubles a cell")
+    return times

@@ -2,6 +2,7 @@
 
 from meshgen import InputError
 
+from .analyses.adaptive import ToleranceError, adapt
 from .analyses.modes import modes
 from .analyses.static import solve
 from .cli.case import read_problem
@@ -26,6 +27,8 @@ __all__ = [
     "SolverError",
     "Support",
     "System",
+    "ToleranceError",
+    "adapt",
     "assemble",
     "interpolate",
     "modes",

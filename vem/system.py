@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, sparray
-from scipy.sparse.linalg import LinearOperator
+from scipy.sparse.linalg import LinearOperator, lsqr
 
 from meshgen import InputError
 from meshgen.tools import parallel
-from meshgen.tools.arrays import Array, Ragged
+from meshgen.tools.arrays import Array, Ragged, distinct
 
 from .boundary.assignment import assign
 from .boundary.constraints import constrain
@@ -81,6 +81,12 @@ class System:
             interior.recover(x)
         return self.floating.centred(x) if self.floating else x
 
+    def _nearest(self, x: Array) -> Array:
+        """The unknowns whose dofs come nearest to x (space.size,)."""
+        wanted = x[: self.space.kept] - self.lift
+        size = np.abs(wanted).max() or 1.0
+        return size * lsqr(self.basis, wanted / size, iter_lim=20)[0]
+
     def under(self, load: Array) -> System:
         """With another `load` (kept,), which leaves out any condensed dofs."""
         accounts = self.ledger and replace(self.ledger, load=float(self.ledger.one @ load))
@@ -127,7 +133,8 @@ def _system(problem: Problem, space: Space, may_float: bool) -> System:
     parts = assign(problem, mesh)
     last, left = parts[-1]
     if last.label == REST:
-        log.warning("%d boundary faces have no condition and are free", len(left))
+        stated = distinct(problem.lineage_of(mesh).faces[left])
+        log.warning("%d boundary faces have no condition and are free", len(stated))
     on_faces, elastic = constrain(space, problem, parts), springs(space, parts)
     sites = find_sites(mesh, problem.supports.x, "support")
     supports = supports_at(space, sites, problem.supports.values, parts)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..geometry import resolution
+from ..geometry import resolution, warp
 from ..mesh import PLANAR, Mesh
 from ..tools.arrays import Array, Ragged, norm
 from ..tools.errors import InputError, point, shown
 from . import inheritance
-from .cutting import cut_cells
+from .cutting import NEVER, cut_cells
 
 log = logging.getLogger("meshgen")
 
@@ -20,15 +20,21 @@ MOST_PIECES = 20_000_000
 
 
 class Lineage(NamedTuple):
-    """How a mesh descends from a `coarse` one."""
+    """How a `fine` mesh descends from a `coarse` one."""
 
     coarse: Mesh
+    fine: Mesh
     cells: Array  # the coarse cell that holds each cell
     faces: Array  # the coarse face of which each face is a part, or −1
 
+    @staticmethod
+    def of(mesh: Mesh) -> "Lineage":
+        """From itself."""
+        return Lineage(mesh, mesh, np.arange(len(mesh.cells)), np.arange(len(mesh.faces)))
+
     def then(self, later: "Lineage") -> "Lineage":
         faces = np.where(later.faces < 0, -1, self.faces[later.faces])
-        return Lineage(self.coarse, self.cells[later.cells], faces)
+        return Lineage(self.coarse, later.fine, self.cells[later.cells], faces)
 
 
 def refine(mesh: Mesh, cells: ArrayLike | None = None, cuts: ArrayLike = 1) -> Mesh:
@@ -40,17 +46,16 @@ def refine(mesh: Mesh, cells: ArrayLike | None = None, cuts: ArrayLike = 1) -> M
     if not isinstance(mesh, Mesh):
         raise InputError(f"refine needs a meshgen.Mesh, not {type(mesh).__name__}")
     times = _times(mesh, cells, cuts)
-    fine, lineage = descend(mesh, times)
+    lineage = descend(mesh, times)
     if (whole := (times > 0) & (np.bincount(lineage.cells) == 1)).any():
         where = point(mesh.geometry.cell_centroids[whole][0])
         log.warning("%d cells, as at %s, are too small or too tangled to cut", whole.sum(), where)
-    return fine
+    return lineage.fine
 
 
-def descend(mesh: Mesh, cuts: Array) -> tuple[Mesh, Lineage]:
-    """`refine`, with the number of `cuts` (c,) of every cell."""
-    closed, corners = inheritance.closed(mesh), mesh.cell_vertices
-    rounding = corners.reduce(norm(mesh.rounding)[corners.values], np.maximum)
+def descend(mesh: Mesh, cuts: Array, kept: Array | bool = False) -> Lineage:
+    """`refine`, with the number of `cuts` (c,) of every cell. The `kept` (c,) stay whole."""
+    closed = inheritance.closed(mesh)
     # Where most cells have many faces, a low limit would spread the cuts over the whole mesh.
     usual = np.average(mesh.cells.sizes, weights=mesh.geometry.cell_volumes)
     x, crossed, loops, sizes, owners, face_parents, cell_parents = cut_cells(
@@ -58,15 +63,25 @@ def descend(mesh: Mesh, cuts: Array) -> tuple[Mesh, Lineage]:
         closed.faces.values,
         closed.faces.offsets,
         closed.owners,
-        cuts.astype(np.int64),
-        rounding,
+        np.where(kept, NEVER, cuts).astype(np.int64),
+        _warps(mesh),
         resolution(mesh.vertices, PLANAR / 3),
         max(MOST_FACES, int(1.5 * usual + 1e-6)),
     )
     faces = Ragged.from_sizes(loops, sizes)
     pieces = inheritance.Cut(x, crossed.reshape(-1, 3), faces, owners, face_parents, cell_parents)
     fine, face_parents = inheritance.mesh_of(pieces, mesh, closed)
-    return fine, Lineage(mesh, cell_parents, face_parents)
+    return Lineage(mesh, fine, cell_parents, face_parents)
+
+
+def _warps(mesh: Mesh) -> Array:
+    """(c,): how far from plane a cut may be, in the cells whose faces a file's rounding warped."""
+    if not mesh.rounding.any():
+        return np.zeros(len(mesh.cells))
+    x, normals = mesh.vertices, mesh.geometry.face_normals
+    is_warped = warp(x, mesh.faces, normals) > resolution(x, PLANAR)
+    most = 2 * mesh.faces.reduce(norm(mesh.rounding)[mesh.faces.values], np.maximum)
+    return mesh.cells.reduce((is_warped * most)[mesh.cells.values], np.maximum)
 
 
 def _times(mesh: Mesh, cells: ArrayLike | None, cuts: ArrayLike) -> Array:

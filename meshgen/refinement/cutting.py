@@ -12,6 +12,7 @@ from .shape import shape_of, spread
 from .vectors import Vector
 
 OUTSIDE = -1
+NEVER = -1  # the cuts of a cell that stays whole even if it is crowded
 THINNEST = 1000  # times the slack: a thinner cell is left whole
 
 
@@ -26,8 +27,8 @@ class Growing(NamedTuple):
     face_parents: list[int]
     sides: list[list[int]]  # of each cell: its faces
     cell_parents: list[int]
-    rounding: Array  # of each parent cell: how far storing them may have moved its vertices
-    slack: float  # and how far arithmetic may have
+    warps: Array  # of each parent cell: how far from plane a cut may be
+    slack: float  # and how much further, for the rounding of arithmetic
 
 
 @program
@@ -37,7 +38,7 @@ def cut_cells(
     offsets: Array,
     owners: Array,
     cuts: Array,
-    rounding: Array,
+    warps: Array,
     slack: float,
     most_faces: int,
 ) -> tuple[Array, Array, Array, Array, Array, Array, Array]:
@@ -46,8 +47,11 @@ def cut_cells(
     Returns the vertices, the new ones' `crossed` (n, 3), the loops' values and sizes, the faces'
     owners, and the parents of the faces and of the cells.
     """
-    mesh = _growing(x, loops, offsets, owners, rounding, slack)
-    queue, touched = [(cell, cuts[cell]) for cell in range(len(cuts)) if cuts[cell]], mesh.sides[0][:0]
+    mesh = _growing(x, loops, offsets, owners, warps, slack)
+    queue, touched = (
+        [(cell, cuts[cell]) for cell in range(len(cuts)) if cuts[cell] > 0],
+        mesh.sides[0][:0],
+    )
     done = 0
     while done < len(queue):
         (cell, times), first_new = queue[done], len(mesh.sides)
@@ -58,8 +62,9 @@ def cut_cells(
         done += 1
     done = 0
     while done < len(touched):
-        if _is_crowded(mesh, touched[done], most_faces):
-            _divide(mesh, touched[done], touched)
+        cell = touched[done]
+        if cuts[mesh.cell_parents[cell]] != NEVER and _is_crowded(mesh, cell, most_faces):
+            _divide(mesh, cell, touched)
         done += 1
     return (
         np.array(mesh.x),
@@ -73,18 +78,20 @@ def cut_cells(
 
 
 @routine
-def _growing(x: Array, loops: Array, offsets: Array, owners: Array, rounding: Array, slack: float) -> Growing:
-    faces, cells = len(owners), len(rounding)
+def _growing(
+    x: Array, loops: Array, offsets: Array, owners: Array, warps: Array, slack: float
+) -> Growing:
+    faces, cells = len(owners), len(warps)
     mesh = Growing(
         [(x[v, 0], x[v, 1], x[v, 2]) for v in range(len(x))],
         [[0 for _ in range(0)] for _ in range(len(x))],
         [(0, 0, 0.0) for _ in range(0)],
         [[loops[i] for i in range(offsets[f], offsets[f + 1])] for f in range(faces)],
         [(owners[f, 0], owners[f, 1]) for f in range(faces)],
-        [f for f in range(faces)],
+        list(range(faces)),
         [[0 for _ in range(0)] for _ in range(cells)],
-        [cell for cell in range(cells)],
-        rounding,
+        list(range(cells)),
+        warps,
         slack,
     )
     for face in range(faces):
@@ -119,8 +126,8 @@ def _divide(mesh: Growing, cell: int, touched: list[int]) -> bool:
     shape = shape_of(x, loops)
     if shape.thickness < THINNEST * mesh.slack:
         return False
-    rounding = min(2 * mesh.rounding[mesh.cell_parents[cell]], shape.thickness / 100)
-    polyhedron = Polyhedron(x, loops, mesh.slack + rounding)
+    warp = min(mesh.warps[mesh.cell_parents[cell]], shape.thickness / 100)
+    polyhedron = Polyhedron(x, loops, mesh.slack + warp)
 
     planes = candidates(polyhedron, shape)
     widest = spread(shape, planes[0][1])
@@ -163,7 +170,9 @@ def _touch(mesh: Growing, face: int, touched: list[int]) -> None:
 
 
 @routine
-def _replace(mesh: Growing, cell: int, pieces: Pieces, vertices: list[int], touched: list[int]) -> None:
+def _replace(
+    mesh: Growing, cell: int, pieces: Pieces, vertices: list[int], touched: list[int]
+) -> None:
     """Put the pieces in the cell's place. `vertices` are the mesh's numbers for theirs."""
     old, cells = mesh.sides[cell], [cell]
     mesh.sides[cell] = old[:0]
@@ -189,7 +198,9 @@ def _replace(mesh: Growing, cell: int, pieces: Pieces, vertices: list[int], touc
 
 
 @routine
-def _add_face(mesh: Growing, loop: Loop, owners: tuple[int, int], parent: int, touched: list[int]) -> None:
+def _add_face(
+    mesh: Growing, loop: Loop, owners: tuple[int, int], parent: int, touched: list[int]
+) -> None:
     face = len(mesh.loops)
     mesh.loops.append(loop)
     mesh.owners.append(owners)

@@ -32,7 +32,11 @@ class Cut(NamedTuple):
 
 
 def closed(mesh: Mesh) -> Closed:
-    site, faces, two_sided = np.arange(len(mesh.vertices)), np.arange(len(mesh.faces)), mesh.two_sided
+    site, faces, two_sided = (
+        np.arange(len(mesh.vertices)),
+        np.arange(len(mesh.faces)),
+        mesh.two_sided,
+    )
     sides, owners = np.column_stack([faces, faces]), mesh.face_cells.copy()
     if len(two_sided):
         site = repair.sites(mesh.vertices, mesh.faces, mesh.rounding)
@@ -50,7 +54,9 @@ def mesh_of(cut: Cut, coarse: Mesh, closed: Closed) -> tuple[Mesh, Array]:
     # A face on a crack is given once for each side. Both have names, so `Mesh` opens it again.
     parents = np.where(cut.face_parents[:, None] < 0, -1, closed.sides[cut.face_parents])
     on_crack = np.flatnonzero(parents[:, 0] != parents[:, 1])
-    is_front = cut.cell_parents[cut.owners[on_crack, 0]] == coarse.face_cells[parents[on_crack, 0], 0]
+    is_front = (
+        cut.cell_parents[cut.owners[on_crack, 0]] == coarse.face_cells[parents[on_crack, 0], 0]
+    )
     parents[on_crack[~is_front]] = parents[on_crack[~is_front], ::-1]
     faces = Ragged.join([cut.faces, cut.faces.take(on_crack)])
     parent = np.concatenate([parents[:, 0], parents[on_crack, 1]])
@@ -79,7 +85,9 @@ def mesh_of(cut: Cut, coarse: Mesh, closed: Closed) -> tuple[Mesh, Array]:
         own = _on_own_side(weights[sites[rows]], fine, cut.cell_parents, coarse, closed.site)
         data = {name: _times(own, values) for name, values in coarse.point_data.items()}
         names = fine.boundaries, fine.regions, fine.interfaces, fine.aliases
-        fine = Mesh(fine.vertices, fine.faces, fine.cells, *names, fine.rounding, data, fine.cell_data)
+        fine = Mesh(
+            fine.vertices, fine.faces, fine.cells, *names, fine.rounding, data, fine.cell_data
+        )
         face_parents = face_parents[fine._given_faces]
     return fine, face_parents
 

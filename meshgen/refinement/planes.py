@@ -153,4 +153,6 @@ def _cost_on_faces(cell: Polyhedron, shape: Shape, normal: Vector, h: list[float
                 shortest = min(shortest, chord)
     angles = 1 + WEDGE * sharpest / max(1 - sharpest, 1e-9)
     angles *= OBLIQUE if sharpest > 0.011 else 1
-    return angles * (1 + NEW_VERTEX * crossings / 2) * (1 + (NEAR * shape.thickness / shortest) ** 2)
+    return (
+        angles * (1 + NEW_VERTEX * crossings / 2) * (1 + (NEAR * shape.thickness / shortest) ** 2)
+    )

@@ -62,7 +62,9 @@ def cut(cell: Polyhedron, plane: Plane) -> Pieces:
             loops.append(cap if side else cap[::-1])
             source.append(CAP)
             below.append(side)
-    return Pieces(x, crossed, loops, source, _connected(loops, below, len(x)) if caps else source[:0])
+    return Pieces(
+        x, crossed, loops, source, _connected(loops, below, len(x)) if caps else source[:0]
+    )
 
 
 @routine

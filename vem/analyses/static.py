@@ -3,6 +3,8 @@
 import logging
 from time import perf_counter
 
+from meshgen.tools.arrays import Array
+
 from ..problem import Problem
 from ..solution.function import Solution
 from ..solvers import check_options, solve_system
@@ -28,15 +30,27 @@ def solve(
     derived from its exact solution gets none, since its true errors are at hand.
     """
     check_options(solver, rtol)
+    solution = solve_from(None, problem, space, solver, rtol)
+    if check:
+        report_notices(solution)
+    return solution
+
+
+def solve_from(
+    guess: Array | None, problem: Problem, space: Space, solver: str, rtol: float | None
+) -> Solution:
+    """CG sets out from the dofs `guess`."""
     start = perf_counter()
     system = assemble(problem, space)
     assembled = perf_counter()
-    y, residual, iterations = solve_system(system, solver, rtol)
+    y, residual, iterations = solve_system(system, solver, rtol, guess)
     x = system.expand(y)
     times = {"t_assembly": assembled - start, "t_solve": perf_counter() - assembled}
     statistics = {"residual": residual, "iterations": iterations, **times}
-    solution = Solution(space, x, problem.exact, statistics, problem, system.balance(x))
-    if check and not problem.manufactured:
+    return Solution(space, x, problem.exact, statistics, problem, system.balance(x))
+
+
+def report_notices(solution: Solution) -> None:
+    if solution.problem and not solution.problem.manufactured:
         for notice in solution.notices():
             log.warning("%s", notice)
-    return solution

@@ -22,7 +22,7 @@ def assign(problem: Problem, mesh: Mesh) -> Assignment:
     low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
     for part in problem.parts:
         with place(part.name):
-            chosen = select(mesh, part.where)
+            chosen = selected(problem, part, mesh)
             if not chosen.any():
                 raise InputError(
                     f"it matches no boundary face (the mesh spans {point(low)} to {point(high)}; "
@@ -44,6 +44,12 @@ def assign(problem: Problem, mesh: Mesh) -> Assignment:
             own = part.inside(side) if side else part
             parts.append((own.within(low, high), faces[sides[faces] == side]))
     return parts
+
+
+def selected(problem: Problem, part: Part, mesh: Mesh) -> Array:
+    """(f,): on a refined mesh, the pieces of the faces that it selects on the first one."""
+    lineage = problem.lineage_of(mesh)
+    return select(lineage.coarse, part.where)[lineage.faces] & (lineage.faces >= 0)
 
 
 def faces_of(parts: Assignment) -> Array:

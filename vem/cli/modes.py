@@ -41,6 +41,8 @@ def _settings(args: Namespace) -> settings.Settings:
         given["output"] = {}
     if unused := set(given["output"]) - {"file", "plot", "plane"}:
         raise InputError(f"[output]: modes take file, plot and plane, not {min(unused)}")
+    if given["adaptivity"]:
+        log.warning("[adaptivity] is left to vem solve: the modes are those of the mesh as it is")
     flags.override(given, args, FLAGS)
     given["discretisation"].setdefault("stabilisation", FITTED)
     return given

@@ -154,6 +154,7 @@ SECTIONS: dict[str, dict[str, Callable[[Any], Any]]] = {
         "feature_angle": _number,
     },
     "modes": {"kind": _word, "count": _whole},
+    "adaptivity": {"tol": _number, "max_dofs": _whole},
     "solver": {"method": _word, "rtol": _number},
     "output": {
         **dict.fromkeys(["file", "plot", "cut", "plane", "csv", "line_plot"], _text),

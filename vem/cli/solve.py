@@ -1,5 +1,6 @@
 """`vem solve`."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,13 @@ from meshgen import InputError, Mesh
 from meshgen.locate import Locator
 from meshgen.tools.errors import place
 
+from ..analyses.adaptive import ToleranceError, adapt, check_request
 from ..analyses.static import solve
+from ..problem import Problem
 from ..solution.function import Solution, find_cells
 from ..solution.lines import SAMPLES, points_along
 from ..solvers import check_options
+from ..spaces.space import FITTED, Space
 from . import case, flags, settings
 from .output import show
 
@@ -22,7 +26,14 @@ HELP = "solve a problem; flags override a problem file"
 FLAGS: flags.Flags = {
     "--exact": ("equation", "exact", "the solution, from which f and the data follow", {}),
     "--f": ("equation", "f", "the load; the boundary data are then zero", {}),
-    **flags.of_the_operator(stabilisation="1"),
+    **flags.of_the_operator(stabilisation="1; fitted with --tol"),
+    "--tol": ("adaptivity", "tol", "refine until the estimate is at most this", {"type": float}),
+    "--max-dofs": (
+        "adaptivity",
+        "max_dofs",
+        "or stop here (what the memory holds)",
+        {"type": settings.SECTIONS["adaptivity"]["max_dofs"], "metavar": "N"},
+    ),
     "--rtol": ("solver", "rtol", "the relative residual (rounding level)", {"type": float}),
     "--plot": ("output", "plot", "write a picture of a slice, as FILE.png", {"type": Path}),
     "--cut": ("output", "cut", "and of the cut-open mesh beside it, as FILE.png", {"type": Path}),
@@ -51,6 +62,11 @@ def _settings(args: Namespace) -> settings.Settings:
         if value is not None:
             with place(flag):
                 given["output"][key] = settings.SECTIONS["output"][key](value)
+    if "tol" in given["adaptivity"]:
+        check_request(**given["adaptivity"])
+        given["discretisation"].setdefault("stabilisation", FITTED)
+    elif given["adaptivity"]:
+        raise InputError("max_dofs limits the refinement to a tolerance: give tol too")
     return given
 
 
@@ -93,6 +109,25 @@ def _write(solution: Solution, output: settings.Settings) -> None:
                 write(output[key])
 
 
+def _adapted(
+    problem: Problem, space: Space, **options: Any
+) -> tuple[Solution, dict[str, Any], ToleranceError | None]:
+    """The last solution, what the result says of the steps, and any failure."""
+    steps: list[dict[str, float]] = []
+
+    def report(u: Solution) -> None:
+        cells, dofs, estimate = len(u.space.mesh.cells), u.space.dofs, u.estimate().error
+        steps.append({"cells": cells, "dofs": dofs, "estimate": estimate})
+        line = f"step {len(steps):2}  cells {cells:7}  dofs {dofs:8}  estimate {estimate:.4g}"
+        print(line, file=sys.stderr)
+
+    try:
+        solution, failure = adapt(problem, space, each=report, **options), None
+    except ToleranceError as error:
+        solution, failure = error.solution, error
+    return solution, {"reached": failure is None, "steps": steps}, failure
+
+
 def run(args: Namespace) -> None:
     with flags.naming(args.input):
         given = _settings(args)
@@ -107,7 +142,12 @@ def run(args: Namespace) -> None:
             raise InputError("it asks for modes and has no load: run vem modes, or give f")
         _check_places(given["output"], mesh)
 
-        solution = solve(problem, space, method, rtol)
-        result = _results(solution, given["output"].get("points", []))
+        if options := given["adaptivity"]:
+            solution, steps, failure = _adapted(problem, space, solver=method, rtol=rtol, **options)
+        else:
+            solution, steps, failure = solve(problem, space, method, rtol), {}, None
+        result = _results(solution, given["output"].get("points", [])) | steps
         _write(solution, given["output"])
     show(result, args.json)
+    if failure:
+        raise failure

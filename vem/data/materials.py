@@ -13,6 +13,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from meshgen import InputError, Mesh
+from meshgen.refinement import Lineage
 from meshgen.tools.arrays import Array, groups
 from meshgen.tools.errors import listed, place, point, shown, unknown
 
@@ -104,6 +105,24 @@ class InCells(Field):
         corners = mesh.cell_vertices
         x = mesh.vertices[corners.values]
         return x, self.in_cells(corners.rows, x[:, None])[:, 0]
+
+
+def inherited(field: Field, lineage: Lineage) -> Field:
+    """Data of the coarse mesh, ready to be asked for by the cells of the fine one."""
+    bound = field.on(lineage.coarse)
+    return (
+        bound if lineage.fine is lineage.coarse or bound is field else _Heir(bound, lineage.cells)
+    )
+
+
+class _Heir(InCells):
+    def __init__(self, coarse: Field, parents: Array) -> None:
+        super().__init__(coarse.name)
+        self.constant, self.can_hide = coarse.constant, coarse.can_hide
+        self._values = lambda cells, x: coarse.in_cells(parents[cells], x)
+
+    def on(self, mesh: Mesh) -> Field:
+        return self
 
 
 class ByRegion(InCells):

@@ -8,11 +8,12 @@ from itertools import product
 import sympy as sp
 
 from meshgen import InputError, Mesh
+from meshgen.refinement import Lineage
 from meshgen.tools.errors import unknown
 
 from ..data.expressions import NORMAL, differentiate
 from ..data.fields import Data, Field
-from ..data.materials import Material, Named, material
+from ..data.materials import Material, Named, inherited, material
 
 FORMS = ("hessian", "laplacian")
 
@@ -31,9 +32,9 @@ class Equation:
                 raise InputError(f"{c.name} is {c.constant:g}, and must not be negative")
         self.fourth_order = self.c1.constant != 0
 
-    def on(self, mesh: Mesh) -> Equation:
-        bound = copy.copy(self)
-        bound.c1, bound.c2, bound.c3 = (c.on(mesh) for c in (self.c1, self.c2, self.c3))
+    def on(self, mesh: Mesh, lineage: Lineage | None = None) -> Equation:
+        bound, lineage = copy.copy(self), lineage or Lineage.of(mesh)
+        bound.c1, bound.c2, bound.c3 = (inherited(c, lineage) for c in (self.c1, self.c2, self.c3))
         return bound
 
     @property

@@ -11,10 +11,11 @@ import numpy as np
 import sympy as sp
 
 from meshgen import InputError, Mesh
+from meshgen.refinement import Lineage
 from meshgen.tools.errors import finite_numbers, shown
 
 from ..data.fields import Data, Field
-from ..data.materials import Material, Named, anywhere, material
+from ..data.materials import Material, Named, anywhere, inherited, material
 from .conditions import Condition, Part, part_of
 from .equation import Equation
 from .points import Load, Points, Support, loads_of, supports_of
@@ -38,6 +39,8 @@ class Problem:
 
     The `density` is given like a coefficient. Only `modes` uses it, and needs no load.
     """
+
+    _lineage: Lineage | None = None
 
     def __init__(
         self,
@@ -122,9 +125,19 @@ class Problem:
 
     def on(self, mesh: Mesh) -> Problem:
         """With its tables and arrays matched to the cells of `mesh`."""
-        bound = copy.copy(self)
-        bound.equation, bound.f = self.equation.on(mesh), self.f.on(mesh)
+        bound, lineage = copy.copy(self), self.lineage_of(mesh)
+        bound.equation, bound.f = self.equation.on(mesh, lineage), inherited(self.f, lineage)
         return bound
+
+    def descended(self, lineage: Lineage) -> Problem:
+        """The same problem, whose arrays and selectors still refer to the coarse mesh."""
+        heir = copy.copy(self)
+        heir._lineage = lineage
+        return heir
+
+    def lineage_of(self, mesh: Mesh) -> Lineage:
+        """From the mesh that the problem refers to, which is any that it has not descended to."""
+        return self._lineage if self._lineage and self._lineage.fine is mesh else Lineage.of(mesh)
 
     def unloaded(self) -> Problem:
         """With the same operator and kinds of condition, and zero for every load and datum."""

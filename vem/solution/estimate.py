@@ -62,6 +62,7 @@ class Survey:
     lower: Array  # (c,): as in `Inside`
     contrast: float  # the leading coefficient's largest ratio across a face
     at_points: Array  # (c,): the part of the squared indicators that point forces add
+    norms: Array  # (c,): each cell's share of ∫ |∇ᵐp|²
 
 
 def surveys(functions: Sequence[tuple[Pieces, Problem, Balance | None]]) -> list[Survey]:
@@ -106,6 +107,7 @@ def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
         lower=cells.lower,
         contrast=contrast,
         at_points=at_points / size,
+        norms=cells.norm / norm,
     )
 
 

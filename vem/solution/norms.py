@@ -26,12 +26,14 @@ def errors(space: Space, functions: Array, u: Field, kinks: Array | None = None)
         singular = find_sites(mesh, kinks, "load").vertex
         regular[singular[singular >= 0]] = False
     length, at_vertices = extent(mesh.vertices), u(mesh.vertices)
-    unit = np.abs(at_vertices).max() or 1.0  # keeps the squares within range
 
-    def squares(e: Element) -> Array:
-        """(orders, 1 + m): ∫ |Du|², then ∫ |D(u − Πv)|² for each function v."""
+    def norms_in(e: Element) -> Array:
+        """(orders, 1 + m): ‖Du‖, then ‖D(u − Πv)‖ for each function v, on these cells."""
         sums = np.empty((len(orders), 1 + len(functions)))
-        for order, true in enumerate(u.jets_in_cells(e.cells, e.rule.points, orders, length)):
+        jets = u.jets_in_cells(e.cells, e.rule.points, orders, length)
+        # This keeps the squares within range, even of a peak that is far from every vertex.
+        unit = max(np.abs(jets[0]).max(), np.abs(functions[:, e.dofs]).max()) or 1.0
+        for order, true in enumerate(jets):
             true /= unit
             sums[order, 0] = _square(true, e.rule.weights)
             for i, x in enumerate(functions, start=1):
@@ -39,9 +41,9 @@ def errors(space: Space, functions: Array, u: Field, kinks: Array | None = None)
                 gap = (jet @ e.at_rule[:, : jet.shape[2]]).swapaxes(0, 1)
                 gap -= true
                 sums[order, i] = _square(gap, e.rule.weights)
-        return sums
+        return unit * np.sqrt(np.abs(sums))
 
-    norms = unit * np.sqrt(np.abs(sum(space.map("Errors", squares, 2 * space.order + 2))))
+    norms = np.hypot.reduce(space.map("Errors", norms_in, 2 * space.order + 2))
     results = []
     for i, x in enumerate(functions, start=1):
         found: Errors = dict.fromkeys(["H2", "H1", "L2", "linf", "linf_grad"])

@@ -14,7 +14,8 @@ from ..boundary.sheets import sheet
 from ..problem import Problem
 from ..spaces import Space
 from .estimate import Survey
-from .sampling import doubts, worst
+from .first_mesh import first_mesh_notices
+from .sampling import MISSED, doubts, worst
 
 # docs/accuracy.md says what errors of u these limits go with.
 COARSE = {2: 0.5, 3: 0.3, 4: 0.3, 5: 0.3, 6: 0.3}  # the estimate, by the order of the space
@@ -26,7 +27,6 @@ EXCESS = 0.1  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
 AVERAGED = 0.005  # of the compliance
 CONTRAST = 1.1  # of c2 across a face
-MISSED = 0.05  # of a load
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
 OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is strong
 
@@ -34,7 +34,11 @@ OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is
 def notices(space: Space, problem: Problem, found: Survey) -> list[str]:
     """That the mesh is too coarse is said only if no more exact cause in the mesh is known."""
     causes = in_the_mesh(space, problem, found)
-    return [*stiff_stabilisation(problem, found), *(causes or _coarse_mesh(space, problem, found))]
+    return [
+        *stiff_stabilisation(problem, found),
+        *(causes or _coarse_mesh(space, problem, found)),
+        *(first_mesh_notices(space.mesh, problem, found) if problem._lineage else []),
+    ]
 
 
 def in_the_mesh(space: Space, problem: Problem, found: Survey) -> list[str]:
@@ -76,7 +80,7 @@ def _missed_loads(
     space: Space, problem: Problem, parts: Assignment, found: Survey
 ) -> Iterator[str]:
     hint = ", or state it as a point load" if problem.equation.fourth_order else ""
-    for load, share, where in doubts(space, problem, parts):
+    for load, share, where, _ in doubts(space, problem, parts):
         # A function, or data that depend on the normal, may be meant as zero.
         is_meant = load is not problem.f or load.expression is None
         if where is None and not (is_meant and found.estimate.error > 0):

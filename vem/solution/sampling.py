@@ -17,6 +17,7 @@ from ..spaces import Space
 from ..spaces.quadrature import cell_rule, face_rule, simplex_rule
 
 POINTS = 2**18  # on a small mesh, the second rule is as fine as this many points allow
+MISSED = 0.05  # of a load: rules that differ by more miss it
 PEAK = 10  # a value at a vertex or a centroid that is this many times any other is a peak
 
 
@@ -24,6 +25,7 @@ class Doubt(NamedTuple):
     load: Field
     share: float  # of ∫ |load|, on which the rules disagree
     where: Array | None  # (3,): where the rules differ most; None if the load is zero everywhere
+    by_cell: Array  # (c,): how much they differ in each cell, or on its faces
 
 
 def doubts(space: Space, problem: Problem, parts: Assignment) -> Iterator[Doubt]:
@@ -74,13 +76,18 @@ def _compare(
 
     size = 2**16 / len(simplex_rule(2 if on_faces else 3, max(degrees))[1]) / corners.sizes.mean()
     gaps, masses, lumps, seen, peaks = np.hstack(parallel.run("Loads", sample, chunks(ids, size)))
+    cells = mesh.face_cells[ids, 0] if on_faces else ids
+
+    def doubt(share: float, amounts: Array) -> Doubt:
+        where = centroids[ids[worst(amounts)]] if amounts.any() else None
+        return Doubt(load, share, where, np.bincount(cells, amounts, len(mesh.cells)))
+
     if peaks.max() > PEAK * seen.max():
-        return Doubt(load, 1.0, centroids[ids[worst(peaks)]])
+        return doubt(1.0, peaks)
     if not masses.any():
-        return Doubt(load, 1.0, None)
+        return doubt(1.0, masses)
     # The rules can agree by chance, but then a single point carries much of the load.
-    share = max(gaps.sum(), lumps.max()) / masses.sum()
-    return Doubt(load, float(share), centroids[ids[worst(gaps + lumps)]])
+    return doubt(float(max(gaps.sum(), lumps.max()) / masses.sum()), gaps + lumps)
 
 
 def worst(values: Array) -> int:

@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from meshgen import InputError
+from meshgen.tools.arrays import Array
 from meshgen.tools.errors import shown, unknown
 from meshgen.tools.memory import free_memory
 from meshgen.tools.parallel import serial_blas
@@ -41,15 +42,21 @@ def check_options(solver: str, rtol: float | None) -> None:
         direct.require_pardiso()
 
 
-def solve_system(system: System, solver: str = "auto", rtol: float | None = None) -> Outcome:
-    """Reach the relative residual `rtol`. By default, go as far as rounding allows."""
+def solve_system(
+    system: System, solver: str = "auto", rtol: float | None = None, start: Array | None = None
+) -> Outcome:
+    """Reach the relative residual `rtol`. By default, go as far as rounding allows.
+
+    CG sets out from the dofs `start`, if they are given.
+    """
     if not np.isfinite(system.rhs).all():
         raise SolverError("the linear system is not finite: the data or the coefficients overflow")
     if not system.rhs.any():
         return Outcome(np.zeros(len(system.rhs)), 0.0, 0)
 
     def iterate(steps: int) -> Outcome:
-        return refine(system.matrix.matvec, preconditioner(system), system.rhs, rtol, steps)
+        guess = None if start is None else system._nearest(start)
+        return refine(system.matrix.matvec, preconditioner(system), system.rhs, rtol, steps, guess)
 
     def polish(inverse: Map) -> Outcome:
         """A factorisation is a nearly perfect preconditioner, so CG refines and checks it."""

@@ -39,6 +39,13 @@ class _Iterate:
     def residual(self) -> float:
         return float(np.linalg.norm(self.r))
 
+    def start_along(self, guess: Array) -> None:
+        """At its multiple of least energy, so that even a bad guess is no worse than zero."""
+        image = self.matrix(guess)
+        if 0 < (energy := guess @ image) < np.inf:
+            factor = guess @ self.b / energy
+            self.x, self.r = factor * guess, self.b - factor * image
+
     def correct(self, goal: float) -> float:
         """Solve for the error until CG's residual is `goal`. Returns how far x has moved."""
         left = self.most_steps - self.steps
@@ -58,14 +65,24 @@ class _Iterate:
         return self.residual / (float(np.linalg.norm(self.matrix(signs * self.x))) + 1)
 
 
-def refine(matrix: Map, inverse: Map, rhs: Array, rtol: float | None, most_steps: int) -> Outcome:
+def refine(
+    matrix: Map,
+    inverse: Map,
+    rhs: Array,
+    rtol: float | None,
+    most_steps: int,
+    guess: Array | None = None,
+) -> Outcome:
     """Solve by CG with the preconditioner `inverse`."""
     size = np.abs(rhs).max()
     size *= np.linalg.norm(rhs / size)  # in two steps, which keeps the squares within range
     state, aim = _Iterate(matrix, inverse, rhs / size, most_steps), rtol or RTOL
+    if guess is not None:
+        state.start_along(guess / size)
 
     # Starting again from the true residual tells CG's drift from the limit of rounding.
-    state.correct(aim)
+    if state.residual > aim:
+        state.correct(aim)
     best = np.inf
     while aim < state.residual <= best / 2:
         best = state.residual

@@ -103,6 +103,10 @@ class Space(ABC):
     def dofs(self) -> int:
         return self.size if self.smooth else self.kept
 
+    def on(self, mesh: Mesh) -> Space:
+        """The same kind of space on another mesh."""
+        return type(self)(mesh, **self._options)
+
     def uncondensed(self) -> Space:
         """The same space, with every dof in its linear systems. The work on the faces is shared."""
         _ = self._faces

@@ -1,0 +1,125 @@
+"""Solve to a tolerance: solve, estimate, mark and refine, until the estimate is low enough."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from numbers import Real
+
+from meshgen import InputError
+from meshgen.refinement import Lineage, descend
+from meshgen.tools.errors import point, shown
+from meshgen.tools.memory import free_memory
+
+from ..problem import Problem
+from ..solution import marking
+from ..solution.function import Solution
+from ..solution.marking import Marks
+from ..solution.transfer import transferred
+from ..solvers import SolverError, check_options
+from ..spaces import Space
+from .static import report_notices, solve_from
+
+# By the order: twice the most that a step was seen to take. docs/adaptivity.md has the method.
+BYTES_A_DOF = {2: 6000, 3: 8000, 4: 12000, 5: 20000, 6: 30000}
+
+
+class ToleranceError(SolverError):
+    """The tolerance was not reached. `solution` is that of the last mesh."""
+
+    def __init__(self, message: str, solution: Solution) -> None:
+        super().__init__(message)
+        self.solution: Solution = solution
+
+    def __reduce__(self) -> tuple[type, tuple[str, Solution]]:
+        return ToleranceError, (str(self), self.solution)
+
+
+def check_request(tol: float, max_dofs: int | None = None) -> None:
+    if not (isinstance(tol, Real) and 0 < tol < 1):
+        raise InputError(f"tol must lie between 0 and 1, as 0.1 does for 10 %, not {shown(tol)}")
+    if max_dofs is not None and not (isinstance(max_dofs, Real) and max_dofs >= 1):
+        raise InputError(f"max_dofs must be a number of dofs, not {shown(max_dofs)}")
+
+
+def adapt(
+    problem: Problem,
+    space: Space,
+    tol: float,
+    max_dofs: int | None = None,
+    solver: str = "auto",
+    rtol: float | None = None,
+    check: bool = True,
+    each: Callable[[Solution], object] | None = None,
+) -> Solution:
+    """Refine the mesh of `space` until the `estimate` of the relative error is at most `tol`.
+
+    If that is not possible within `max_dofs`, by default as many as the memory holds,
+    `ToleranceError` is raised with the last solution. `each` is called with the solution of every
+    step. The other arguments are those of `solve`.
+    """
+    check_request(tol, max_dofs)
+    check_options(solver, rtol)
+    most = max_dofs or free_memory() / BYTES_A_DOF[space.order]
+    problem = problem.descended(problem.lineage_of(space.mesh))
+    is_full, obstacle = False, None
+    with _without_repeats():
+        u = solve_from(None, problem, space, solver, rtol)
+        while obstacle is None:
+            if each:
+                each(u)
+            try:
+                if (marks := marking.marks(u, problem, tol)) is None:
+                    break
+                if is_full:
+                    raise _at_the_limit(most)
+                finer, lineage, is_full = _refined(u.space, marks, most)
+                problem = problem.descended(problem.lineage_of(u.space.mesh).then(lineage))
+                start = transferred(u._pieces, finer, lineage.cells)
+                u = solve_from(start, problem, finer, solver, rtol)
+            except (SolverError, InputError, MemoryError) as error:  # the last step is not lost
+                obstacle = str(error) or "out of memory"
+    if check:
+        report_notices(u)
+    if obstacle:
+        estimate = u.estimate().error
+        doubt = "" if estimate > tol else ", but the cells are too few or too large to trust it"
+        found = f"The estimate is {estimate:.3g} with {u.space.dofs} dofs{doubt}"
+        raise ToleranceError(f"the tolerance {tol:g} was not reached: {obstacle}. {found}", u)
+    return u
+
+
+def _refined(space: Space, marks: Marks, most: float) -> tuple[Space, Lineage, bool]:
+    """With as many of the `marks` as the `most` dofs allow, and whether that is not all of them."""
+    is_full = False
+    while marks.cuts.any() and space.dofs < most:
+        lineage = descend(space.mesh, marks.cuts, marks.kept)
+        if len(lineage.cells) == len(space.mesh.cells):
+            where = point(space.mesh.geometry.cell_centroids[marks.cuts > 0][0])
+            raise SolverError(f"the cells near {where} are too small or too tangled to cut")
+        finer = space.on(lineage.fine)
+        if finer.dofs <= most:
+            return finer, lineage, is_full
+        marks, is_full = marks.fewer(0.9 * (most - space.dofs) / (finer.dofs - space.dofs)), True
+    raise _at_the_limit(most)
+
+
+def _at_the_limit(most: float) -> SolverError:
+    return SolverError(f"it needs more than max_dofs = {most:.0f}, or a higher order")
+
+
+@contextmanager
+def _without_repeats() -> Iterator[None]:
+    """What one step has logged, the later ones do not."""
+    log = logging.getLogger("vem")
+    said: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        count = len(said)
+        said.add(record.getMessage())
+        return len(said) > count
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)

@@ -23,17 +23,25 @@ RESERVED |= {"example2_cvt", "example2_random"}
 
 WITH_BOTH = ("compare", "modes")  # the tasks that run the paper's stabilisation and the fitted one
 
+_OF_TASKS = {
+    "known": ["compare", "adapt"],
+    "thickness": ["compare"],
+    "eigenvalues": ["modes"],
+    "max_dofs": ["adapt"],
+    "even": ["adapt"],
+}
+
 Config = dict[str, Any]
 
 _EMPTY = {"baseline": "none", "seed": 0, "rtol": 1e-9, "levels": {}}  # the start of `base: none`
 
 _LISTS = {"families", "meshes", "spaces", "orders", "h_nu", "timed", "boundary"}
-_LISTS |= {"vibration", "buckling"}
+_LISTS |= {"vibration", "buckling", "loads"}
 _WORDS = {"base", "baseline", "task", "domain", "families", "form", "kind"}
 _WORDS |= {"spaces", "h_nu", "timed", "stabilisation", "solver"}
 _NUMBERS = {"format", "seed", "rtol", "orders", "stabilisation", "feature_angle", "levels"}
 _NUMBERS |= {"structured", "tetra", "cvt", "random", "thickness", "at", "u"}
-_NUMBERS |= {"vibration", "buckling"}
+_NUMBERS |= {"vibration", "buckling", "max_dofs", "even"}
 
 
 class _Loader(yaml.SafeLoader):
@@ -130,10 +138,12 @@ def load(given: Config, folders: Sequence[Path] = (Path(),)) -> Config:
                 raise InputError("the pipeline uses this name itself: choose another")
             if not {"families", "meshes"} & set(example):
                 raise InputError("give families, or a list of mesh files as meshes")
-            if example.get("task") != "compare" and {"known", "thickness"} & set(example):
-                raise InputError("known and thickness belong to the task compare")
-            if example.get("task") != "modes" and "eigenvalues" in example:
-                raise InputError("eigenvalues belongs to the task modes")
+            for key, tasks in _OF_TASKS.items():
+                if key in example and example.get("task") not in tasks:
+                    raise InputError(f"{key} belongs to the task {' or '.join(tasks)}")
+            adapts = example.get("task") == "adapt"
+            if adapts and len(example.get("meshes", [])) > 1:
+                raise InputError("adapt starts from one mesh file: give each its own example")
             if example.get("task") in WITH_BOTH and example.get("stabilisation") == "fitted":
                 task = example["task"]
                 raise InputError(f"{task} runs fitted in any case: give the paper's factor or none")
@@ -141,7 +151,9 @@ def load(given: Config, folders: Sequence[Path] = (Path(),)) -> Config:
                 count = len(levels(config, example, family))
                 if not count:
                     raise InputError(f"give the levels of the family {family}")
-                if count < 2 and "thickness" not in example:
+                if adapts and count > 1:
+                    raise InputError(f"adapt starts from one mesh: give {family} one level")
+                if count < 2 and not adapts and "thickness" not in example:
                     raise InputError(f"the levels of {family} are too short: a curve needs two")
             for path in example.get("meshes", []):
                 if not Path(path).exists():

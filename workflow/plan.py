@@ -22,12 +22,15 @@ FIGURES = {
     "fitted.errors": ["fitted.example1", "fitted.cube", "fitted.plate"],
     "estimate.ratios": ["estimate.mixed", "fitted.example1"],
     "modes.orders": ["modes.cube"],
+    "adaptive.errors": ["adaptive.point", "adaptive.peak", "adaptive.octagon", "adaptive.layer"],
 }
 PARTS = {"example2": ["example2_cubes", "example2_as_printed"], "example3": ["example3.direct"]}
 STUDIES = ["order", "laplacian", "variable", "interpolation", "conditioning"]
 STUDIES += ["fitted.example1", "fitted.cube", "fitted.plate", "estimate.mixed", "modes.cube"]
+STUDIES += FIGURES["adaptive.errors"]
 # A target, and its figure.
 GROUPS = {"fitted": "fitted.errors", "estimate": "estimate.ratios", "modes": "modes.orders"}
+GROUPS["adaptive"] = "adaptive.errors"
 PAPER = ["example1", "example2", *PARTS["example2"], "example3", *PARTS["example3"]]
 SEEDS = 5  # of the target `seeds`
 
@@ -59,6 +62,9 @@ class Run:
         """MB. The operator dominates: its rank times the dofs of each cell."""
         order = max(variant["order"] for variant in self.spec["variants"])
         equation = self.spec["problem"]
+        if self.spec["task"] == "adapt":
+            cubes = self.cells * 8 ** self.spec.get("even", 0) * 0.05 * 4 ** (order - 2)
+            return round(700 + max(cubes, 0.01 * order * self.spec["max_dofs"]))
         per_cell = {"tetra": 0.013, "structured": 0.027}.get(self.family, 0.075)
         per_cell *= {2: 1, 3: 4, 4: 14, 5: 35, 6: 90}[order]
         if any(isinstance(equation.get(c), str) for c in ("c1", "c2", "c3")):
@@ -89,8 +95,8 @@ def runs(config: Config, name: str, seed: int | None = None) -> list[Run]:
         for h_nu in (example.get("h_nu", ["mean-cell"]) if space == "c1" else [None])
     ]
 
-    keys = "exact", "f", "c1", "c2", "c3", "form", "boundary", "feature_angle"
-    options = "solver", "known", "thickness", "eigenvalues"
+    keys = "exact", "f", "c1", "c2", "c3", "form", "boundary", "feature_angle", "loads"
+    options = "solver", "known", "thickness", "eigenvalues", "max_dofs"
     common = {
         "task": example.get("task", "solve"),
         "problem": {key: example[key] for key in keys if key in example},
@@ -101,7 +107,10 @@ def runs(config: Config, name: str, seed: int | None = None) -> list[Run]:
     result = []
     for mesh, timed in product(_meshes(config, example, seed), (True, False)):
         if chosen := [v for v in variants if (v["space"] in example.get("timed", [])) == timed]:
-            result.append(Run(name, *mesh, timed, common | {"variants": chosen}))
+            even = (
+                {"even": example["even"]} if "even" in example and mesh[0] == "structured" else {}
+            )
+            result.append(Run(name, *mesh, timed, common | even | {"variants": chosen}))
     return result
 
 

@@ -68,6 +68,8 @@ def slopes(line: pd.DataFrame, y: str, x: str = "h") -> Array:
 def with_orders(table: pd.DataFrame) -> pd.DataFrame:
     """With a column `order_H2` and so on: the slope against h from the level before."""
     table = table.copy()
+    if "refinement" in table:  # an adaptive mesh has no one h
+        return table
     for _, line in table.groupby(LINE + [key for key in COMPARED if key in table]):
         for error in (e for e in ERRORS + SPECTRA if e in table):
             table.loc[line.sort_values("level").index[1:], f"order_{error}"] = slopes(line, error)

@@ -74,7 +74,9 @@ def prism(outline, height):
     return Mesh.from_cells(x, [[range(n), range(n, 2 * n), *walls]])
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(1, 6))])
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(1, 6))]
+)
 @pytest.mark.parametrize("name", [*FAMILIES, "nonconvex_24", "fichera_56"])
 def test_random_cells_ten_times_over(name, seed):
     coarse = mesh(name)
@@ -90,7 +92,7 @@ def test_random_cells_ten_times_over(name, seed):
 
 @pytest.mark.parametrize("name", FAMILIES)
 def test_quality_does_not_decay_with_depth(name):
-    """Only the cell at one point is ever marked, so its neighbours are cut for their faces alone."""
+    """Only the cell at one point is marked, so its neighbours are cut for their faces alone."""
     fine, at = mesh(name), np.array([[0.513, 0.471, 0.529]])
     for _ in range(12):
         fine = refine(fine, Locator(fine)(at), cuts=3)

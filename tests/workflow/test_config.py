@@ -63,7 +63,7 @@ def test_ordinary_variants_of_a_config(data, tmp_path):
         ("[10, 80]", "[10, 80", "not valid YAML"),
         ("[10, 80]", "[10]", "a curve needs two"),
         ("rtol: 1.0e-8", "stabilisation: fited", "did you mean 'fitted'"),
-        ("rtol: 1.0e-8", "thickness: [1, 0.1]", "belong to the task compare"),
+        ("rtol: 1.0e-8", "thickness: [1, 0.1]", "belongs to the task compare"),
         ("rtol: 1.0e-8", "task: modes", "'eigenvalues' is a required"),
         ("rtol: 1.0e-8", "eigenvalues: {buckling: 65}", "belongs to the task modes"),
         ("mine", "verify", "choose another"),

@@ -71,7 +71,7 @@ def test_the_report_reads_like_the_paper_and_holds_everything(project):
     claims = json.loads((project / "results/claims.json").read_text("utf-8"))
     ids = re.findall(r'id="([^"]+)"', page)
     figures = [f"figure-{path.stem}" for path in (project / "results/figures").glob("*.png")]
-    assert len(figures) == page.count('src="data:image/png') == 15
+    assert len(figures) == page.count('src="data:image/png') == 16
     assert sorted(ids) == sorted([*figures, "table-timing", *(claim["id"] for claim in claims)])
     order = ["figure-example1_errors", "example1-h2-order", "figure-example1_linf"]
     order += [

@@ -19,8 +19,8 @@ from ..solvers import SolverError, check_options
 from ..spaces import Space
 from .static import report_notices, solve_from
 
-# By the order: twice the most that a step was seen to take. docs/adaptivity.md has the method.
-BYTES_A_DOF = {2: 6000, 3: 8000, 4: 12000, 5: 20000, 6: 30000}
+# By the order: above the most that a run was seen to take. docs/adaptivity.md has the method.
+BYTES_A_DOF = {2: 25e3, 3: 35e3, 4: 45e3, 5: 55e3, 6: 70e3}
 
 
 class ToleranceError(SolverError):

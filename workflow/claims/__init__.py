@@ -8,10 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from . import additions, beyond, modes, paper
+from . import adaptive, additions, beyond, modes, paper
 from .criteria import Claim
 
 CLAIMS: list[Claim] = [*paper.CLAIMS, *beyond.CLAIMS, *additions.CLAIMS, *modes.CLAIMS]
+CLAIMS += adaptive.CLAIMS
 
 
 def judge(table: pd.DataFrame) -> list[dict[str, Any]]:

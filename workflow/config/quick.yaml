@@ -22,3 +22,7 @@ examples:
   fitted.plate: {families: [structured], levels: [125]}
   estimate.mixed: {<<: *few, orders: [2, 3]}
   modes.cube: {<<: *few, orders: [2, 3]}
+  adaptive.point: {families: [structured], levels: [27], orders: [2], max_dofs: 1000, even: 1}
+  adaptive.peak: {families: [structured], levels: [27], max_dofs: 1000, even: 1}
+  adaptive.octagon: {orders: [2], max_dofs: 4000}
+  adaptive.layer: {max_dofs: 1000}

@@ -16,6 +16,7 @@ properties:
 $defs:
   rtol: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   data: {type: [number, string]}
+  point: {type: array, minItems: 3, maxItems: 3, items: {type: number}}
   space: {enum: [c1, c0, c0-condensed, c0-serendipity]}
   spectrum: {type: array, items: {type: number, minimum: 0}, contains: {exclusiveMinimum: 0}}
   levels:
@@ -39,9 +40,15 @@ $defs:
     else:
       if: {required: [task], properties: {task: {const: modes}}}
       then: {required: [eigenvalues]}
-      else: {required: [exact]}
+      else:
+        if: {required: [task, f], properties: {task: {const: adapt}}}
+        else: {required: [exact]}
+    allOf:
+      - if: {required: [task], properties: {task: {const: adapt}}}
+        then: {required: [max_dofs]}
+        else: {properties: {meshes: {minItems: 2}}}
     properties:
-      task: {enum: [solve, interpolate, condition, compare, modes]}
+      task: {enum: [solve, interpolate, condition, compare, modes, adapt]}
       domain: {enum: [cube, octahedron]}
       families:
         {type: array, minItems: 1, uniqueItems: true, items: {enum: [structured, tetra, cvt, random]}}
@@ -49,7 +56,7 @@ $defs:
         if: {type: object}
         then: {$ref: "#/$defs/levels_by_family"}
         else: {$ref: "#/$defs/levels"}
-      meshes: {type: array, minItems: 2, uniqueItems: true, items: {type: string}}
+      meshes: {type: array, minItems: 1, uniqueItems: true, items: {type: string}}
       exact: {$ref: "#/$defs/data"}
       f: {$ref: "#/$defs/data"}
       c1: {$ref: "#/$defs/data"}
@@ -70,6 +77,15 @@ $defs:
             moment: {type: [number, string, array], items: {$ref: "#/$defs/data"}}
             shear: {$ref: "#/$defs/data"}
             spring: {$ref: "#/$defs/data"}
+      loads:
+        type: array
+        items:
+          type: object
+          additionalProperties: false
+          required: [at, force]
+          properties: {at: {$ref: "#/$defs/point"}, force: {$ref: "#/$defs/data"}}
+      max_dofs: {type: integer, minimum: 1}
+      even: {type: integer, minimum: 0, maximum: 5}
       spaces: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/space"}}
       orders: {type: array, minItems: 1, uniqueItems: true, items: {enum: [2, 3, 4, 5, 6]}}
       h_nu:
@@ -88,7 +104,7 @@ $defs:
         additionalProperties: false
         required: [at, u]
         properties:
-          at: {type: array, minItems: 3, maxItems: 3, items: {type: number}}
+          at: {$ref: "#/$defs/point"}
           u: {type: number, not: {const: 0}}
       eigenvalues:
         type: object

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..tables import FAMILIES, SPECTRA
-from . import comparisons
+from . import adaptive, comparisons
 from .style import convergence, panels
 
 SCHEMES = {"c0-condensed": "c0 static cond", "c0-serendipity": "c0 sere"}
@@ -111,12 +111,15 @@ _SPECIAL: dict[str, Callable[[pd.DataFrame], Figure]] = {
     "variable": partial(_by_order, ["h"]),
     "fitted.errors": comparisons.stabilisations,
     "estimate.ratios": comparisons.estimates,
+    "adaptive.errors": adaptive.study,
 }
 
 
 def draw(name: str, table: pd.DataFrame) -> Figure:
     if name in _SPECIAL:
         return _SPECIAL[name](table)
+    if "refinement" in table:
+        return adaptive.general(table)
     if "scaled" in table:
         return _conditioning(table)
     if set(SPECTRA) & set(table):

@@ -118,4 +118,17 @@ STUDIES = [
         "modes.cube",
         "Vibration and buckling",
     ),
+    Exhibit(
+        {
+            "adaptive.errors": (
+                "",
+                "Above: the H² error at each step, for a unit force and for a Gaussian peak in a "
+                "cube. Below: the estimate over that error once it is under 30 %, with the goal in "
+                "grey; and the error at the centre of a supported octagon and of a bar with thin "
+                "boundary layers.",
+            )
+        },
+        ["beyond-adaptive-"],
+        heading="Adaptive refinement",
+    ),
 ]

@@ -20,14 +20,18 @@ from vem.spaces import Space, named_space
 from .. import job, machine
 from ..fingerprint import fingerprint
 from ..warm import warm_up
+from . import steps
 
 UNITS = (1e-3, 1.0, 1e3)  # the side of the domain, in the study of the dof scaling
 
 Row = dict[str, Any]
 
 
-def _problem(boundary: list[Row] | None = None, **arguments: Any) -> vem.Problem:
-    return vem.Problem(**arguments, boundary=[vem.Condition(**c) for c in boundary or []] or None)
+def _problem(
+    boundary: Sequence[Row] = (), loads: Sequence[Row] = (), **arguments: Any
+) -> vem.Problem:
+    conditions = [vem.Condition(**table) for table in boundary] or None
+    return vem.Problem(**arguments, boundary=conditions, loads=[vem.Load(**t) for t in loads])
 
 
 def _scaled(mesh: Mesh, by: float | Array) -> Mesh:
@@ -96,6 +100,8 @@ def record(
     known: Row | None = None,
     thickness: Sequence[float] = (1,),
     eigenvalues: Row | None = None,
+    max_dofs: int = 0,
+    even: int = 0,
 ) -> None:
     """`problem` holds the arguments of a `vem.Problem`, and a variant those of `named_space`."""
     stated = _problem(**problem)
@@ -112,6 +118,10 @@ def record(
 
         if eigenvalues:
             return _spectra(modes_of, stabilisation, eigenvalues)
+        if task == "adapt":
+            options = known, solver, rtol
+            rows = steps.adaptive(stated, space_on(mesh), max_dofs, *options)
+            return rows + (steps.even(stated, space_on(mesh), even, *options) if even else [])
         if task == "compare":
             return _comparison(solve_on, mesh, stabilisation, known, thickness)
         if task == "condition":

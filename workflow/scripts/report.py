@@ -47,6 +47,8 @@ def _setup(example: Record) -> dict[str, str]:
         default = [{"kind": "value" if data["c1"] == 0 else "clamped"}]
         conditions = enumerate(example.get("boundary") or default)
         facts["Boundary"] = "; ".join(_condition(table, i > 0) for i, table in conditions)
+    if loads := example.get("loads"):
+        facts["Point loads"] = "; ".join(f"{load['force']} at {load['at']}" for load in loads)
     if task != "condition" and "exact" in example:
         facts["Solution"] = f"u = {example['exact']}"
     for kind, known in example.get("eigenvalues", {}).items():

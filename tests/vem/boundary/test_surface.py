@@ -23,7 +23,7 @@ def test_a_bad_facet_is_no_edge_unless_every_facet_is_one():
 
 
 def test_a_single_side_between_two_edges_is_real():
-    found = creases(meshgen.read(KNOWN / "octagon_supported/mesh.vtu"))
+    found = creases(vem.read_problem(KNOWN / "octagon_supported/problem.toml")[1].mesh)
     assert not found.stray.any()
     assert set(np.degrees(found.interior[found.real]).round()) == {90, 135}
 

@@ -1,0 +1,100 @@
+"""Adaptive refinement. With N dofs, the H² error can fall like N^(−(k − 1)/3) at best."""
+
+import numpy as np
+import pandas as pd
+
+from .additions import RESOLVED, TRUSTED
+from .criteria import FAMILY, Band, Claim, Measured, about, each, last_order
+
+_ADAPTIVE = "refinement == 'adaptive'"
+
+
+def _rate(line: pd.DataFrame) -> float:
+    """Minus the slope of least squares, over the steps with a fifth of the last dofs or more."""
+    late = line[line.dofs >= line.dofs.max() / 5]
+    return -np.polyfit(np.log(late.dofs), np.log(late.H2), 1)[0]
+
+
+def _shares(rows: pd.DataFrame) -> Measured:
+    """Of the first step whose error is no more than that of the finest even cubes."""
+    even = rows[rows.refinement == "even"]
+    if even.empty:
+        return {}
+    cubes = even.loc[even.dofs.idxmax()]
+
+    def share(line: pd.DataFrame) -> float:
+        enough = line.dofs[line.H2 <= cubes.H2]
+        return enough.min() / cubes.dofs if len(enough) else 1
+
+    return each(FAMILY, share, f"{_ADAPTIVE} and order == {cubes.order}")(rows)
+
+
+def _ratios(rows: pd.DataFrame) -> Measured:
+    resolved = rows.query(f"{_ADAPTIVE} and H2 <= {RESOLVED}")
+    return {
+        f"k = {k} {end}": float(ratios.agg(end))
+        for k, ratios in (resolved.estimate / resolved.H2).groupby(resolved.order)
+        for end in ("min", "max")
+    }
+
+
+def _estimate(name: str, problem: str) -> Claim:
+    return Claim(
+        f"beyond-adaptive-estimate-{name}",
+        f"adaptive.{name}",
+        f"On the adaptive meshes of {problem}, the estimate is near the true H² error.",
+        f"estimate over error, over the families and the steps with an error up to {RESOLVED}",
+        _ratios,
+        TRUSTED,
+    )
+
+
+def _known(name: str, problem: str) -> Claim:
+    return Claim(
+        f"beyond-adaptive-{name}",
+        f"adaptive.{name}",
+        f"Adaptive refinement gets {problem} right to 2 %.",
+        "error at the centre, on the last mesh",
+        each(["order"], lambda line: line.point_error[line.level.idxmax()], _ADAPTIVE),
+        Band(high=0.02),
+    )
+
+
+CLAIMS = [
+    Claim(
+        "beyond-adaptive-point-even",
+        "adaptive.point",
+        "Under a point load, even refinement gives the H² error the order 1/2, at any order k.",
+        "order of the last step, by k",
+        each(["order"], last_order("H2"), "refinement == 'even'"),
+        about(1 / 2),
+    ),
+    Claim(
+        "beyond-adaptive-point-k2",
+        "adaptive.point",
+        "With adaptive refinement it falls like dofs^(−1/3) at order 2.",
+        "rate over the last fivefold of the dofs",
+        each(FAMILY, _rate, f"{_ADAPTIVE} and order == 2"),
+        about(1 / 3),
+    ),
+    Claim(
+        "beyond-adaptive-point-k3",
+        "adaptive.point",
+        "At order 3 it falls faster than that.",
+        "rate over the last fivefold of the dofs",
+        each(FAMILY, _rate, f"{_ADAPTIVE} and order == 3"),
+        Band(low=about(1 / 3).high),
+    ),
+    Claim(
+        "beyond-adaptive-peak",
+        "adaptive.peak",
+        "A sharp peak gets the error of even cubes with at most a third of their dofs.",
+        "share of the dofs, or 1 if that error is not reached",
+        _shares,
+        Band(high=1 / 3),
+    ),
+    _estimate("point", "a point load"),
+    _estimate("peak", "a sharp peak"),
+    _known("octagon", "a simply supported octagon"),
+    _known("layer", "a bar with thin boundary layers"),
+]

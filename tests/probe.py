@@ -35,5 +35,11 @@ for solver in "direct", "cg":  # cubes have multiple eigenvalues, whose modes ar
     space = vem.C1Space(meshgen.box((1, 1, 1), (5, 5, 5)), stabilisation="fitted")
     modes = vem.modes(vem.Problem(), space, 9, solver=solver, rtol=1e-10, check=False)
     arrays[f"dofs of the modes by {solver}"] = np.array([mode.x for mode in modes])
+for family in FAMILIES:  # a symmetric load, so that the marks and the planes are full of ties
+    space = vem.C1Space(meshes[f"{family} cube 14 0"], stabilisation="fitted")
+    adapted = vem.adapt(vem.Problem(loads=vem.Load([0.5, 0.5, 0.5], 1)), space, 0.4, check=False)
+    arrays[f"{family}: refined vertices"] = adapted.space.mesh.vertices
+    arrays[f"{family}: refined faces"] = adapted.space.mesh.faces.values
+    arrays[f"{family}: refined dofs"] = adapted.x
 np.savez(sys.argv[1], **arrays)
 print(machine.describe()["BLAS"])

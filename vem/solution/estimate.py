@@ -9,6 +9,7 @@ import numpy as np
 from meshgen.tools.arrays import Array
 
 from ..boundary.assignment import Assignment, assign, faces_of
+from ..boundary.obtuse import orders_at_edges
 from ..boundary.points import find_sites, on_held_faces
 from ..boundary.reactions import Balance
 from ..problem import Problem
@@ -41,6 +42,7 @@ H1_STIFF = {
     6: (0.0015, 0, 0.45, 0.00085),
 }
 UNSEEN = 0.75  # the radius around a point force that the jumps do not see, in cell widths over k
+AT_EDGES = 3.5  # times 1/s − 1: what the jumps miss of a term r^(1 + s), over what they see
 NOISE = 1e-7  # of the largest dof: a bend within a cell that is smaller than this counts as none
 
 
@@ -62,7 +64,7 @@ class Survey:
     lower: Array  # (c,): as in `Inside`
     contrast: float  # the leading coefficient's largest ratio across a face
     at_points: Array  # (c,): the part of the squared indicators that point forces add
-    norms: Array  # (c,): each cell's share of ∫ |∇ᵐp|²
+    p: Array  # (c, N): the cells' polynomials, scaled to ∫ |∇ᵐp|² = 1
 
 
 def surveys(functions: Sequence[tuple[Pieces, Problem, Balance | None]]) -> list[Survey]:
@@ -96,6 +98,9 @@ def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
     squares = of_mesh + of_stabilisation * stabilising / cells.leading
     at_points = _unresolved(space, problem, parts, balance, unit * cells.leading)
     squares += at_points
+    if not problem.manufactured:
+        s = orders_at_edges(space.mesh, problem, parts).clip(min=0.1)
+        squares += AT_EDGES * (1 / s - 1) * of_mesh
     size = norm + squares.sum()  # of u, whose error is nearly orthogonal to p
     if problem.homogeneous:  # then u_h is a test function, which shows it too small by this share
         squares += excess**2 * cells.norm
@@ -107,7 +112,7 @@ def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
         lower=cells.lower,
         contrast=contrast,
         at_points=at_points / size,
-        norms=cells.norm / norm,
+        p=cells.p / np.sqrt(norm),
     )
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from meshgen import Mesh
 from meshgen.tools.errors import point
 
@@ -9,6 +11,7 @@ from ..boundary.assignment import selected
 from ..boundary.facets import find_facets
 from ..data.selectors import select
 from ..problem import Problem
+from ..spaces.space import CELL, Space
 from .estimate import Survey
 from .sampling import worst
 
@@ -16,24 +19,28 @@ RAGGED = 0.02  # of a condition's area
 REMEDY = "Mesh the surface more finely, or set the feature angle to 0 if its facets are meant"
 
 
-def first_mesh_notices(mesh: Mesh, problem: Problem, found: Survey) -> list[str]:
-    return [*_facets(mesh, problem, found), *_ragged_conditions(mesh, problem)]
+def first_mesh_notices(space: Space, problem: Problem, found: Survey) -> list[str]:
+    return [*_facets(space, problem, found), *_ragged_conditions(space.mesh, problem)]
 
 
-def _facets(mesh: Mesh, problem: Problem, found: Survey) -> Iterator[str]:
+def _facets(space: Space, problem: Problem, found: Survey) -> Iterator[str]:
     """Moving a boundary changes the energy by about what the layer between would hold (Hadamard).
 
     The mesh's own error in the energy is the square of the estimate.
     """
-    geometry, cells = mesh.geometry, mesh.face_cells[:, 0]
-    layers = find_facets(problem, mesh).gaps * geometry.face_areas
-    shares = layers * found.norms[cells] / geometry.cell_volumes[cells]
+    mesh, m = space.mesh, max(problem.equation.coefficients)
+    gaps = find_facets(problem, mesh).gaps
+    if not len(faces := np.flatnonzero(gaps)):
+        return
+    cells, x = mesh.face_cells[faces, 0], mesh.geometry.face_centroids[faces]
+    basis = space.basis(CELL).take(cells)
+    derivatives = basis.jet(found.p[cells], m) @ basis.values(x[:, None], space.order - m)
+    shares = gaps[faces] * mesh.geometry.face_areas[faces] * (derivatives**2).sum(axis=(1, 2))
     if shares.sum() > max(found.estimate.error**2, 1e-4):
         yield (
             "the facets of the curved boundary limit the answer, and refining does not move them: "
             f"they change the energy by about {shares.sum():.1%}, most near "
-            f"{point(geometry.face_centroids[worst(shares)])}, and the estimate leaves that out. "
-            + REMEDY
+            f"{point(x[worst(shares)])}, and the estimate leaves that out. " + REMEDY
         )
 
 

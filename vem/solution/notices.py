@@ -9,8 +9,7 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
 
 from ..boundary.assignment import Assignment, assign
-from ..boundary.creases import find_creases
-from ..boundary.sheets import sheet
+from ..boundary.obtuse import orders_at_edges
 from ..problem import Problem
 from ..spaces import Space
 from .estimate import Survey
@@ -28,7 +27,6 @@ EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
 AVERAGED = 0.005  # of the compliance
 CONTRAST = 1.1  # of c2 across a face
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
-OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is strong
 
 
 def notices(space: Space, problem: Problem, found: Survey) -> list[str]:
@@ -37,7 +35,7 @@ def notices(space: Space, problem: Problem, found: Survey) -> list[str]:
     return [
         *stiff_stabilisation(problem, found),
         *(causes or _coarse_mesh(space, problem, found)),
-        *(first_mesh_notices(space.mesh, problem, found) if problem._lineage else []),
+        *(first_mesh_notices(space, problem, found) if problem._lineage else []),
     ]
 
 
@@ -152,21 +150,7 @@ def _flat_tetrahedra(mesh: Mesh, found: Survey) -> Iterator[str]:
 
 def _obtuse_edges(mesh: Mesh, problem: Problem, parts: Assignment, found: Survey) -> Iterator[str]:
     """Two supports that meet fix all of ∇u, which the true solution obeys only very near them."""
-    supported = np.zeros(len(mesh.faces), bool)
-    for part, faces in parts:
-        supported[faces] = part.kind == "value" and problem.equation.fourth_order
-    if not supported.any():
-        return
-    boundary = sheet(mesh, mesh.boundary_faces)
-    creases = find_creases(mesh, boundary, np.radians(problem.feature_angle))
-    sides = mesh.face_edges.take(mesh.boundary_faces)
-    is_support = supported[mesh.boundary_faces][sides.rows]
-    obtuse = creases.real & (creases.interior > OBTUSE + 1e-9)
-    obtuse &= is_support[creases.a] & is_support[creases.b]
-    on_edge = np.zeros(len(mesh.vertices), bool)
-    on_edge[mesh.edges[sides.values[creases.a[obtuse]]]] = True
-    beside = mesh.cell_vertices.reduce(on_edge[mesh.cell_vertices.values], np.logical_or)
-    squares = found.of_mesh * beside
+    squares = found.of_mesh * (orders_at_edges(mesh, problem, parts) < 1)
     if squares.sum() > AT_EDGES**2:
         yield (
             f"a value condition converges very slowly at obtuse and re-entrant edges, as near "

@@ -67,6 +67,17 @@ def stabilised(mesh: str, stabilisation: float | str) -> Result:
     return {**found, "t_estimate": perf_counter() - start, "total": total}
 
 
+def refinement(mesh: str) -> Result:
+    """Cutting every cell once, with the new mesh's checks, and then Example 1 on that mesh."""
+    loaded = meshgen.read(mesh)
+    meshgen.refine(loaded, [0])  # compiles
+    start = perf_counter()
+    space = vem.C1Space(meshgen.refine(loaded), stabilisation="fitted")
+    seconds = perf_counter() - start
+    found = vem.solve(_example(1), space).statistics
+    return {"seconds": seconds, "total": found["t_assembly"] + found["t_solve"]}
+
+
 def modes(mesh: str) -> Result:
     """Ten vibration modes of Example 1's operator, as `vem modes` finds them, less the notices."""
     space = vem.C1Space(meshgen.read(mesh), stabilisation="fitted")
@@ -185,7 +196,7 @@ def start_up(mesh: str) -> Result:
 def main(name: str, **arguments: Any) -> None:
     contestants: list[Any] = [sines, cvt, lloyd_steps, polydim_cvt, c0_errors, paper, start_up]
     solving: list[Any] = [assembly, solve, stabilised, modes, race.race, race.same_mesh]
-    solving += [solvers.steps, solvers.auto]
+    solving += [refinement, solvers.steps, solvers.auto]
     measure = {f.__name__: f for f in [*contestants, *solving]}[name]
     if measure in solving:
         warm_up()

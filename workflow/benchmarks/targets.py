@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..tables import FAMILIES
+
 
 def mesh(family: str, cells: int) -> str:
     return f"results/meshes/octahedron_{family}_{cells}.vtu"
@@ -57,6 +59,7 @@ def _scaling(small: int) -> Benchmark:
     return Benchmark(contestants, figures, 3 if small < 8000 else 1, 500 + small // 2)
 
 
+_REFINED = {"structured": 1000, "tetra": 6000, "cvt": 1000}
 KINDS = "grids", "tetrahedra"
 SIDES = "ngsolve", "ours"
 
@@ -125,6 +128,20 @@ BENCHMARKS = {
         ],
         repeats=3,
         memory=3000,
+    ),
+    "refinement": Benchmark(
+        {f: {"name": "refinement", "mesh": mesh(f, n), "threads": 2} for f, n in _REFINED.items()},
+        [
+            Figure(
+                f"{FAMILIES[f]} {n}: cutting every cell over the solve that follows (s)",
+                f"{f}.seconds",
+                f"{f}.total",
+                at_most=1,
+            )
+            for f, n in _REFINED.items()
+        ],
+        repeats=3,
+        memory=1500,
     ),
     "auto": Benchmark(
         {"ours": {"name": "auto", "threads": 1}},

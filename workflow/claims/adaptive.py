@@ -38,6 +38,17 @@ def _ratios(rows: pd.DataFrame) -> Measured:
     }
 
 
+def _point(name: str, cells: str, families: list[str]) -> Claim:
+    return Claim(
+        f"beyond-adaptive-point-{name}",
+        "adaptive.point",
+        f"With adaptive refinement of {cells}, it falls like dofs^(−1/3) at order 2.",
+        "rate over the last fivefold of the dofs",
+        each(FAMILY, _rate, f"{_ADAPTIVE} and order == 2 and family in {families}"),
+        about(1 / 3),
+    )
+
+
 def _estimate(name: str, problem: str) -> Claim:
     return Claim(
         f"beyond-adaptive-estimate-{name}",
@@ -69,14 +80,8 @@ CLAIMS = [
         each(["order"], last_order("H2"), "refinement == 'even'"),
         about(1 / 2),
     ),
-    Claim(
-        "beyond-adaptive-point-k2",
-        "adaptive.point",
-        "With adaptive refinement it falls like dofs^(−1/3) at order 2.",
-        "rate over the last fivefold of the dofs",
-        each(FAMILY, _rate, f"{_ADAPTIVE} and order == 2"),
-        about(1 / 3),
-    ),
+    _point("k2", "cubes or tetrahedra", ["structured", "tetra"]),
+    _point("k2-cvt", "CVT cells", ["cvt"]),
     Claim(
         "beyond-adaptive-point-k3",
         "adaptive.point",

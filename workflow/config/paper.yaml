@@ -183,7 +183,7 @@ examples:
     known: {at: [0, 0, 0], u: 0.0373127} # from two Poisson problems, by a harmonic series
     orders: [3]
     stabilisation: fitted
-    max_dofs: 100000
+    max_dofs: 60000
     rtol: 1.0e-8
 
   adaptive.layer: # the layers at the clamps have the width 1e-4

@@ -52,15 +52,22 @@ def study(table: pd.DataFrame) -> Figure:
     figure, axes = panels(2, 2, legends=False)
     point, peak = (table[table.example == f"adaptive.{name}"] for name in ("point", "peak"))
     _panel(axes[0], point, "H2", "Point load", 2)
-    for k, rows in point[point.refinement == "adaptive"].groupby("order"):
-        reference(axes[0], rows, "dofs", "H2", (1 - rows.order.iloc[0]) / 3, terse=k == 2)
     _panel(axes[1], peak, "H2", "Gaussian peak", 2)
+    for panel, rows in zip(axes, (point, peak), strict=False):
+        best = rows[(rows.refinement == "adaptive") & (rows.order == rows.order.max())]
+        reference(panel, best, "dofs", "H2", (1 - rows.order.max()) / 3, terse=False)
 
     both = pd.concat([point, peak]).query("refinement == 'adaptive'")
     both = both.assign(ratio=both.estimate / both.H2)
     is_resolved = both.H2 <= RESOLVED
     enough = is_resolved.groupby([both[key] for key in LINE]).transform("sum") > 1
-    _panel(axes[2], both[is_resolved & enough] if enough.any() else both, "ratio", "Both", 2)
+    _panel(
+        axes[2],
+        both[is_resolved & enough] if enough.any() else both,
+        "ratio",
+        "Point load and peak",
+        2,
+    )
     axes[2].axhspan(TRUSTED.low, TRUSTED.high, color="0.93", zorder=0)
     axes[2].set_yticks([TRUSTED.low, 1, TRUSTED.high])
 

@@ -7,7 +7,7 @@ from helpers import ROOT
 from vem.cli import main
 from vem.cli.examples import gallery
 
-# u at the example's point, from a closed form.
+# u at the example's point, from a closed form or a series.
 KNOWN = {
     "clamped_ball": 1 / 120,
     "supported_ball": 1 / 24,
@@ -20,14 +20,16 @@ KNOWN = {
     "springs": 5 / 384 + 1 / 100,
     "insulated": 1 / 8,
     "measured": 1 - np.log(2),
+    "adaptive": 0.00664203,
 }
 # A mode's number, its eigenvalue, and the relative error that the manual promises.
 MODES = {"chladni": (6, 4.730040745**4, 1e-3), "buckling_ball": (1, 4.493409458**2, 0.02)}
 BALLS = "clamped_ball", "supported_ball", "point_load"
+SLOW = *BALLS, "adaptive"
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=pytest.mark.slow) if n in BALLS else n for n in KNOWN]
+    "name", [pytest.param(n, marks=pytest.mark.slow) if n in SLOW else n for n in KNOWN]
 )
 def test_an_example_gives_its_known_value(name, tmp_path, vem_json, caplog):
     assert main(["examples", name, "-d", str(tmp_path / "new folder")]) == 0

@@ -65,6 +65,8 @@ def test_ordinary_variants_of_a_config(data, tmp_path):
         ("rtol: 1.0e-8", "stabilisation: fited", "did you mean 'fitted'"),
         ("rtol: 1.0e-8", "thickness: [1, 0.1]", "belongs to the task compare"),
         ("rtol: 1.0e-8", "task: modes", "'eigenvalues' is a required"),
+        ("rtol: 1.0e-8", "max_dofs: 1000", "belongs to the task adapt"),
+        ("rtol: 1.0e-8", "task: adapt", "'max_dofs' is a required property"),
         ("rtol: 1.0e-8", "eigenvalues: {buckling: 65}", "belongs to the task modes"),
         ("mine", "verify", "choose another"),
         ("mine", "a/b", "does not match"),

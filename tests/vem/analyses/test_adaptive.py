@@ -122,9 +122,9 @@ def test_conditions_stay_on_the_faces_of_the_first_mesh(caplog):
 
 
 def test_a_failing_step_leaves_the_one_before():
-    """The load has a pole at a point that refinement makes a vertex."""
-    problem = Problem("1/sqrt((x - 0.25)^2 + (y - 0.25)^2 + (z - 0.25)^2)")
-    with pytest.raises(ToleranceError, match="f is not finite at") as failure:
+    """c1 is negative at one point, which refinement makes a vertex."""
+    problem = Problem(1, c1="1 - 2*(hypot(x - 0.25, hypot(y - 0.25, z - 0.25)) < 1e-6)")
+    with pytest.raises(ToleranceError, match="not reached: c1") as failure:
         vem.adapt(problem, fitted(cubes(2)), 0.01, 10_000)
     again = pickle.loads(pickle.dumps(failure.value))
     assert again.solution.estimate().error == failure.value.solution.estimate().error > 0.01

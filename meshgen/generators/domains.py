@@ -40,6 +40,7 @@ class Domain:
         if len(self.names) != len(d):
             raise MeshError(f"{len(self.names)} names were given for {len(d)} half-spaces")
         n, d = n / norm(n)[:, None], d / norm(n)
+        self._given_offsets = d
         inside, radius = _inscribed_ball(n, d)
         planes = np.column_stack([n, (n @ inside - d) / radius])
         corners = radius * scipy.spatial.HalfspaceIntersection(planes, np.zeros(3)).intersections
@@ -71,7 +72,13 @@ class Domain:
         """
         names = np.array([*self.names, None])[planes]
         named = {name: np.flatnonzero(names == name) for name in dict.fromkeys(self.names)}
-        mesh = Mesh(self.centre + self.size * xi, faces, cells, named)
+        x = self.centre + self.size * xi
+        # Rounding must not leave a vertex outside a box, where data such as sqrt(x) end.
+        for plane in np.flatnonzero(np.count_nonzero(self.normals, axis=1) == 1):
+            axis = np.abs(self.normals[plane]).argmax()
+            on_plane = faces.take(np.flatnonzero(planes == plane)).values
+            x[on_plane, axis] = self._given_offsets[plane] * self.normals[plane, axis] + 0.0
+        mesh = Mesh(x, faces, cells, named)
         on_planes = np.unique(np.concatenate([[], *mesh.boundaries.values()]))
         if len(on_planes) != len(mesh.boundary_faces):
             raise MeshError("the generated mesh has an interior face with only one cell")

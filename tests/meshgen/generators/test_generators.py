@@ -158,3 +158,13 @@ def test_rounding_breaks_no_tie_between_symmetric_seeds(name, domain):
 def test_bad_requests_are_refused(build, message):
     with pytest.raises(MeshError, match=message):
         build()
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_sides_of_a_box_are_met_exactly(family):
+    low, size = np.array([0, 0.1, -0.3]), np.array([1, 0.7, 1.3])
+    found = meshgen.generate(family, meshgen.cuboid(size, low), 100)
+    for axis, name in enumerate("xyz"):
+        for end, level in ("min", low[axis]), ("max", (low + size)[axis]):
+            corners = found.faces.take(found.boundaries[name + end]).values
+            assert (found.vertices[corners, axis] == level).all()

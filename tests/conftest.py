@@ -9,7 +9,7 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 def pytest_collection_modifyitems(items):
     """The files that take longest start first."""
-    longest = "test_clusters.py", "test_pipeline.py", "test_elements.py"
+    longest = "test_clusters.py", "test_pipeline.py", "test_refinement.py", "test_elements.py"
     items.sort(key=lambda item: item.path.name not in longest)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..tools.arrays import Array
 from ..tools.compiled import program, routine
 from .planes import candidates, cheapest
-from .polyhedron import CAP, Loop, Pieces, Polyhedron, cut
+from .polyhedron import CAP, Loop, Pieces, Polyhedron, cut, no_indices
 from .shape import shape_of, spread
 from .vectors import Vector
 
@@ -48,10 +48,8 @@ def cut_cells(
     owners, and the parents of the faces and of the cells.
     """
     mesh = _growing(x, loops, offsets, owners, warps, slack)
-    queue, touched = (
-        [(cell, cuts[cell]) for cell in range(len(cuts)) if cuts[cell] > 0],
-        mesh.sides[0][:0],
-    )
+    queue = [(cell, cuts[cell]) for cell in range(len(cuts)) if cuts[cell] > 0]
+    touched = no_indices()  # the cells that have gained faces or vertices
     done = 0
     while done < len(queue):
         (cell, times), first_new = queue[done], len(mesh.sides)
@@ -84,12 +82,12 @@ def _growing(
     faces, cells = len(owners), len(warps)
     mesh = Growing(
         [(x[v, 0], x[v, 1], x[v, 2]) for v in range(len(x))],
-        [[0 for _ in range(0)] for _ in range(len(x))],
-        [(0, 0, 0.0) for _ in range(0)],
+        [no_indices() for _ in range(len(x))],
+        [(0, 0, 0.0)][:0],
         [[loops[i] for i in range(offsets[f], offsets[f + 1])] for f in range(faces)],
         [(owners[f, 0], owners[f, 1]) for f in range(faces)],
         list(range(faces)),
-        [[0 for _ in range(0)] for _ in range(cells)],
+        [no_indices() for _ in range(cells)],
         list(range(cells)),
         warps,
         slack,
@@ -114,14 +112,7 @@ def _is_crowded(mesh: Growing, cell: int, most_faces: int) -> bool:
 @routine
 def _divide(mesh: Growing, cell: int, touched: list[int]) -> bool:
     """By the cheapest plane that is possible, if there is one."""
-    vertices, loops = touched[:0], mesh.loops[:0]
-    for face in mesh.sides[cell]:
-        loop = touched[:0]
-        for v in mesh.loops[face]:
-            if v not in vertices:
-                vertices.append(v)
-            loop.append(vertices.index(v))
-        loops.append(loop if mesh.owners[face][0] == cell else loop[::-1])
+    vertices, loops = _apart(mesh, cell)
     x = [mesh.x[v] for v in vertices]
     shape = shape_of(x, loops)
     if shape.thickness < THINNEST * mesh.slack:
@@ -146,9 +137,23 @@ def _divide(mesh: Growing, cell: int, touched: list[int]) -> bool:
 
 
 @routine
+def _apart(mesh: Growing, cell: int) -> tuple[list[int], list[Loop]]:
+    """The cell's vertices, and its outward loops as places among those."""
+    vertices, loops = no_indices(), mesh.loops[:0]
+    for face in mesh.sides[cell]:
+        loop = no_indices()
+        for v in mesh.loops[face]:
+            if v not in vertices:
+                vertices.append(v)
+            loop.append(vertices.index(v))
+        loops.append(loop if mesh.owners[face][0] == cell else loop[::-1])
+    return vertices, loops
+
+
+@routine
 def _insert(mesh: Growing, a: int, b: int, t: float, point: Vector, touched: list[int]) -> None:
     """A new vertex, into all the faces around the edge from a to b."""
-    new, faces = len(mesh.x), touched[:0]
+    new, faces = len(mesh.x), no_indices()
     for face in mesh.around[a]:
         loop = mesh.loops[face]
         for i in range(len(loop)):
@@ -175,19 +180,19 @@ def _replace(
 ) -> None:
     """Put the pieces in the cell's place. `vertices` are the mesh's numbers for theirs."""
     old, cells = mesh.sides[cell], [cell]
-    mesh.sides[cell] = old[:0]
+    mesh.sides[cell] = no_indices()
     for _ in range(max(pieces.piece)):
         cells.append(len(mesh.sides))
-        mesh.sides.append(old[:0])
+        mesh.sides.append(no_indices())
         mesh.cell_parents.append(mesh.cell_parents[cell])
-    outside = [mesh.owners[f][0] + mesh.owners[f][1] - cell for f in old]
+    outside = [mesh.owners[f][0] + mesh.owners[f][1] - cell for f in old]  # the other owner
 
     i = 0
     while i < len(pieces.loops):
         source, own = pieces.source[i], cells[pieces.piece[i]]
         loop = [vertices[v] for v in pieces.loops[i]]
         if source == CAP:
-            i += 1
+            i += 1  # to the same cap, as the other piece has it
             _add_face(mesh, loop, (own, cells[pieces.piece[i]]), CAP, touched)
         elif i and pieces.source[i - 1] == source:
             _add_face(mesh, loop, (own, outside[source]), mesh.face_parents[old[source]], touched)

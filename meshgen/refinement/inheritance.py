@@ -32,13 +32,9 @@ class Cut(NamedTuple):
 
 
 def closed(mesh: Mesh) -> Closed:
-    site, faces, two_sided = (
-        np.arange(len(mesh.vertices)),
-        np.arange(len(mesh.faces)),
-        mesh.two_sided,
-    )
+    site, faces = np.arange(len(mesh.vertices)), np.arange(len(mesh.faces))
     sides, owners = np.column_stack([faces, faces]), mesh.face_cells.copy()
-    if len(two_sided):
+    if len(two_sided := mesh.two_sided):
         site = repair.sites(mesh.vertices, mesh.faces, mesh.rounding)
         loops = mesh.faces.take(two_sided)
         twin = two_sided[topology.first_twins(loops.holding(site[loops.values]))]
@@ -51,19 +47,7 @@ def closed(mesh: Mesh) -> Closed:
 
 def mesh_of(cut: Cut, coarse: Mesh, closed: Closed) -> tuple[Mesh, Array]:
     """The refined mesh, and the coarse face of each of its faces or −1."""
-    # A face on a crack is given once for each side. Both have names, so `Mesh` opens it again.
-    parents = np.where(cut.face_parents[:, None] < 0, -1, closed.sides[cut.face_parents])
-    on_crack = np.flatnonzero(parents[:, 0] != parents[:, 1])
-    is_front = (
-        cut.cell_parents[cut.owners[on_crack, 0]] == coarse.face_cells[parents[on_crack, 0], 0]
-    )
-    parents[on_crack[~is_front]] = parents[on_crack[~is_front], ::-1]
-    faces = Ragged.join([cut.faces, cut.faces.take(on_crack)])
-    parent = np.concatenate([parents[:, 0], parents[on_crack, 1]])
-    numbers = np.column_stack([np.arange(len(cut.faces))] * 2)
-    numbers[on_crack, 1] = np.arange(len(cut.faces), len(faces))
-    present = cut.owners >= 0
-    cells = Ragged.from_pairs(cut.owners[present], numbers[present], len(cut.cell_parents))
+    faces, cells, parent = _opened(cut, coarse, closed)
     weights = _interpolation(cut.crossed, len(coarse.vertices))
 
     fine = Mesh(
@@ -79,7 +63,7 @@ def mesh_of(cut: Cut, coarse: Mesh, closed: Closed) -> tuple[Mesh, Array]:
         cell_data={name: values[cut.cell_parents] for name, values in coarse.cell_data.items()},
     )
     face_parents = parent[fine._given_faces]
-    if len(on_crack) and coarse.point_data:
+    if len(coarse.two_sided) and coarse.point_data:  # so far both sides have one side's data
         sites = np.unique(faces.values)
         rows = scipy.spatial.KDTree(cut.x[sites]).query(fine.vertices)[1]
         own = _on_own_side(weights[sites[rows]], fine, cut.cell_parents, coarse, closed.site)
@@ -90,6 +74,25 @@ def mesh_of(cut: Cut, coarse: Mesh, closed: Closed) -> tuple[Mesh, Array]:
         )
         face_parents = face_parents[fine._given_faces]
     return fine, face_parents
+
+
+def _opened(cut: Cut, coarse: Mesh, closed: Closed) -> tuple[Ragged, Ragged, Array]:
+    """Faces, cells, and the coarse face of each face.
+
+    A face on a crack is given once for each side. Both have names, so `Mesh` parts them again.
+    """
+    parents = np.where(cut.face_parents[:, None] < 0, -1, closed.sides[cut.face_parents])
+    on_crack = np.flatnonzero(parents[:, 0] != parents[:, 1])
+    first_owner = cut.cell_parents[cut.owners[on_crack, 0]]
+    turned = on_crack[first_owner != coarse.face_cells[parents[on_crack, 0], 0]]
+    parents[turned] = parents[turned, ::-1]
+
+    faces = Ragged.join([cut.faces, cut.faces.take(on_crack)])
+    sides = np.column_stack([np.arange(len(cut.faces))] * 2)
+    sides[on_crack, 1] = np.arange(len(cut.faces), len(faces))
+    present = cut.owners >= 0
+    cells = Ragged.from_pairs(cut.owners[present], sides[present], len(cut.cell_parents))
+    return faces, cells, np.concatenate([parents[:, 0], parents[on_crack, 1]])
 
 
 def _descendants(sets: Mapping[str, Array], parent: Array) -> dict[str, Array]:

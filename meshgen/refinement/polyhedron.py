@@ -28,6 +28,12 @@ class Pieces(NamedTuple):
 
 
 @routine
+def no_indices() -> list[int]:
+    """An empty list. Numba has to see its type, which is also why others start as `like[:0]`."""
+    return [0][:0]
+
+
+@routine
 def area_vector(x: list[Vector], loop: Loop) -> Vector:
     total, origin = (0.0, 0.0, 0.0), x[loop[0]]
     for i in range(2, len(loop)):
@@ -45,8 +51,8 @@ def height(x: Vector, plane: Plane, slack: float) -> float:
 def cut(cell: Polyhedron, plane: Plane) -> Pieces:
     """A cell that is not convex may fall into more than two pieces."""
     x, h = cell.x.copy(), [height(point, plane, cell.slack) for point in cell.x]
-    crossed = [(0, 0, 0.0) for _ in range(0)]
-    loops, source = cell.loops[:0], [0 for _ in range(0)]
+    crossed = [(0, 0, 0.0)][:0]
+    loops, source = cell.loops[:0], no_indices()
     for face in range(len(cell.loops)):
         for loop in _parts(_with_crossings(cell.loops[face], x, h, crossed), x, h):
             loops.append(loop)
@@ -57,13 +63,13 @@ def cut(cell: Polyhedron, plane: Plane) -> Pieces:
     caps = _caps(loops, below, h)
     for cap in caps:
         if dot(area_vector(x, cap), plane[1]) <= 0:  # the rim of a hole, which no face can have
-            return Pieces(x, crossed, loops, source, source[:0])
+            return Pieces(x, crossed, loops, source, no_indices())
         for side in True, False:
             loops.append(cap if side else cap[::-1])
             source.append(CAP)
             below.append(side)
     return Pieces(
-        x, crossed, loops, source, _connected(loops, below, len(x)) if caps else source[:0]
+        x, crossed, loops, source, _connected(loops, below, len(x)) if caps else no_indices()
     )
 
 
@@ -72,7 +78,7 @@ def _with_crossings(
     loop: Loop, x: list[Vector], h: list[float], crossed: list[tuple[int, int, float]]
 ) -> Loop:
     """With a vertex on each edge that the plane crosses. New ones are added to the other lists."""
-    result = loop[:0]
+    result = no_indices()
     for i in range(len(loop)):
         a, b = min(loop[i - 1], loop[i]), max(loop[i - 1], loop[i])
         if h[a] * h[b] < 0:
@@ -141,7 +147,7 @@ def _is_below(loop: Loop, x: list[Vector], h: list[float], normal: Vector) -> bo
 @routine
 def _caps(loops: list[Loop], below: list[bool], h: list[float]) -> list[Loop]:
     """The loops that close the faces below the plane. None if the pieces would be pinched."""
-    edges = [(0, 0, False) for _ in range(0)]  # in the plane, with the side of their face
+    edges = [(0, 0, False)][:0]  # in the plane, with the side of their face
     explained = [height != 0 for height in h]  # off the plane, on a face in it, or on a cap
     for f in range(len(loops)):
         loop, is_flat = loops[f], True
@@ -163,7 +169,7 @@ def _caps(loops: list[Loop], below: list[bool], h: list[float]) -> list[Loop]:
                 return caps
             following[b] = a
     for start in range(len(h)):
-        cap, v = following[:0], start
+        cap, v = no_indices(), start
         while following[v] >= 0:
             cap.append(v)
             explained[v] = True

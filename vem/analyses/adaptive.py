@@ -75,7 +75,9 @@ def adapt(
                 finer, lineage, is_full = _refined(u.space, marks, most)
                 problem = problem.descended(problem.lineage_of(u.space.mesh).then(lineage))
                 start = transferred(u._pieces, finer, lineage.cells)
-                u = solve_from(start, problem, finer, solver, rtol)
+                following = solve_from(start, problem, finer, solver, rtol)
+                following.estimate()  # it can fail too
+                u = following
             except (SolverError, InputError, MemoryError) as error:  # the last step is not lost
                 obstacle = str(error) or "out of memory"
     if check:

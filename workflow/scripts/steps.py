@@ -25,7 +25,7 @@ def adaptive(
 ) -> list[Row]:
     """`seconds` is the time up to the end of a step, without that of measuring the errors."""
     rows: list[Row] = []
-    meshgen.refine(meshgen.box((1, 1, 1), (1, 1, 1)))  # compiling is no part of that time
+    meshgen.refine(space.mesh, [0])  # compiling is no part of that time
     start = perf_counter()
 
     def record(u: vem.Solution) -> None:

@@ -188,7 +188,9 @@ def test_the_step_bends_like_a_cantilever(vem_json, caplog):
     assert result["points"][0]["u"] == pytest.approx(2, abs=result["h"] ** 4)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/modes.md", "docs/adaptivity.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/modes.md", "docs/adaptivity.md"]
+)
 def test_the_code_in_the_docs_runs(page, tmp_path, monkeypatch, capsys):
     """Each `print` with a comment must print what the comment says."""
     shutil.copytree(EXAMPLES, tmp_path / "examples")

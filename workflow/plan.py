@@ -8,7 +8,7 @@ from pathlib import Path
 from meshgen import InputError
 from meshgen.formats.reading import sources
 
-from .configuration import WITH_BOTH, Config, levels
+from .configuration import FOLDER, WITH_BOTH, Config, levels
 
 # The examples that have figures of their own. Any other gets one under its name, except
 # example3.direct, which is there for its times.
@@ -55,7 +55,7 @@ class Run:
     @property
     def script(self) -> str:
         """Only a user's mesh needs the readers of other formats, and so depends on them."""
-        return "compute_file" if self.family == "files" else "compute"
+        return "compute_file" if self.family == "files" and not _is_ours(self.mesh) else "compute"
 
     @property
     def memory(self) -> int:
@@ -135,8 +135,14 @@ def _meshes(
     for level, path in enumerate(example.get("meshes", []), start=1):
         key = hashlib.sha256(path.encode()).hexdigest()[:8]
         size = sum(Path(file).stat().st_size for file in mesh_files(path))
-        found.append(("files", level, path, f"file_{key}", size // 100))
+        name = Path(path).stem if _is_ours(path) else f"file_{key}"
+        found.append(("files", level, path, name, size // 100))
     return found
+
+
+def _is_ours(path: str) -> bool:
+    """Whether it is one of the VTU files beside the paper's config."""
+    return Path(path).parent == (FOLDER / "meshes").resolve()
 
 
 def mesh_files(path: str) -> list[str]:

@@ -59,7 +59,7 @@ def adapt(
     """
     check_request(tol, max_dofs)
     check_options(solver, rtol)
-    most = max_dofs or free_memory() / BYTES_A_DOF[space.order]
+    most = max_dofs or _dofs_that_fit(problem, space)
     problem = problem.descended(problem.lineage_of(space.mesh))
     is_full, obstacle = False, None
     with _without_repeats():
@@ -88,6 +88,12 @@ def adapt(
         found = f"The estimate is {estimate:.3g} with {u.space.dofs} dofs{doubt}"
         raise ToleranceError(f"the tolerance {tol:g} was not reached: {obstacle}. {found}", u)
     return u
+
+
+def _dofs_that_fit(problem: Problem, space: Space) -> float:
+    """A variable coefficient brings projections of its own, which double the operator."""
+    varies = any(c.constant is None for c in problem.equation.coefficients.values())
+    return free_memory() / BYTES_A_DOF[space.order] / (2 if varies else 1)
 
 
 def _refined(space: Space, marks: Marks, most: float) -> tuple[Space, Lineage, bool]:

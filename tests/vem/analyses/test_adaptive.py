@@ -130,10 +130,11 @@ def test_a_failing_step_leaves_the_one_before():
     assert again.solution.estimate().error == failure.value.solution.estimate().error > 0.01
 
 
-def test_the_default_limit_follows_the_memory(monkeypatch):
+@pytest.mark.parametrize("c1, limit", [(1, 1000), ("1 + x", 500)])
+def test_the_default_limit_follows_the_memory(c1, limit, monkeypatch):
     monkeypatch.setattr(adaptive, "free_memory", lambda: 1000 * adaptive.BYTES_A_DOF[2])
-    with pytest.raises(ToleranceError, match="max_dofs = 1000"):
-        vem.adapt(Problem(1), fitted(cubes(3)), 0.01, check=False)
+    with pytest.raises(ToleranceError, match=f"max_dofs = {limit}"):
+        vem.adapt(Problem(1, c1=c1), fitted(cubes(3)), 0.01, check=False)
 
 
 def ball():

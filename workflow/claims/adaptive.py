@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .additions import RESOLVED, TRUSTED
+from .additions import RESOLVED, TRUSTED, ratios_by
 from .criteria import FAMILY, Band, Claim, Measured, about, each, last_order
 
 _ADAPTIVE = "refinement == 'adaptive'"
@@ -29,15 +29,6 @@ def _shares(rows: pd.DataFrame) -> Measured:
     return each(FAMILY, share, f"{_ADAPTIVE} and order == {cubes.order}")(rows)
 
 
-def _ratios(rows: pd.DataFrame) -> Measured:
-    resolved = rows.query(f"{_ADAPTIVE} and H2 <= {RESOLVED}")
-    return {
-        f"k = {k} {end}": float(ratios.agg(end))
-        for k, ratios in (resolved.estimate / resolved.H2).groupby(resolved.order)
-        for end in ("min", "max")
-    }
-
-
 def _point(name: str, cells: str, families: list[str]) -> Claim:
     return Claim(
         f"beyond-adaptive-point-{name}",
@@ -55,7 +46,7 @@ def _estimate(name: str, problem: str) -> Claim:
         f"adaptive.{name}",
         f"On the adaptive meshes of {problem}, the estimate is near the true H² error.",
         f"estimate over error, over the families and the steps with an error up to {RESOLVED}",
-        _ratios,
+        lambda rows: ratios_by(["order"], rows.query(_ADAPTIVE)),
         TRUSTED,
     )
 
@@ -75,7 +66,7 @@ CLAIMS = [
     Claim(
         "beyond-adaptive-point-even",
         "adaptive.point",
-        "Under a point load, even refinement gives the H² error the order 1/2, at any order k.",
+        "Under a point load, even refinement gives the H² error the order 1/2, for k = 2 and 3.",
         "order of the last step, by k",
         each(["order"], last_order("H2"), "refinement == 'even'"),
         about(1 / 2),

@@ -16,12 +16,13 @@ def _gain(rows: pd.DataFrame) -> float:
     return errors["paper"] / errors["fitted"]
 
 
-def _ratios(rows: pd.DataFrame) -> Measured:
+def ratios_by(keys: list[str], rows: pd.DataFrame) -> Measured:
+    """The least and the greatest estimate over error, by `keys` of which the first is the order."""
     resolved = rows[rows.H2 <= RESOLVED]
-    groups = (resolved.estimate / resolved.H2).groupby([resolved.order, resolved.stabilisation])
+    groups = (resolved.estimate / resolved.H2).groupby([resolved[key] for key in keys])
     return {
-        f"k = {k} {stabilisation} {end}": float(ratios.agg(end))
-        for (k, stabilisation), ratios in groups
+        f"k = {' '.join(map(str, name))} {end}": float(ratios.agg(end))
+        for name, ratios in groups
         for end in ("min", "max")
     }
 
@@ -43,7 +44,7 @@ def _estimate(example: str, problem: str) -> Claim:
         example,
         f"{problem}, the estimate is near the true H² error, with either stabilisation.",
         f"estimate over error, over the families and the levels with an error up to {RESOLVED}",
-        _ratios,
+        lambda rows: ratios_by(["order", "stabilisation"], rows),
         TRUSTED,
     )
 

@@ -3,28 +3,21 @@
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from ..claims.additions import RESOLVED, TRUSTED
-from ..tables import FAMILIES, LINE
-from .style import COLOURS, LABELS, MARKERS, panels, reference
+from ..tables import LINE
+from .style import LABELS, family_look, known_errors, panels, reference, with_legend
 
-_FAMILIES = {**FAMILIES, "files": "Meshes"}
 _EVEN = {"color": "0.3", "marker": "x", "linestyle": ":"}
-
-
-def _look(family: str, is_higher: bool) -> dict:
-    i = [*_FAMILIES].index(family)
-    open_dashes = {"linestyle": "--", "markerfacecolor": "none"} if is_higher else {}
-    return {"color": COLOURS[i], "marker": MARKERS[i], "markersize": 3.5, **open_dashes}
 
 
 def _panel(axes: Axes, rows: pd.DataFrame, y: str, title: str, lowest: int) -> None:
     """Orders above the `lowest` are dashed."""
     for key, curve in rows.groupby([*LINE, "refinement"], sort=False):
         first = curve.iloc[0]
-        look = _EVEN if first.refinement == "even" else _look(first.family, first.order > lowest)
+        own = family_look(first.family, first.order > lowest) | {"markersize": 3.5}
+        look = _EVEN if first.refinement == "even" else own
         axes.loglog(curve.dofs, curve[y].clip(lower=1e-17), gid=" ".join(map(str, key)), **look)
     axes.set(xlabel=LABELS["dofs"], ylabel=LABELS[y], title=title)
     axes.xaxis.set_minor_formatter(NullFormatter())
@@ -37,15 +30,12 @@ def _panel(axes: Axes, rows: pd.DataFrame, y: str, title: str, lowest: int) -> N
 
 
 def _with_legend(figure: Figure, table: pd.DataFrame) -> Figure:
-    looks = {_FAMILIES[family]: _look(family, False) for family in table.family.unique()}
-    if table.order.nunique() > 1:
-        looks[f"$k$ > {table.order.min()}"] = _look("files", True) | {"color": "0.3", "marker": ""}
+    looks: dict[str, dict] = {}
+    if higher := sorted(table.order.unique())[1:]:
+        looks[f"$k$ = {', '.join(map(str, higher))}"] = {"color": "0.3", "linestyle": "--"}
     if (table.refinement == "even").any():
         looks["even refinement"] = _EVEN
-    handles = [Line2D([], [], label=label, **look) for label, look in looks.items()]
-    below = -0.55 / figure.get_figheight()
-    figure.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.54, below), ncols=6)
-    return figure
+    return with_legend(figure, table, looks)
 
 
 def study(table: pd.DataFrame) -> Figure:
@@ -82,8 +72,7 @@ def study(table: pd.DataFrame) -> Figure:
 
 def general(table: pd.DataFrame) -> Figure:
     """Each error that is known, and the estimate."""
-    leading = [norm for norm in ("H2", "H1") if norm in table and table[norm].notna().all()]
-    ys = [*leading[:1], *table.columns.intersection(["point_error"]), "estimate"]
+    ys = known_errors(table)
     figure, axes = panels(len(ys))
     for panel, y in zip(axes, ys, strict=True):
         _panel(panel, table, y, "", table.order.min())

@@ -3,27 +3,19 @@
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ..claims.additions import TRUSTED
-from ..tables import FAMILIES, LINE, SPECTRA
-from .style import COLOURS, LABELS, MARKERS, panels, reference
+from ..tables import LINE, SPECTRA
+from .style import LABELS, family_look, known_errors, panels, reference, with_legend
 
 _STABILISATIONS = {"paper": "the paper's", "fitted": "fitted"}
-_FAMILIES = {**FAMILIES, "files": "Meshes"}
-
-
-def _look(family: str, stabilisation: str) -> dict:
-    i = [*_FAMILIES].index(family)
-    open_dashes = {"linestyle": "--", "markerfacecolor": "none"} if stabilisation == "paper" else {}
-    return {"color": COLOURS[i], "marker": MARKERS[i], **open_dashes}
 
 
 def _panel(axes: Axes, rows: pd.DataFrame, x: str, y: str, title: str) -> None:
     keys = [*LINE, "stabilisation", "level" if x == "thickness" else "thickness"]
     for key, curve in rows.groupby([key for key in keys if key in rows], sort=False):
-        look = _look(curve.family.iloc[0], curve.stabilisation.iloc[0])
+        look = family_look(curve.family.iloc[0], curve.stabilisation.iloc[0] == "paper")
         name = " ".join(map(str, key))
         axes.loglog(curve[x], curve[y].clip(lower=1e-17), gid=name, **look)
     axes.set(xlabel=LABELS[x], ylabel=LABELS[y], title=title)
@@ -36,19 +28,11 @@ def _panel(axes: Axes, rows: pd.DataFrame, x: str, y: str, title: str) -> None:
 
 
 def _with_legend(figure: Figure, table: pd.DataFrame) -> Figure:
-    families = [
-        Line2D([], [], label=_FAMILIES[family], **_look(family, "fitted"))
-        for family in table.family.unique()
-    ]
-    kinds = [
-        Line2D([], [], label=label, **_look("structured", key) | {"color": "0.3"})
+    kinds = {
+        label: family_look("structured", key == "paper") | {"color": "0.3"}
         for key, label in _STABILISATIONS.items()
-    ]
-    below = -0.55 / figure.get_figheight()
-    figure.legend(
-        handles=families + kinds, loc="upper center", bbox_to_anchor=(0.54, below), ncols=6
-    )
-    return figure
+    }
+    return with_legend(figure, table, kinds)
 
 
 def stabilisations(table: pd.DataFrame) -> Figure:
@@ -95,8 +79,7 @@ def spectra(table: pd.DataFrame) -> Figure:
 def general(table: pd.DataFrame) -> Figure:
     """Each error that is known, and the estimate."""
     x = "thickness" if table.thickness.nunique() > 1 else "dofs"
-    leading = [norm for norm in ("H2", "H1") if norm in table and table[norm].notna().all()]
-    ys = [*leading[:1], *table.columns.intersection(["point_error"]), "estimate"]
+    ys = known_errors(table)
     figure, axes = panels(len(ys))
     for panel, y in zip(axes, ys, strict=True):
         _panel(panel, table, x, y, "")

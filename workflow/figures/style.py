@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, NullFormatter, StrMethodFormatter
 
-from ..tables import slopes
+from ..tables import FAMILIES, slopes
 
 # Okabe and Ito's colours. Markers and dashes tell the curves apart without them too.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000"]
@@ -56,6 +56,7 @@ LABELS = {
     "ratio": "estimate / true error",
 }
 NO_CURVE = Line2D([], [])
+FAMILY_NAMES = {**FAMILIES, "files": "Meshes"}
 
 
 def panels(columns: int, rows: int = 1, legends: bool = True) -> tuple[Figure, list[Axes]]:
@@ -67,6 +68,27 @@ def panels(columns: int, rows: int = 1, legends: bool = True) -> tuple[Figure, l
         rows, columns, squeeze=False, gridspec_kw=spacing | {"left": 0.08, "right": 1}
     )
     return figure, list(grid.ravel())
+
+
+def family_look(family: str, is_dashed: bool = False) -> dict[str, Any]:
+    i = [*FAMILY_NAMES].index(family)
+    open_dashes = {"linestyle": "--", "markerfacecolor": "none"} if is_dashed else {}
+    return {"color": COLOURS[i], "marker": MARKERS[i], **open_dashes}
+
+
+def with_legend(figure: Figure, table: pd.DataFrame, others: Mapping[str, dict]) -> Figure:
+    """Below the panels: the table's families, and then the looks of the `others`."""
+    looks = {FAMILY_NAMES[family]: family_look(family) for family in table.family.unique()}
+    handles = [Line2D([], [], label=label, **look) for label, look in {**looks, **others}.items()]
+    below = -0.55 / figure.get_figheight()
+    figure.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.54, below), ncols=6)
+    return figure
+
+
+def known_errors(table: pd.DataFrame) -> list[str]:
+    """Its columns of the leading norm and of the point's error, if any, and of the estimate."""
+    leading = [norm for norm in ("H2", "H1") if norm in table and table[norm].notna().all()]
+    return [*leading[:1], *table.columns.intersection(["point_error"]), "estimate"]
 
 
 def convergence(

@@ -125,7 +125,8 @@ STUDIES = [
                 "Above: the H² error at each step, for a unit force and for a Gaussian peak in a "
                 "cube. Below: the estimate over that error once it is under 30 %, with the goal in "
                 "grey; and the error at the centre of a supported octagon and of a bar with thin "
-                "boundary layers.",
+                "boundary layers, with a line at 2 %. Solid curves have order 2. Each dotted one "
+                "starts from the cubes of its order.",
             )
         },
         ["beyond-adaptive-"],

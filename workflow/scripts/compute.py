@@ -60,14 +60,10 @@ def _comparison(
     rows = []
     for t in thickness:
         flat = _scaled(mesh, np.array([1, 1, t]))
+        point = known and known | {"at": np.multiply([1, 1, t], known["at"])}
         for name, stabilisation in ("paper", factor), ("fitted", "fitted"):
-            solution = solve(flat, stabilisation)
-            row: Row = {"stabilisation": name, "thickness": t, **solution.summary(estimate=False)}
-            row["estimate"] = solution.estimate().error
-            if known:
-                u = float(solution.evaluate(np.multiply([1, 1, t], known["at"])))
-                row |= {"u": u, "point_error": abs(u / known["u"] - 1)}
-            rows.append(row)
+            row = steps.estimated_row(solve(flat, stabilisation), point)
+            rows.append({"stabilisation": name, "thickness": t, **row})
     return rows
 
 

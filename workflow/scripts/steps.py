@@ -12,7 +12,8 @@ Row = dict[str, Any]
 UNREACHED = 1e-9  # a tolerance, so that max_dofs ends the curve
 
 
-def _row(u: vem.Solution, known: Row | None) -> Row:
+def estimated_row(u: vem.Solution, known: Row | None) -> Row:
+    """Its summary, its estimate, and its error at a point where it is `known`."""
     row: Row = {**u.summary(estimate=False), "estimate": u.estimate().error}
     if known:
         value = float(u.evaluate(known["at"]))
@@ -33,7 +34,7 @@ def adaptive(
         u.estimate()
         now = perf_counter()
         step = {"refinement": "adaptive", "level": len(rows) + 1, "seconds": now - start}
-        rows.append(step | _row(u, known))
+        rows.append(step | estimated_row(u, known))
         start += perf_counter() - now
 
     try:
@@ -51,7 +52,7 @@ def even(
     rows = []
     for level in range(1, halvings + 2):
         u = vem.solve(problem, space, solver, rtol, check=False)
-        rows.append({"refinement": "even", "level": level, **_row(u, known)})
+        rows.append({"refinement": "even", "level": level, **estimated_row(u, known)})
         if level <= halvings:
             space = space.on(meshgen.refine(space.mesh, cuts=3))
     return rows

@@ -3,11 +3,13 @@
 from meshgen import InputError
 
 from .analyses.adaptive import ToleranceError, adapt
+from .analyses.cahn_hilliard import EvolutionError, evolve
 from .analyses.modes import modes
 from .analyses.static import solve
 from .cli.case import read_problem
 from .data.fields import Function
-from .problem import Condition, Load, Problem, Support
+from .problem import CahnHilliard, Condition, Load, Problem, Support
+from .solution.evolution import Evolution
 from .solution.function import Solution, interpolate, read_solution
 from .solution.modal import Modes
 from .solvers import SolverError
@@ -17,7 +19,10 @@ from .system import System, assemble, operator
 __all__ = [
     "C0Space",
     "C1Space",
+    "CahnHilliard",
     "Condition",
+    "Evolution",
+    "EvolutionError",
     "Function",
     "InputError",
     "Load",
@@ -30,6 +35,7 @@ __all__ = [
     "ToleranceError",
     "adapt",
     "assemble",
+    "evolve",
     "interpolate",
     "modes",
     "operator",

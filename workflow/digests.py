@@ -11,7 +11,7 @@ import meshgen
 _LIBRARIES = Path(meshgen.__file__).parents[1]
 _FOLDERS = {"meshgen": _LIBRARIES, "vem": _LIBRARIES, "workflow": Path(__file__).parents[1]}
 # A `Solution` imports these only when it is asked for a picture, and no job asks.
-_NEVER_RUN = {"vem.solution.plotting", "vem.solution.sheet"}
+_NEVER_RUN = {"vem.solution.plotting", "vem.solution.sheet", "vem.solution.phases"}
 
 
 def of_files(paths: Iterable[str]) -> str:

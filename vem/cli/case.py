@@ -1,6 +1,7 @@
 """From settings, as a problem file holds them, to a mesh, a problem and a space."""
 
 from pathlib import Path
+from typing import Any
 
 import meshgen
 from meshgen import InputError, Mesh
@@ -9,9 +10,10 @@ from meshgen.generators.families import FAMILIES
 from meshgen.tools.errors import place, unknown
 from meshgen.tools.files import PathLike
 
-from ..problem import Condition, Load, Problem, Support
+from ..problem import CahnHilliard, Condition, Load, Problem, Support
 from ..solution.function import read_solution
 from ..spaces import Space, named_space
+from ..spaces.space import FITTED
 from . import settings as files
 from .settings import Settings
 
@@ -54,26 +56,50 @@ def generated(given: Settings) -> Mesh:
 
 def problem_of(settings: Settings, mesh: Mesh) -> Problem:
     """Its expressions may name the mesh file's arrays, and the solutions of [data]."""
-    with place("[data]"):
-        solutions = {name: read_solution(path) for name, path in settings["data"].items()}
+    if settings["cahn_hilliard"] or settings["time"] or "energy_plot" in settings["output"]:
+        raise InputError("[cahn_hilliard], [time] and energy_plot are for vem evolve")
     return Problem(
         **settings["equation"],
-        **{k: v for k, v in settings["discretisation"].items() if k == "feature_angle"},
         boundary=[Condition(**table) for table in settings["boundary"]] or None,
         loads=[Load(**table) for table in settings["load"]],
         supports=[Support(**table) for table in settings["support"]],
-        data={**mesh.point_data, **mesh.cell_data, **solutions},
+        **_shared(settings, mesh),
     )
+
+
+def cahn_hilliard_of(settings: Settings, mesh: Mesh) -> CahnHilliard:
+    if not settings["cahn_hilliard"]:
+        raise InputError("it has no section [cahn_hilliard]")
+    for name in "equation", "boundary", "load", "support", "modes", "adaptivity":
+        if settings[name]:
+            raise InputError(
+                f"[{name}] does not go with [cahn_hilliard], which has its own equation, no flux "
+                "through any boundary, and a fixed mesh"
+            )
+    shared = _shared(settings, mesh)
+    with place("[cahn_hilliard]"):
+        return CahnHilliard(**settings["cahn_hilliard"], **shared)
+
+
+def _shared(settings: Settings, mesh: Mesh) -> Settings:
+    """The arguments of both kinds of problem."""
+    with place("[data]"):
+        solutions = {name: read_solution(path) for name, path in settings["data"].items()}
+    angle = {k: v for k, v in settings["discretisation"].items() if k == "feature_angle"}
+    return {**angle, "data": {**mesh.point_data, **mesh.cell_data, **solutions}}
 
 
 def space_of(settings: Settings, mesh: Mesh) -> Space:
     options = {k: v for k, v in settings["discretisation"].items() if k != "feature_angle"}
+    if settings["cahn_hilliard"]:
+        options.setdefault("stabilisation", FITTED)
     return named_space(mesh, **options)
 
 
-def read_problem(path: PathLike) -> tuple[Problem, Space]:
-    """The problem and the space of a problem file, ready for `solve` or `modes`."""
+def read_problem(path: PathLike) -> tuple[Any, Space]:
+    """The `Problem` or the `CahnHilliard` of a problem file, and its space."""
     with place(path):
         settings = files.read(Path(path))
         mesh = mesh_of(settings)
-        return problem_of(settings, mesh), space_of(settings, mesh)
+        stated = cahn_hilliard_of if settings["cahn_hilliard"] else problem_of
+        return stated(settings, mesh), space_of(settings, mesh)

@@ -10,17 +10,23 @@ from typing import NoReturn
 from meshgen import InputError
 
 from ..solvers import SolverError
-from . import examples, info, mesh, modes, reproduce, solve
+from . import evolve, examples, info, mesh, modes, reproduce, solve
 
 COMMANDS = {
     "mesh": mesh,
     "info": info,
     "solve": solve,
     "modes": modes,
+    "evolve": evolve,
     "examples": examples,
     "reproduce": reproduce,
 }
-_SIGNED = {"solve": [*solve.FLAGS, "--at", "--line"], "modes": modes.FLAGS, "mesh": mesh.FLAGS}
+_SIGNED = {
+    "solve": [*solve.FLAGS, "--at", "--line"],
+    "modes": modes.FLAGS,
+    "evolve": evolve.FLAGS,
+    "mesh": mesh.FLAGS,
+}
 
 
 class _Parser(ArgumentParser):

@@ -28,7 +28,8 @@ def gallery() -> dict[str, Path]:
 def command_of(example: Path) -> str:
     if example.suffix != ".toml":
         return "reproduce -c"
-    return "modes" if "\n[modes]" in read_text(example) else "solve"
+    sections = {"modes": "\n[modes]", "evolve": "\n[cahn_hilliard]"}
+    return next((name for name, head in sections.items() if head in read_text(example)), "solve")
 
 
 def run(args: Namespace) -> None:

@@ -12,6 +12,7 @@ from meshgen.tools.files import check_writable
 
 from ..problem import FORMS, KINDS
 from ..solution.lines import check_table
+from ..solution.series import check_series
 from ..solvers import SOLVERS
 from ..spaces import H_NU, SPACES
 from . import settings
@@ -52,9 +53,13 @@ def add_arguments(parser: ArgumentParser, flags: Flags) -> None:
     parser.add_argument(
         "--bc", metavar="KIND", help=f"{', '.join(KINDS)} (clamped; value if c1 is 0)"
     )
+    add_flags(parser, flags, "FILE.vtu")
+
+
+def add_flags(parser: ArgumentParser, flags: Flags, output: str) -> None:
     for flag, (_, _, text, options) in flags.items():
         parser.add_argument(flag, help=text, **{"type": str.lower if options else str, **options})
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE.vtu")
+    parser.add_argument("-o", "--output", type=Path, metavar=output)
     add_json_flag(parser)
 
 
@@ -78,7 +83,7 @@ def override(given: settings.Settings, args: Namespace, flags: Flags) -> None:
     for flag, (section, key, _, _) in flags.items():
         if (value := getattr(args, flag[2:].replace("-", "_"))) is not None:
             given[section][key] = value
-    if args.bc:
+    if getattr(args, "bc", None):
         given["boundary"] = [{"kind": args.bc}]
     if args.output:
         given["output"]["file"] = args.output
@@ -95,7 +100,7 @@ def check_files(given: settings.Settings, source: Path) -> None:
             raise InputError(f"{path}: the output would replace {taken[path.resolve()]}")
         taken[path.resolve()] = "another output"
         if key == "file":
-            check_name(path)
+            (check_series if given["cahn_hilliard"] else check_name)(path)
         elif key == "csv":
             check_table(path)
         else:

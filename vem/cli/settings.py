@@ -10,9 +10,11 @@ from meshgen.tools.errors import place, shown, unknown
 from meshgen.tools.files import read_text
 from meshgen.tools.spelling import as_choice, as_key
 
+from ..data.expressions import parse as parse_expression
 from .toml import parse
 
 FORMAT = 1
+SAVED = "the saved state"  # the name in [data] of a file that is given as the initial value
 
 Settings = dict[str, Any]
 
@@ -54,6 +56,11 @@ def _whole(value: Any) -> int:
 
 def _data(value: Any) -> str | float:
     return value if isinstance(value, str) else _number(value)
+
+
+def _constant(value: Any) -> float:
+    """A number, or an expression such as 0.02^2."""
+    return float(parse_expression(value, [])) if isinstance(value, str) else _number(value)
 
 
 def _material(value: Any) -> Any:
@@ -116,6 +123,11 @@ def _points(value: Any) -> list[list[float]]:
     return [*map(_three(_number), rows)]
 
 
+def _times(value: Any) -> list[float]:
+    entries = _split(value) if isinstance(value, str) else value
+    return [*map(_number, entries if isinstance(entries, list) else [entries])]
+
+
 def _line(value: Any) -> list[list[float]]:
     ends = _points(value.split(":") if isinstance(value, str) else value)
     if len(ends) != 2:
@@ -155,9 +167,19 @@ SECTIONS: dict[str, dict[str, Callable[[Any], Any]]] = {
     },
     "modes": {"kind": _word, "count": _whole},
     "adaptivity": {"tol": _number, "max_dofs": _whole},
+    "cahn_hilliard": {
+        **dict.fromkeys(["potential", "exact"], _data),
+        **dict.fromkeys(["kappa", "mobility", "noise"], _constant),
+        **dict.fromkeys(["initial", "source"], _material),
+        "seed": _whole,
+    },
+    "time": {
+        **dict.fromkeys(["start", "end", "every", "tol", "max_step"], _number),
+        "save": _times,
+    },
     "solver": {"method": _word, "rtol": _number},
     "output": {
-        **dict.fromkeys(["file", "plot", "cut", "plane", "csv", "line_plot"], _text),
+        **dict.fromkeys(["file", "plot", "cut", "plane", "csv", "line_plot", "energy_plot"], _text),
         "points": _points,
         "line": _line,
         "samples": _whole,
@@ -169,7 +191,8 @@ _REQUIRED = {
     "load": {"at": "a point", "force": "a number"},
     "support": {"at": "a point"},
 }
-OUTPUTS = "file", "plot", "cut", "csv", "line_plot"  # the keys of [output] that name files
+# The keys of [output] that name files.
+OUTPUTS = "file", "plot", "cut", "csv", "line_plot", "energy_plot"
 
 
 def _by_key(table: Any, known: Collection[str]) -> Settings:
@@ -241,6 +264,8 @@ def checked(document: Settings) -> Settings:
 def read(path: Path) -> Settings:
     """The settings of a problem file. Its paths are relative to its folder."""
     settings = checked(parse(read_text(path)))
+    if str(initial := settings["cahn_hilliard"].get("initial")).strip().lower().endswith(".vtu"):
+        settings["data"][SAVED], settings["cahn_hilliard"]["initial"] = initial.strip(), SAVED
     for section, keys in ("mesh", ["file"]), ("output", OUTPUTS), ("data", [*settings["data"]]):
         for key in settings[section].keys() & keys:
             if "\0" in settings[section][key]:

@@ -204,7 +204,9 @@ def is_real(number: sp.Expr) -> bool:
     return cmath.isfinite(value) and not value.imag
 
 
-def differentiate(expression: sp.Expr, axis: int) -> sp.Expr:
+def differentiate(
+    expression: sp.Expr, axis: int, symbols: Sequence[sp.Symbol] = POSITION
+) -> sp.Expr:
     sizes: dict[sp.Basic, int] = {}
 
     def size(e: sp.Basic) -> int:
@@ -214,7 +216,7 @@ def differentiate(expression: sp.Expr, axis: int) -> sp.Expr:
 
     try:
         if size(expression) <= MOST_TERMS:
-            return expression.diff(POSITION[axis])
+            return expression.diff(symbols[axis])
     except RecursionError:
         pass
     raise InputError("the expression is too large to differentiate: give f and the boundary data")

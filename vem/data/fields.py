@@ -71,7 +71,7 @@ class Field:
             self._callbacks = [data.value, data.gradient, data.hessian]
         elif isinstance(data, str | Real | sp.Expr) and not isinstance(data, bool):
             with place(name):
-                self.expression = _symbolic(data, SYMBOLS if boundary else POSITION)
+                self.expression = symbolic(data, SYMBOLS if boundary else POSITION)
         elif callable(data):
             self._callbacks[0] = data
         else:
@@ -220,16 +220,20 @@ class Sampled:
         return self.field.jet(x, 1, self.length).swapaxes(0, 1)[:, :, None]
 
 
+def parameters(function: Callback) -> int:
+    """How many a callable needs, or 0 if it does not say."""
+    try:
+        return sum(p.default is p.empty for p in inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        return 0
+
+
 def takes_normal(function: Callback) -> bool:
     """Whether a callable has the six parameters x, y, z, nx, ny, nz."""
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except (TypeError, ValueError):
-        return False
-    return sum(p.default is p.empty for p in parameters) == 6
+    return parameters(function) == 6
 
 
-def _symbolic(data: str | Real | sp.Expr, symbols: tuple[sp.Symbol, ...]) -> sp.Expr:
+def symbolic(data: str | Real | sp.Expr, symbols: tuple[sp.Symbol, ...]) -> sp.Expr:
     if isinstance(data, str):
         return expressions.parse(data, symbols)
     if not isinstance(data, sp.Expr):

@@ -18,7 +18,16 @@ def paper_weight(e: Element, order: int) -> Array:
 
 
 def local_matrices(e: Element, summands: list[Term], stabilisation: float | str) -> LocalMatrices:
-    """The terms of the equation, each with its stabilisation. The leading one gives Π."""
+    """The sum of the terms of the equation."""
+    first, *others = each_term(e, summands, stabilisation)
+    for other in others:
+        first.K[:] += other.K
+        first.shift[:] += other.shift
+    return first
+
+
+def each_term(e: Element, summands: list[Term], stabilisation: float | str) -> list[LocalMatrices]:
+    """Each with its stabilisation. They share their rows U, in which the leading one gives Π."""
     d, leading = e.dof_matrix, max(summands, key=lambda term: term.order)
     (b, _, N), pi = d.shape, leading.projector
     fits = {term.order: fit(e, term) for term in summands if isinstance(stabilisation, str)}
@@ -33,16 +42,17 @@ def local_matrices(e: Element, summands: list[Term], stabilisation: float | str)
     c, dtw = at[id(pi)], slice(ends[-1], None)
     r = U.shape[1] if any(term.projector is not pi for term in summands) else ends[-1]
 
-    K, shift = np.zeros((b, r, r)), np.zeros(b)
+    dofs, found = e.dofs.astype(np.uint32), []
     for term in summands:
+        K = np.zeros((b, r, r))
         rows: Sum = [(None, at[id(term.rows)])]
         if term.rows is not pi:  # F v = F w + F D c, and a projector has F D = I
             rows.append((None if term.rows is term.projector else term.rows @ d, c))
         _add_square(K, rows, term.gram)
 
         weight = fits[term.order].s if fits else stabilisation * paper_weight(e, term.order)
-        shift += term.mean * weight
-        s, z = (term.mean * weight)[:, None, None], at[id(term.projector)]
+        shift = term.mean * weight
+        s, z = shift[:, None, None], at[id(term.projector)]
         if z != c:  # this projector leaves w − D z of v, where z is its projection of w
             K[:, z, z] += s * (d.mT @ d)
             K[:, z, dtw] -= s * np.eye(N)
@@ -53,7 +63,8 @@ def local_matrices(e: Element, summands: list[Term], stabilisation: float | str)
             if z != c:
                 seen += [(-(term.projector @ R).mT, dtw), (-own.R.mT @ d, z)]
             _add_square(K, seen, -s * own.response)
-    return LocalMatrices(e.dofs.astype(np.uint32), shift, U, K, N)
+        found.append(LocalMatrices(dofs, shift, U, K, N))
+    return found
 
 
 def _add_square(K: Array, y: Sum, gram: Array) -> None:

@@ -45,7 +45,7 @@ class Line(NamedTuple):
 
 def check_table(path: PathLike) -> None:
     if Path(path).suffix.lower() != ".csv":
-        raise InputError(f"{path}: the values along a line are written as .csv")
+        raise InputError(f"{path}: a table is written as .csv")
 
 
 def points_along(

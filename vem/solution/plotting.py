@@ -60,7 +60,7 @@ def plot_cut(pieces: Pieces, path: PathLike, plane: str) -> None:
     left, right = figure.subplots(1, 2, width_ratios=[1.25, 1])
     scale = Normalize()
     _draw_slice(right, pieces, axis, level, scale, u)
-    _draw_view(left, view, colormaps["viridis"](scale(u))[:, :3])
+    draw_view(left, view, colormaps["viridis"](scale(u))[:, :3])
     save(figure, path)
 
 
@@ -122,7 +122,7 @@ def draw_image(
     return image
 
 
-def _draw_view(axes: Axes, view: View, colours: Array) -> None:
+def draw_view(axes: Axes, view: View, colours: Array) -> None:
     """`colours` (p, 3) are those of the pixels that show the mesh."""
     image = np.ones((*view.covered.shape, 3))
     image[view.covered] = colours * view.shade[:, None]

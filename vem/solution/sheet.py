@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from meshgen import Mesh
 from meshgen.tools.arrays import Array
 from meshgen.tools.files import PathLike
 from meshgen.tools.ties import first_max
@@ -26,29 +29,42 @@ def plot_sheet(
     check_picture(path)
     mesh, locator = functions[0].space.mesh, functions[0].locator
     low, sides = mesh.vertices.min(axis=0), np.ptp(mesh.vertices, axis=0)
-    plane = "zyx"[first_max(-sides[::-1] / sides.max(), 0.05)] if plane is None else plane
+    plane = thinnest(mesh) if plane is None else plane
     axis, given = check_plane(mesh, plane)
     levels = [given] if "=" in plane else (low[axis] + TRIED * sides[axis]).tolist()
     grid = cache(lambda level, across: pixels(locator, axis, level, across))
 
-    width, height = np.delete(sides, axis)
-    shape = float(np.clip(height / width, 0.25, 2))
-    columns = int(np.ceil(min(np.sqrt(2 * len(functions) * shape), len(functions))))
-    rows, inches = -(-len(functions) // columns), 1.9 / min(shape, 1) ** 0.5
-    size = 0.9 + inches * columns, (inches * shape + 0.5) * rows + 0.3
-    figure = Figure(figsize=size, layout="constrained")
+    figure, panels = page(mesh, axis, len(functions))
     for number, (u, label) in enumerate(zip(functions, labels, strict=True), start=1):
         tried = np.array([on_plane(u, *grid(level, FEW_PIXELS)) for level in levels])
         level = levels[_fullest(tried)]
         image = on_plane(u, *grid(level, PIXELS))
         peak = np.nanmax(np.abs(np.append(image, u.space.vertex_values(u.x)))) or 1
-        axes = figure.add_subplot(rows, columns, number)
+        axes = panels[number - 1]
         draw_image(axes, mesh, axis, image / peak, "RdBu_r", Normalize(-1, 1))
         axes.set_title(f"{number}: {label}\n{'xyz'[axis]} = {level:.3g}", fontsize=9)
-        axes.set(xticks=[], yticks=[], facecolor="0.8")
     colours = ScalarMappable(Normalize(-1, 1), "RdBu_r")
     figure.colorbar(colours, ax=figure.axes, label="u / max |u|", ticks=[-1, 0, 1], shrink=0.7)
     save(figure, path)
+
+
+def thinnest(mesh: Mesh) -> str:
+    """The axis along which the body is shortest. Of about equal ones, the last."""
+    sides = np.ptp(mesh.vertices, axis=0)
+    return "zyx"[first_max(-sides[::-1] / sides.max(), 0.05)]
+
+
+def page(mesh: Mesh, axis: int, count: int) -> tuple[Figure, list[Axes]]:
+    """With a panel for each of `count` slices across the `axis`."""
+    width, height = np.delete(np.ptp(mesh.vertices, axis=0), axis)
+    shape = float(np.clip(height / width, 0.25, 2))
+    columns = int(np.ceil(min(np.sqrt(2 * count * shape), count)))
+    rows, inches = -(-count // columns), 1.9 / min(shape, 1) ** 0.5
+    columns = -(-count // rows)
+    size = 0.9 + inches * columns, (inches * shape + 0.5) * rows + 0.3
+    figure = Figure(figsize=size, layout="constrained")
+    look: dict[str, Any] = {"xticks": [], "yticks": [], "facecolor": "0.8"}
+    return figure, [figure.add_subplot(rows, columns, 1 + i, **look) for i in range(count)]
 
 
 def _fullest(slices: Array) -> int:

@@ -26,8 +26,8 @@ class Choice(NamedTuple):
     factorise: bool  # whether that follows if they do not suffice
 
 
-def choose(system: System, rtol: float | None, vectors: int = 1) -> Choice:
-    """For a method that iterates on so many `vectors` at once."""
+def choose(system: System, rtol: float | None, vectors: int = 1, solves: int = 0) -> Choice:
+    """For a method that iterates on so many `vectors` at once, or for many `solves` in turn."""
     n = len(system.rhs)
     if not direct.supernodal():
         return Choice(0 if n <= SMALL_FOR_SUPERLU else np.inf, n <= 20 * SMALL_FOR_SUPERLU)
@@ -41,9 +41,10 @@ def choose(system: System, rtol: float | None, vectors: int = 1) -> Choice:
     in_flat = squares * len(flat_vertices(system.space)) / len(system.space.mesh.vertices)
 
     factorising = 80 * squares + 25 * operator.entries + 130 * fill.entries + fill.flops / 16
+    factorising += 3 * solves * fill.entries
     setup = 50 * operator.entries + 1600 * rows + 120 * in_stars + 400 * in_flat
     step = 5e5 + 2 * (operator.entries + in_stars) + 30 * rows + 6 * in_flat
-    step *= vectors
+    step *= max(vectors, solves)
     steps = -STEPS_A_DIGIT * np.log10(rtol or RTOL)
     iterating = setup + steps * step
 

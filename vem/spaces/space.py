@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from numbers import Real
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -107,7 +107,7 @@ class Space(ABC):
         """The same kind of space on another mesh."""
         return type(self)(mesh, **self._options)
 
-    def uncondensed(self) -> Space:
+    def uncondensed(self) -> Self:
         """The same space, with every dof in its linear systems. The work on the faces is shared."""
         _ = self._faces
         other = copy.copy(self)

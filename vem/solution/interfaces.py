@@ -1,0 +1,87 @@
+"""Why a run of the Cahn–Hilliard equation may be wrong, and what to do about it."""
+
+import logging
+
+import numpy as np
+
+from meshgen.tools.arrays import Array, norm
+from meshgen.tools.errors import point
+from meshgen.tools.ties import TIE
+
+from ..boundary.creases import find_creases
+from ..boundary.sheets import sheet
+from ..flow import Flow
+from ..forms.free_energy import Survey
+from ..spaces import Space
+from ..spaces.space import CELL, FITTED
+from .sampling import worst
+
+log = logging.getLogger("vem")
+
+# The widest cell over the interface's width, by the order. docs/cahn-hilliard.md has the errors.
+WIDEST = {2: 0.5, 3: 0.85, 4: 1.2, 5: 1.6, 6: 2}
+SHARE = 0.2  # of the interfaces' volume, that may lie in wider cells
+RE_ENTRANT = np.radians(181)
+
+
+class Watch:
+    """Adds to the `notices` of a run, by their kind. With `check`, each kind is logged once."""
+
+    def __init__(self, flow: Flow, notices: dict[str, str], check: bool) -> None:
+        self.flow, self.notices, self.check = flow, notices, check
+        self.widths, earlier = _cell_widths(flow.space), dict(notices)
+        notices.clear()
+        for kind, text in (earlier or _from_the_start(flow)).items():
+            self._add(kind, text)
+
+    def _add(self, kind: str, text: str) -> None:
+        self.notices[kind] = text
+        if self.check:
+            log.warning("%s", text)
+
+    def inspect(self, found: Survey) -> None:
+        """Interfaces are, or will form, where ψ″ < 0. Their width is about 4 √(κ / max(−ψ″))."""
+        mesh, order = self.flow.space.mesh, self.flow.space.order
+        concavity = np.maximum(-found.curvature[0], 0)
+        ratios = self.widths * np.sqrt(concavity / self.flow.problem.kappa) / 4
+        volumes = mesh.geometry.cell_volumes * concavity
+        too_wide = volumes[ratios > WIDEST[order] * (1 + TIE)].sum()
+        if "width" not in self.notices and too_wide > (SHARE + TIE) * volumes.sum():
+            cell = worst(ratios)
+            width = self.widths[cell] / ratios[cell]
+            self._add(
+                "width",
+                f"the mesh does not resolve the interface's width of {width:.3g}: cells are up to "
+                f"{self.widths[cell]:.3g} wide, as near {point(mesh.geometry.cell_centroids[cell])}"
+                f", and order {order} needs {WIDEST[order] * width:.3g}. Phases may then form "
+                "wrongly and stick to the mesh. Refine the mesh, or raise the order or kappa",
+            )
+
+
+def _from_the_start(flow: Flow) -> dict[str, str]:
+    mesh, found = flow.space.mesh, {}
+    if flow.space.stabilisation != FITTED:
+        found["stabilisation"] = (
+            "the paper's stabilisation is too stiff for interfaces, and makes the free energy too "
+            'high. Set the stabilisation to "fitted"'
+        )
+    boundary = sheet(mesh, mesh.boundary_faces)
+    creases = find_creases(mesh, boundary, np.radians(flow.problem.walls.feature_angle))
+    if (angles := creases.interior * creases.real).max(initial=0) > RE_ENTRANT:
+        edge = mesh.edges[boundary.edges[creases.a[worst(angles)]]]
+        found["edge"] = (
+            f"the boundary has a re-entrant edge of {np.degrees(angles.max()):.0f}° at "
+            f"{point(mesh.vertices[edge].mean(axis=0))}. The true solution is singular there, and "
+            "the C¹ method tends to another one however fine the mesh. Round the edge off, or "
+            "raise the feature angle if it is between facets of a smooth surface"
+        )
+    return found
+
+
+def _cell_widths(space: Space) -> Array:
+    """(c,): the most across a face with a neighbour. So a single layer's thickness is left out."""
+    mesh, basis, sides = space.mesh, space.basis(CELL), space.mesh.cells
+    normals = mesh.geometry.face_normals[sides.values]
+    across = 2 * norm(basis.scales[sides.rows] * np.matvec(basis.axes[sides.rows], normals))
+    inner = sides.reduce(across * (mesh.face_cells[sides.values, 1] >= 0), np.maximum)
+    return np.where(inner > 0, inner, sides.reduce(across, np.maximum))

@@ -1,0 +1,37 @@
+"""Anderson's acceleration of the iteration y ← y + correction(y)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from meshgen.tools.arrays import Array
+
+from .cg import Map
+
+
+def accelerated(
+    correction: Map, y: Array, weights: Array, most: int
+) -> Iterator[tuple[Array, float]]:
+    """Up to `most` iterates, each with the norm of the correction that is expected to remain.
+
+    Each mixes all the earlier ones so that this is least. For a linear problem that is GMRES, so
+    one approximate inverse serves a Jacobian that changes and is not symmetric.
+    """
+    # Orthonormal changes of the weighted correction, and the changes of y that make them.
+    changes, moves = np.empty((2, most, len(y)))
+    rank, before = 0, None
+    for _ in range(most):
+        d = weights * correction(y)
+        if before is not None:
+            change, move = d - before[0], y - before[1]
+            size = np.linalg.norm(change)
+            for _ in range(2):  # once is not orthogonal enough
+                parts = changes[:rank] @ change
+                change, move = change - parts @ changes[:rank], move - parts @ moves[:rank]
+            if (new := np.linalg.norm(change)) > 1e-6 * size:
+                changes[rank], moves[rank] = change / new, move / new
+                rank += 1
+        before, parts = (d, y), changes[:rank] @ d
+        left = d - parts @ changes[:rank]
+        y = y - parts @ moves[:rank] + left / weights
+        yield y, float(np.linalg.norm(left))

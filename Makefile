@@ -33,7 +33,12 @@ benchmarks: .venv/.benchmarks
 # The pictures of docs/gallery.md.
 gallery: .venv/.ready
 	for file in examples/*.toml; do \
-		if grep -q '^\[modes]' $$file; then draw="modes --plot"; else draw="solve --cut"; fi; \
+		case $$(cat $$file) in \
+			*"[modes]"*) draw="modes --plot" ;; \
+			*PFHub*) draw="evolve --plot" ;; \
+			*"[cahn_hilliard]"*) draw="evolve --cut" ;; \
+			*) draw="solve --cut" ;; \
+		esac; \
 		$(BIN)/vem $$draw docs/gallery/$$(basename $$file .toml).png $$file || exit; \
 	done
 	$(BIN)/vem reproduce -c examples/study.yaml -d results/gallery -- plate

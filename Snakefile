@@ -6,6 +6,7 @@ include: "workflow/rules/compute.smk"
 include: "workflow/rules/present.smk"
 include: "workflow/rules/verify.smk"
 include: "workflow/rules/seeds.smk"
+include: "workflow/rules/pfhub.smk"
 include: "workflow/rules/benchmarks.smk"
 
 

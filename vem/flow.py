@@ -107,14 +107,17 @@ class Flow:
         zeros = np.zeros(self.space.size)
         return System(self.space, operator, zeros, zeros, self.basis, [])
 
+    def times_mass(self, y: Array) -> Array:
+        return self._down @ (self._mass @ (self.basis @ y))
+
     def residual(self, rate: float, known: Array, source: Array) -> Callable[[Array], Array]:
         """What y leaves of the equations, with `rate` (y − `known`) for ∂u/∂t."""
         linear, M = self.system(rate, 0).operator, self.problem.mobility
-        load = rate * (self._mass @ (self.basis @ known))
+        load = source + rate * self.times_mass(known)
 
         def at(y: Array) -> Array:
             x = self.basis @ y
-            return source + self._down @ (load - linear @ x - M * self.energy.flux(x))
+            return load - self._down @ (linear @ x + M * self.energy.flux(x))
 
         return at
 
@@ -146,6 +149,10 @@ class Flow:
 
     def with_means(self, y: Array, means: Array | float = 0) -> Array:
         return y + self._ones @ (means - self.means(y))
+
+    def variation(self, y: Array, about: Array) -> float:
+        """The `norm` of y less a constant in each body."""
+        return self.norm(y - self._ones @ about)
 
     def norm(self, y: Array) -> float:
         """The root mean square of the dofs, each by its share of the volume."""

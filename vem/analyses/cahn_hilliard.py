@@ -60,8 +60,8 @@ def evolve(
 ) -> Evolution:
     """Follow u from `start` to `end`, and keep it at the times of `save`, by default those two.
 
-    Each step's estimated error is at most `tol` times the variation of u about its mean. A run
-    that cannot go on raises `EvolutionError`. With `check`, each reason to doubt the run is
+    Each step's estimated error is at most `tol` times the variation of u about its first mean.
+    A run that cannot go on raises `EvolutionError`. With `check`, each reason to doubt the run is
     logged as it arises. `each` is called with the `Solution` of each saved time on the way.
 
     `file`, ending in .pvd, gets the saved times as they come. If the run is killed, the same call
@@ -156,5 +156,6 @@ def _steps(stepper: Stepper, times: Times, record: Record, check: bool) -> Itera
                 state, found = stepper.advance(state, waiting[0] if waiting else times.end)
                 flow.check_smooth(found)
             except (SolverError, InputError, MemoryError) as error:
-                raise _Obstacle(str(error) or "out of memory") from None
+                span = f"u spans {found.u.min():.4g} to {found.u.max():.4g}"
+                raise _Obstacle(f"{str(error) or 'out of memory'} ({span})") from None
             record.add(state)

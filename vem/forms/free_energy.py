@@ -1,6 +1,6 @@
 """F = ∫ ψ(u) + (κ/2) |∇u|², and the nonlinear form of its flow, by quadrature in the cells.
 
-u and ∇u stand for the `bounded` projections, which are kept, since each step needs them often.
+u stands for Π⁰u, and ∇u for its `bounded` projection. Both are kept, since each step needs them.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ from ..data.fields import Field
 from ..data.potential import Potential
 from ..spaces import Element
 from ..spaces.polynomials import Basis, products
-from ..spaces.quadrature import Rule, cell_rule
+from ..spaces.quadrature import Rule, short_rule
 from . import bounded
 
 
@@ -37,9 +37,8 @@ class Batch:
     def of(e: Element, mesh: Mesh) -> "Batch":
         gradient, k = bounded.gradient(e), e.basis.degree
         b, _, size, n = gradient.shape
-        rule, mass = cell_rule(mesh, e.cells, 2 * k + 1), e.mass[:, :size, :size].copy()
-        value = bounded.value(e)[:, 0]
-        return Batch(e.cells, e.dofs, e.basis, rule, value, gradient.reshape(b, -1, n), mass)
+        rule, mass = short_rule(mesh, e.cells, 2 * k + 1), e.mass[:, :size, :size].copy()
+        return Batch(e.cells, e.dofs, e.basis, rule, e.pi_zero, gradient.reshape(b, -1, n), mass)
 
     def sample(self, x: Array) -> tuple[Array, Array, Array]:
         """The monomials (b, N, q) and u (b, q) at the rule's points, and ∇u (b, 3, N′)."""

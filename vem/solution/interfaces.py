@@ -40,11 +40,15 @@ class Watch:
             log.warning("%s", text)
 
     def inspect(self, found: Survey) -> None:
-        """Interfaces are, or will form, where ψ″ < 0. Their width is about 4 √(κ / max(−ψ″))."""
+        """Interfaces are, or will form, where ψ″ < 0. Their width is about 4 √(κ / max(−ψ″)).
+
+        Steep walls of the potential give them sharp shoulders. The quartic's ψ″ spans 3 max(−ψ″).
+        """
         mesh, order = self.flow.space.mesh, self.flow.space.order
-        concavity = np.maximum(-found.curvature[0], 0)
-        ratios = self.widths * np.sqrt(concavity / self.flow.problem.kappa) / 4
-        volumes = mesh.geometry.cell_volumes * concavity
+        least, greatest = found.curvature
+        steepness = np.maximum(-least, (greatest - least) / 3)
+        ratios = self.widths * np.sqrt(steepness / self.flow.problem.kappa) / 4
+        volumes = mesh.geometry.cell_volumes * steepness
         too_wide = volumes[ratios > WIDEST[order] * (1 + TIE)].sum()
         if "width" not in self.notices and too_wide > (SHARE + TIE) * volumes.sum():
             cell = worst(ratios)
@@ -67,7 +71,9 @@ def _from_the_start(flow: Flow) -> dict[str, str]:
         )
     boundary = sheet(mesh, mesh.boundary_faces)
     creases = find_creases(mesh, boundary, np.radians(flow.problem.walls.feature_angle))
-    if (angles := creases.interior * creases.real).max(initial=0) > RE_ENTRANT:
+    # At the tip of a crack, rounding chooses between 0 and 2π.
+    angles = np.where(creases.interior < 1e-3, 2 * np.pi, creases.interior) * creases.real
+    if angles.max(initial=0) > RE_ENTRANT:
         edge = mesh.edges[boundary.edges[creases.a[worst(angles)]]]
         found["edge"] = (
             f"the boundary has a re-entrant edge of {np.degrees(angles.max()):.0f}° at "

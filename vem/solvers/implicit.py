@@ -1,5 +1,6 @@
 """The equations of one implicit step of a flow, by a linear solver that serves many steps."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import NamedTuple
 
@@ -17,7 +18,9 @@ from .choice import choose
 from .multilevel import preconditioner
 
 MOST_ITERATIONS = 30
-REDUCTION = 0.03  # of the residual, by CG in each iteration
+SHARE = 0.2  # of a step's tolerance, that is left to its equations
+ROUNDING = 1e-13  # of u, and of t
+REDUCTION = 0.1  # of the residual, by CG in each iteration
 MOST_CG_STEPS = 2000
 USES = 100  # of one matrix, typically
 MISMATCH = 3  # the ratio of a step's length to its model's, either way
@@ -93,9 +96,9 @@ class Implicit:
         return solve
 
     def solve(
-        self, step: Step, model: Model, guess: Array, error: float, rounding: float
+        self, step: Step, model: Model, guess: Array, allowed: Callable[[Array], float]
     ) -> tuple[Array, int]:
-        """y to that `error` plus `rounding`, and the count of iterations."""
+        """y, to a share of the error that is `allowed` it, and the count of iterations."""
         flow, source = self.flow, self.flow.source(step.time)
         residual, inverse = flow.residual(step.rate, step.known, source), self._inverse(model)
         damping = 2 / (1 + step.rate / model.rate)
@@ -109,13 +112,19 @@ class Implicit:
         if means is None:
             means = flow.means(step.known) + flow.means_of(source) / step.rate
         # The model holds an interface as stiffly as a phase, so it corrects its place too little.
-        goal = error / (1 + self._stiffness(step.rate, model.curvature) ** 2) + rounding
+        share = SHARE / (1 + self._stiffness(step.rate, model.curvature) ** 2)
         start = flow.with_means(guess, means)
         iterates = accelerated(correction, start, flow.weights, MOST_ITERATIONS)
         for count, (y, left) in enumerate(iterates, start=1):
-            if left <= goal:
-                return flow.with_means(y, means), count
+            if left <= share * allowed(y) + (rounding := ROUNDING * flow.norm(y)):
+                # Rounding alone must not set a uniform mixture separating.
+                is_uniform = flow.variation(y, means) <= 10 * rounding
+                return flow.with_means(0 * y if is_uniform else y, means), count
         raise SolverError("the equations of a step do not converge")
+
+    def damped(self, y: Array, model: Model) -> Array:
+        """What a step of the model leaves of y."""
+        return self._inverse(model)(model.rate * self.flow.times_mass(y))
 
     def lowered(
         self, y: Array, found: Survey, ceiling: float, model: Model

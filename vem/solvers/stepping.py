@@ -1,5 +1,6 @@
 """Steps of BDF2, whose lengths follow an estimate of their error."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,11 @@ from meshgen.tools.ties import TIE
 from ..flow import Flow
 from ..forms.free_energy import Survey
 from .cg import SolverError
-from .implicit import MOST_ITERATIONS, OUTSIDE, Implicit, Model, Step
+from .implicit import MOST_ITERATIONS, OUTSIDE, ROUNDING, Implicit, Model, Step
 
 GROWTH = 2  # of a step over the last, at most. BDF2 is stable below 1 + √2
 SAFETY = 0.85
-SOLVED = 0.2  # the share of the tolerance that is left to a step's equations
 DECAYED = 1e-4  # of the largest variation so far: below it the tolerance is absolute
-ROUNDING = 1e-13  # of u, and of t
 
 
 class State(NamedTuple):
@@ -64,7 +63,7 @@ class _Trial(NamedTuple):
 
 
 class Stepper:
-    """`tol` bounds each step's error, over the variation of u about its mean."""
+    """`tol` bounds each step's error, over the variation of u about its first mean."""
 
     def __init__(self, implicit: Implicit, tol: float, max_step: float) -> None:
         self.implicit, self.flow, self.tol, self.max_step = implicit, implicit.flow, tol, max_step
@@ -79,12 +78,16 @@ class Stepper:
             try:
                 trial = self._trial(state, t)
                 new, found = self._dissipated(trial.state)
+                miss = new.ys[-1] - trial.guess
+                if state.steps < 2:  # the guess holds the start's roughness, which dies at once
+                    miss = self.implicit.damped(miss, new.model)
             except (SolverError, InputError) as failure:  # a source may end where its domain does
                 cause, factor = str(failure), 0.25
             else:
                 y = new.ys[-1]
-                peak = max(new.peak, self._variation(y))
-                error = trial.share * self.flow.norm(y - trial.guess) / sum(self._allowed(y, peak))
+                peak = max(new.peak, self.flow.variation(y, new.means))
+                rounding = 10 * ROUNDING * self.flow.norm(y) + np.finfo(float).tiny
+                error = trial.share * self.flow.norm(miss) / (self._allowed(y, new.means, peak) + rounding)
                 factor = max(SAFETY / max(error, 1e-9) ** (1 / (order + 1)), 0.02)
                 if error <= 1:
                     factor = min(factor, GROWTH, MOST_ITERATIONS / 2 / trial.iterations)
@@ -97,13 +100,8 @@ class Stepper:
             if state.step < shortest:
                 raise SolverError(f"{cause}, even with a step of {t - state.time:.0e}")
 
-    def _variation(self, y: Array) -> float:
-        return self.flow.norm(self.flow.with_means(y))
-
-    def _allowed(self, y: Array, peak: float) -> tuple[float, float]:
-        """The error, and what rounding adds to it."""
-        error = self.tol * max(self._variation(y), DECAYED * peak)
-        return error, ROUNDING * self.flow.norm(y) + np.finfo(float).tiny
+    def _allowed(self, y: Array, means: Array, peak: float) -> float:
+        return self.tol * max(self.flow.variation(y, means), DECAYED * peak)
 
     def _trial(self, state: State, t: float) -> _Trial:
         if len(state.times) == 1:  # Euler's method, in two halves so that there is a guess
@@ -119,10 +117,8 @@ class Stepper:
 
         guess = _lagrange(state.times, t) @ state.ys
         model = self.implicit.model(rate, state.curvature, state.model)
-        error, rounding = self._allowed(guess, state.peak)
-        y, count = self.implicit.solve(
-            step, model, guess + state.lowering, SOLVED * error, rounding
-        )
+        allowed = partial(self._allowed, means=state.means, peak=state.peak)
+        y, count = self.implicit.solve(step, model, guess + state.lowering, allowed)
         new = state._replace(
             times=np.append(state.times[-2:], t),
             ys=np.vstack([state.ys[-2:], y]),

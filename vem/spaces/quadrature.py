@@ -1,7 +1,7 @@
 """Quadrature on simplices, and on a mesh's faces and cells through signed simplices."""
 
 from functools import cache
-from itertools import permutations
+from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.special import roots_jacobi
 from meshgen import Mesh
 from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import kernel
+from meshgen.tools.ties import TIE
 
 
 def _corner(a: float) -> tuple[float, ...]:
@@ -91,6 +92,25 @@ def cell_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
     )
     cones = cones[:, : np.count_nonzero(cones[:, :, 12], axis=1).max()]
     return _on_simplices(cones[:, :, :12].reshape(len(cells), -1, 4, 3), cones[:, :, 12], degree)
+
+
+def short_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
+    """As `cell_rule`, for cells of equal shape. Parallelepipeds get a third of the points."""
+    corners = mesh.cell_vertices.table(cells)
+    if corners.shape[1] != 8 or (mesh.cells.sizes[cells] != 6).any():
+        return cell_rule(mesh, cells, degree)
+    ends, origin = mesh.edges[mesh.cell_edges.table(cells)], corners[:, :1]
+    # The edges at the lowest vertex are a cell's first, since edges ascend by their lower end.
+    sides = mesh.vertices[ends[:, :3, 1]] - mesh.vertices[origin]
+    spanned = np.array([*product((0, 1), repeat=3)]) @ sides
+    gaps = (mesh.vertices[corners] - mesh.vertices[origin])[:, :, None] - spanned[:, None]
+    gaps = np.abs(gaps).max(axis=3).min(axis=1).max(axis=1)
+    if (gaps > TIE * np.linalg.norm(sides, axis=2).min(axis=1)).any():
+        return cell_rule(mesh, cells, degree)
+    t, w = simplex_rule(1, degree)
+    points = mesh.vertices[origin] + np.array([*product(t[:, 1], repeat=3)]) @ sides
+    weights = mesh.geometry.cell_volumes[cells, None] * np.prod([*product(w, repeat=3)], axis=1)
+    return Rule(np.moveaxis(np.moveaxis(points, 2, 0).copy(), 0, 2), weights)
 
 
 @kernel

@@ -20,7 +20,7 @@ from vem.spaces.quadrature import cell_rule
 
 from .. import job, machine
 from ..warm import warm_up
-from . import race, solvers
+from . import phases, race, solvers
 
 Result = dict[str, Any]
 
@@ -197,6 +197,7 @@ def main(name: str, **arguments: Any) -> None:
     contestants: list[Any] = [sines, cvt, lloyd_steps, polydim_cvt, c0_errors, paper, start_up]
     solving: list[Any] = [assembly, solve, stabilised, modes, race.race, race.same_mesh]
     solving += [refinement, solvers.steps, solvers.auto]
+    solving += [phases.pfhub, phases.fipy, phases.spinodal, phases.edge]
     measure = {f.__name__: f for f in [*contestants, *solving]}[name]
     if measure in solving:
         warm_up()

@@ -25,7 +25,7 @@ def main(name: str, output: str) -> None:
             result = measure(**{key: found.get(str(v), v) for key, v in arguments.items()})
             found |= {f"{contestant}.{key}": value for key, value in result.items()}
         repeats.append(found)
-    description = machine.describe("ngsolve", "pypolydim", "pypardiso", "mkl", "pyamg")
+    description = machine.describe("ngsolve", "pypolydim", "pypardiso", "mkl", "pyamg", "fipy")
     job.write(output, {"format": 1, "machine": description, "repeats": repeats})
 
 

@@ -65,6 +65,10 @@ def _winners(repeats: list[dict[str, Any]], goals: list[str], of: str = "") -> p
     return pd.DataFrame(rows)
 
 
+def _fastest(found: dict[str, Any], who: str) -> dict[str, str]:
+    return {"PFHub 1b": who, "run": found[f"{who}.run"], "error": f"{found[f'{who}.error']:.1%}"}
+
+
 def _growth(families: list[dict[str, Any]]) -> pd.DataFrame:
     table = pd.DataFrame(families)
     table["growth"] = [f"{large / small:.2f}" for small, large in table.steps]
@@ -85,6 +89,8 @@ def main(inputs: list[str], output: str, plot: str) -> None:
     details = [
         _winners(results["ngsolve"]["repeats"], ["1 %", "0.1 %"]),
         _winners(results["ngsolve_modes"]["repeats"], ["0.1 %"], "λ₁ to "),
+        pd.DataFrame(_fastest(results["pfhub"]["repeats"][0], who) for who in SIDES),
+        pd.DataFrame(results["edge"]["repeats"][0]["ours.rows"]),
         _growth(steps["ours.families"]),
         pd.DataFrame(steps["ours.hard"]),
         pd.DataFrame(auto["ours.rows"]).round(2),

@@ -143,6 +143,30 @@ BENCHMARKS = {
         repeats=3,
         memory=1500,
     ),
+    "pfhub": Benchmark(
+        {
+            "ngsolve": {"name": "pfhub", "who": "ngsolve", "threads": 1},
+            "ours": {"name": "pfhub", "who": "ours", "threads": 1},
+            "fipy": {"name": "fipy", "seconds": "ngsolve.seconds", "threads": 1},
+        },
+        [
+            Figure("PFHub 1b to 2 %: NGSolve over ours (s)", "ngsolve.seconds", "ours.seconds", 3),
+            Figure("The time t that FiPy reaches while NGSolve gets to 1000", "fipy.reached"),
+        ],
+        repeats=2,
+        memory=1500,
+    ),
+    "spinodal": Benchmark(
+        {"ours": {"name": "spinodal", "mesh": mesh("cvt", 8000), "threads": 2}},
+        [
+            Figure("Cahn–Hilliard, CVT 8000: a step (s)", "ours.a step"),
+            Figure("The same: steps until the phases have formed", "ours.steps"),
+            Figure("The same: peak memory (MB)", "ours.MB"),
+        ],
+        repeats=1,
+        memory=2000,
+    ),
+    "edge": Benchmark({"ours": {"name": "edge", "threads": 2}}, [], repeats=1, memory=2000),
     "auto": Benchmark(
         {"ours": {"name": "auto", "threads": 1}},
         [Figure("`auto` over the better solver, at worst", "ours.worst", at_most=2)],

@@ -30,7 +30,7 @@ lint: .venv/.lint
 benchmarks: .venv/.benchmarks
 	$(BIN)/snakemake benchmarks $(ARGS)
 
-# The pictures of docs/gallery.md.
+# The pictures of docs/gallery.md, the README and docs/cahn-hilliard.md.
 gallery: .venv/.ready
 	for file in examples/*.toml; do \
 		case $$(cat $$file) in \
@@ -43,6 +43,9 @@ gallery: .venv/.ready
 	done
 	$(BIN)/vem reproduce -c examples/study.yaml -d results/gallery -- plate
 	cp results/gallery/results/figures/plate.png docs/gallery/study.png
+	$(BIN)/python docs/overview.py
+	$(BIN)/snakemake pfhub
+	cp results/pfhub/1b_to_1000.png docs/pfhub.png
 
 .venv/.ready: pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed" if sys.version_info < (3, 11) else 0)'

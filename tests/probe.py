@@ -41,5 +41,10 @@ for family in FAMILIES:  # a symmetric load, so that the marks and the planes ar
     arrays[f"{family}: refined vertices"] = adapted.space.mesh.vertices
     arrays[f"{family}: refined faces"] = adapted.space.mesh.faces.values
     arrays[f"{family}: refined dofs"] = adapted.x
+for family, solver in ("structured", "direct"), ("cvt", "direct"), ("tetra", "cg"):
+    mixture = vem.CahnHilliard(kappa=0.03, noise=0.1)
+    space = vem.C1Space(meshes[f"{family} cube 60 0"], stabilisation="fitted")
+    run = vem.evolve(mixture, space, 1, tol=1e-2, solver=solver, check=False)
+    arrays[f"{family}: dofs of a run"], arrays[f"{family}: dofs' steps"] = run.last.x, run.curve
 np.savez(sys.argv[1], **arrays)
 print(machine.describe()["BLAS"])

@@ -30,6 +30,8 @@ from .problem import CahnHilliard, Equation
 from .spaces import C1Space, Element, Space
 from .system import System
 
+HIGHEST = 4  # order
+
 
 class _Forms(NamedTuple):
     """On a batch of cells. They share their rows, so a combination costs no pass over the cells."""
@@ -53,6 +55,11 @@ class Flow:
     def __init__(self, problem: CahnHilliard, space: Space) -> None:
         if not isinstance(space, C1Space):
             raise InputError("the Cahn–Hilliard equation has fourth order, and needs the C¹ space")
+        if space.order > HIGHEST:
+            raise InputError(
+                f"a run in time takes the orders 2 to {HIGHEST}: at order {space.order}, cells that "
+                "are not round have spurious modes, which grow"
+            )
         self.problem, self.space, mesh = problem, space.uncondensed(), space.mesh
         parts = assign(problem.walls, mesh)
         self.basis = constrain(self.space, problem.walls, parts).basis

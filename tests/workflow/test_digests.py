@@ -14,7 +14,7 @@ from workflow.scripts import compute, compute_file
 from workflow.scripts import mesh as mesh_script
 
 LAYERS = ["meshgen.tools", "meshgen", "meshgen.generators", "meshgen.formats"]
-LAYERS += [f"vem.{name}" for name in "data problem spaces forms boundary system".split()]
+LAYERS += [f"vem.{name}" for name in "data problem spaces forms boundary system flow".split()]
 LAYERS += [f"vem.{name}" for name in "solvers solution analyses cli".split()] + ["workflow"]
 
 

@@ -24,7 +24,8 @@ _SHARED = flags.of_the_operator(stabilisation=FITTED)
 FLAGS: flags.Flags = {
     "--end": ("time", "end", "stop at this time; later saved times are left out", {"type": float}),
     "--tol": ("time", "tol", f"each step's relative error ({TOL:g})", {"type": float}),
-    **{flag: _SHARED[flag] for flag in ("--order", "--stabilisation", "--solver")},
+    "--order": ("discretisation", "order", "2 to 4 (2)", {"type": int}),
+    **{flag: _SHARED[flag] for flag in ("--stabilisation", "--solver")},
     "--csv": ("output", "csv", "write time,free_energy, as FILE.csv", {"type": Path}),
     "--energy-plot": ("output", "energy_plot", "and a picture of it, as FILE.png", {"type": Path}),
     "--plot": ("output", "plot", "write slices of the phases, as FILE.png", {"type": Path}),

@@ -11,6 +11,8 @@ from meshgen.tools.files import read_text
 from meshgen.tools.spelling import as_choice, as_key
 
 from ..data.expressions import parse as parse_expression
+from ..data.expressions import POSITION
+from ..data.potential import U
 from .toml import parse
 
 FORMAT = 1
@@ -60,7 +62,11 @@ def _data(value: Any) -> str | float:
 
 def _constant(value: Any) -> float:
     """A number, or an expression such as 0.02^2."""
-    return float(parse_expression(value, [])) if isinstance(value, str) else _number(value)
+    if not isinstance(value, str):
+        return _number(value)
+    if not (expression := parse_expression(value, [U, *POSITION])).is_number:
+        raise InputError(f"it must be a constant, not {shown(value)}")
+    return float(expression)
 
 
 def _material(value: Any) -> Any:

@@ -19,7 +19,7 @@ from .sampling import worst
 log = logging.getLogger("vem")
 
 # The widest cell over the interface's width, by the order. docs/cahn-hilliard.md has the errors.
-WIDEST = {2: 0.5, 3: 0.85, 4: 1.2, 5: 1.6, 6: 2}
+WIDEST = {2: 0.5, 3: 0.85, 4: 1.2}
 SHARE = 0.2  # of the interfaces' volume, that may lie in wider cells
 RE_ENTRANT = np.radians(181)
 

@@ -116,7 +116,9 @@ class Implicit:
         start = flow.with_means(guess, means)
         iterates = accelerated(correction, start, flow.weights, MOST_ITERATIONS)
         for count, (y, left) in enumerate(iterates, start=1):
-            if left <= share * allowed(y) + (rounding := ROUNDING * flow.norm(y)):
+            if count == 1:  # a step that is far shorter than it need be keeps its order too
+                tenth = left / 10
+            if left <= min(share * allowed(y), tenth) + (rounding := ROUNDING * flow.norm(y)):
                 # Rounding alone must not set a uniform mixture separating.
                 is_uniform = flow.variation(y, means) <= 10 * rounding
                 return flow.with_means(0 * y if is_uniform else y, means), count

@@ -189,7 +189,11 @@ def test_the_step_bends_like_a_cantilever(vem_json, caplog):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/modes.md", "docs/adaptivity.md"]
+    "page",
+    [
+        "README.md",
+        *(f"docs/{page}.md" for page in "tutorial modes adaptivity cahn-hilliard".split()),
+    ],
 )
 def test_the_code_in_the_docs_runs(page, tmp_path, monkeypatch, capsys):
     """Each `print` with a comment must print what the comment says."""

@@ -24,6 +24,8 @@ KNOWN = {
 }
 # A mode's number, its eigenvalue, and the relative error that the manual promises.
 MODES = {"chladni": (6, 4.730040745**4, 1e-3), "buckling_ball": (1, 4.493409458**2, 0.02)}
+# A time, and the free energy then: of the spectral reference, and of u = 0 with the noise gone.
+RUNS = {"pfhub": (5, 317.02), "spinodal": (2e-3, 1 / 8)}
 BALLS = "clamped_ball", "supported_ball", "point_load"
 SLOW = *BALLS, "adaptive"
 
@@ -51,10 +53,23 @@ def test_an_example_gives_its_known_eigenvalue(name, tmp_path, vem_json, caplog)
     assert not caplog.text
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", RUNS)
+def test_an_example_starts_its_run(name, tmp_path, vem_json, caplog):
+    end, known = RUNS[name]
+    assert main(["examples", name, "-d", str(tmp_path)]) == 0
+    first, last = vem_json("evolve", tmp_path / f"{name}.toml", "--end", end, "--tol", 0.1)[
+        "history"
+    ]
+    assert first["free_energy"] > last["free_energy"] == pytest.approx(known, rel=1e-3)
+    assert last["mass"] == pytest.approx(first["mass"], rel=1e-12, abs=1e-12)
+    assert not caplog.text
+
+
 def test_each_example_is_listed_short_tested_and_pictured(capsys):
     assert main(["examples"]) == 0
     listing, page = capsys.readouterr().out, (ROOT / "docs/gallery.md").read_text("utf-8")
-    assert set(gallery()) == {*KNOWN, *MODES, "study"}  # tests/workflow runs the study
+    assert set(gallery()) == {*KNOWN, *MODES, *RUNS, "study"}  # tests/workflow runs the study
     for name, file in gallery().items():
         assert f"\n{name} " in f"\n{listing}" and len(file.read_bytes().splitlines()) <= 35
         assert f"(gallery/{name}.png)" in page and (ROOT / f"docs/gallery/{name}.png").is_file()

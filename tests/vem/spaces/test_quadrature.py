@@ -4,12 +4,10 @@ from math import factorial
 
 import numpy as np
 import pytest
-from helpers import (
-    mesh,
-)
+from helpers import box, mesh, moved, shuffled
 
 from vem.spaces.polynomials import exponents
-from vem.spaces.quadrature import cell_rule, simplex_rule
+from vem.spaces.quadrature import cell_rule, short_rule, simplex_rule
 
 
 @pytest.mark.parametrize("dim", [1, 2, 3])
@@ -25,3 +23,13 @@ def test_simplex_rules_are_exact(dim, degree):
 def test_cell_rules_integrate_over_the_unit_cube(name):
     x, w = cell_rule(mesh(name), np.arange(len(mesh(name).cells)), 5)
     assert (w * x[..., 0] ** 2 * x[..., 1] ** 3).sum() == pytest.approx(1 / 12, rel=1e-13)
+
+
+@pytest.mark.parametrize(("taper", "points"), [(0, 27), (1e-6, 84), (0.3, 84)])
+def test_the_short_rule_is_short_only_on_parallelepipeds(taper, points):
+    shear = np.eye(3) + 0.3 * np.random.default_rng(0).random((3, 3))
+    cells = moved(box((2, 3, 1)), lambda x: x @ shear / (1 + taper * x[:, :1]))  # faces stay flat
+    cells, ids = shuffled(cells, 0)[0], np.arange(6)
+    short, full = short_rule(cells, ids, 5), cell_rule(cells, ids, 5)
+    ours, theirs = (np.vecdot(w, x[..., 0] ** 2 * x[..., 1] ** 3) for x, w in (short, full))
+    assert short.weights.shape == (6, points) and ours == pytest.approx(theirs, rel=1e-12)

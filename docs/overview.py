@@ -1,0 +1,32 @@
+"""Draw the README's picture of what the libraries solve, from four examples of the gallery."""
+
+from pathlib import Path
+
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+
+import vem
+from vem.solution.cutaway import cut_open
+from vem.solution.plotting import check_plane, draw_view, save
+
+DOCS = Path(__file__).parent
+
+
+def example(name: str) -> tuple:
+    return vem.read_problem(DOCS.parent / f"examples/{name}.toml")
+
+
+panels = {
+    "A clamped ball under load": (vem.solve(*example("clamped_ball")), "y", "viridis"),
+    "A plate's vibration": (vem.modes(*example("chladni"), 15)[-1], "z=0.02", "RdBu_r"),
+    "A mesh that refines itself": (vem.adapt(*example("adaptive"), 0.1), "z", "viridis"),
+    "Phase separation": (vem.evolve(*example("spinodal"), 0.05, tol=1e-3).last, "z=1", "RdBu_r"),
+}
+figure = Figure(figsize=(10, 2.4), layout="constrained")
+for axes, (title, (u, plane, colours)) in zip(figure.subplots(1, 4), panels.items(), strict=True):
+    view = cut_open(u.space.mesh, *check_plane(u.space.mesh, plane))
+    values = u._pieces.at(view.cells, view.points)[:, 0]
+    draw_view(axes, view, ScalarMappable(cmap=colours).to_rgba(values)[:, :3])
+    axes.set_title(title, fontsize=11)
+    axes.set_anchor("N")
+save(figure, DOCS / "overview.png")

@@ -1,0 +1,224 @@
+"""`vem evolve`: its keys, its files, and resuming."""
+
+import json
+import subprocess
+import sys
+import time
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import box, damaged, fitted
+
+import vem
+from vem.cli import main
+from vem.solution import series
+
+PROBLEM = """[mesh]
+family = "box"
+size = [6, 1, 1]
+divisions = [4, 1, 1]
+[cahn_hilliard]
+potential = "(u^2 - 1)^2/4"
+kappa = 1
+mobility = 2
+initial = "0.1 + 0.2*cos(pi*x/6)"
+[time]
+end = 4
+save = [0, 1, 2.5, 4]
+tol = 1e-2
+"""
+
+
+@pytest.fixture
+def problem(tmp_path):
+    (tmp_path / "p.toml").write_text(PROBLEM, encoding="utf-8")
+    return tmp_path / "p.toml"
+
+
+def library_run(file=None, each=None, **changes):
+    stated = {"mobility": 2, "initial": "0.1 + 0.2*cos(pi*x/6)"} | changes
+    space, times = fitted(box((4, 1, 1), (6, 1, 1))), [0, 1, 2.5, 4]
+    return vem.evolve(vem.CahnHilliard(**stated), space, 4, times, tol=1e-2, file=file, each=each)
+
+
+@pytest.fixture(scope="module")
+def whole():
+    return library_run()
+
+
+def listed(path):
+    sets = ElementTree.parse(path).iterfind("Collection/DataSet")
+    return {float(entry.get("timestep")): path.parent / entry.get("file") for entry in sets}
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("", ""),
+        ("[cahn_hilliard]", "[Cahn-Hilliard]"),
+        ("kappa = 1", 'Kappa = "0.5^2 * 4"'),
+        ("end = 4\n", ""),
+        ("[0, 1, 2.5, 4]", "[4, 1, 0, 2.5, 1.0]"),
+        ("[0, 1, 2.5, 4]", '"0 1 2.5 4"'),
+        ("save = [0, 1, 2.5, 4]", "save = [1, 2.5]\nevery = 4"),
+    ],
+)
+def test_the_command_gives_what_the_library_does(old, new, problem, whole, vem_json, caplog):
+    problem.write_text(PROBLEM.replace(old, new), encoding="utf-8")
+    assert vem_json("evolve", problem)["history"] == whole.summary()["history"]
+    assert [*whole.summary()["history"][0]] == ["time", "free_energy", "mass"]
+    assert [path.name for path in problem.parent.iterdir()] == ["p.toml"] and not caplog.text
+
+
+def test_every_and_end(problem, vem_json, capsys):
+    assert [e["time"] for e in vem_json("evolve", problem, "--end", 2)["history"]] == [0, 1, 2]
+    problem.write_text(PROBLEM.replace("end = 4\nsave = [0, 1, 2.5, 4]", "end = 0.3\nevery = 0.1"))
+    assert [e["time"] for e in vem_json("evolve", problem)["history"]] == [0, 0.1, 0.2, 0.3]
+    assert main(["evolve", str(problem)]) == 0 and "\nt = 0.3  " in capsys.readouterr().out
+
+
+def test_the_series_and_the_table(problem, whole, vem_json):
+    folder = problem.parent
+    vem_json("evolve", problem, "-o", folder / "a & b.pvd", "--csv", folder / "F.csv")
+    frames = listed(folder / "a & b.pvd")
+    assert [*frames] == [0, 1, 2.5, 4] and {*frames.values()} == {*(folder / "a & b").iterdir()}
+    assert vem.read_solution(frames[2.5]).x.tolist() == whole[2].x.tolist()
+    header, *rows = (folder / "F.csv").read_text().splitlines()
+    assert header == "time,free_energy" and len(rows) == 1 + whole.statistics["steps"]
+    assert np.loadtxt(rows, delimiter=",").tolist() == whole.curve.tolist()
+
+    later = PROBLEM.replace('"0.1 + 0.2*cos(pi*x/6)"', '"a & b/a & b_0002.vtu"')
+    problem.write_text(later.replace("save = [0, 1, 2.5, 4]", "start = 2.5"))
+    energies = [entry["free_energy"] for entry in vem_json("evolve", problem)["history"]]
+    assert energies == pytest.approx(whole.free_energy[2:], rel=1e-2)
+    assert energies[0] == pytest.approx(whole.free_energy[2], rel=1e-12)
+    assert main(["evolve", str(problem), "-o", str(folder / "a & b.pvd")]) == 2
+    assert isinstance(vem.read_problem(problem)[0], vem.CahnHilliard)
+
+
+@pytest.mark.slow
+def test_the_pictures(problem, vem_json):
+    from matplotlib.image import imread
+
+    files = {flag: problem.with_name(f"{flag}.png") for flag in ("plot", "cut", "energy-plot")}
+    vem_json("evolve", problem, *(f"--{flag}={file}" for flag, file in files.items()))
+    for file in files.values():
+        red, _, blue, _ = imread(file).T
+        assert (blue > red + 0.2).any()
+
+
+class Killed(BaseException):
+    pass
+
+
+def killed_run(file, monkeypatch):
+    """Between two saved times, just after a checkpoint."""
+    keep = series.Series._keep
+
+    def keep_and_die(self, record):
+        keep(self, record)
+        if 1 < record.state.time < 2.5:
+            raise Killed
+
+    with monkeypatch.context() as patch, pytest.raises(Killed):
+        patch.setattr(series, "PATIENCE", 0)
+        patch.setattr(series.Series, "_keep", keep_and_die)
+        library_run(file)
+
+
+def test_a_killed_run_resumes_to_the_same_bits(tmp_path, whole, monkeypatch, caplog):
+    killed_run(tmp_path / "u.pvd", monkeypatch)
+    seen = []
+    run = library_run(tmp_path / "u.pvd", lambda u: seen.append(u.statistics["time"]))
+    assert seen == [2.5, 4] and "resuming from" in caplog.text
+    assert [u.x.tolist() for u in run] == [u.x.tolist() for u in whole]
+    assert run.curve.tolist() == whole.curve.tolist() and run.mass.tolist() == whole.mass.tolist()
+    assert len(listed(tmp_path / "u.pvd")) == 4 and not (tmp_path / "u/checkpoint.npz").exists()
+
+
+@pytest.mark.parametrize(
+    ("changes", "spoiled", "cause"),
+    [
+        ({"kappa": 1.01}, "", "a change in kappa"),
+        ({"initial": "0.1 + 0.2001*cos(pi*x/6)"}, "", "a change in the initial value"),
+        ({"source": 1e-3}, "", "a change in the source"),
+        ({}, "checkpoint.npz", "it is damaged"),
+        ({}, "u_0001.vtu", "u_0001.vtu"),
+    ],
+)
+def test_another_runs_checkpoint_is_not_used(
+    changes, spoiled, cause, tmp_path, monkeypatch, caplog
+):
+    killed_run(tmp_path / "u.pvd", monkeypatch)
+    if spoiled:
+        (tmp_path / "u" / spoiled).write_bytes((tmp_path / "u" / spoiled).read_bytes()[:999])
+    run = library_run(tmp_path / "u.pvd", **changes)
+    assert "starts anew" in caplog.text and cause in caplog.text
+    assert run.last.x.tolist() == library_run(**changes).last.x.tolist()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("solver", ["direct", "cg"])
+def test_a_process_that_is_killed_resumes(solver, problem):
+    text = PROBLEM.replace("[4, 1, 1]", "[6, 6, 1]").replace("[6, 1, 1]", "[9, 9, 1]")
+    problem.write_text(text.replace("[time]", "noise = 0.1\n[time]") + "max_step = 0.02\n")
+    command = [sys.executable, "-m", "vem", "evolve", problem, "--json", "--solver", solver]
+    expected = json.loads(subprocess.check_output(command))
+
+    command += ["-o", problem.with_name("u.pvd")]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None and not problem.with_name("u").joinpath("u_0002.vtu").exists():
+            time.sleep(0.005)
+        process.kill()
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "resuming" in done.stderr and json.loads(done.stdout)["history"] == expected["history"]
+
+
+def test_a_run_that_stops_writes_what_it_has(problem, capsys):
+    problem.write_text(PROBLEM.replace("[time]", 'source = "0.1*sqrt(2 - t)"\n[time]'))
+    series, table = problem.with_name("u.pvd"), problem.with_name("F.csv")
+    assert main(["evolve", str(problem), "--json", "-o", str(series), "--csv", str(table)]) == 1
+    output = capsys.readouterr()
+    assert "the run stops at t = 2: the source" in output.err
+    assert [entry["time"] for entry in json.loads(output.out)["history"]] == [0, 1]
+    assert [*listed(series)] == pytest.approx([0, 1, 2])
+    assert pd.read_csv(table).time.iloc[-1] == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("kappa", "kapa", "did you mean 'kappa'"),
+        ("mobility = 2", 'mobility = "1 - u^2"', "mobility: it must be a constant"),
+        ("end = 4", "end = 3", "[time]: save has the time 4"),
+        ("end = 4\nsave = [0, 1, 2.5, 4]", "", "[time]: give the end"),
+        ("tol = 1e-2", "every = 0", "every must be"),
+        ("[time]", '[[boundary]]\nkind = "clamped"\n[time]', "[boundary] does not go with"),
+        ("[time]", "[solver]\nrtol = 1e-3\n[time]", "its accuracy is tol"),
+        ("[time]", '[output]\nfile = "u.vtu"\n[time]', "end the name in .pvd"),
+        ("[time]", '[output]\nfile = "p.toml.pvd"\n[time]', "but that is a file"),
+        ("[time]", "[output]\npoints = [0, 0, 0]\n[time]", "not points"),
+        ("[time]", '[output]\nplot = "u.png"\nplane = "z=9"\n[time]', "misses the mesh"),
+        ('"0.1 + 0.2*cos(pi*x/6)"', '"none.vtu"', "none.vtu: cannot be read"),
+    ],
+)
+def test_bad_files(old, new, message, problem, refused):
+    problem.write_text(PROBLEM.replace(old, new))
+    assert message in refused("evolve", problem)
+    assert [path.name for path in problem.parent.iterdir()] == ["p.toml"]
+
+
+def test_each_command_refuses_the_others_problem(problem, refused):
+    assert all("for vem evolve" in refused(command, problem) for command in ("solve", "modes"))
+    problem.write_text(PROBLEM.partition("[cahn")[0] + "[equation]\nf = 1")
+    assert "no section [cahn_hilliard]" in refused("evolve", problem)
+
+
+@pytest.mark.slow
+def test_a_damaged_file_ends_in_a_message(problem):
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        problem.write_bytes(damaged(PROBLEM.encode(), rng))
+        assert main(["evolve", str(problem), "--end", "0.1"]) in (0, 1, 2)

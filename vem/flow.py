@@ -57,8 +57,8 @@ class Flow:
             raise InputError("the Cahn–Hilliard equation has fourth order, and needs the C¹ space")
         if space.order > HIGHEST:
             raise InputError(
-                f"a run in time takes the orders 2 to {HIGHEST}: at order {space.order}, cells that "
-                "are not round have spurious modes, which grow"
+                f"a run in time takes the orders 2 to {HIGHEST}: at order {space.order}, cells "
+                "that are not round have spurious modes, which grow"
             )
         self.problem, self.space, mesh = problem, space.uncondensed(), space.mesh
         parts = assign(problem.walls, mesh)

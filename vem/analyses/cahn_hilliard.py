@@ -140,15 +140,16 @@ def _steps(stepper: Stepper, times: Times, record: Record, check: bool) -> Itera
     """Bring the `record` to the end. Yields whether its state is saved, at first and each step."""
     flow, watch = stepper.flow, Watch(stepper.flow, record.notices, check)
     found = flow.survey(record.state.ys[-1])
-    with progress("Time", total=times.end - times.start, bar_format=_BAR) as bar:
+    with progress("Time", total=times.end - times.start, bar_format=_BAR, miniters=0) as bar:
         while True:
-            state, waiting = record.state, times.save[len(record.frames) :].tolist()
+            state, waiting = record.state, times.save[len(record.frames) :][:2].tolist()
             watch.inspect(found)
             if is_saved := waiting[:1] == [state.time]:
                 record.frames.append(_frame(flow, state))
                 waiting.pop(0)
             bar.set_postfix_str(f"t = {state.time:.5g}, step {state.step:.2g}", refresh=False)
-            bar.update(state.time - times.start - bar.n)
+            bar.n = state.time - times.start
+            bar.update(0)
             yield is_saved
             if state.time == times.end:
                 return

@@ -10,8 +10,8 @@ from meshgen.tools.errors import place, shown, unknown
 from meshgen.tools.files import read_text
 from meshgen.tools.spelling import as_choice, as_key
 
-from ..data.expressions import parse as parse_expression
 from ..data.expressions import POSITION
+from ..data.expressions import parse as parse_expression
 from ..data.potential import U
 from .toml import parse
 

@@ -38,7 +38,7 @@ def plot_energy(curve: Array, times: Array, energies: Array, path: PathLike) -> 
     axes.set(xlabel="time", ylabel="free energy")
     later = times[times > 0]
     if curve[0, 0] >= 0 and len(later) and curve[-1, 0] >= 50 * later[0]:
-        axes.set_xscale("symlog", linthresh=later[0])
+        axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(later[0])))
     axes.grid(alpha=0.3)
     save(figure, path)
 

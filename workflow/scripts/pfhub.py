@@ -32,6 +32,7 @@ def draw(curve: pd.DataFrame, table: pd.DataFrame, output: str) -> None:
         )
         energy.plot(table.time, table.MEMPHIS, "x", color="C1", label="MEMPHIS")
         energy.set_xscale("symlog", linthresh=5, linscale=0.3)
+        energy.set_xticks(table.time, table.time.map("{:g}".format))
         energy.set(xlabel="time", ylabel="free energy", title="PFHub benchmark 1b")
         energy.legend()
         errors.axhspan(-100 * TOLERANCE, 100 * TOLERANCE, color="0.93")

@@ -75,7 +75,7 @@ def test_a_small_cosine_grows_at_the_rate_of_linear_theory(family, cells, order,
 
 @slow
 def test_a_curved_wall_adds_no_term():
-    """The ball's first Neumann mode. The Hessian form would make it decay."""
+    """The ball's first Neumann mode. With the Hessian form it grows a third too fast."""
     k, kappa = 2.081575978, 0.1
 
     def mode(x, y, z):
@@ -101,7 +101,7 @@ def test_the_order_in_space(family, levels, order):
         np.log(coarse[norm] / fine[norm]) / np.log(spaces[0].mesh.h / spaces[1].mesh.h)
         for norm in ("H2", "H1")
     )
-    assert about(H2, order - 1) and H1 > 0.85 * order
+    assert about(H2, order - 1) and 0.85 * order < H1
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from ..data.materials import InCells, Values
 from ..forms.assembly import matrices_of
 from ..forms.operators import Operator
 from ..problem import Problem
-from ..spaces import Space
+from ..spaces import Element, Space
 from ..spaces.space import FITTED
 from . import files
 from .function import Solution, survey_together
@@ -103,7 +103,7 @@ class Modes(Sequence[Solution]):
     def notices(self) -> list[str]:
         """Each reason to doubt the modes, with its remedy."""
         unresolved = [*self._unresolved()]  # first, since it surveys all modes in one pass
-        return [*self._causes(), *unresolved, *self._divided()]
+        return [*self._causes(), *self._spurious(), *unresolved, *self._divided()]
 
     def _causes(self) -> Iterator[str]:
         """What spoils the first elastic mode spoils the others too."""
@@ -135,6 +135,24 @@ class Modes(Sequence[Solution]):
                 "the paper's stabilisation is too soft for this mesh, so eigenvalues are too low "
                 f"or spurious: the fitted one gives mode {first + i + 1} {1 + lacking[i]:.2f} "
                 'times the energy. Set the stabilisation to "fitted"'
+            )
+
+    def _spurious(self) -> Iterator[str]:
+        """From order 5 on, the stiffness does not bound the gradient's moments in flat cells."""
+        space, first = self[0].space, len(self.rigid)
+        if self.kind != "buckling" or space.order < 5 or first == len(self):
+            return
+        x = np.array([mode.x for mode in self[first:]]).T
+
+        def seen(e: Element) -> Array:
+            p = e.pi_delta @ x[e.dofs]
+            return (p * (e.stiffness(1, space.order) @ p)).sum(axis=(0, 1))
+
+        shares = np.sum(space.map("Gradients", seen, 2 * space.order), axis=0)  # of ∫ |∇u|² = 1
+        if (shares < 0.5).any():
+            yield (
+                f"mode {first + 1 + np.argmax(shares < 0.5)} is spurious, as buckling modes can be "
+                f"at order {space.order} in cells that are not round. Use order 4"
             )
 
     def _unresolved(self) -> Iterator[str]:

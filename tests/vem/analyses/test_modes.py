@@ -296,3 +296,13 @@ def test_bad_requests_are_refused(problem, arguments, message):
 def test_a_residual_that_is_not_reached_is_an_error(solver):
     with pytest.raises(vem.SolverError, match="did not converge"):
         vem.modes(CLAMPED, fitted(cubes(5)), 1, solver=solver, rtol=1e-30)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("order", [4, 5, 6])
+@pytest.mark.parametrize("divisions", [(2, 2, 2), (6, 1, 1)])
+def test_a_buckling_load_is_right_or_called_spurious(divisions, order):
+    space = fitted(meshgen.box((1, 1, 1), divisions), order)
+    found = vem.modes(vem.Problem(boundary="normal"), space, 1, "buckling", check=False)
+    is_right = found.eigenvalues[0] == pytest.approx(np.pi**2, rel=0.01)
+    assert is_right != any("mode 1 is spurious" in notice for notice in found.notices())

@@ -87,11 +87,8 @@ class Stepper:
                 y = new.ys[-1]
                 peak = max(new.peak, self.flow.variation(y, new.means))
                 rounding = 10 * ROUNDING * self.flow.norm(y) + np.finfo(float).tiny
-                error = (
-                    trial.share
-                    * self.flow.norm(miss)
-                    / (self._allowed(y, new.means, peak) + rounding)
-                )
+                allowed = self._allowed(y, new.means, peak) + rounding
+                error = trial.share * self.flow.norm(miss) / allowed
                 factor = max(SAFETY / max(error, 1e-9) ** (1 / (order + 1)), 0.02)
                 if error <= 1:
                     factor = min(factor, GROWTH, MOST_ITERATIONS / 2 / trial.iterations)

@@ -68,8 +68,6 @@ def problem_of(settings: Settings, mesh: Mesh) -> Problem:
 
 
 def cahn_hilliard_of(settings: Settings, mesh: Mesh) -> CahnHilliard:
-    if not settings["cahn_hilliard"]:
-        raise InputError("it has no section [cahn_hilliard]")
     for name in "equation", "boundary", "load", "support", "modes", "adaptivity":
         if settings[name]:
             raise InputError(

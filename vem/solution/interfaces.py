@@ -29,9 +29,8 @@ class Watch:
 
     def __init__(self, flow: Flow, notices: dict[str, str], check: bool) -> None:
         self.flow, self.notices, self.check = flow, notices, check
-        self.widths, earlier = _cell_widths(flow.space), dict(notices)
-        notices.clear()
-        for kind, text in (earlier or _from_the_start(flow)).items():
+        self.widths = _cell_widths(flow.space)
+        for kind, text in (_from_the_start(flow) | notices).items():  # a resumed run has some
             self._add(kind, text)
 
     def _add(self, kind: str, text: str) -> None:

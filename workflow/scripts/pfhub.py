@@ -34,11 +34,13 @@ def draw(curve: pd.DataFrame, table: pd.DataFrame, output: str) -> None:
         energy.set_xscale("symlog", linthresh=5, linscale=0.3)
         energy.set_xticks(table.time, table.time.map("{:g}".format))
         energy.set(xlabel="time", ylabel="free energy", title="PFHub benchmark 1b")
+        energy.minorticks_off()
         energy.legend()
-        errors.axhspan(-100 * TOLERANCE, 100 * TOLERANCE, color="0.93")
+        errors.axhspan(-100 * TOLERANCE, 100 * TOLERANCE, color="0.93", label="tolerance")
         errors.plot(table.time, 100 * table.error, "o-")
         errors.plot(table.time, 100 * (table.MEMPHIS / table.reference - 1), "x", color="C1")
         errors.set(xlabel="time", ylabel="difference from the reference, %")
+        errors.legend(loc="upper left", frameon=True)
         with atomic(output) as temporary:
             figure.savefig(temporary)
 

@@ -21,7 +21,11 @@ def interface():
     space = vem.C1Space(mesh)
     objects = [mesh, mesh.geometry, mesh.faces, meshgen.unit_cube(), problem, space]
     objects += [vem.C0Space(mesh), vem.Condition("free"), vem.Function(abs)]
-    objects += [vem.solve(problem, space), vem.assemble(problem, space)]
+    solution, mixture = vem.solve(problem, space, check=False), vem.CahnHilliard(initial="x")
+    objects += [solution, solution.estimate(), solution.along([0, 0, 0], [1, 1, 1], 2)]
+    objects += [vem.assemble(problem, space), vem.Load([0, 0, 0], 1), vem.Support([0, 0, 0])]
+    objects += [vem.modes(problem, space, 1, check=False), mixture]
+    objects += [vem.evolve(mixture, space, 1e-6, check=False)]
     names = {
         f"{package.__name__}.{name}": parameters(getattr(package, name))
         for package in (meshgen, vem)

@@ -7,8 +7,10 @@ nothing in it is ever written again.
 import json
 import pickle
 import runpy
+import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -23,33 +25,59 @@ from workflow import configuration, plan, tables
 from workflow.scripts import table, verify
 
 HERE = Path(__file__).parent
-OLD = HERE / "229f4fc"
+FIRST, SECOND = HERE / "229f4fc", HERE / "d93e108"
+STUDY = {FIRST: "seeds", SECOND: "paper"}  # the example of each release's table
 OF_THE_MACHINE = {"residual", "iterations", "t_assembly", "t_solve"}
+OF_THE_STEPPER = {"steps", "retries", "lowered", "setups"}
+# The runs allow each step an error of 1e-5, and take under a hundred steps.
+IN_TIME = 1e-3
+
+each_release = pytest.mark.parametrize("release", STUDY, ids=lambda folder: folder.name)
 
 
-def recorded(name):
-    return json.loads((OLD / name).read_text("utf-8"))
+def recorded(path):
+    return json.loads(path.read_text("utf-8"))
 
 
-def assert_kept(now, then, where=""):
+def plain(numbers):
+    return json.loads(json.dumps(numbers, default=lambda value: value.tolist()))
+
+
+def assert_kept(now, then, where="", tolerance=1e-7):
     """Every old entry is there, and differs by no more than a solve's rounding."""
     if isinstance(then, dict):
         for key in then:
             assert key in now, f"{where} has lost {key}"
-            if key not in OF_THE_MACHINE:
-                assert_kept(now[key], then[key], f"{where}/{key}")
+            if key not in OF_THE_MACHINE | OF_THE_STEPPER:
+                own = IN_TIME if key == "in time" else tolerance
+                assert_kept(now[key], then[key], f"{where}/{key}", own)
     elif isinstance(then, list):
         for i, (a, b) in enumerate(zip(now, then, strict=True)):
-            assert_kept(a, b, f"{where}/{i}")
+            assert_kept(a, b, f"{where}/{i}", tolerance)
     elif isinstance(then, float):
-        assert now == pytest.approx(then, rel=1e-7, abs=1e-10), where
+        assert now == pytest.approx(then, rel=tolerance, abs=1e-10), where
     else:
         assert now == then, where
 
 
-def test_every_name_member_and_parameter_is_still_there():
+def test_every_release_is_tested():
+    assert {path.parent for path in HERE.glob("*/version")} == set(STUDY)
+
+
+@each_release
+def test_the_version_is_beyond_that_of_each_release(release):
+    def numbers(version):
+        return [*map(int, version.split("."))]
+
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert numbers(version) > numbers((release / "version").read_text())
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+@each_release
+def test_every_name_member_and_parameter_is_still_there(release):
     now = runpy.run_path(HERE / "interface.py")["interface"]()
-    for name, old in recorded("interface.json").items():
+    for name, old in recorded(release / "interface.json").items():
         assert name in now
         if old is not None:
             by_position = [p for p in old if p[1] != "KEYWORD_ONLY"]
@@ -58,52 +86,96 @@ def test_every_name_member_and_parameter_is_still_there():
             assert all(p in old or p[2] is not None for p in now[name]), f"{name} needs more"
 
 
-def test_a_program_gives_its_numbers(capsys):
-    runpy.run_path(str(OLD / "program.py"))
-    assert_kept(json.loads(capsys.readouterr().out), recorded("program.json"))
+@each_release
+def test_a_program_gives_its_numbers(release, capsys):
+    runpy.run_path(str(release / "program.py"))
+    assert_kept(json.loads(capsys.readouterr().out), recorded(release / "program.json"))
 
 
-def test_commands_give_their_numbers(vem_json):
-    assert_kept(vem_json("info", OLD / "mesh.vtu"), recorded("info.json"))
-    assert_kept(vem_json("solve", OLD / "problem.toml"), recorded("solve.json"))
+@each_release
+def test_commands_give_their_numbers(release, vem_json):
+    assert_kept(vem_json("info", release / "mesh.vtu"), recorded(release / "info.json"))
+    assert_kept(vem_json("solve", release / "problem.toml"), recorded(release / "solve.json"))
 
 
+@pytest.mark.parametrize(("command", "tolerance"), [("modes", 1e-7), ("evolve", IN_TIME)])
+def test_the_other_analyses_give_their_numbers(command, tolerance, vem_json):
+    now = vem_json(command, SECOND / f"{command}.toml")
+    assert_kept(now, recorded(SECOND / f"{command}.json"), command, tolerance)
+
+
+@each_release
 @pytest.mark.parametrize("name", ["mesh.vtu", "solution.vtu", "mesh.pickle"])
-def test_a_mesh_opens_whole(name):
-    path = OLD / name
+def test_a_mesh_opens_whole(release, name):
+    path = release / name
     mesh = pickle.loads(path.read_bytes()) if name == "mesh.pickle" else meshgen.read(path)
-    assert_kept(meshgen.summary(mesh), recorded("info.json"))
+    counts = {k: v for k, v in recorded(release / "info.json").items() if not k.endswith("_data")}
+    assert_kept(meshgen.summary(mesh), counts)
     generated = meshgen.generate("cvt", "cube", 8, seed=1)
     np.testing.assert_allclose(mesh.vertices, generated.vertices, atol=1e-12)
 
 
-def test_a_solution_file_has_the_arrays_that_it_had(tmp_path):
+@each_release
+def test_a_solution_file_has_the_arrays_that_it_had(release, tmp_path):
     def arrays(path):
         document = Document(path.read_bytes())
         found = document.root.iterfind(".//Piece/*/DataArray")
         return {element.get("Name"): document.array(element).tolist() for element in found}
 
-    vem.solve(*vem.read_problem(OLD / "problem.toml")).save(tmp_path / "u.vtu")
-    assert_kept(arrays(tmp_path / "u.vtu"), arrays(OLD / "solution.vtu"))
+    vem.solve(*vem.read_problem(release / "problem.toml")).save(tmp_path / "u.vtu")
+    assert_kept(arrays(tmp_path / "u.vtu"), arrays(release / "solution.vtu"))
 
 
-def test_a_table_and_a_run_record_open():
-    rows = tables.read([OLD / "table.csv"])
-    assert rows.shape == pd.read_csv(OLD / "table.csv").shape
-    gathered = table.gather([("seeds", "random", 1, OLD / "run.json")])
+def test_a_saved_solution_and_saved_modes_open_with_their_dofs():
+    printed, u = recorded(SECOND / "solve.json"), vem.read_solution(SECOND / "solution.vtu")
+    (point,) = printed["points"]
+    assert_kept([float(u.evaluate(point["x"])), u.integral()], [point["u"], printed["integral"]])
+    problem, space = vem.read_problem(SECOND / "modes.toml")
+    modes = vem.modes(problem, vem.C1Space(space.mesh, stabilisation="fitted"), 3, rtol=1e-10)
+    for number, mode in enumerate(modes, start=1):
+        saved = vem.read_solution(SECOND / "modes.vtu", mode=number)
+        np.testing.assert_allclose(saved.x, mode.x, atol=1e-7)
+
+
+@pytest.mark.parametrize("name", ["solution", "manufactured", "problem", "modes", "evolution"])
+def test_a_pickle_opens_whole(name):
+    described = runpy.run_path(str(SECOND / "store.py"))["described"]
+    stored = pickle.loads((SECOND / f"{name}.pickle").read_bytes())
+    assert_kept(plain(described(name, stored)), recorded(SECOND / "store.json")[name])
+
+
+def test_a_checkpoint_resumes(tmp_path):
+    shutil.copy(SECOND / "stopped.pvd", tmp_path)
+    shutil.copytree(SECOND / "stopped", tmp_path / "stopped")
+    reached = []
+    run = runpy.run_path(str(SECOND / "store.py"))["run"](tmp_path / "stopped.pvd", reached.append)
+    assert [u.statistics["time"] for u in reached] == [20], "it must not start anew"
+    whole, *_ = recorded(SECOND / "store.json")["evolution"]
+    assert_kept(plain(run.summary()), whole, tolerance=IN_TIME)
+
+
+@each_release
+def test_a_table_and_a_run_record_open(release):
+    rows = tables.read([release / "table.csv"])
+    assert rows.shape == pd.read_csv(release / "table.csv").shape
+    gathered = table.gather([(STUDY[release], "random", 1, release / "run.json")])
     assert not [*verify.rows(gathered, rows.query("family == 'random' and level == 1"))]
 
 
-def test_a_config_opens():
-    config = configuration.load({"include": str(OLD / "study.yaml")})
-    assert len(plan.runs(config, "seeds")) == 4
+@each_release
+def test_a_config_opens(release):
+    config = configuration.load({"include": str(release / "study.yaml")})
+    meshes = pd.read_csv(release / "table.csv").groupby(["family", "level"])
+    assert len(plan.runs(config, STUDY[release])) == len(meshes)
 
 
 @pytest.mark.slow
-def test_a_study_gives_its_table(tmp_path):
-    options = ["-d", tmp_path, "-c", OLD / "study.yaml", "--", "seeds"]
+@each_release
+def test_a_study_gives_its_table(release, tmp_path):
+    options = ["-d", tmp_path, "-c", release / "study.yaml", "--", STUDY[release]]
     subprocess.run([sys.executable, "-m", "vem", "reproduce", *options], cwd=ROOT, check=True)
-    now, then = (pd.read_csv(p) for p in (tmp_path / "results/tables/seeds.csv", OLD / "table.csv"))
+    now = pd.read_csv(tmp_path / f"results/tables/{STUDY[release]}.csv")
+    then = pd.read_csv(release / "table.csv")
     kept = [column for column in then if column not in OF_THE_MACHINE and "order_" not in column]
     pd.testing.assert_frame_equal(now[kept], then[kept], rtol=1e-7)
 
@@ -112,6 +184,4 @@ def test_a_study_gives_its_table(tmp_path):
 def test_the_targets_are_still_there(tmp_path):
     command = [sys.executable, "-m", "snakemake", "--list-target-rules", "-d", tmp_path]
     targets = subprocess.check_output(command, cwd=ROOT, text=True).split()
-    released = "all example1 example2 example3 studies order laplacian variable interpolation "
-    released += "conditioning figures tables claims verify update_reference benchmarks report"
-    assert set(released.split()) <= set(targets)
+    assert set((SECOND / "targets").read_text().split()) <= set(targets)

@@ -1,19 +1,26 @@
-# make                  the whole paper, into results/
+# make paper            the paper's figures, tables and claims, into results/
+# make                  those, and our own studies
 # make test             the tests
 # make ARGS=example2    any Snakemake target or option
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: all quick verify test test-lowest lint benchmarks gallery
+.PHONY: all paper assumptions quick verify verify-paper test test-lowest lint check-all benchmarks gallery
 all: .venv/.ready
 	$(BIN)/snakemake $(ARGS)
+
+paper assumptions: .venv/.ready
+	$(BIN)/snakemake $@ $(ARGS)
 
 quick: .venv/.ready
 	$(BIN)/snakemake $(ARGS) --config include=quick
 
 verify: .venv/.ready
 	$(BIN)/snakemake verify $(ARGS)
+
+verify-paper: .venv/.ready
+	$(BIN)/snakemake verify_paper $(ARGS)
 
 test: .venv/.test
 	$(BIN)/$(PYTEST) $(ARGS)
@@ -26,6 +33,9 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow/rules
+
+check-all:
+	.ci/check-all
 
 benchmarks: .venv/.benchmarks
 	$(BIN)/snakemake benchmarks $(ARGS)

@@ -5,12 +5,15 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/compute.smk"
 include: "workflow/rules/present.smk"
 include: "workflow/rules/verify.smk"
+include: "workflow/rules/paper.smk"
+include: "workflow/rules/assumptions.smk"
 include: "workflow/rules/seeds.smk"
 include: "workflow/rules/pfhub.smk"
 include: "workflow/rules/benchmarks.smk"
 
 
-# Every figure, table and claim, and the report that holds them.
+# The paper and the studies of its config, with the report that holds them. A new study gets a
+# target of its own.
 rule all:
     default_target: True
     input:

@@ -9,6 +9,8 @@ from .tools.errors import MeshError, point
 from .tools.ties import TIE, first_max, perpendiculars
 
 COINCIDENT = 1e-12  # vertices closer than this, relative to the mesh's extent, are one
+# Two directions, neither of which a grid is likely to share.
+_ASKEW = unit(np.sqrt([[2, 3, 5], [7, 11, 13]]) * [[1, 1, 1], [1, -1, 1]])
 
 
 def sites(vertices: Array, faces: Ragged, rounding: Array) -> Array:
@@ -27,6 +29,8 @@ def _rounded_apart(vertices: Array, faces: Ragged, blur: Array) -> Array:
     """(m, 2): vertices within their `blur` (v,), and far closer than their edges are long."""
     used = distinct(faces.values)
     reach = 2.01 * blur[used].max()
+    if not len(_may_be_near(vertices[used], reach)):
+        return np.empty((0, 2), np.int64)
     tree = scipy.spatial.KDTree(vertices[used], balanced_tree=False)
     crowded = used[np.isfinite(tree.query(tree.data, k=[2], distance_upper_bound=reach)[0][:, 0])]
     distance, other = tree.query(vertices[crowded], k=9, distance_upper_bound=reach)
@@ -45,13 +49,31 @@ def weld(vertices: Array, tolerance: float) -> Array:
     """For each vertex, the first of those that coincide with it."""
     # Exact copies go first: a million of one point would make 10¹² pairs.
     points, first, copy = np.unique(vertices, axis=0, return_index=True, return_inverse=True)
-    pairs = scipy.spatial.KDTree(points, balanced_tree=False).query_pairs(
-        tolerance, output_type="ndarray"
-    )
+    pairs = np.empty((0, 2), np.int64)
+    if len(near := _may_be_near(points, tolerance)):
+        tree = scipy.spatial.KDTree(points[near], balanced_tree=False)
+        pairs = near[tree.query_pairs(tolerance, output_type="ndarray")]
     label = components(len(points), pairs[:, 0], pairs[:, 1])
     lowest = np.full(len(points), len(vertices))
     np.minimum.at(lowest, label, first)
     return lowest[label[copy.ravel()]]
+
+
+def _may_be_near(points: Array, reach: float) -> Array:
+    """The numbers of all points (n, 3) that have another within `reach`, and of a few more.
+
+    Such points are as near along any direction, and sorting finds that faster than a tree. In most
+    meshes none are left.
+    """
+    left = np.arange(len(points))
+    arms = points - points[:1]
+    slack = reach + 1e-14 * np.abs(arms).max(initial=0)
+    for direction in _ASKEW:
+        along = arms[left] @ direction
+        order = np.argsort(along)
+        close = np.flatnonzero(np.diff(along[order]) <= slack)
+        left = distinct(left[order[np.concatenate([close, close + 1])]])
+    return left
 
 
 def triangulate(vertices: Array, faces: Ragged, area_vectors: Array) -> tuple[Array, Array, Array]:

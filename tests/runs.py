@@ -14,9 +14,9 @@ QUICK = ["--config", "include=quick"]
 SMALL = "results/tables/example2_as_printed.csv"
 
 
-def snakemake(folder, *words, status=0, config=QUICK):
+def snakemake(folder, *words, status=0, config=QUICK, cores=2):
     """What it prints, in the order of the screen."""
-    command = [sys.executable, "-m", "snakemake", *map(str, words), *config, "--cores=2"]
+    command = [sys.executable, "-m", "snakemake", *map(str, words), *config, f"--cores={cores}"]
     done = subprocess.run(command, cwd=folder, stdout=PIPE, stderr=STDOUT, text=True)
     assert done.returncode == status, done.stdout
     return done.stdout

@@ -8,6 +8,8 @@ import zipfile
 import pytest
 from helpers import ROOT
 
+from workflow.origin import origin
+
 pytestmark = pytest.mark.slow
 
 
@@ -27,12 +29,22 @@ def test_the_wheel_and_a_git_url(tmp_path):
 
     run(sys.executable, "-m", "venv", "new env", cwd=tmp_path)
     pip, vem = (tmp_path / "new env/bin" / name for name in ("pip", "vem"))
-    run(pip, "install", "--constraint", ROOT / "requirements.lock", wheel, cwd=tmp_path)
+    run(
+        pip,
+        "install",
+        "--no-compile",
+        "--constraint",
+        ROOT / "requirements.lock",
+        wheel,
+        cwd=tmp_path,
+    )
     small = "{families: [cvt], levels: [8, 27], exact: x^3}"
     (tmp_path / "small.yaml").write_text(f"base: none\nexamples: {{small: {small}}}")
     options = ["-c", "small.yaml", "-d", "my paper", "--", "all", "verify"]
     assert "agree" in run(vem, "reproduce", *options, cwd=tmp_path)
     assert (tmp_path / "my paper/results/report.html").is_file()
+    provenance = json.loads((tmp_path / "my paper/results/provenance.json").read_text("utf-8"))
+    assert provenance["commit"] == origin(ROOT)["commit"]
 
     if (ROOT / ".git").exists():
         run(pip, "install", "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}", cwd=tmp_path)

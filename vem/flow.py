@@ -18,7 +18,7 @@ from meshgen.tools.arrays import Array, components
 from .boundary.assignment import assign
 from .boundary.constraints import constrain
 from .boundary.normals import find_contacts
-from .data.fields import Field
+from .data.fields import Constant, Field
 from .data.materials import Tabulated
 from .forms.free_energy import Batch, FreeEnergy, Survey
 from .forms.local import LocalMatrices
@@ -26,7 +26,8 @@ from .forms.operators import Operator
 from .forms.quadratic import lean
 from .forms.stabilisation import each_term
 from .forms.terms import terms
-from .problem import CahnHilliard, Equation
+from .problem import Equation
+from .problem.cahn_hilliard import CahnHilliard
 from .spaces import C1Space, Element, Space
 from .system import System
 
@@ -88,7 +89,7 @@ class Flow:
         body = components(space.size, dofs.first[dofs.rows], dofs.values)
         ones = csr_array((one, (np.arange(space.size), body)))
         self._ones = (self._down @ ones).tocsr()  # (unknowns, bodies): each one's function 1
-        integrals = csr_array((self.energy.load(Field("1", 1)), (np.arange(space.size), body)))
+        integrals = csr_array((self.energy.load(Constant("1", 1)), (np.arange(space.size), body)))
         self._integrals = (self._down @ integrals).T.tocsr()
         self._volumes = (self._integrals @ self._ones).diagonal()
         steady = problem.source.steady

@@ -53,9 +53,10 @@ class System:
     def matrix(self) -> LinearOperator:
         up, down = parallel.product(self.basis), parallel.product(self.basis.T.tocsr())
         shape = self.basis.shape[1], self.basis.shape[1]
+        apply = self.operator.matvec  # `self` in the closure would keep a spent system in memory
 
         def product(y: Array) -> Array:
-            return down(self.operator.matvec(up(y)))
+            return down(apply(up(y)))
 
         return LinearOperator(shape, product, product, dtype=float)
 

@@ -1,5 +1,7 @@
 """What the scripts share: their arguments come as one JSON object, and they write atomically."""
 
+import atexit
+import gc
 import json
 import logging
 import sys
@@ -29,11 +31,20 @@ def read(path: str | Path) -> Any:
 
 
 def start(main: Callable[..., None]) -> None:
+    """The command line holds the arguments of `main`, and perhaps the MB that the job asked for."""
     logging.basicConfig(format="%(message)s")
+    atexit.register(gc.freeze)  # or Python spends half a second on collecting the libraries
     try:
         main(**json.loads(sys.argv[1]))
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     if not sys.stderr.isatty():
-        print(f"peak memory: {machine.peak_memory():.0f} MB", file=sys.stderr)
+        print(_memory(machine.peak_memory(), *map(int, sys.argv[2:])), file=sys.stderr)
+
+
+def _memory(peak: float, asked: int | None = None) -> str:
+    if asked is None:
+        return f"peak memory: {peak:.0f} MB"
+    relation = "within" if peak <= asked else "ABOVE"
+    return f"peak memory: {peak:.0f} MB, {relation} the {asked} MB asked for"

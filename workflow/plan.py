@@ -1,7 +1,7 @@
 """From the config to the jobs: what each computes, on which mesh, with how much memory."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
@@ -47,14 +47,23 @@ class Run:
     cells: int  # asked for; guessed from the size of a user's file
     timed: bool
     spec: Config
+    shared_path: str = ""  # in place of the usual one
 
     @property
     def path(self) -> str:
-        return f"results/{'timed' if self.timed else 'runs'}/{self.example}/{self.name}.json"
+        folder = "timed" if self.timed else "runs"
+        return self.shared_path or f"results/{folder}/{self.example}/{self.name}.json"
+
+    @property
+    def work(self) -> tuple[str, bool, Config]:
+        """Runs that agree in this compute the same."""
+        return self.mesh, self.timed, self.spec
 
     @property
     def script(self) -> str:
         """Only a user's mesh needs the readers of other formats, and so depends on them."""
+        if "twist" in self.spec:
+            return "compute_reading"
         return "compute_file" if self.family == "files" and not _is_ours(self.mesh) else "compute"
 
     @property
@@ -72,7 +81,10 @@ class Run:
             per_cell = 2 * per_cell + {2: 0.02, 3: 0.15, 4: 0.55, 5: 1.6, 6: 4}[order]
         if self.spec["task"] in WITH_BOTH or self.spec["stabilisation"] == "fitted":
             per_cell *= 1.7  # half as many rows again in U, and so a larger K
-        factorises = self.spec["task"] == "condition" or self.spec.get("solver") == "direct"
+        if len(self.spec["variants"]) > 1:
+            # Choices of h_ν share a second operator, and each variant's solution is kept.
+            per_cell *= 1.1 + 0.01 * len(self.spec["variants"])
+        factorises = self.spec["task"] == "condition" or self.spec.get("solver", "cg") != "cg"
         fill = 1.2 * self.cells ** (1 / 3) if factorises else 1
         if self.spec["task"] == "modes":
             # B and the block are as large as the operator, which at high orders rivals the factors.
@@ -83,11 +95,37 @@ class Run:
 
 def mesh_memory(family: str, cells: int) -> int:
     """MB."""
-    return round(250 + {"tetra": 0.003, "structured": 0.006}.get(family, 0.016) * cells)
+    return round(450 + {"tetra": 0.003, "structured": 0.006}.get(family, 0.016) * cells)
+
+
+def dofs_of(path: str) -> str:
+    """The file of the solutions of the run whose record is at `path`."""
+    return str(Path(path).with_suffix(".npz"))
+
+
+def of_the_paper(config: Config) -> list[str]:
+    """Those of the paper's examples that the config has."""
+    return [name for name in PAPER if name in config["examples"]]
 
 
 def runs(config: Config, name: str, seed: int | None = None) -> list[Run]:
     """An example's jobs, on the meshes of the config's seed or of another."""
+    return [_sharing(config, run, seed) for run in _own_runs(config, name, seed)]
+
+
+def _sharing(config: Config, run: Run, seed: int | None) -> Run:
+    """A comparison takes the paper's solutions from an example that has `solved` for them."""
+    if run.spec["task"] == "compare" and "thickness" not in run.spec and not run.timed:
+        plain = {key: value for key, value in run.spec.items() if key != "known"}
+        wanted = replace(run, spec=plain | {"task": "solve"}).work
+        solves = [n for n, e in config["examples"].items() if e.get("task", "solve") == "solve"]
+        for other in (other for name in solves for other in _own_runs(config, name, seed)):
+            if other.work == wanted:
+                return replace(run, spec=run.spec | {"solved": other.path})
+    return run
+
+
+def _own_runs(config: Config, name: str, seed: int | None) -> list[Run]:
     example = config["examples"][name]
     variants = [
         {"space": space, "order": order, **({"h_nu": h_nu} if h_nu else {})}
@@ -116,7 +154,7 @@ def runs(config: Config, name: str, seed: int | None = None) -> list[Run]:
 
 def runs_by_seed(config: Config) -> dict[int, list[Run]]:
     """The paper's examples, on the config's seed and on the next ones."""
-    names = [name for name in PAPER if name in config["examples"]]
+    names = of_the_paper(config)
     seeds = range(config["seed"], config["seed"] + SEEDS)
     return {seed: [run for name in names for run in runs(config, name, seed)] for seed in seeds}
 

@@ -1,6 +1,7 @@
-"""Before anything is timed: Numba's import, and compiling or loading the kernels."""
+"""Before anything is timed: the libraries' imports, and compiling or loading the kernels."""
 
-from itertools import combinations
+from functools import cache
+from itertools import combinations, product
 
 import numpy as np
 
@@ -8,11 +9,11 @@ import vem
 from meshgen import Mesh
 
 
+@cache
 def warm_up() -> None:
     """Tiny solves that between them call every kernel."""
     corners = np.vstack([np.zeros(3), np.eye(3)])
     mesh = Mesh.from_cells(corners, [[*combinations(range(4), 3)]])
-    for order in 2, 3:
-        for solver in "cg", "direct":
-            problem = vem.Problem(1, c3=1, boundary="free")
-            vem.solve(problem, vem.C1Space(mesh, order), solver, 1e-3, check=False)
+    problem = vem.Problem.from_solution("sin(x*y)", c3=1, boundary="free")
+    for order, solver in product([2, 3], ["cg", "direct"]):
+        vem.solve(problem, vem.C1Space(mesh, order), solver, 1e-3).summary()

@@ -97,16 +97,25 @@ def check_request(cells: int, seed: int) -> None:
 
 
 def _inscribed_ball(normals: Array, offsets: Array) -> tuple[Array, float]:
+    """The centre and the radius of a largest ball in the domain."""
+    origin = np.linalg.lstsq(normals, offsets)[0]
+    gaps = offsets - normals @ origin
+    scale = np.abs(gaps).max() or 1.0
+    spans = np.linalg.matrix_rank(normals) == 3
+
+    # A symmetric domain has that centre, and so need not wait for SciPy's optimisers to load.
+    nearest = normals[gaps <= gaps.min() + 1e-12 * scale]
+    is_balanced = max(norm(normals.sum(axis=0)), norm(nearest.sum(axis=0))) < 1e-12
+    if spans and is_balanced and gaps.min() >= 1e-9 * scale:
+        return origin, gaps.min()
+
     # Bounded exactly when the normals span space and some positive combination of them is zero.
     balance = scipy.optimize.linprog(
         np.zeros(len(offsets)), A_eq=normals.T, b_eq=np.zeros(3), bounds=(1, None)
     )
-    if not balance.success or np.linalg.matrix_rank(normals) < 3:
+    if not (balance.success and spans):
         raise MeshError("the half-spaces leave the domain unbounded")
     # The solver's tolerances are absolute, so hand it a problem of size one.
-    origin = np.linalg.lstsq(normals, offsets)[0]
-    gaps = offsets - normals @ origin
-    scale = np.abs(gaps).max() or 1.0
     rows = np.column_stack([normals, np.ones(len(gaps))])
     ball = scipy.optimize.linprog([0, 0, 0, -1], rows, gaps / scale, bounds=(None, None))
     if not ball.success or ball.x[3] < 1e-9:

@@ -149,9 +149,20 @@ def chunks(indices: Array, size: float) -> list[Array]:
 
 
 def components(n: int, a: Array, b: Array) -> Array:
-    """The connected component of each of n nodes, in the graph with edges (a, b)."""
-    graph = scipy.sparse.coo_array((np.ones(len(a), bool), (a, b)), shape=(n, n))
-    return scipy.sparse.csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
+    """The connected component of each of n nodes, in the graph with edges (a, b).
+
+    Components are numbered by their lowest nodes. SciPy's routine would do, but importing it
+    takes longer than all the rest of reading a small mesh.
+    """
+    nodes = np.arange(n)
+    lowest = nodes.copy()  # of the nodes that each one is known to be joined to
+    while (apart := a != b).any():
+        a, b = a[apart], b[apart]
+        np.minimum.at(lowest, np.maximum(a, b), np.minimum(a, b))
+        while not np.array_equal(further := lowest[lowest], lowest):
+            lowest = further
+        a, b = lowest[a], lowest[b]
+    return (np.cumsum(lowest == nodes) - 1)[lowest]
 
 
 def sum_by(index: Array, data: Array, n: int) -> Array:

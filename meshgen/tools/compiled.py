@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from functools import cache, wraps
 from threading import Lock
+from time import perf_counter
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -19,6 +20,12 @@ log = logging.getLogger("meshgen")
 
 _compiling = Lock()
 _routines: list[Any] = []
+_waits: list[float] = []  # the seconds that each function took to compile or to load
+
+
+def clock() -> float:
+    """Seconds on a clock that stands still while code is compiled or loaded."""
+    return perf_counter() - sum(_waits)
 
 
 def kernel(loop: Loop) -> Loop:
@@ -51,7 +58,9 @@ def _on_first_call(function: Function, is_kernel: bool) -> Function:
         key = tuple((a.dtype, a.ndim) if isinstance(a, np.ndarray) else type(a) for a in arguments)
         if key not in variants:
             with _compiling:
+                start = perf_counter()
                 variants[key] = variants.get(key) or _compile(function, inputs, out)
+                _waits.append(perf_counter() - start)
         return variants[key](*inputs, *out)
 
     return cast(Function, call)
@@ -78,12 +87,38 @@ def _compile(function: Any, inputs: tuple[Any, ...], out: tuple[Any, ...]) -> Ca
     own = FunctionType(function.__code__, function.__globals__)
     own.__qualname__ += "_" + hashlib.sha256(repr(variant).encode()).hexdigest()[:8]
 
+    if out and (loaded := _loaded(own, signature, options)):
+        return loaded
     try:
         return numba.njit(signature, cache=True, **options)(own)
     except Exception:  # no folder takes the cache, or it is damaged; any other fault comes again
         compiled = numba.njit(signature, **options)(own)
         _report_no_cache()
         return compiled
+
+
+def _loaded(loop: Any, signature: Any, options: Any) -> Callable[..., Any] | None:
+    """A kernel from Numba's cache, if it is there.
+
+    Numba would first set up its whole compiler, which takes longer than a small solve, and which
+    plain loops do not need. It has no public way round that. So if anything fails here, the caller
+    takes the usual way.
+    """
+    import numba
+
+    try:
+        from numba.core.runtime import rtsys
+
+        dispatcher: Any = numba.njit(cache=True, **options)(loop)
+        rtsys.initialize(dispatcher.targetctx)
+        stored = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+        if stored is None:
+            return None
+        dispatcher.add_overload(stored)
+        dispatcher.disable_compile()
+    except Exception:
+        return None
+    return dispatcher
 
 
 @cache

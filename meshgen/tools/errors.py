@@ -1,12 +1,17 @@
-"""The errors that bad input raises, and helpers that word them."""
+"""The errors that bad input raises, and helpers that word them.
+
+`vem --help` imports this, and must not wait for NumPy.
+"""
+
+from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from .arrays import Array
+if TYPE_CHECKING:
+    from .arrays import Array
 
 MOST_NAMES = 60  # in a message
 
@@ -21,6 +26,8 @@ class MeshError(InputError):
 
 def shown(value: object) -> str:
     """A value in a few words, however large it is."""
+    import numpy as np
+
     if isinstance(value, np.generic):
         value = value.item()
     if shape := getattr(value, "shape", None):
@@ -51,6 +58,8 @@ def unknown(kind: str, name: object, known: Iterable[object]) -> str:
 
 def finite_numbers(what: str, value: object, count: int | None = None) -> Array:
     """(count,), or by default (n,) from one or more numbers."""
+    import numpy as np
+
     try:
         numbers = np.array(value, dtype=float, ndmin=1)
     except (TypeError, ValueError, OverflowError):

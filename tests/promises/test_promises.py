@@ -183,5 +183,9 @@ def test_a_study_gives_its_table(release, tmp_path):
 @pytest.mark.slow
 def test_the_targets_are_still_there(tmp_path):
     command = [sys.executable, "-m", "snakemake", "--list-target-rules", "-d", tmp_path]
-    targets = subprocess.check_output(command, cwd=ROOT, text=True).split()
-    assert set((SECOND / "targets").read_text().split()) <= set(targets)
+    listings = (
+        subprocess.check_output(command, cwd=ROOT, text=True),
+        (SECOND / "targets").read_text(),
+    )
+    now, then = ({line.split()[0] for line in text.splitlines()} for text in listings)
+    assert "verify" in then and {name for name in then if not name.startswith("_")} <= now

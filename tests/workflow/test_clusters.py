@@ -28,11 +28,11 @@ def why_no_slurm():
     return None
 
 
-def test_the_quick_config_on_slurm_with_a_job_cancelled(tmp_path):
+def test_the_quick_paper_on_slurm_with_a_job_cancelled(tmp_path):
     if reason := why_no_slurm():
         pytest.skip(reason)
     folder = tmp_path / "on the cluster"
-    options = ["verify", "-d", folder, "--workflow-profile=slurm", *QUICK]
+    options = ["verify_paper", "-d", folder, "--workflow-profile=slurm", *QUICK]
     options += ["--slurm-init-seconds-before-status-checks=2", "--seconds-between-status-checks=2"]
     command = [HERE / "one-node-slurm", sys.executable, HERE / "cancel_and_resume.py", *options]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=1800)
@@ -42,7 +42,7 @@ def test_the_quick_config_on_slurm_with_a_job_cancelled(tmp_path):
     assert status == "1" and f"SLURM-job '{job}' failed" in first and "CANCELLED" in first
     assert second.count("has been submitted") == 1, "the second run repeats the cancelled job alone"
     assert "agree with the theory and the baseline" in second
-    assert_as_baseline(folder / "results/tables/errors.csv")
+    assert_as_baseline(folder / "results/paper/errors.csv")
 
 
 def test_a_table_through_the_generic_cluster_executor(tmp_path):

@@ -14,7 +14,9 @@ from workflow.scripts import compute, compute_file
 from workflow.scripts import mesh as mesh_script
 
 LAYERS = ["meshgen.tools", "meshgen", "meshgen.generators", "meshgen.formats"]
-LAYERS += [f"vem.{name}" for name in "data problem spaces forms boundary system flow".split()]
+LAYERS += [
+    f"vem.{name}" for name in "errors data problem spaces forms boundary system flow".split()
+]
 LAYERS += [f"vem.{name}" for name in "solvers solution analyses cli".split()] + ["workflow"]
 
 
@@ -28,6 +30,7 @@ def test_a_solve_depends_on_no_command_no_generator_and_no_other_reader():
 
 
 def files_run_by(job, *arguments, **options):
+    job(*arguments, **options)  # so that what is imported on first use is not taken for run
     seen = set()
     sys.setprofile(lambda frame, event, _: seen.add(frame.f_code.co_filename))
     try:
@@ -35,7 +38,8 @@ def files_run_by(job, *arguments, **options):
     finally:
         sys.setprofile(None)
     packages = [ROOT / name for name in ("meshgen", "vem", "workflow")]
-    return {Path(name) for name in seen if any(map(Path(name).is_relative_to, packages))}
+    ours = {Path(name) for name in seen if any(map(Path(name).is_relative_to, packages))}
+    return ours - {ROOT / "meshgen/tools/lazy.py"}  # which only imports
 
 
 @pytest.mark.parametrize("example", ["example2", "example3", "interpolation", "conditioning"])

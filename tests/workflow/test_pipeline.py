@@ -16,9 +16,9 @@ from runs import scheduled, snakemake
 
 from vem import system
 from vem.forms import terms
-from workflow import configuration, plan, tables
-from workflow.scripts import compute, table, verify
-from workflow.scripts.claims import tally
+from workflow import configuration, job, plan, tables
+from workflow.claims import is_ours
+from workflow.scripts import compute, report, table, verify
 
 pytestmark = pytest.mark.slow
 
@@ -82,16 +82,46 @@ def test_the_report_reads_like_the_paper_and_holds_everything(project):
         "figure-order",
     ]
     assert sorted(order, key=ids.index) == order
-    assert page.index(tally(claims)) < page.index("<figure") < page.index("Provenance")
+    assert page.index("claims of the paper") < page.index("<figure") < page.index("Provenance")
     assert not re.search(r'<script|<link|src="(?!data:)', page)
 
 
+def test_the_papers_report_has_the_paper_alone_and_needs_no_new_solve(project):
+    assert not {"mesh", "solve", "figure"} & set(scheduled(project, "paper"))
+    assert "agree with the theory" in snakemake(project, "paper", "verify_paper")
+    page = (project / "results/paper/report.html").read_text("utf-8")
+    claims = json.loads((project / "results/paper/claims.json").read_text("utf-8"))
+    whole = json.loads((project / "results/claims.json").read_text("utf-8"))
+    assert claims == [claim for claim in whole if not is_ours(claim)] and len(claims) == 23
+    assert page.count('src="data:image/png') == 7 and "beyond" not in page
+    assert "<dt>config</dt><dd>quick</dd>" in page
+
+
+def test_a_report_says_what_the_verdicts_rest_on(project, monkeypatch):
+    monkeypatch.chdir(project)
+    report.main(["example3"], [], "results/reference/assumptions.json", "results/other.html")
+    page = (project / "results/other.html").read_text("utf-8")
+    first, _ = page.split("</header>")
+    assert "It contradicts the paper&#39;s own text: its u has" in first and "beyond-" not in first
+    assert page.index("cost-solve") < page.index('id="readings"') < page.index("Studies beyond")
+
+
+def test_a_comparison_takes_the_solutions_that_are_there(project, tmp_path, monkeypatch):
+    monkeypatch.chdir(project)
+    run = plan.runs(configuration.load({"include": "quick"}), "fitted.example1")[-1]
+    alone = {key: value for key, value in run.spec.items() if key != "solved"}
+    compute.main(run.mesh, **alone, timed=False, output=tmp_path / "alone.json")
+    paths = run.path, tmp_path / "alone.json", run.spec["solved"]
+    shared, own, (first,) = (job.read(path)["rows"] for path in paths)
+    assert shared[0]["t_solve"] == first["t_solve"]
+    for a, b in zip(shared, own, strict=True):
+        assert a.keys() == b.keys()
+        assert [a["H2"], a["estimate"]] == pytest.approx([b["H2"], b["estimate"]], rel=1e-6)
+
+
 def test_no_job_outgrows_its_memory_estimate(project):
-    config = configuration.load({"include": "quick"})
-    for run in (run for name in config["examples"] for run in plan.runs(config, name)):
-        log = "_".join(run.path.removesuffix(".json").split("/")[1:])
-        peak = re.search(r"peak memory: (\d+)", (project / f"results/logs/{log}.log").read_text())
-        assert int(peak[1]) <= run.memory
+    ends = [log.read_text().splitlines()[-1] for log in project.glob("results/logs/*.log")]
+    assert len(ends) > 100 and all(re.match(r"peak memory: \d+ MB, within", end) for end in ends)
 
 
 def test_a_second_run_does_nothing_even_after_a_new_comment(project):
@@ -152,6 +182,22 @@ def test_the_gate_fails_and_names_the_row(project):
     assert re.search(r"example=example1, family=structured, level=2.*: L2 is", finding)
     assert count == "verify: 1 check failed" and max(map(len, before)) < 600
     assert "agree with the theory and the baseline" in snakemake(project, "verify")
+
+
+@pytest.mark.parametrize(
+    ("change", "finding"),
+    [
+        (lambda rows: rows.assign(H1=1.01 * rows.H1), "H1 is"),
+        (lambda rows: rows[rows.example != "example3.direct"], "missing"),
+    ],
+)
+def test_the_papers_gate_fails_too(project, change, finding):
+    snakemake(project, "results/paper/errors.csv", "results/paper/claims.json")
+    path, baseline = project / "results/paper/errors.csv", project / "results/reference/quick"
+    assert not verify.failures(project / "results", [], baseline, paper_only=True)
+    changed = tables.csv(change(tables.read([path]))).encode()
+    with edited(path, lambda _: changed):
+        assert finding in verify.failures(project / "results", [], baseline, paper_only=True)[0]
 
 
 def failures(project, baseline="results/reference/quick", files=()):

@@ -3,6 +3,7 @@
 import fcntl
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -15,6 +16,8 @@ from helpers import ROOT, about, cubes
 from runs import QUICK, SMALL, assert_as_baseline, scheduled, snakemake
 from writers import WRITERS
 
+from workflow.plan import PAPER
+
 pytestmark = pytest.mark.slow
 
 
@@ -23,6 +26,37 @@ def test_a_target_builds_only_what_it_needs(tmp_path):
     assert jobs == {"mesh": 6, "solve": 8, "table": 3, "figure": 3, "example2": 1}
     jobs = scheduled(ROOT, "results/figures/example1_linf.pdf", "-d", tmp_path)
     assert jobs == {"mesh": 8, "solve": 8, "table": 1, "figure": 1}
+
+
+def test_the_paper_runs_no_study_and_the_default_no_reading(tmp_path):
+    def examples(*targets):
+        plan = snakemake(ROOT, *targets, "--dry-run", "-d", tmp_path, config=[])
+        return re.findall(r"output: results/(?:runs|timed)/([^/]+)/(\w+)\.json", plan)
+
+    paper = examples("paper")
+    assert {example for example, _ in paper} == set(PAPER) and len(paper) == 52
+    assert all(re.fullmatch(r"[a-z]+(_\d+)?", name) for _, name in examples())
+
+
+@pytest.mark.parametrize(("cores", "threads"), [(2, 1), (16, 4)])
+def test_only_a_timed_job_takes_the_whole_machine_and_it_comes_last(tmp_path, cores, threads):
+    names = "runs/modes.cube/tetra_3000", "runs/modes.cube/tetra_160", "timed/order/cvt_1000"
+    targets = [f"results/{name}.json" for name in names]
+    plan = snakemake(ROOT, *targets, "--dry-run", "-d", tmp_path, config=[], cores=cores)
+
+    def values(key, default):
+        jobs = (re.search(rf"output: results/{name}(.*?)resources", plan, re.S) for name in names)
+        return [float((re.findall(rf"{key}: (\S+)", job[1]) or [default])[0]) for job in jobs]
+
+    assert values("threads", 1) == [threads, 1, cores]
+    large, small, timed = values("priority", 0)
+    assert large > small > timed
+
+
+def test_the_paper_needs_one_of_its_examples(tmp_path):
+    config = ["--config", f"include={ROOT / 'tests/promises/d93e108/study.yaml'}"]
+    said = snakemake(ROOT, "results/paper/report.html", "-d", tmp_path, config=config, status=1)
+    assert "none of the paper's examples" in said
 
 
 def test_a_run_killed_in_a_solve_resumes_to_the_same_numbers(tmp_path):

@@ -10,12 +10,13 @@ from meshgen.refinement import Lineage, descend
 from meshgen.tools.errors import point, shown
 from meshgen.tools.memory import free_memory
 
+from ..errors import SolverError
 from ..problem import Problem
 from ..solution import marking
 from ..solution.function import Solution
 from ..solution.marking import Marks
 from ..solution.transfer import transferred
-from ..solvers import SolverError, check_options
+from ..solvers import check_options
 from ..spaces import Space
 from .static import report_notices, solve_from
 

@@ -2,24 +2,25 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from time import perf_counter
 
 from numpy.typing import ArrayLike
 
 from meshgen import InputError
+from meshgen.tools.compiled import clock
 from meshgen.tools.files import PathLike
 from meshgen.tools.parallel import serial_blas
 from meshgen.tools.progress import progress
 
+from ..errors import SolverError
 from ..flow import Flow
-from ..problem import CahnHilliard
+from ..problem.cahn_hilliard import CahnHilliard
 from ..problem.times import TOL, Times, checked_times
 from ..solution.evolution import Evolution, Frame, Record
 from ..solution.function import Solution
 from ..solution.initial import initial_state
 from ..solution.interfaces import Watch
 from ..solution.series import Identity, Series, check_series
-from ..solvers import SolverError, check_options
+from ..solvers import check_options
 from ..solvers.implicit import Implicit
 from ..solvers.stepping import State, Stepper, first_state
 from ..spaces import Space
@@ -76,10 +77,10 @@ def evolve(
     if file is not None:
         check_series(file)
 
-    began, flow = perf_counter(), Flow(problem, space)
+    began, flow = clock(), Flow(problem, space)
     series = None if file is None else Series(file, space, _identity(flow, times))
     record = (series and series.resume()) or _first_record(flow, times, solver)
-    assembled, obstacle = perf_counter(), None
+    assembled, obstacle = clock(), None
     with serial_blas(), closing(Implicit(flow, solver)) as implicit:
         steps = _steps(Stepper(implicit, times.tol, times.max_step), times, record, check)
         try:
@@ -95,7 +96,7 @@ def evolve(
     if series:
         series.close(record, last if obstacle else None)
     counts = {key: getattr(record.state, key) for key in _COUNTS} | {"setups": implicit.setups}
-    seconds = {"t_assembly": assembled - began, "t_solve": perf_counter() - assembled}
+    seconds = {"t_assembly": assembled - began, "t_solve": clock() - assembled}
     evolution = Evolution(space, counts | seconds, record, last, problem.exact)
     if obstacle:
         raise EvolutionError(f"the run stops at t = {last.time:.6g}: {obstacle}", evolution)

@@ -1,8 +1,9 @@
 """Vibration and buckling: the lowest eigenpairs of the problem's operator."""
 
 import logging
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from numbers import Integral
-from time import perf_counter
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,19 +11,20 @@ from scipy.sparse.linalg import LinearOperator
 
 from meshgen import InputError
 from meshgen.tools.arrays import Array, groups
+from meshgen.tools.compiled import clock
 from meshgen.tools.errors import shown, unknown
 from meshgen.tools.ties import TIE, first_max, point_order, ranks
 
 from ..boundary.rigid import rigid_modes
-from ..data.fields import Field
+from ..data.fields import Constant
 from ..forms.inertia import factor
 from ..problem import Problem
 from ..solution.modal import KINDS, Modes, mode_of
-from ..solvers import check_options, solve_pencil
-from ..solvers.eigen import Pencil
+from ..solvers import check_options, factorised, solve_pencil
+from ..solvers.eigen import Pairs, Pencil
 from ..spaces import Space
 from ..spaces.space import VERTEX
-from ..system import homogeneous_system
+from ..system import System, homogeneous_system
 
 log = logging.getLogger("vem")
 
@@ -54,22 +56,49 @@ def modes(
     `rtol`, or `SolverError` is raised. With `check`, the `notices` of the result are logged.
     """
     check_request(count, kind)
+    found = spectra(problem, space, {kind: count}, solver, rtol)[kind]
+    for notice in found.notices() if check else []:
+        log.warning("%s", notice)
+    return found
+
+
+def spectra(
+    problem: Problem, space: Space, counts: Mapping[str, int], solver: str, rtol: float | None
+) -> dict[str, Modes]:
+    """So many `modes` of each kind. They share the assembly, and the factors if there are any."""
     check_options(solver, rtol)
-    vibrates = kind == "vibration"
-    if not (vibrates or problem.equation.fourth_order):
+    if "buckling" in counts and not problem.equation.fourth_order:
         raise InputError(
             "buckling needs a fourth-order equation: with c1 = 0 both sides have second order, "
             "and there are no separate modes"
         )
-    start, problem = perf_counter(), problem.unloaded()
-    F = factor(space, problem.density.on(space.mesh) if vibrates else Field("1", 1), KINDS[kind])
-    system = homogeneous_system(problem, space.uncondensed())  # a cell's own dofs have a mass
+    problem = problem.unloaded()
+    # A cell's own dofs have a mass, so they cannot be condensed.
+    assemble = cache(partial(homogeneous_system, problem, space.uncondensed()))
+    solve = partial(solve_pencil, solver=solver, rtol=rtol, factors=cache(factorised))
+    return {
+        kind: _lowest(problem, space, count, kind, assemble, solve)
+        for kind, count in counts.items()
+    }
+
+
+def _lowest(
+    problem: Problem,
+    space: Space,
+    count: int,
+    kind: str,
+    assemble: Callable[[], System],
+    solve: Callable[[System, Pencil, int], Pairs],
+) -> Modes:
+    start, vibrates = clock(), kind == "vibration"
+    F = factor(space, problem.density.on(space.mesh) if vibrates else Constant("1", 1), KINDS[kind])
+    system = assemble()
     rigid = rigid_modes(space.mesh, system.floating, F, constants=vibrates)
-    assembled, zeros, Q = perf_counter(), np.zeros(len(rigid.names)), F @ rigid.dofs
+    assembled, zeros, Q = clock(), np.zeros(len(rigid.names)), F @ rigid.dofs
 
     pencil = Pencil(system.matrix, _elastic_part(F, system.basis, Q))
     _check_count(count, min(len(zeros) + len(system.rhs), F.shape[0]))
-    pairs = solve_pencil(system, pencil, count - len(zeros), solver, rtol)
+    pairs = solve(system, pencil, count - len(zeros))
     _check_count(count, len(zeros) + len(pairs.values))
 
     elastic = np.reshape([system.expand(y) for y in pairs.vectors.T], (-1, space.size)).T
@@ -83,9 +112,9 @@ def modes(
     for x, value, residual in zip(np.hstack(columns).T[:count], values, residuals, strict=False):
         balance = system.under(value * (F.T @ (F @ x))).balance(x)
         solutions.append(mode_of(problem, space, x.copy(), kind, value, residual, balance))
-    times = {"t_assembly": assembled - start, "t_solve": perf_counter() - assembled}
+    times = {"t_assembly": assembled - start, "t_solve": clock() - assembled}
     multiplicities = (levels[:count, None] == levels).sum(axis=1)
-    found = Modes(
+    return Modes(
         kind,
         values[:count],
         multiplicities,
@@ -93,9 +122,6 @@ def modes(
         solutions,
         {"iterations": pairs.steps, **times},
     )
-    for notice in found.notices() if check else []:
-        log.warning("%s", notice)
-    return found
 
 
 def _check_count(count: int, most: int) -> None:

@@ -1,9 +1,9 @@
 """The static problem: assemble, and solve once."""
 
 import logging
-from time import perf_counter
 
 from meshgen.tools.arrays import Array
+from meshgen.tools.compiled import clock
 
 from ..problem import Problem
 from ..solution.function import Solution
@@ -40,12 +40,12 @@ def solve_from(
     guess: Array | None, problem: Problem, space: Space, solver: str, rtol: float | None
 ) -> Solution:
     """CG sets out from the dofs `guess`."""
-    start = perf_counter()
+    start = clock()
     system = assemble(problem, space)
-    assembled = perf_counter()
+    assembled = clock()
     y, residual, iterations = solve_system(system, solver, rtol, guess)
     x = system.expand(y)
-    times = {"t_assembly": assembled - start, "t_solve": perf_counter() - assembled}
+    times = {"t_assembly": assembled - start, "t_solve": clock() - assembled}
     statistics = {"residual": residual, "iterations": iterations, **times}
     return Solution(space, x, problem.exact, statistics, problem, system.balance(x))
 

@@ -1,7 +1,7 @@
 """From settings, as a problem file holds them, to a mesh, a problem and a space."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import meshgen
 from meshgen import InputError, Mesh
@@ -10,12 +10,15 @@ from meshgen.generators.families import FAMILIES
 from meshgen.tools.errors import place, unknown
 from meshgen.tools.files import PathLike
 
-from ..problem import CahnHilliard, Condition, Load, Problem, Support
+from ..problem import Condition, Load, Problem, Support
 from ..solution.function import read_solution
 from ..spaces import Space, named_space
 from ..spaces.space import FITTED
 from . import settings as files
 from .settings import Settings
+
+if TYPE_CHECKING:
+    from ..problem.cahn_hilliard import CahnHilliard
 
 BOX = "box"
 
@@ -67,7 +70,9 @@ def problem_of(settings: Settings, mesh: Mesh) -> Problem:
     )
 
 
-def cahn_hilliard_of(settings: Settings, mesh: Mesh) -> CahnHilliard:
+def cahn_hilliard_of(settings: Settings, mesh: Mesh) -> "CahnHilliard":
+    from ..problem.cahn_hilliard import CahnHilliard  # SymPy is slow to import
+
     for name in "equation", "boundary", "load", "support", "modes", "adaptivity":
         if settings[name]:
             raise InputError(

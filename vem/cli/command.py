@@ -1,31 +1,27 @@
 """The `vem` command. Bad input ends with status 2, and a failed solve with status 1."""
 
+import atexit
+import gc
 import logging
 import sys
-from argparse import ArgumentParser
-from collections.abc import Sequence
-from importlib.metadata import version
+from argparse import ArgumentParser, Namespace
+from collections.abc import Collection, Sequence
+from importlib import import_module
 from typing import NoReturn
 
 from meshgen import InputError
 
-from ..solvers import SolverError
-from . import evolve, examples, info, mesh, modes, reproduce, solve
+from ..errors import SolverError
 
+# Each is the module of that name, with `add_arguments` and `run`. Only the chosen one is imported.
 COMMANDS = {
-    "mesh": mesh,
-    "info": info,
-    "solve": solve,
-    "modes": modes,
-    "evolve": evolve,
-    "examples": examples,
-    "reproduce": reproduce,
-}
-_SIGNED = {
-    "solve": [*solve.FLAGS, "--at", "--line"],
-    "modes": modes.FLAGS,
-    "evolve": evolve.FLAGS,
-    "mesh": mesh.FLAGS,
+    "mesh": "generate a mesh",
+    "info": "describe a mesh",
+    "solve": "solve a problem; flags override a problem file",
+    "modes": "find vibration or buckling modes; flags override a problem file",
+    "evolve": "follow the Cahn–Hilliard equation in time; flags override the problem file",
+    "examples": "list the examples, or copy one to start from",
+    "reproduce": "run the paper's pipeline",
 }
 
 
@@ -34,40 +30,55 @@ class _Parser(ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def _parser() -> ArgumentParser:
+def _parsed(words: Sequence[str]) -> Namespace:
     parser = _Parser(prog="vem", description="C1 virtual elements on polyhedral meshes.")
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = parser.add_subparsers()
+    chosen = next((word for word in words if word in COMMANDS), None)
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose)
+        if name == chosen:
+            module = import_module(f".{name}", __package__)
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+            words = _joined(words, getattr(module, "SIGNED", []))
+    args = parser.parse_args(words)
+    if not (chosen or args.version):
+        parser.error(f"choose a command: {', '.join(COMMANDS)}")
+    return args
 
-    for name, module in COMMANDS.items():
-        command = commands.add_parser(name, help=module.HELP)
-        command.set_defaults(run=module.run)
-        module.add_arguments(command)
-    return parser
 
-
-def _joined(words: Sequence[str]) -> list[str]:
-    """Attach each value to its flag, so that an expression may start with a minus sign."""
+def _joined(words: Sequence[str], flags: Collection[str]) -> list[str]:
+    """Attach its value to each of the `flags`, so that the value may start with a minus sign."""
     result: list[str] = []
     for word in words:
-        if result and result[-1] in _SIGNED.get(result[0], []):
+        if result and result[-1] in flags:
             result[-1] += f"={word}"
         else:
             result.append(word)
     return result
 
 
+def _collect_rarely() -> None:
+    """The libraries make many objects that never become garbage.
+
+    Searching them, as they are imported and again at exit, would take a quarter of a small solve.
+    """
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="vem: %(message)s")
+    _collect_rarely()
     try:
-        parser = _parser()
-        args = parser.parse_args(_joined(sys.argv[1:] if argv is None else argv))
+        args = _parsed(sys.argv[1:] if argv is None else argv)
         if args.version:
+            from importlib.metadata import version
+
             print(version("c1vem"))
-        elif "run" in args:
-            args.run(args)
         else:
-            parser.error(f"choose a command: {', '.join(COMMANDS)}")
+            args.run(args)
     except (InputError, SolverError, MemoryError) as error:
         print(f"vem: error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

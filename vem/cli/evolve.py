@@ -17,8 +17,6 @@ from ..spaces.space import FITTED
 from . import case, flags, settings
 from .output import show
 
-HELP = "follow the Cahn–Hilliard equation in time; flags override the problem file"
-
 MOST_SAVES = 100_000
 _SHARED = flags.of_the_operator(stabilisation=FITTED)
 FLAGS: flags.Flags = {
@@ -32,6 +30,7 @@ FLAGS: flags.Flags = {
     "--cut": ("output", "cut", "and views of the cut-open mesh, as FILE.png", {"type": Path}),
     "--plane": ("output", "plane", "such as x=0.25 (through the middle)", {}),
 }
+SIGNED = [*FLAGS]
 _OUTPUT = "file", "csv", "energy_plot", "plot", "cut", "plane"
 
 

@@ -11,8 +11,6 @@ from meshgen.tools.files import atomic, make_folder, read_text
 
 from .reproduce import pipeline
 
-HELP = "list the examples, or copy one to start from"
-
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", help="the example to copy")

@@ -12,7 +12,6 @@ from meshgen.tools.files import check_writable
 
 from ..problem import FORMS, KINDS
 from ..solution.lines import check_table
-from ..solution.series import check_series
 from ..solvers import SOLVERS
 from ..spaces import H_NU, SPACES
 from . import settings
@@ -99,8 +98,12 @@ def check_files(given: settings.Settings, source: Path) -> None:
         if path.resolve() in taken:
             raise InputError(f"{path}: the output would replace {taken[path.resolve()]}")
         taken[path.resolve()] = "another output"
-        if key == "file":
-            (check_series if given["cahn_hilliard"] else check_name)(path)
+        if key == "file" and given["cahn_hilliard"]:
+            from ..solution.series import check_series  # SymPy is slow to import
+
+            check_series(path)
+        elif key == "file":
+            check_name(path)
         elif key == "csv":
             check_table(path)
         else:

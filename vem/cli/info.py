@@ -7,8 +7,6 @@ import meshgen
 
 from .output import add_json_flag, show
 
-HELP = "describe a mesh"
-
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("mesh", type=Path)

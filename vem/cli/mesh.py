@@ -13,8 +13,6 @@ from meshgen.tools.files import check_writable
 from .case import BOX, generated
 from .settings import SECTIONS
 
-HELP = "generate a mesh"
-
 # The keys of [mesh] that have an entry for each axis: how one is written, and its help.
 TRIPLES = {
     "size": ("LX,LY,LZ", "the domain is a box of this size"),
@@ -22,7 +20,7 @@ TRIPLES = {
     "divisions": ("NX,NY,NZ", "the family box: its cells along each axis"),
     "grading": ("GX,GY,GZ", "its last width over its first (1,1,1); 4:0.25 is fine at both ends"),
 }
-FLAGS = [f"--{key}" for key in TRIPLES]
+SIGNED = [f"--{key}" for key in TRIPLES]
 
 
 def add_arguments(parser: ArgumentParser) -> None:

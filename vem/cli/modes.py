@@ -16,7 +16,6 @@ from .output import show
 
 log = logging.getLogger("vem")
 
-HELP = "find vibration or buckling modes; flags override a problem file"
 
 FLAGS: flags.Flags = {
     "--kind": ("modes", "kind", "(vibration)", {"choices": [*KINDS]}),
@@ -27,6 +26,7 @@ FLAGS: flags.Flags = {
     "--plot": ("output", "plot", "write a sheet of slices, as FILE.png", {"type": Path}),
     "--plane": ("output", "plane", "such as x=0.25, or x (where each mode is largest)", {}),
 }
+SIGNED = [*FLAGS]
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -10,8 +10,6 @@ from typing import NoReturn
 from meshgen import InputError
 from meshgen.tools.files import make_folder
 
-HELP = "run the paper's pipeline"
-
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("-d", "--directory", type=Path, default=Path(), help="where results/ goes")

@@ -10,9 +10,7 @@ from meshgen.tools.errors import place, shown, unknown
 from meshgen.tools.files import read_text
 from meshgen.tools.spelling import as_choice, as_key
 
-from ..data.expressions import POSITION
-from ..data.expressions import parse as parse_expression
-from ..data.potential import U
+from ..data import symbolic
 from .toml import parse
 
 FORMAT = 1
@@ -64,7 +62,7 @@ def _constant(value: Any) -> float:
     """A number, or an expression such as 0.02^2."""
     if not isinstance(value, str):
         return _number(value)
-    if not (expression := parse_expression(value, [U, *POSITION])).is_number:
+    if not (expression := symbolic.parse(value, [symbolic.U, *symbolic.POSITION])).is_number:
         raise InputError(f"it must be a constant, not {shown(value)}")
     return float(expression)
 

@@ -21,8 +21,6 @@ from ..spaces.space import FITTED, Space
 from . import case, flags, settings
 from .output import show
 
-HELP = "solve a problem; flags override a problem file"
-
 FLAGS: flags.Flags = {
     "--exact": ("equation", "exact", "the solution, from which f and the data follow", {}),
     "--f": ("equation", "f", "the load; the boundary data are then zero", {}),
@@ -42,6 +40,7 @@ FLAGS: flags.Flags = {
     "--samples": ("output", "samples", f"the points of the line ({SAMPLES})", {"type": int}),
     "--plane": ("output", "plane", "the slice, such as x=0.25 (z, through the middle)", {}),
 }
+SIGNED = [*FLAGS, "--at", "--line"]
 
 
 def add_arguments(parser: ArgumentParser) -> None:

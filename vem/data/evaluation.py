@@ -6,14 +6,20 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+import scipy
 import sympy as sp
-from scipy import special
 
 from meshgen import InputError
 from meshgen.tools.arrays import Array
 
 from . import choices
-from .expressions import SYMBOLS, is_real, quoted
+from .expressions import SYMBOLS, is_real
+from .text import quoted
+
+
+def _erf(a: Array) -> Array:
+    return scipy.special.erf(a)  # which is imported only now
+
 
 _ON_ARRAYS: dict[Any, Callable[..., Any]] = {
     **{getattr(sp, n): getattr(np, n) for n in "sin cos tan sinh cosh tanh exp log sign".split()},
@@ -21,7 +27,7 @@ _ON_ARRAYS: dict[Any, Callable[..., Any]] = {
     sp.cot: lambda a: 1 / np.tan(a),
     sp.coth: lambda a: 1 / np.tanh(a),
     sp.atan2: np.arctan2,
-    sp.erf: special.erf,
+    sp.erf: _erf,
     sp.Abs: np.abs,
     sp.re: np.real,
     sp.im: np.imag,

@@ -7,19 +7,20 @@ import re
 import warnings
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from numbers import Real
 from typing import Any
 
 import sympy as sp
 
 from meshgen import InputError
-from meshgen.tools.errors import place, shown, unknown
+from meshgen.tools.errors import place, unknown
 from meshgen.tools.spelling import straight_quotes
 
 from .choices import Less, Where
+from .text import LARGEST, LONGEST, quoted
 
 SYMBOLS = sp.symbols("x y z nx ny nz", real=True)
 POSITION, NORMAL = SYMBOLS[:3], SYMBOLS[3:]
-LONGEST = 10_000  # characters
 LARGEST_EXPONENT = 1000
 MOST_TERMS = 30_000  # in a derivative
 
@@ -82,15 +83,24 @@ def _as_python(text: str) -> str:
     return " ".join(text.split())
 
 
-def quoted(text: object) -> str:
-    text = str(text) if isinstance(text, str | sp.Basic) else shown(text)
-    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
-
-
 def parse(text: str, symbols: Sequence[sp.Symbol] = POSITION) -> sp.Expr:
     """`symbols` beyond `SYMBOLS` stand for named data. Such a name may be in quotes."""
     with place(quoted(text)):
         return convert(syntax(text), symbols)
+
+
+def expression_of(data: str | Real | sp.Expr, symbols: Sequence[sp.Symbol]) -> sp.Expr:
+    """Text, a number, or a user's own SymPy expression, in our `symbols`."""
+    if isinstance(data, str):
+        return parse(data, symbols)
+    if not isinstance(data, sp.Expr):
+        if not abs(data) < LARGEST:
+            raise InputError(f"{data} is not a finite number")
+        return parse(repr(float(data)))
+    ours = {s.name: s for s in symbols}
+    if strangers := sorted(s.name for s in data.free_symbols if s.name not in ours):
+        raise InputError(f"unknown symbol '{strangers[0]}' (known: {', '.join(ours)})")
+    return data.xreplace({s: ours[s.name] for s in data.free_symbols})
 
 
 def convert(tree: ast.expr, symbols: Sequence[sp.Symbol]) -> sp.Expr:

@@ -10,19 +10,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Union
 
 import numpy as np
-import sympy as sp
 
 from meshgen import InputError, Mesh
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place, point, shown
 
-from . import expressions
-from .choices import Less, Where
-from .evaluation import Evaluator
-from .expressions import POSITION, SYMBOLS
+from . import symbolic
+from .text import plain_number
 
 Callback = Callable[..., Any]
 
@@ -48,7 +45,7 @@ class Discrete(ABC):
     def _as_field(self, name: str) -> Field: ...
 
 
-Data: TypeAlias = float | str | sp.Expr | Callback | Function | Discrete
+Data: TypeAlias = Union[float, str, "symbolic.Expr", Callback, Function, Discrete]
 
 _POINTS = 2**13  # evaluated at a time
 
@@ -64,14 +61,15 @@ class Field:
 
     def __init__(self, name: str, data: Data, boundary: bool = False) -> None:
         self.name = name
-        self.expression: sp.Expr | None = None
+        self.expression: symbolic.Expr | None = None
         self._callbacks: list[Callback | None] = [None] * 3
         self._evaluators: dict[tuple[int, ...], Callback] = {}
         if isinstance(data, Function):
             self._callbacks = [data.value, data.gradient, data.hessian]
-        elif isinstance(data, str | Real | sp.Expr) and not isinstance(data, bool):
+        elif _is_formula(data):
             with place(name):
-                self.expression = symbolic(data, SYMBOLS if boundary else POSITION)
+                symbols = symbolic.SYMBOLS if boundary else symbolic.POSITION
+                self.expression = symbolic.expression_of(data, symbols)
         elif callable(data):
             self._callbacks[0] = data
         else:
@@ -92,7 +90,7 @@ class Field:
     @property
     def jumps(self) -> bool:
         """Whether it is an expression whose derivatives hold only piece by piece."""
-        return self.expression is not None and self.expression.has(Less, Where)
+        return self.expression is not None and self.expression.has(symbolic.Less, symbolic.Where)
 
     def on(self, mesh: Mesh) -> Field:
         """The same data, ready to be asked for by the cells of `mesh`."""
@@ -110,12 +108,12 @@ class Field:
         confined._box = low, high
         return confined
 
-    def derivative(self, *axes: int) -> sp.Expr:
+    def derivative(self, *axes: int) -> symbolic.Expr:
         if self.expression is None:
             raise InputError(f"{self.name} must be an expression for data to be derived from it")
         result = self.expression
         for axis in sorted(axes):
-            result = expressions.differentiate(result, axis)
+            result = symbolic.differentiate(result, axis)
         return result
 
     def __call__(self, x: Array, normal: Array | None = None) -> Array:
@@ -175,7 +173,7 @@ class Field:
         if orders not in self._evaluators:
             with place(self.name):
                 terms = [self.derivative(*a) for k in orders for a in product(range(3), repeat=k)]
-                self._evaluators[orders] = Evaluator(terms)
+                self._evaluators[orders] = symbolic.Evaluator(terms)
         return self._evaluators[orders]
 
     def _checked(self, x: Array, order: int, values: list[Any]) -> Array:
@@ -202,8 +200,40 @@ class Field:
         return np.concatenate(slopes) / step
 
 
+class Constant(Field):
+    """A number. It needs SymPy only when other data are derived from it."""
+
+    has_gradient = True
+    jumps = False
+
+    def __init__(self, name: str, value: float) -> None:
+        self.name = name
+        self.constant = float(value)
+
+    @cached_property
+    def expression(self) -> symbolic.Expr:  # type: ignore[override]
+        return symbolic.parse(repr(self.constant))
+
+    def within(self, low: Array, high: Array) -> Field:
+        return self
+
+    def jets(
+        self, x: Array, orders: Sequence[int], length: float, normal: Array | None = None
+    ) -> list[Array]:
+        return [np.full((3**k, *x.shape[:-1]), 0.0 if k else self.constant) for k in orders]
+
+
 def as_field(name: str, data: Data, boundary: bool = False) -> Field:
-    return data._as_field(name) if isinstance(data, Discrete) else Field(name, data, boundary)
+    if isinstance(data, Discrete):
+        return data._as_field(name)
+    if (value := plain_number(data)) is not None:
+        return Constant(name, value)
+    return Field(name, data, boundary)
+
+
+def _is_formula(data: object) -> bool:
+    is_number = isinstance(data, Real) and not isinstance(data, bool)
+    return is_number or isinstance(data, str) or symbolic.is_expression(data)
 
 
 @dataclass(frozen=True)
@@ -231,16 +261,3 @@ def parameters(function: Callback) -> int:
 def takes_normal(function: Callback) -> bool:
     """Whether a callable has the six parameters x, y, z, nx, ny, nz."""
     return parameters(function) == 6
-
-
-def symbolic(data: str | Real | sp.Expr, symbols: tuple[sp.Symbol, ...]) -> sp.Expr:
-    if isinstance(data, str):
-        return expressions.parse(data, symbols)
-    if not isinstance(data, sp.Expr):
-        if not abs(data) < 1e300:
-            raise InputError(f"{data} is not a finite number")
-        return expressions.parse(repr(float(data)))
-    ours = {s.name: s for s in symbols}
-    if strangers := sorted(s.name for s in data.free_symbols if s.name not in ours):
-        raise InputError(f"unknown symbol '{strangers[0]}' (known: {', '.join(ours)})")
-    return data.xreplace({s: ours[s.name] for s in data.free_symbols})

@@ -9,7 +9,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-import sympy as sp
 from numpy.typing import ArrayLike
 
 from meshgen import InputError, Mesh
@@ -17,10 +16,9 @@ from meshgen.refinement import Lineage
 from meshgen.tools.arrays import Array, groups
 from meshgen.tools.errors import listed, place, point, shown, unknown
 
-from . import expressions
-from .evaluation import Evaluator
-from .expressions import POSITION, SYMBOLS
+from . import symbolic
 from .fields import Data, Discrete, Field, as_field
+from .text import plain_number
 
 log = logging.getLogger("vem")
 
@@ -38,23 +36,23 @@ def material(name: str, data: Material, named: Named) -> Field:
     if isinstance(data, list | tuple) or getattr(data, "shape", None):
         return Tabulated(name, data)
     if isinstance(data, np.ndarray):
-        return Field(name, data.item())
-    if isinstance(data, str) and named:
+        return as_field(name, data.item())
+    if isinstance(data, str) and named and plain_number(data) is None:
         with place(name):
-            expression = _in_names(data, named)
-        if expression.is_Symbol and expression not in POSITION:
+            expression = _in_names(data, named, symbolic.POSITION)
+        if expression.is_Symbol and expression not in symbolic.POSITION:
             return material(f"{name} = {expression}", named[expression.name], {})
-        if expression.free_symbols - set(POSITION):
+        if expression.free_symbols - set(symbolic.POSITION):
             return Formula(name, expression, named)
     return as_field(name, data)  # type: ignore[arg-type]
 
 
 def anywhere(name: str, data: Data, named: Named, boundary: bool = False) -> Field:
     """Data that are asked for by position alone. Of the `named` ones, only a solution is."""
-    if isinstance(data, str) and named:
+    if isinstance(data, str) and named and plain_number(data) is None:
         with place(name):
-            expression = _in_names(data, named, SYMBOLS if boundary else POSITION)
-        if used := sorted(s.name for s in expression.free_symbols - set(SYMBOLS)):
+            expression = _in_names(data, named, symbolic.SYMBOLS if boundary else symbolic.POSITION)
+        if used := sorted(s.name for s in expression.free_symbols - set(symbolic.SYMBOLS)):
             solution = named[used[0]]
             if not (expression.is_Symbol and isinstance(solution, Discrete)):
                 raise InputError(
@@ -65,15 +63,15 @@ def anywhere(name: str, data: Data, named: Named, boundary: bool = False) -> Fie
     return as_field(name, data, boundary)
 
 
-def _in_names(text: str, named: Named, symbols: Sequence[sp.Symbol] = POSITION) -> sp.Expr:
+def _in_names(text: str, named: Named, symbols: Sequence[symbolic.Symbol]) -> symbolic.Expr:
     """The coordinates, e and pi keep their meaning, whatever else has their names."""
-    reserved = {n for n in named if n.lower() in ("pi", *map(str, SYMBOLS)) or n == "e"}
+    reserved = {n for n in named if n.lower() in ("pi", *map(str, symbolic.SYMBOLS)) or n == "e"}
     for name in sorted(reserved.intersection(re.findall(r"\w+", text))):
         log.warning("'%s' has its usual meaning: to use the array of that name, rename it", name)
-    own = {name: sp.Symbol(name, real=True) for name in named if name not in reserved}
+    own = {name: symbolic.Symbol(name, real=True) for name in named if name not in reserved}
     if text.strip() in own:
         return own[text.strip()]
-    return expressions.parse(text, [*symbols, *own.values()])
+    return symbolic.parse(text, [*symbols, *own.values()])
 
 
 class InCells(Field):
@@ -236,13 +234,13 @@ def _interpolated(mesh: Mesh, values: Array) -> Values:
 class Formula(InCells):
     """An expression in x, y, z and named data."""
 
-    def __init__(self, name: str, expression: sp.Expr, named: Named) -> None:
+    def __init__(self, name: str, expression: symbolic.Expr, named: Named) -> None:
         super().__init__(name)
-        symbols = sorted(expression.free_symbols - set(POSITION), key=str)
+        symbols = sorted(expression.free_symbols - set(symbolic.POSITION), key=str)
         self.sources = [material(f"'{s}' in {name}", named[s.name], {}) for s in symbols]
         with place(name):
-            self.evaluate = Evaluator([expression], [*POSITION, *symbols])
-        self.can_hide = expression.has(*POSITION)
+            self.evaluate = symbolic.Evaluator([expression], [*symbolic.POSITION, *symbols])
+        self.can_hide = expression.has(*symbolic.POSITION)
 
     def _bind(self, mesh: Mesh) -> Values:
         sources = [source.on(mesh) for source in self.sources]

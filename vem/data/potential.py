@@ -11,8 +11,7 @@ from meshgen.tools.errors import place, shown
 
 from .choices import Less, Where
 from .evaluation import Evaluator
-from .expressions import POSITION, differentiate
-from .fields import symbolic
+from .expressions import POSITION, differentiate, expression_of
 
 U = sp.Symbol("u", real=True)
 _ARGUMENTS = U, *POSITION
@@ -27,7 +26,7 @@ class Potential:
         if isinstance(data, bool) or not isinstance(data, str | Real | sp.Expr):
             raise InputError(f"the potential must be an expression in u, not {shown(data)}")
         with place("the potential"):
-            self.expression = symbolic(data, _ARGUMENTS)
+            self.expression = expression_of(data, _ARGUMENTS)
             self.slope = _derivative(self.expression, 0)
             curvature, *drift = (_derivative(self.slope, i) for i in range(4))
             if any(step.has(*POSITION) for step in self.slope.atoms(Less, *_STEPS)):

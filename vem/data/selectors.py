@@ -13,9 +13,9 @@ from meshgen.tools.arrays import Array, distinct
 from meshgen.tools.errors import place, shown, unknown
 from meshgen.tools.spelling import straight_quotes
 
-from . import expressions
-from .evaluation import Evaluator
+from . import symbolic
 from .fields import Callback, Field, takes_normal
+from .text import LONGEST, quoted
 
 log = logging.getLogger("vem")
 
@@ -44,8 +44,8 @@ def select(mesh: Mesh, where: Selector) -> Array:
         return chosen
     if not isinstance(where, str):
         return np.any([chosen, *(select(mesh, w) for w in where)], axis=0)
-    if len(where) > expressions.LONGEST:
-        raise InputError(f"it is longer than the limit of {expressions.LONGEST} characters")
+    if len(where) > LONGEST:
+        raise InputError(f"it is longer than the limit of {LONGEST} characters")
     faces = _candidates(mesh, where)
     found = _combined(mesh, faces, where, 0)
     chosen[faces] = found >= np.where(mesh.face_cells[faces, 1] < 0, _HOLDS, _NAMED)
@@ -83,8 +83,8 @@ def _combined(mesh: Mesh, faces: Array, text: str, depth: int) -> Array:
         return _named(mesh, faces, text[1:-1])
     if not re.search("[<>=≤≥]", text):
         return _named(mesh, faces, text)
-    with place(expressions.quoted(text)):
-        comparison = expressions.syntax(re.sub(expressions.LONE_EQUALS, "==", text))
+    with place(quoted(text)):
+        comparison = symbolic.syntax(re.sub(symbolic.LONE_EQUALS, "==", text))
         return np.where(_holds(mesh, faces, comparison), _HOLDS, _NO)
 
 
@@ -131,11 +131,11 @@ def _named(mesh: Mesh, faces: Array, name: str) -> Array:
 def _holds(mesh: Mesh, faces: Array, node: ast.expr) -> Array:
     if not isinstance(node, ast.Compare):
         raise InputError("it is not a comparison")
-    sides = [expressions.convert(s, expressions.SYMBOLS) for s in (node.left, *node.comparators)]
+    sides = [symbolic.convert(s, symbolic.SYMBOLS) for s in (node.left, *node.comparators)]
     gaps = [Field("it", a - b, True) for a, b in zip(sides, sides[1:], strict=False)]
     links = zip(gaps, node.ops, strict=True)
     holds = np.all([_compare(mesh, faces, gap, op) for gap, op in links], axis=0)
-    if any(side.has(*expressions.NORMAL) for side in sides):  # only the boundary has an outside
+    if any(side.has(*symbolic.NORMAL) for side in sides):  # only the boundary has an outside
         holds &= mesh.face_cells[faces, 1] < 0
     return holds
 
@@ -168,7 +168,7 @@ def _sign(gap: Field, x: Array, normals: Array, move: Array, turn: Array) -> Arr
     One coordinate changes at a time. Rounding changes all three, so callers triple it.
     """
     value, slack = gap(x, normals), np.zeros(len(x))
-    evaluate = Evaluator([gap.expression])
+    evaluate = symbolic.Evaluator([gap.expression])
     for i, step in enumerate([*move.T, turn, turn, turn]):
         arguments = [*x.T, *normals.T]
         arguments[i] = arguments[i] + step

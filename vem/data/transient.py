@@ -9,8 +9,8 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place
 
 from .evaluation import Evaluator
-from .expressions import POSITION
-from .fields import Callback, Field, parameters, symbolic
+from .expressions import POSITION, expression_of
+from .fields import Callback, Field, parameters
 from .materials import Material, Named, material
 
 T = sp.Symbol("t", real=True)
@@ -26,7 +26,7 @@ class Transient:
         self.expression: sp.Expr | None = None
         if isinstance(data, str | sp.Expr) and re.search(r"\bt\b", str(data)):
             with place(name):
-                self.expression = symbolic(data, ARGUMENTS)
+                self.expression = expression_of(data, ARGUMENTS)
                 self._function: Callback = Evaluator([self.expression], ARGUMENTS)
         elif callable(data) and not isinstance(data, sp.Expr) and parameters(data) == 4:
             self._function = data

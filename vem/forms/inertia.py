@@ -31,5 +31,5 @@ def factor(space: Space, c: Field, order: int) -> csr_array:
         return rows.ravel(), Ragged.of(e.dofs.repeat(rows.shape[1] * rows.shape[2], axis=0))
 
     entries, columns = zip(*space.map("Mass", local, 2 * space.order + 1), strict=True)
-    dofs = Ragged.join(columns)
-    return csr_array((np.concatenate(entries), dofs.values, dofs.offsets), (len(dofs), space.size))
+    pattern = Ragged.join(columns).matrix(space.size)  # its indices are short, and so faster
+    return csr_array((np.concatenate(entries), pattern.indices, pattern.indptr), pattern.shape)

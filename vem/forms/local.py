@@ -73,6 +73,25 @@ class LocalMatrices:
         np.einsum("bii->bi", matrices)[:] += self.shift[:, None]
         return matrices
 
+    def with_mean_projector(self) -> LocalMatrices:
+        """The same matrices with a K that ends before Dᵀw, if that enters only by 2 yᵀ Dᵀw.
+
+        That is how the stabilisations of terms with different projectors add up, with y = Y V w.
+        Completing the square turns them into one, s |w + D y / s|², of their mean projector.
+        """
+        N, s = self.N, self.shift[:, None, None]
+        pi, V, d = self.U[:, :N], self.U[:, N:-N], self.U[:, -N:].mT
+        V = V - (V @ d) @ pi  # it now sees no polynomial, so any projector's w gives the same V w
+        Y = self.K[:, -N:, N:-N] / s
+
+        # The old c is the new one plus Y V w.
+        K = self.K[:, :-N, :-N].copy()
+        K[:, :, N:] += K[:, :, :N] @ Y
+        K[:, N:] += Y.mT @ K[:, :N]
+        K[:, N:, N:] -= s * Y.mT @ (d.mT @ d) @ Y
+        U = np.concatenate([pi - Y @ V, V, d.mT], axis=1)
+        return LocalMatrices(self.dofs, self.shift, U, K, N)
+
     def condensed(self, i: int, load: Array) -> tuple[LocalMatrices, Array, Interior]:
         """Without the last i dofs. The Schur complement has the same form."""
         N, s, r = self.N, self.shift[:, None, None], self.K.shape[1]

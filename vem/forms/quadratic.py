@@ -6,7 +6,7 @@ nearly halves the operator's memory, and what each of its products reads.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,17 @@ class QuadraticMatrices(LocalMatrices):
         x = self.basis.centre[:, None] + self.xi @ (self.basis.scales[..., None] * self.basis.axes)
         d = vertex_dofs(self.basis, x, self.h_nu)
         return np.concatenate([self.U, d.reshape(len(d), self.N, -1)], axis=1)
+
+    def with_h_nu(self, h_nu: Array) -> QuadraticMatrices:
+        """Those of the space with the scales h_ν (v,), if both have the paper's stabilisation.
+
+        All terms must have the same projector. It is the same function of v in both spaces, and K
+        holds nothing else. Only D, and with it the stabilisation, is new.
+        """
+        own = h_nu[self.dofs[:, ::4] // 4]
+        ratio = np.ones((*own.shape, 4))
+        ratio[..., 1:] = (self.h_nu / own)[..., None]
+        return replace(self, U=self.U * ratio.reshape(len(own), 1, -1), h_nu=own)
 
     def add_product(self, x: Array, total: Array) -> None:
         to_xi = self.basis.to_xi

@@ -23,7 +23,10 @@ def local_matrices(e: Element, summands: list[Term], stabilisation: float | str)
     for other in others:
         first.K[:] += other.K
         first.shift[:] += other.shift
-    return first
+    reaches_d = first.K.shape[1] == first.U.shape[1]
+    return (
+        first.with_mean_projector() if reaches_d and not isinstance(stabilisation, str) else first
+    )
 
 
 def each_term(e: Element, summands: list[Term], stabilisation: float | str) -> list[LocalMatrices]:

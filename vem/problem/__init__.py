@@ -1,6 +1,5 @@
 """What is to be solved: the equation, its loads and its conditions. It knows no mesh."""
 
-from .cahn_hilliard import CahnHilliard
 from .conditions import KINDS, Condition, Part
 from .equation import FORMS, Equation
 from .points import Load, Points, Support
@@ -10,7 +9,6 @@ __all__ = [
     "FORMS",
     "KINDS",
     "REST",
-    "CahnHilliard",
     "Condition",
     "Equation",
     "Load",

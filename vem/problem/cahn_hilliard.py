@@ -9,8 +9,8 @@ from meshgen import InputError
 from meshgen.tools.errors import place, shown
 
 from ..data.choices import Less, Where
-from ..data.expressions import differentiate
-from ..data.fields import Field, symbolic
+from ..data.expressions import differentiate, expression_of
+from ..data.fields import Constant, Field
 from ..data.materials import Material, Named, material
 from ..data.potential import Potential, U
 from ..data.transient import ARGUMENTS, T, Transient, exact_at
@@ -57,7 +57,7 @@ class CahnHilliard:
             with place("the exact solution"):
                 if not isinstance(exact, str | sp.Expr | Real):
                     raise InputError(f"it must be an expression, not {shown(exact)}")
-                self.exact = symbolic(exact, ARGUMENTS)
+                self.exact = expression_of(exact, ARGUMENTS)
                 source = self._source_of(self.exact) if source is None else source
         elif initial is None and not self.noise:
             raise InputError("give the initial value of u, or some noise")
@@ -73,7 +73,7 @@ class CahnHilliard:
         """Without the noise, for a start at the time t."""
         if self._initial is None and self.exact is not None:
             return exact_at(self.exact, t)
-        return self._initial or Field("initial", 0)
+        return self._initial or Constant("initial", 0)
 
     def _source_of(self, u: sp.Expr) -> sp.Expr:
         def laplacian(v: sp.Expr) -> sp.Expr:

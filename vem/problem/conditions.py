@@ -12,10 +12,10 @@ from meshgen import InputError, Mesh
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place, shown, unknown
 
-from ..data.expressions import quoted
-from ..data.fields import Data, Field
+from ..data.fields import Constant, Data, Field
 from ..data.materials import Named, anywhere
 from ..data.selectors import Selector
+from ..data.text import quoted
 from .equation import Equation
 
 # Each kind of condition, with the data that it takes.
@@ -94,7 +94,7 @@ class Part:
 
     def unloaded(self) -> Part:
         """With zero for all its data but the spring."""
-        zero = Field("0", 0)
+        zero = Constant("0", 0)
         return replace(self, g1=zero, g2=zero, moment=[zero], shear=zero, inner=([zero], zero))
 
     def within(self, low: Array, high: Array) -> Part:

@@ -5,13 +5,11 @@ from __future__ import annotations
 import copy
 from itertools import product
 
-import sympy as sp
-
 from meshgen import InputError, Mesh
 from meshgen.refinement import Lineage
 from meshgen.tools.errors import unknown
 
-from ..data.expressions import NORMAL, differentiate
+from ..data import symbolic
 from ..data.fields import Data, Field
 from ..data.materials import Material, Named, inherited, material
 
@@ -49,18 +47,18 @@ class Equation:
                 "functions cost no energy. Use the Hessian form"
             )
 
-    def fluxes(self, u: Field) -> tuple[sp.Matrix, sp.Matrix]:
+    def fluxes(self, u: Field) -> tuple[symbolic.Matrix, symbolic.Matrix]:
         """The moments M (3, 3) and the flux q = c2 ∇u − div M, so that f = c3 u − div q."""
-        moments = sp.zeros(3)
+        moments = symbolic.zeros(3)
         if self.fourth_order:
-            hessian = sp.Matrix(3, 3, [u.derivative(*a) for a in product(range(3), repeat=2)])
-            bending = hessian if self.form == "hessian" else hessian.trace() * sp.eye(3)
+            hessian = symbolic.Matrix(3, 3, [u.derivative(*a) for a in product(range(3), repeat=2)])
+            bending = hessian if self.form == "hessian" else hessian.trace() * symbolic.eye(3)
             moments = self.c1.derivative() * bending
         c2 = self.c2.derivative()
         flux = [c2 * u.derivative(i) - _divergence(moments.row(i)) for i in range(3)]
-        return moments, sp.Matrix(flux)
+        return moments, symbolic.Matrix(flux)
 
-    def data_of(self, u: Field) -> tuple[sp.Expr, dict[str, Data | list[Data]]]:
+    def data_of(self, u: Field) -> tuple[symbolic.Expr, dict[str, Data | list[Data]]]:
         """The load and the boundary data for which u is the solution."""
         for given in u, self.c1, self.c2:
             if given.jumps:
@@ -68,7 +66,7 @@ class Equation:
                     f"{given.name} has a comparison, and data cannot be derived across a jump: "
                     "give f and the boundary data"
                 )
-        n, (moments, flux) = sp.Matrix(NORMAL), self.fluxes(u)
+        n, (moments, flux) = symbolic.Matrix(symbolic.NORMAL), self.fluxes(u)
         f = self.c3.derivative() * u.derivative() - _divergence(flux)
         slope = n.dot([u.derivative(i) for i in range(3)])
         return f, {
@@ -79,5 +77,5 @@ class Equation:
         }
 
 
-def _divergence(vector: sp.Matrix) -> sp.Expr:
-    return sp.Add(*[differentiate(component, i) for i, component in enumerate(vector)])
+def _divergence(vector: symbolic.Matrix) -> symbolic.Expr:
+    return symbolic.Add(*[symbolic.differentiate(entry, i) for i, entry in enumerate(vector)])

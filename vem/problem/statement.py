@@ -8,13 +8,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from meshgen import InputError, Mesh
 from meshgen.refinement import Lineage
 from meshgen.tools.errors import finite_numbers, shown
 
-from ..data.fields import Data, Field
+from ..data import symbolic
+from ..data.fields import Constant, Data, Field
 from ..data.materials import Material, Named, anywhere, inherited, material
 from .conditions import Condition, Part, part_of
 from .equation import Equation
@@ -103,7 +103,7 @@ class Problem:
 
     @staticmethod
     def from_solution(
-        u: str | sp.Expr,
+        u: str | symbolic.Expr,
         c1: Data = 1,
         c2: Data = 0,
         c3: Data = 0,
@@ -142,7 +142,7 @@ class Problem:
     def unloaded(self) -> Problem:
         """With the same operator and kinds of condition, and zero for every load and datum."""
         bare = copy.copy(self)
-        bare.f, bare.loads, bare.zero_mean = Field("f", 0), loads_of((), {}), False
+        bare.f, bare.loads, bare.zero_mean = Constant("f", 0), loads_of((), {}), False
         bare.exact, bare._derived, bare.manufactured = None, {}, False
         bare.supports = self.supports._replace(values=np.zeros(len(self.supports.x)))
         bare.parts = [part.unloaded() for part in self.parts]

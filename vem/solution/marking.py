@@ -8,8 +8,8 @@ from meshgen.tools.arrays import Array
 
 from ..boundary.assignment import assign, held_faces
 from ..boundary.facets import cells_to_keep
+from ..errors import SolverError
 from ..problem import Problem
-from ..solvers import SolverError
 from ..spaces import Space
 from .first_mesh import REMEDY
 from .function import Solution

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from meshgen.geometry import extent
 from meshgen.tools.arrays import Array
+from meshgen.tools.compiled import kernel
 
 from ..boundary.points import find_sites
 from ..data.fields import Field
@@ -16,7 +17,7 @@ Errors = dict[str, float | None]
 
 
 def errors(space: Space, functions: Array, u: Field, kinks: Array | None = None) -> list[Errors]:
-    """Of several functions, given by their dofs (m, size). They share all the geometric work.
+    """Of several functions, given by their dofs (m, size). They cost little more than one.
 
     Under a point force u has no gradient, so vertices at the `kinks` (p, 3) are left out of that.
     """
@@ -29,18 +30,10 @@ def errors(space: Space, functions: Array, u: Field, kinks: Array | None = None)
 
     def norms_in(e: Element) -> Array:
         """(orders, 1 + m): ‖Du‖, then ‖D(u − Πv)‖ for each function v, on these cells."""
-        sums = np.empty((len(orders), 1 + len(functions)))
-        jets = u.jets_in_cells(e.cells, e.rule.points, orders, length)
+        jets, dofs = u.jets_in_cells(e.cells, e.rule.points, orders, length), functions[:, e.dofs]
         # This keeps the squares within range, even of a peak that is far from every vertex.
-        unit = max(np.abs(jets[0]).max(), np.abs(functions[:, e.dofs]).max()) or 1.0
-        for order, true in enumerate(jets):
-            true /= unit
-            sums[order, 0] = _square(true, e.rule.weights)
-            for i, x in enumerate(functions, start=1):
-                jet = e.basis.jet(np.matvec(e.projector(order), x[e.dofs] / unit), order)
-                gap = (jet @ e.at_rule[:, : jet.shape[2]]).swapaxes(0, 1)
-                gap -= true
-                sums[order, i] = _square(gap, e.rule.weights)
+        unit = float(max(np.abs(jets[0]).max(), np.abs(dofs).max())) or 1.0
+        sums = [_squares(e, order, true, dofs / unit, unit) for order, true in enumerate(jets)]
         return unit * np.sqrt(np.abs(sums))
 
     norms = np.hypot.reduce(space.map("Errors", norms_in, 2 * space.order + 2))
@@ -58,9 +51,54 @@ def errors(space: Space, functions: Array, u: Field, kinks: Array | None = None)
     return results
 
 
-def _square(values: Array, weights: Array) -> float:
-    """∫ |v|², from components (r, b, q)."""
-    return float(np.vdot(np.einsum("rbq,rbq->bq", values, values), weights))
+def _squares(e: Element, order: int, true: Array, dofs: Array, unit: float) -> list[float]:
+    """∫ |Du|², then ∫ |D(u − Πv)|² for the functions v with the `dofs` (m, b, n).
+
+    Du is `true` (r, b, q) over `unit`. Only the first function's error g is taken at the points.
+    Another's is g + d for a polynomial d, so its square follows from the moments of g.
+    """
+    first, *others = (e.basis.jet(p, order) for p in np.matvec(e.projector(order), dofs))
+    b, r, size = first.shape
+    sums = np.empty((b, r, 2 + size * bool(others)))
+    _integrate_gap(true, unit, first, e.at_rule, e.rule.weights, sums)
+    of_u, of_first = sums[..., :2].sum(axis=(0, 1))
+    moments, mass = sums[..., 2:], e.mass[:, :size, :size]
+    differences = (first - other for other in others)
+    return [of_u, of_first, *(of_first + np.vdot(d, 2 * moments + d @ mass) for d in differences)]
+
+
+@kernel
+def _integrate_gap(
+    true: Array, unit: float, p: Array, m: Array, weights: Array, sums: Array
+) -> None:
+    """For each cell and component: ∫ u², ∫ (u − p)², and as many moments of u − p as fit in `sums`.
+
+    u is `true` (r, b, q) over `unit`. p (b, r, N) holds coefficients of the monomials m (b, N′, q).
+    """
+    points = weights.shape[1]
+    g = np.empty(points)
+
+    def square(b: int) -> float:
+        total = 0.0
+        for q in range(points):
+            total += weights[b, q] * g[q] * g[q]
+        return total
+
+    for b in range(len(p)):
+        for r in range(p.shape[1]):
+            for q in range(points):
+                g[q] = true[r, b, q] / unit
+            sums[b, r, 0] = square(b)
+            for j in range(p.shape[2]):
+                coefficient = p[b, r, j]
+                for q in range(points):
+                    g[q] -= coefficient * m[b, j, q]
+            sums[b, r, 1] = square(b)
+            for j in range(sums.shape[2] - 2):
+                moment = 0.0
+                for q in range(points):
+                    moment += weights[b, q] * g[q] * m[b, j, q]
+                sums[b, r, 2 + j] = moment
 
 
 def _relative(error: ArrayLike, size: ArrayLike) -> float:

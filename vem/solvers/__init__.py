@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from numbers import Real
 from typing import TypeVar
 
@@ -13,15 +14,16 @@ from meshgen.tools.errors import shown, unknown
 from meshgen.tools.memory import free_memory
 from meshgen.tools.parallel import serial_blas
 
+from ..errors import SolverError
 from ..system import System
 from . import direct, eigen
-from .cg import Map, SolverError
+from .cg import Map
 from .choice import Choice, choose
 from .eigen import Pairs, Pencil
 from .multilevel import preconditioner
 from .refinement import Outcome, refine
 
-__all__ = ["SOLVERS", "SolverError", "check_options", "solve_pencil", "solve_system"]
+__all__ = ["SOLVERS", "check_options", "factorised", "solve_pencil", "solve_system"]
 
 log = logging.getLogger("vem")
 
@@ -42,12 +44,21 @@ def check_options(solver: str, rtol: float | None) -> None:
         direct.require_pardiso()
 
 
+def factorised(system: System) -> Map:
+    return direct.factorise(system.tosparse())
+
+
 def solve_system(
-    system: System, solver: str = "auto", rtol: float | None = None, start: Array | None = None
+    system: System,
+    solver: str = "auto",
+    rtol: float | None = None,
+    start: Array | None = None,
+    coarse: Map | None = None,
 ) -> Outcome:
     """Reach the relative residual `rtol`. By default, go as far as rounding allows.
 
-    CG sets out from the dofs `start`, if they are given.
+    CG sets out from the dofs `start`, if they are given. `coarse` is the coarse correction of a
+    similar system, which saves building one.
     """
     if not np.isfinite(system.rhs).all():
         raise SolverError("the linear system is not finite: the data or the coefficients overflow")
@@ -56,7 +67,8 @@ def solve_system(
 
     def iterate(steps: int) -> Outcome:
         guess = None if start is None else system._nearest(start)
-        return refine(system.matrix.matvec, preconditioner(system), system.rhs, rtol, steps, guess)
+        inverse = preconditioner(system, coarse)
+        return refine(system.matrix.matvec, inverse, system.rhs, rtol, steps, guess)
 
     def polish(inverse: Map) -> Outcome:
         """A factorisation is a nearly perfect preconditioner, so CG refines and checks it."""
@@ -67,11 +79,16 @@ def solve_system(
 
 
 def solve_pencil(
-    system: System, pencil: Pencil, count: int, solver: str = "auto", rtol: float | None = None
+    system: System,
+    pencil: Pencil,
+    count: int,
+    solver: str = "auto",
+    rtol: float | None = None,
+    factors: Callable[[System], Map] = factorised,
 ) -> Pairs:
     """The lowest `count` pairs, or all that there are, and any copies of the last eigenvalue.
 
-    The pencil's A is the system's matrix.
+    The pencil's A is the system's matrix. Pencils can share its `factors` through a cache.
     """
     aim, block, n = rtol or eigen.RTOL, eigen.block_size(count), len(system.rhs)
     if count <= 0:
@@ -93,7 +110,8 @@ def solve_pencil(
         return eigen.converge(pencil, inverse, start, count, aim, MOST_REFINEMENTS)
 
     solver = "direct" if is_small else solver
-    return _either(system, solver, lambda: choose(system, aim, block), iterate, polish, "LOBPCG")
+    auto = partial(choose, system, aim, block)
+    return _either(system, solver, auto, iterate, polish, "LOBPCG", factors)
 
 
 def _check_memory(needed: int) -> None:
@@ -110,6 +128,7 @@ def _either(
     iterate: Callable[[int], Result],
     polish: Callable[[Map], Result],
     method: str,
+    factors: Callable[[System], Map] = factorised,
 ) -> Result:
     """`iterate` by the `method` for at most so many steps, or `polish` with a factorisation."""
     if solver == "pardiso":
@@ -126,4 +145,4 @@ def _either(
                     raise
                 cause = str(error).partition(". ")[0]
                 log.warning("%s failed, so the matrix is factorised instead (%s)", method, cause)
-        return polish(direct.factorise(system.tosparse()))
+        return polish(factors(system))

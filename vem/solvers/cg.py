@@ -7,6 +7,8 @@ import numpy as np
 from meshgen.tools.arrays import Array
 from meshgen.tools.progress import progress
 
+from ..errors import SolverError
+
 Map = Callable[[Array], Array]
 
 ADVICE = (
@@ -14,10 +16,6 @@ ADVICE = (
     "very different size. Use fewer cells along the body, or a lower order. A plate with free "
     "faces may be made thicker, since its deflection hardly depends on that"
 )
-
-
-class SolverError(RuntimeError):
-    """The linear system was not solved to the tolerance."""
 
 
 def conjugate_gradients(

@@ -14,7 +14,8 @@ from meshgen import InputError
 from meshgen.tools import parallel
 from meshgen.tools.memory import free_memory
 
-from .cg import ADVICE, Map, SolverError
+from ..errors import SolverError
+from .cg import ADVICE, Map
 
 # Rounding can make a matrix indefinite. Its diagonal is then raised by the first of these that
 # mends it, and CG makes up for the change.

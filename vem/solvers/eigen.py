@@ -18,7 +18,8 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, lobpcg
 from meshgen.tools.arrays import Array
 from meshgen.tools.progress import progress
 
-from .cg import ADVICE, Map, SolverError
+from ..errors import SolverError
+from .cg import ADVICE, Map
 
 RTOL = 1e-6  # the default aim for a residual. The eigenvalue errs by about its square
 NEAR = 1e-3  # an eigenvalue this close to the last one may be a copy of it, so it is found too

@@ -8,12 +8,13 @@ import numpy as np
 
 from meshgen.tools.arrays import Array
 
+from ..errors import SolverError
 from ..flow import Flow
 from ..forms.free_energy import Survey
 from ..system import System
 from . import direct
 from .anderson import accelerated
-from .cg import Map, SolverError, conjugate_gradients
+from .cg import Map, conjugate_gradients
 from .choice import choose
 from .multilevel import preconditioner
 

@@ -24,7 +24,9 @@ from .cg import Map
 from .flat import flat_patches, patch_solver
 from .smoother import smoothers, stars
 
-AGGREGATE = 250  # the operator's entries for each one in an aggregate's own block
+# The operator's entries for each one in an aggregate's own block. Smaller aggregates save steps,
+# but their problem costs more to factorise: `python -m workflow.benchmarks.tuning`.
+AGGREGATE = 250
 FEWEST = 8  # vertices in an aggregate
 GROUP = 12  # aggregates in a group
 SMALL = 1000  # unknowns of a coarse problem that is factorised in any case
@@ -33,14 +35,15 @@ STEPS = 6  # of the Chebyshev iteration
 SPREAD = 50  # the ratio of the ends of the spectrum that it damps
 
 
-def preconditioner(system: System) -> Map:
-    correct, local = _correction(system), smoothers(system, stars(system))
+def preconditioner(system: System, coarse: Map | None = None) -> Map:
+    """`coarse` stands in for the system's own `correction`."""
+    correct, local = coarse or correction(system), smoothers(system, stars(system))
     if len(patches := flat_patches(system)):
         local.append(patch_solver(system, patches))
     return lambda r: reduce(iadd, parallel.each(lambda solve: solve(r), local), correct(r))
 
 
-def _correction(system: System) -> Map:
+def correction(system: System) -> Map:
     """P (Pᵀ A P)⁻¹ Pᵀ, for P as in `_galerkin`."""
     z = system.basis
     space, entries = system.space, system.operator.entries

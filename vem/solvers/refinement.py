@@ -12,7 +12,8 @@ import numpy as np
 
 from meshgen.tools.arrays import Array
 
-from .cg import ADVICE, Map, SolverError, conjugate_gradients
+from ..errors import SolverError
+from .cg import ADVICE, Map, conjugate_gradients
 
 log = logging.getLogger("vem")
 

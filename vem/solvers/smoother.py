@@ -1,7 +1,8 @@
 """Exact solves on vertex stars: the dofs of a few vertices, and of the edges and faces at them.
 
 At order 2 the overlap does not pay. Each vertex, edge, face and cell then stands alone, which is
-block Jacobi.
+block Jacobi. Only where h_ν is far below the cells' size does it take more: the stabilisation then
+hardly holds the gradients, which move together with those of vertices nearby.
 """
 
 from collections.abc import Callable
@@ -14,11 +15,16 @@ from meshgen.tools.arrays import Array, Ragged
 from meshgen.tools.compiled import kernel
 
 from ..forms.local import LocalMatrices
+from ..spaces import C1Space
+from ..spaces.space import VERTEX
 from ..system import System
-from .aggregates import bisect, corners
+from .aggregates import around, bisect, corners
 from .cg import Map
 
 CLUSTER = {3: 2, 4: 4, 5: 2, 6: 2}  # vertices in a star of a C¹ space, by the order
+# From `python -m workflow.benchmarks.tuning`. Half or twice either takes about as long.
+LOOSE = 0.03  # h_ν over the diameter of the cells around, below which a gradient is loose
+LOOSE_CLUSTER = 24  # vertices whose loose gradients are solved for together
 
 
 def stars(system: System) -> Ragged:
@@ -27,13 +33,26 @@ def stars(system: System) -> Ragged:
     if space.order == 2:
         sizes = np.repeat(space.counts, space.entities)
         alone = Ragged.from_sizes(np.arange(space.size), sizes[sizes > 0])
-        return system.unknowns_of(alone.matrix(space.size)[:, : space.kept])
+        blocks = (
+            Ragged.join([alone, _loose_gradients(space)]) if isinstance(space, C1Space) else alone
+        )
+        return system.unknowns_of(blocks.matrix(space.size)[:, : space.kept])
     label = bisect(x, CLUSTER[space.order]) if space.smooth else np.arange(len(x))
     touched = [
         members.holding(label[members.values]).take(np.arange(len(members)).repeat(space.counts[d]))
         for d, members in corners(space).items()
     ]
     return system.unknowns_of(Ragged.join(touched).matrix(label.max() + 1).T)
+
+
+def _loose_gradients(space: C1Space) -> Ragged:
+    """Their dofs, in compact clusters."""
+    mesh = space.mesh
+    loose = np.flatnonzero(space.h_nu < LOOSE * around(space, mesh.geometry.cell_diameters))
+    if not len(loose):
+        return Ragged.of([])
+    label = bisect(mesh.vertices[loose], LOOSE_CLUSTER)
+    return Ragged.from_pairs(label.repeat(3), space.numbers(VERTEX, loose)[:, 1:].ravel(), 0)
 
 
 def smoothers(system: System, patches: Ragged) -> list[Map]:

@@ -9,9 +9,9 @@ from meshgen import InputError
 from meshgen.tools.arrays import Array
 from meshgen.tools.ties import TIE
 
+from ..errors import SolverError
 from ..flow import Flow
 from ..forms.free_energy import Survey
-from .cg import SolverError
 from .implicit import MOST_ITERATIONS, OUTSIDE, ROUNDING, Implicit, Model, Step
 
 GROWTH = 2  # of a step over the last, at most. BDF2 is stable below 1 + √2

@@ -67,9 +67,13 @@ class Element(Polytope):
 
     @cached_property
     def pi_zero(self) -> Array:
-        """Orthogonal in L². Without interior dofs the enhancement makes it Π^Δ itself."""
+        """Orthogonal in L².
+
+        Without interior dofs the enhancement makes it Π^Δ itself. In the C⁰ space of order 2 it is
+        Π^∇, which has the one interior dof, the mean, already.
+        """
         elliptic, known = self.pi_delta if self.smooth else self.pi_nabla, self.known.shape[1]
-        if not known:
+        if known == (0 if self.smooth else 1):
             return elliptic
         defect = self.known - self.mass[:, :known] @ elliptic
         return elliptic + solve(self.mass, np.eye(elliptic.shape[1], known)) @ defect

@@ -186,9 +186,11 @@ class Basis:
 
     def jet(self, coefficients: Array, order: int) -> Array:
         """(b, 3^order, N of degree − order): the Cartesian derivatives of polynomials (b, N)."""
-        p = coefficients[:, None]
-        for lowered in range(1, order + 1):
-            rows = count(self.dim, self.degree - lowered)
-            step = self.cartesian[:, :, :rows, : p.shape[2]]
-            p = (p[:, None] @ step.mT).reshape(len(p), -1, rows)
+        p, b = coefficients[:, None], len(coefficients)
+        for degree in range(self.degree, self.degree - order, -1):
+            # Along ξ all cells have the same matrix, so this is one large product.
+            step = differentiation(self.dim, degree)
+            along_xi = np.tensordot(p, step, (2, 2)).swapaxes(1, 2)  # (b, dim, jet, N)
+            along_x = self.to_xi.mT @ along_xi.reshape(b, self.dim, -1)
+            p = along_x.reshape(b, 3 * p.shape[1], step.shape[1])
         return p

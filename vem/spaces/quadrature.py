@@ -5,7 +5,6 @@ from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import roots_jacobi
 
 from meshgen import Mesh
 from meshgen.tools.arrays import Array
@@ -44,6 +43,20 @@ class Rule(NamedTuple):
     weights: Array  # (b, q)
 
 
+def gauss_jacobi(n: int, a: int, b: int) -> tuple[Array, Array]:
+    """The n Gauss points in [0, 1] for the weight (1 − t)ᵃ tᵇ, and weights that sum to 1.
+
+    They are the eigenvalues of the orthogonal polynomials' recurrence (Golub and Welsch). SciPy has
+    them too, in a module whose import takes longer than a small solve.
+    """
+    k = np.arange(1, n)
+    s = 2 * k + a + b
+    diagonal = np.append((b - a) / (a + b + 2), (b**2 - a**2) / (s * (s + 2)))
+    beside = 2 / s * np.sqrt(k * (k + a) * (k + b) * (k + a + b) / (s**2 - 1))
+    x, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
+    return (x + 1) / 2, vectors[0] ** 2
+
+
 @cache
 def simplex_rule(dim: int, degree: int) -> tuple[Array, Array]:
     """Barycentric points (q, dim + 1) and positive weights (q,) that sum to 1."""
@@ -53,10 +66,9 @@ def simplex_rule(dim: int, degree: int) -> tuple[Array, Array]:
             return np.array([p for p, _ in pairs]), np.array([w for _, w in pairs])
     # Otherwise a cone over the rule of one dimension less.
     base, base_weights = simplex_rule(dim - 1, degree) if dim > 1 else (np.ones((1, 1)), np.ones(1))
-    t, w = roots_jacobi(degree // 2 + 1, dim - 1, 0)
-    t = (t + 1) / 2
+    t, w = gauss_jacobi(degree // 2 + 1, dim - 1, 0)
     points = np.column_stack([np.kron(1 - t[:, None], base), np.repeat(t, len(base))])
-    return points, np.kron(w / w.sum(), base_weights)
+    return points, np.kron(w, base_weights)
 
 
 def _on_simplices(corners: Array, measures: Array, degree: int) -> Rule:

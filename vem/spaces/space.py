@@ -114,6 +114,14 @@ class Space(ABC):
         other.condensed = False
         return other
 
+    def stabilised(self, stabilisation: float | str) -> Self:
+        """The same space with another stabilisation. The work on the faces is shared."""
+        other = type(self)(self.mesh, **self._options | {"stabilisation": stabilisation})
+        other._face_basis, other._cell_basis = self._face_basis, self._cell_basis
+        other._faces = self._faces
+        other.prepare()
+        return other
+
     def summary(self) -> dict[str, float]:
         """The sizes that head every row of results."""
         return {"cells": len(self.mesh.cells), "dofs": self.dofs, "h": self.mesh.h}

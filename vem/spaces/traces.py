@@ -7,13 +7,13 @@ from functools import cache
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.special import roots_jacobi
 
 from meshgen.tools.arrays import Array, Ragged
 from meshgen.tools.compiled import kernel
 
 from .polynomials import Basis, count, exponents
 from .polytope import Anchor, Polytope
+from .quadrature import gauss_jacobi
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,5 +180,4 @@ def shapes(t: Array, nodes: Array, slopes: bool = False) -> tuple[Array, Array]:
 
 def lobatto(inner: int) -> Array:
     """Gauss–Lobatto nodes on [0, 1]: the two ends, then `inner` points between them."""
-    roots = roots_jacobi(inner, 1, 1)[0] if inner else np.empty(0)
-    return np.concatenate([[0, 1], (roots + 1) / 2])
+    return np.concatenate([[0.0, 1.0], gauss_jacobi(inner, 1, 1)[0] if inner else []])

@@ -170,27 +170,32 @@ def _seconds(*arguments: str, **environment: str) -> float:
     """Of a Python command, on all cores."""
     unlimited = {k: v for k, v in os.environ.items() if not k.endswith("_THREADS")}
     start = perf_counter()
-    command = [sys.executable, "-m", *arguments]
+    command = [sys.executable, *arguments]
     subprocess.run(command, check=True, env=unlimited | environment, stdout=sys.stderr)
     return perf_counter() - start
 
 
-def paper(cores: int) -> Result:
-    """The default target with no compiled code at hand. Its folder stays, for its logs."""
-    snakefile, folder = Path(__file__).parents[2] / "Snakefile", Path("results/benchmarks/paper")
+def paper(cores: int, target: str) -> Result:
+    """A target from nothing, with no compiled code at hand. Its folder stays, for its logs."""
+    snakefile, folder = Path(__file__).parents[2] / "Snakefile", Path("results/benchmarks", target)
     shutil.rmtree(folder, ignore_errors=True)
-    options = [f"--snakefile={snakefile}", f"--directory={folder}", f"--cores={cores}"]
+    options = [target, f"--snakefile={snakefile}", f"--directory={folder}", f"--cores={cores}"]
     with tempfile.TemporaryDirectory() as cache:
-        return {"seconds": _seconds("snakemake", *options, NUMBA_CACHE_DIR=cache)}
+        return {"seconds": _seconds("-m", "snakemake", *options, NUMBA_CACHE_DIR=cache)}
 
 
 def start_up(mesh: str) -> Result:
     """Whole commands on a tiny mesh. The first solve compiles, and the second loads."""
+    solving = ["-m", "vem", "solve", mesh, "--f=1"]
+    commands = {
+        "first": solving,
+        "imports": ["-c", "import numpy, scipy.sparse"],
+        "help": ["-m", "vem", "--help"],
+        "info": ["-m", "vem", "info", mesh],
+        "second": solving,
+    }
     with tempfile.TemporaryDirectory() as cache:
-        found = {"info": _seconds("vem", "info", mesh, NUMBA_CACHE_DIR=cache)}
-        for run in "first", "second":
-            found[run] = _seconds("vem", "solve", mesh, "--f=1", NUMBA_CACHE_DIR=cache)
-    return found
+        return {name: _seconds(*words, NUMBA_CACHE_DIR=cache) for name, words in commands.items()}
 
 
 def main(name: str, **arguments: Any) -> None:

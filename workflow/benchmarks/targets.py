@@ -291,19 +291,33 @@ BENCHMARKS = {
         memory=1500,
     ),
     "paper": Benchmark(
-        {"ours": {"name": "paper", "cores": 2, "threads": 2}},
-        [Figure("`make` from nothing, on two cores (s)", "ours.seconds", at_most=300)],
+        {t: {"name": "paper", "cores": 2, "target": t, "threads": 2} for t in ("paper", "all")},
+        [
+            Figure("`make paper` from nothing, on two cores (s)", "paper.seconds"),
+            Figure("`make` from nothing, on two cores (s)", "all.seconds", at_most=300),
+        ],
         repeats=1,
         memory=3000,
     ),
     "start": Benchmark(
         {"ours": {"name": "start_up", "mesh": mesh("cvt", 27), "threads": 1}},
         [
-            Figure("27 cells: `vem info` (s)", "ours.info"),
+            *(
+                Figure(
+                    f"{what} over `import numpy, scipy.sparse` (s)",
+                    f"ours.{name}",
+                    "ours.imports",
+                    at_most=most,
+                )
+                for name, what, most in [
+                    ("help", "`vem --help`", 0.5),
+                    ("info", "`vem info` on 27 cells", 1.5),
+                    ("second", "`vem solve --f 1` on 27 cells", 3),
+                ]
+            ),
             Figure("27 cells: the first `vem solve`, which compiles (s)", "ours.first"),
-            Figure("27 cells: each later one (s)", "ours.second"),
         ],
-        repeats=3,
+        repeats=5,
         memory=1000,
     ),
     "c0_errors": Benchmark(

@@ -25,14 +25,27 @@ def judge(table: pd.DataFrame) -> list[dict[str, Any]]:
         except KeyError:
             continue
         if measured:
-            holds = all(claim.band.holds(value) for value in measured.values())
+            is_in_band = all(claim.band.holds(value) for value in measured.values())
             results.append(
                 {
                     "id": claim.id,
                     "statement": claim.statement,
                     "measured": {key: float(f"{value:.4g}") for key, value in measured.items()},
                     "criterion": f"{claim.quantity}: {claim.band}",
-                    "verdict": "reproduced" if holds else "not reproduced",
+                    "verdict": "reproduced" if is_in_band else "not reproduced",
                 }
             )
     return results
+
+
+def holds(verdict: dict[str, Any]) -> bool:
+    return verdict["verdict"] == "reproduced"
+
+
+def is_ours(verdict: dict[str, Any]) -> bool:
+    """Whether the claim is this project's, and not the paper's."""
+    return verdict["id"].startswith("beyond-")
+
+
+def measures(verdict: dict[str, Any]) -> str:
+    return "; ".join(f"{key} {value:.3g}" for key, value in verdict["measured"].items())

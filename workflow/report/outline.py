@@ -72,6 +72,7 @@ PAPER = {
     ],
     "Times": [TIMING],
 }
+BEYOND = "Studies beyond the paper"
 STUDIES = [
     _study("order", "Higher orders", "The H² error against the dofs, and the time on one thread."),
     _study("laplacian", "The Laplacian form", "The H² error, with Δu Δv in place of ∇²u : ∇²v."),

@@ -13,7 +13,8 @@ ROOT = Path(workflow.basedir)
 sys.path.insert(0, str(ROOT))
 
 from meshgen import InputError
-from workflow import configuration, digests, machine, plan
+from workflow import assumptions, configuration, digests, machine, plan, server
+from workflow.origin import origin
 
 try:
     CONFIG = configuration.load(config, [*(Path(f).parent for f in workflow.configfiles), Path()])
@@ -23,27 +24,41 @@ except InputError as error:
 EXAMPLES = CONFIG["examples"]
 RUNS = {name: plan.runs(CONFIG, name) for name in EXAMPLES}
 BY_SEED = plan.runs_by_seed(CONFIG)
-BY_PATH = {run.path: run for runs in [*RUNS.values(), *BY_SEED.values()] for run in runs}
+BY_READING = assumptions.runs_by_reading(CONFIG)
+BY_PATH = {
+    run.path: run
+    for group in (BY_READING, BY_SEED, RUNS)
+    for runs in group.values()
+    for run in runs
+}
 FIGURES = plan.figures(CONFIG)
 PORTRAITS = plan.portraits(CONFIG)
 
-# A script's one argument is JSON, quoted for the shell. No text of the config runs as code.
+# A script's arguments are JSON, quoted for the shell, and the memory that its job asked for. No
+# text of the config runs as code.
 PYTHON = f"PYTHONPATH={shlex.quote(str(ROOT))} {shlex.quote(sys.executable)} -P -m"
-SCRIPT = f"{PYTHON} workflow.scripts"
+SCRIPT = f"{PYTHON} workflow.launch workflow.scripts"
+SMALL = 600  # MB, for a table or a figure. Most of it is the libraries
 
 # Unless a limit is given, as the cluster profile does, the jobs share this machine's memory.
 if workflow.is_main_process and not {"mem", "mem_mb"} & set(workflow.global_resources.keys()):
     workflow.register_resource("mem_mb", machine.memory() * 9 // 10)
 
-CHECKLIST, FINDINGS = "results/checklist.json", "results/logs/findings.txt"  # of the gate
+KERNELS, CUTTING = "results/logs/kernels.done", "results/logs/cutting.done"  # once compiled
+
+# Of the gates.
+CHECKLIST, PAPER_CHECKLIST = "results/checklist.json", "results/paper/checklist.json"
+FINDINGS = "results/logs/findings.txt"
+
+
+def is_local():
+    """A function, since Snakemake knows its executor only after it has read the rules."""
+    return workflow.is_main_process and workflow.local_exec
 
 
 def all_cores(wildcards):
-    """A timed job takes every core, so that nothing runs beside it. On a cluster it asks for one.
-
-    This is a function, since Snakemake knows its executor only after it has read the rules.
-    """
-    return workflow.cores if workflow.is_main_process and workflow.local_exec else 1
+    """A timed job takes every core, so that nothing runs beside it. On a cluster it asks for one."""
+    return workflow.cores if is_local() else 1
 
 
 def spec(**arguments):
@@ -71,9 +86,13 @@ def pictures(*names):
     return [f"results/figures/{name}.{kind}" for name in names for kind in ("pdf", "png")]
 
 
+def points(*names):
+    return [f"results/figures/points/{name}.csv" for name in names]
+
+
 onstart:
     # The system releases this lock when the process ends, however it ends.
-    global LOCK
+    global LOCK, SERVER
     LOCK = open(".snakemake/running", "w")
     try:
         fcntl.flock(LOCK, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -86,10 +105,12 @@ onstart:
     # core busy. One machine needs no limit, and no option turns it off.
     if workflow.local_exec:
         workflow.scheduler.job_rate_limiter = None
+        SERVER = server.start()
 
 
 onerror:
-    Path(CHECKLIST).unlink(missing_ok=True)
+    for checklist in CHECKLIST, PAPER_CHECKLIST:
+        Path(checklist).unlink(missing_ok=True)
     if Path(FINDINGS).exists():
         # At exit, so that they follow all that Snakemake has to say about the failed job.
         atexit.register(sys.stderr.write, "\n" + Path(FINDINGS).read_text(encoding="utf-8"))

@@ -9,8 +9,47 @@ def own_files(wildcards):
 
 
 def run_threads(wildcards):
+    """Two jobs use two cores better than two threads do, so a large one leaves room for another."""
     run = run_of(wildcards)
-    return all_cores(wildcards) if run.timed else 4 if run.memory > 2000 else 1
+    if run.timed:
+        return all_cores(wildcards)
+    if run.memory <= 2000:
+        return 1
+    return max(1, min(4, workflow.cores // 2)) if is_local() else 4
+
+
+def run_priority(wildcards):
+    """After the meshes, the largest start first, so that none is left to run alone at the end.
+
+    The timed ones come last: each waits for an empty machine, which then has to be emptied once.
+    """
+    run = run_of(wildcards)
+    return 0 if run.timed else run.memory / 1e6
+
+
+def inputs_of(wildcards):
+    run = run_of(wildcards)
+    mesh = own_files(wildcards) if run.family == "files" else [run.mesh]
+    solved = run.spec.get("solved")
+    return [*mesh, solved, plan.dofs_of(solved)] if solved else mesh
+
+
+rule _kernels:
+    output:
+        "results/logs/{what}.done",
+    log:
+        "results/logs/{what}.log",
+    wildcard_constraints:
+        what="kernels|cutting",
+    priority: 2
+    localrule: True
+    resources:
+        mem_mb=800,
+    params:
+        spec=lambda w, output: spec(refines=w.what == "cutting", output=output[0]),
+        code=code_of("kernels"),
+    shell:
+        "{SCRIPT}.kernels {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 rule mesh:
@@ -38,19 +77,21 @@ rule mesh:
         ),
         code=code_of("mesh"),
     shell:
-        "{SCRIPT}.mesh {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.mesh {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 rule solve:
     input:
-        lambda w: own_files(w) if run_of(w).family == "files" else run_of(w).mesh,
+        inputs_of,
     output:
         "results/{kind}/{example}/{name}.json",
+        "results/{kind}/{example}/{name}.npz",
     log:
         "results/logs/{kind}_{example}_{name}.log",
     wildcard_constraints:
         kind="runs|timed",
         example=one_of(EXAMPLES),
+    priority: run_priority
     threads: run_threads
     resources:
         mem_mb=lambda w: run_of(w).memory,
@@ -63,4 +104,4 @@ rule solve:
         code=lambda w: code_of(run_of(w).script)(w),
         content=lambda w: digests.of_files(own_files(w)),
     shell:
-        "{SCRIPT}.{params.script} {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.{params.script} {params.spec:q} {resources.mem_mb} 2> {log:q}"

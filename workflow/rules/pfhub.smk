@@ -36,12 +36,12 @@ rule _pfhub_figure:
         "results/logs/pfhub_{end}_figure.log",
     localrule: True
     resources:
-        mem_mb=300,
+        mem_mb=SMALL,
     params:
         spec=pfhub_spec,
         code=code_of("pfhub"),
     shell:
-        "{SCRIPT}.pfhub {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.pfhub {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 # After the figure, so that a run that fails still has one.
@@ -53,6 +53,7 @@ use rule _pfhub_figure as _pfhub_verdict with:
         "results/pfhub/1b_to_{end}.md",
     log:
         "results/logs/pfhub_{end}_verdict.log",
+    localrule: True
 
 
 # Neither is part of the default target. A user's example of the same name keeps its target.

@@ -4,7 +4,6 @@ TABLES = {"errors": SOLVED} | RUNS
 TIMING = [f"results/tables/timing.{kind}" for kind in ("csv", "md", "tex") if TIMED]
 DRAWN = ["meshes", *FIGURES] if PORTRAITS else [*FIGURES]
 PICTURES = pictures(*DRAWN)
-POINTS = [f"results/figures/points/{name}.csv" for name in FIGURES]
 
 
 def targets(example):
@@ -26,7 +25,7 @@ rule table:
         name=one_of(TABLES),
     localrule: True
     resources:
-        mem_mb=250,
+        mem_mb=SMALL,
     params:
         spec=lambda w: spec(
             runs=listed(TABLES[w.name]),
@@ -34,7 +33,7 @@ rule table:
         ),
         code=code_of("table"),
     shell:
-        "{SCRIPT}.table {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.table {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 if TIMED:
@@ -51,7 +50,7 @@ if TIMED:
             "results/logs/timing.log",
         localrule: True
         resources:
-            mem_mb=250,
+            mem_mb=SMALL,
         params:
             spec=spec(
                 table=table("example3"),
@@ -61,7 +60,7 @@ if TIMED:
             ),
             code=code_of("timing"),
         shell:
-            "{SCRIPT}.timing {params.spec:q} 2> {log:q}"
+            "{SCRIPT}.timing {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 rule figure:
@@ -77,7 +76,7 @@ rule figure:
         name=one_of(FIGURES),
     localrule: True
     resources:
-        mem_mb=300,
+        mem_mb=SMALL,
     params:
         spec=lambda w: spec(
             name=w.name,
@@ -87,7 +86,7 @@ rule figure:
         ),
         code=code_of("figure"),
     shell:
-        "{SCRIPT}.figure {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.figure {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 rule mesh_figure:
@@ -100,12 +99,12 @@ rule mesh_figure:
         "results/logs/figure_meshes.log",
     localrule: True
     resources:
-        mem_mb=300,
+        mem_mb=SMALL,
     params:
         spec=spec(name="meshes", inputs=PORTRAITS, output="results/figures/meshes"),
         code=code_of("figure"),
     shell:
-        "{SCRIPT}.figure {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.figure {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 rule figures:

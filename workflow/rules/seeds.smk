@@ -8,7 +8,7 @@ rule _seeds:
         "results/logs/seeds.log",
     localrule: True
     resources:
-        mem_mb=250,
+        mem_mb=SMALL,
     params:
         spec=spec(
             runs={seed: listed(runs) for seed, runs in BY_SEED.items()}, output="results/seeds"
@@ -17,7 +17,7 @@ rule _seeds:
     message:
         "Writing results/seeds.md"
     shell:
-        "{SCRIPT}.seeds {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.seeds {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 # A user's example of this name keeps its target. The files can still be asked for by their paths.

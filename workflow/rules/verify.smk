@@ -11,6 +11,17 @@ if CONFIG["baseline"] == "paper":  # and what the README and the docs show
     KEPT += [f"results/figures/{name}.png" for name in plan.GROUPS.values() if name in FIGURES]
 
 
+# What the verdicts rest on takes far longer to find than the paper, so reports show what the target
+# `assumptions` gave for the baseline.
+PUBLISHED = f"{BASELINE}/assumptions.json" if CONFIG["baseline"] == "paper" else None
+REPORT_SOURCES = [ROOT / "workflow/report/page.html", *filter(None, [PUBLISHED])]
+
+
+def provenance_spec(wildcards, output):
+    code = {kind: code_of(kind)(wildcards) for kind in ("mesh", "compute")}
+    return spec(origin=origin(ROOT), config=CONFIG, code=code, output=output[0])
+
+
 rule claims:
     """A verdict on each claim. It never fails on one: that is for `verify`."""
     input:
@@ -23,12 +34,12 @@ rule claims:
         "results/logs/claims.log",
     localrule: True
     resources:
-        mem_mb=250,
+        mem_mb=SMALL,
     params:
         spec=spec(inputs=[*map(table, EXAMPLES)], output="results/claims"),
         code=code_of("claims"),
     shell:
-        "{SCRIPT}.claims {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.claims {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 rule provenance:
@@ -40,20 +51,17 @@ rule provenance:
         "results/logs/provenance.log",
     localrule: True
     resources:
-        mem_mb=250,
+        mem_mb=SMALL,
     params:
-        spec=lambda w: spec(
-            config=CONFIG,
-            code={kind: code_of(kind)(w) for kind in ("mesh", "compute")},
-            output="results/provenance.json",
-        ),
+        spec=provenance_spec,
     shell:
-        "{SCRIPT}.provenance {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.provenance {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 rule contents:
     """Everything but the report."""
     input:
+        CUTTING if any(e.get("task") == "adapt" for e in EXAMPLES.values()) else KERNELS,
         rules.figures.input,
         rules.tables.input,
         rules.claims.output,
@@ -65,37 +73,38 @@ rule report:
     """One page that reads like the paper's numerical section."""
     input:
         rules.contents.input,
-        ROOT / "workflow/report/page.html",
+        REPORT_SOURCES,
     output:
         "results/report.html",
     log:
         "results/logs/report.log",
     localrule: True
     resources:
-        mem_mb=400,
+        mem_mb=SMALL,
     params:
         spec=spec(
             figures=DRAWN,
-            tables=[*TABLES, "timing"] if TIMED else [*TABLES],
+            tables=[*map(table, TABLES), *TIMING[:1]],
+            findings=PUBLISHED,
             output="results/report.html",
         ),
         code=code_of("report"),
     message:
         "Writing results/report.html"
     shell:
-        "{SCRIPT}.report {params.spec:q} 2> {log:q}"
+        "{SCRIPT}.report {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
 # Snakemake repeats a failed job's inputs and command, so the long lists stay out of `verify`.
 rule _checklist:
     input:
         rules.contents.input,
-        POINTS,
+        points(*FIGURES),
     output:
         temp(CHECKLIST),
     localrule: True
     params:
-        spec=spec(files=PICTURES + POINTS, baseline=BASELINE, findings=FINDINGS),
+        spec=spec(files=PICTURES + points(*FIGURES), baseline=BASELINE, findings=FINDINGS),
     message:
         "Listing what the gate checks"
     shell:

@@ -5,25 +5,41 @@ from typing import Any
 import pandas as pd
 
 from .. import job, tables
-from ..claims import judge
+from ..claims import holds, is_ours, judge, measures
+
+Record = dict[str, Any]
 
 
-def tally(claims: list[dict[str, Any]]) -> str:
-    def count(beyond: bool) -> str:
-        verdicts = [c["verdict"] for c in claims if c["id"].startswith("beyond-") == beyond]
-        return f"{verdicts.count('reproduced')} of {len(verdicts)}"
+def count(claims: list[Record]) -> str:
+    return f"{sum(map(holds, claims))} of {len(claims)}"
 
-    return f"{count(False)} claims of the paper are reproduced, and {count(True)} beyond it."
+
+def tally(claims: list[Record]) -> str:
+    theirs, ours = [c for c in claims if not is_ours(c)], [*filter(is_ours, claims)]
+    beyond = f", and {count(ours)} beyond it" if ours else ""
+    return f"{count(theirs)} claims of the paper are reproduced{beyond}."
+
+
+def _table(claims: list[Record]) -> pd.DataFrame:
+    table = pd.DataFrame(claims, columns=["id", "verdict", "statement", "criterion"])
+    return table.assign(measured=[*map(measures, claims)])
+
+
+def markdown(claims: list[Record]) -> str:
+    groups = {
+        "The paper's": [claim for claim in claims if not is_ours(claim)],
+        "Ours, beyond the paper": [*filter(is_ours, claims)],
+    }
+    parts = [f"## {name}\n\n{tables.markdown(_table(own))}" for name, own in groups.items() if own]
+    return "\n".join([f"# Claims\n\n{tally(claims)}\n", *parts])
 
 
 def main(inputs: list[str], output: str) -> None:
     """`output` has no suffix."""
     claims = judge(tables.read(inputs))
     job.write(f"{output}.json", claims)
-    table = pd.DataFrame(claims, columns=["id", "verdict", "statement", "criterion", "measured"])
-    table["measured"] = ["; ".join(f"{k} {v:.3g}" for k, v in m.items()) for m in table.measured]
-    job.write(f"{output}.md", f"# Claims\n\n{tally(claims)}\n\n{tables.markdown(table)}")
-    job.write(f"{output}.html", tables.html("Claims", tally(claims), table))
+    job.write(f"{output}.md", markdown(claims))
+    job.write(f"{output}.html", tables.html("Claims", tally(claims), _table(claims)))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,8 @@
 
 import copy
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,12 @@ import numpy as np
 import vem
 from meshgen import Mesh
 from meshgen.formats import vtu
+from meshgen.tools import parallel
 from meshgen.tools.arrays import Array
-from meshgen.tools.files import read_bytes
+from meshgen.tools.files import atomic, read_bytes
+from vem.analyses.modes import spectra
 from vem.analyses.scaling import compare_h_nu, condition_numbers
+from vem.analyses.static import report_notices, solve_from
 from vem.spaces import Space, named_space
 
 from .. import job, machine
@@ -23,26 +27,62 @@ from ..warm import warm_up
 from . import steps
 
 UNITS = (1e-3, 1.0, 1e3)  # the side of the domain, in the study of the dof scaling
+MOST_THREADS = 4  # a timed job is given every core, but its memory estimate allows for no more
 
 Row = dict[str, Any]
 
 
-def _problem(
+def prepare() -> None:
+    """What the server does once for all jobs."""
+    warm_up()
+
+
+def problem_of(
     boundary: Sequence[Row] = (), loads: Sequence[Row] = (), **arguments: Any
 ) -> vem.Problem:
     conditions = [vem.Condition(**table) for table in boundary] or None
     return vem.Problem(**arguments, boundary=conditions, loads=[vem.Load(**t) for t in loads])
 
 
-def _scaled(mesh: Mesh, by: float | Array) -> Mesh:
-    names = mesh.boundaries, mesh.regions, mesh.interfaces, mesh.aliases
-    return Mesh(by * mesh.vertices, mesh.faces, mesh.cells, *names, by * mesh.rounding)
+def moved(mesh: Mesh, factor: float | Array, shift: float | Array = 0) -> Mesh:
+    """With x taken to factor · x + shift."""
+    if np.all(factor == 1) and np.all(shift == 0):
+        return mesh
+    x, names = factor * mesh.vertices + shift, (mesh.boundaries, mesh.regions, mesh.interfaces)
+    return Mesh(x, mesh.faces, mesh.cells, *names, mesh.aliases, factor * mesh.rounding)
+
+
+@contextmanager
+def measured(timed: bool) -> Iterator[None]:
+    """What is `timed` runs on one thread. The rest of its job may use a few."""
+    if not timed:
+        yield
+        return
+    threads = min(parallel.threads(), MOST_THREADS)
+    os.environ["OMP_NUM_THREADS"] = "1"
+    try:
+        warm_up()
+        yield
+    finally:
+        os.environ["OMP_NUM_THREADS"] = str(threads)
+
+
+def save(
+    output: str, rows: list[Row], mesh: Mesh, name: str, timed: bool, dofs: Sequence[Array] = ()
+) -> None:
+    """The record of a run, and beside it the `dofs` of its solutions, for other runs to use."""
+    counts = {kind: len(getattr(mesh, kind)) for kind in ("vertices", "edges", "faces")}
+    about_mesh = {**counts, "mesh": name, **fingerprint(mesh)}
+    with atomic(Path(output).with_suffix(".npz")) as temporary:
+        np.savez(temporary, *dofs)
+    rows = [{"h_nu": "", **row, **about_mesh} for row in rows]
+    job.write(output, {"format": 1, "rows": rows, "machine": machine.describe() if timed else None})
 
 
 def _conditioning(problem: vem.Problem, mesh: Mesh, space_on: Callable[[Mesh], Space]) -> list[Row]:
     rows = []
     for side in UNITS:
-        space = space_on(_scaled(mesh, side))
+        space = space_on(moved(mesh, side))
         scaled, unscaled = condition_numbers(vem.assemble(problem, space))
         numbers = {"h": mesh.h, "side": side, "scaled": scaled, "unscaled": unscaled}
         rows.append(space.summary() | numbers)
@@ -50,32 +90,42 @@ def _conditioning(problem: vem.Problem, mesh: Mesh, space_on: Callable[[Mesh], S
 
 
 def _comparison(
-    solve: Callable[[Mesh, float | str], vem.Solution],
-    mesh: Mesh,
-    factor: float | str,
+    problem: vem.Problem,
+    space: Space,
+    solved: tuple[Row, Array] | None,
     known: Row | None,
-    thickness: Sequence[float],
+    solver: str,
+    rtol: float,
 ) -> list[Row]:
-    """The paper's stabilisation and the fitted one, on the mesh with z times each `thickness`."""
-    rows = []
-    for t in thickness:
-        flat = _scaled(mesh, np.array([1, 1, t]))
-        point = known and known | {"at": np.multiply([1, 1, t], known["at"])}
-        for name, stabilisation in ("paper", factor), ("fitted", "fitted"):
-            row = steps.estimated_row(solve(flat, stabilisation), point)
-            rows.append({"stabilisation": name, "thickness": t, **row})
-    return rows
+    """With the stabilisation of `space`, and with the fitted one.
+
+    Another run may have `solved` with the first already: its row, and its dofs.
+    """
+    if solved:
+        first = vem.Solution(space, solved[1], None, solved[0], problem)
+    else:
+        first = vem.solve(problem, space, solver, rtol)
+    second = solve_from(first.x, problem, space.stabilised("fitted"), solver, rtol)
+    report_notices(second)
+    return [
+        {"stabilisation": name, **steps.estimated_row(u, known)}
+        for name, u in {"paper": first, "fitted": second}.items()
+    ]
 
 
-def _spectra(
-    modes: Callable[[float | str, int, str], vem.Modes], factor: float | str, known: Row
-) -> list[Row]:
+def _solved(path: str, number: int) -> tuple[Row, Array]:
+    """The row and the dofs of one variant of another run."""
+    with np.load(Path(path).with_suffix(".npz")) as dofs:
+        return job.read(path)["rows"][number], dofs[f"arr_{number}"]
+
+
+def _spectra(problem: vem.Problem, space: Space, known: Row, solver: str, rtol: float) -> list[Row]:
     """For each stabilisation and kind, the largest relative error of the `known` eigenvalues."""
-    rows = []
-    for name, stabilisation in ("paper", factor), ("fitted", "fitted"):
+    rows, counts = [], {kind: len(values) for kind, values in known.items()}
+    for name, stabilised in ("paper", space), ("fitted", space.stabilised("fitted")):
         row: Row = {"stabilisation": name}
-        for kind, values in known.items():
-            found, exact = modes(stabilisation, len(values), kind), np.sort(values)
+        for kind, found in spectra(problem, stabilised, counts, solver, rtol).items():
+            exact = np.sort(known[kind])
             errors = found.eigenvalues[exact > 0] / exact[exact > 0] - 1
             row |= {**found[0].space.summary(), kind: float(np.abs(errors).max())}
         rows.append(row)
@@ -98,55 +148,58 @@ def record(
     eigenvalues: Row | None = None,
     max_dofs: int = 0,
     even: int = 0,
+    solved: str = "",
 ) -> None:
     """`problem` holds the arguments of a `vem.Problem`, and a variant those of `named_space`."""
-    stated = _problem(**problem)
+    stated, dofs = problem_of(**problem), list[Array]()
 
     def rows_of(variant: Row) -> list[Row]:
-        def space_on(cells: Mesh, choice: float | str = stabilisation) -> Space:
-            return named_space(cells, **variant, stabilisation=choice)
+        def space_on(cells: Mesh) -> Space:
+            return named_space(cells, **variant, stabilisation=stabilisation)
 
-        def solve_on(cells: Mesh, choice: float | str) -> vem.Solution:
-            return vem.solve(stated, space_on(cells, choice), solver, rtol)
-
-        def modes_of(choice: float | str, count: int, kind: str) -> vem.Modes:
-            return vem.modes(stated, space_on(mesh, choice), count, kind, solver, rtol, check=False)
+        def compared_at(t: float) -> list[Row]:
+            space = space_on(moved(mesh, np.array([1, 1, t])))
+            point = known and known | {"at": np.multiply([1, 1, t], known["at"])}
+            first = _solved(solved, variants.index(variant)) if solved else None
+            rows = _comparison(stated, space, first, point, solver, rtol)
+            return [{"stabilisation": None, "thickness": t} | row for row in rows]
 
         if eigenvalues:
-            return _spectra(modes_of, stabilisation, eigenvalues)
+            return _spectra(stated, space_on(mesh), eigenvalues, solver, rtol)
         if task == "adapt":
             options = known, solver, rtol
             rows = steps.adaptive(stated, space_on(mesh), max_dofs, *options)
             return rows + (steps.even(stated, space_on(mesh), even, *options) if even else [])
         if task == "compare":
-            return _comparison(solve_on, mesh, stabilisation, known, thickness)
+            return [row for t in thickness for row in compared_at(t)]
         if task == "condition":
             return _conditioning(stated, mesh, space_on)
-        # A copy has cached no geometry, so each timed variant pays for its own.
-        own = copy.copy(mesh) if timed else mesh
-        if task == "interpolate":
-            return [vem.interpolate(problem["exact"], space_on(own)).summary()]
-        return [solve_on(own, stabilisation).summary(estimate=False)]
+        return [vem.interpolate(problem["exact"], space_on(mesh)).summary()]
 
-    if timed:
-        os.environ["OMP_NUM_THREADS"] = "1"
-        warm_up()
-        if len(mesh.cells) < 2000:  # the first use of the code costs as much as these do
-            vem.solve(stated, vem.C1Space(copy.copy(mesh)), "cg", 1e-3)
-    counts = {kind: len(getattr(mesh, kind)) for kind in ("vertices", "edges", "faces")}
-    about_mesh = {**counts, "mesh": name, **fingerprint(mesh)}
+    def row_of_solve(variant: Row) -> Row:
+        with measured(timed):
+            # A copy has cached no geometry, so each timed variant pays for its own.
+            own = copy.copy(mesh) if timed else mesh
+            space = named_space(own, **variant, stabilisation=stabilisation)
+            solution = vem.solve(stated, space, solver, rtol)
+        dofs.append(solution.x)
+        return solution.summary(estimate=False)
+
     rows: list[Row] = []
     for (_, order), group in groupby(variants, lambda v: (v["space"], v["order"])):
         alike = list(group)  # they differ only in h_nu
-        if task == "solve" and len(alike) > 1 and not timed:
-            choices = [variant["h_nu"] for variant in alike]
-            space = vem.C1Space(mesh, order, choices[0], stabilisation)
-            results = [[row] for row in compare_h_nu(stated, space, choices, solver, rtol)]
+        if task != "solve":
+            with measured(timed):
+                results = [rows_of(variant) for variant in alike]
+        elif len(alike) > 1 and not timed:
+            space = vem.C1Space(mesh, order, stabilisation=stabilisation)
+            shared = compare_h_nu(stated, space, [v["h_nu"] for v in alike], solver, rtol)
+            results = [[row] for row, _ in shared]
+            dofs += [x for _, x in shared]
         else:
-            results = [rows_of(variant) for variant in alike]
-        for variant, found in zip(alike, results, strict=True):
-            rows += [{"h_nu": "", **variant, **row, **about_mesh} for row in found]
-    job.write(output, {"format": 1, "rows": rows, "machine": machine.describe() if timed else None})
+            results = [[row_of_solve(variant)] for variant in alike]
+        rows += [v | row for v, found in zip(alike, results, strict=True) for row in found]
+    save(output, rows, mesh, name, timed, dofs)
 
 
 def main(mesh: str, **arguments: Any) -> None:

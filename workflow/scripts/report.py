@@ -9,11 +9,13 @@ import jinja2
 import pandas as pd
 
 from .. import job
+from ..claims import holds, is_ours
+from ..findings import rests_on
 from ..report import outline
 from ..report.outline import Exhibit
 from ..tables import FAMILIES
 from . import timing
-from .claims import tally
+from .claims import count
 
 RESULTS = Path("results")
 DOMAINS = {"cube": "the unit cube", "octahedron": "the truncated octahedron"}
@@ -81,7 +83,7 @@ def _sections(
     figures: list[str], claims: list[Record], config: Record, timed: bool
 ) -> dict[str, list[Record]]:
     """The outline, filled with what this config has produced."""
-    sections = outline.PAPER | {"Studies beyond the paper": outline.STUDIES}
+    sections = outline.PAPER | {outline.BEYOND: outline.STUDIES}
     known = [exhibit for exhibits in sections.values() for exhibit in exhibits]
     others = [name for name in figures if not any(name in exhibit.figures for exhibit in known)]
     sections["Your examples"] = [outline.own(name) for name in others]
@@ -108,9 +110,31 @@ def _sections(
     return {title: exhibits for title, exhibits in found.items() if exhibits}
 
 
-def main(figures: list[str], tables: list[str], output: str) -> None:
-    """`figures` and `tables` are names in results/."""
-    claims, provenance = job.read(RESULTS / "claims.json"), job.read(RESULTS / "provenance.json")
+def _origin(provenance: Record) -> dict[str, str]:
+    states = {True: "changed since that commit", False: "as committed", None: "unknown"}
+    return {
+        "commit": provenance["commit"] or "unknown: this copy has no repository",
+        "tree": states[provenance["changed"]],
+        "config": provenance["config_name"],
+    }
+
+
+def _tally(claims: list[Record]) -> Record | None:
+    failed = [claim for claim in claims if not holds(claim)]
+    return {"count": count(claims), "failed": failed} if claims else None
+
+
+def main(figures: list[str], tables: list[str], findings: str | None, output: str) -> None:
+    """`figures` are names and `tables` paths. The claims and the provenance lie beside `output`.
+
+    `findings` is a file of the target `assumptions`.
+    """
+    folder, files = Path(output).parent, {Path(path).name: Path(path) for path in tables}
+    claims, provenance = job.read(folder / "claims.json"), job.read(folder / "provenance.json")
+    found = job.read(findings) if findings else None
+    for claim in claims:
+        claim["rests_on"] = rests_on(claim, found) if found else ""
+    sections = _sections(figures, claims, provenance["config"], "timing.csv" in files)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(outline.__file__).parent),
         autoescape=True,
@@ -119,10 +143,14 @@ def main(figures: list[str], tables: list[str], output: str) -> None:
         lstrip_blocks=True,
     )
     page = environment.get_template("page.html").render(
-        claims=claims,
-        tally=tally(claims),
-        sections=_sections(figures, claims, provenance["config"], "timing" in tables),
-        tables={name: _embedded(RESULTS / f"tables/{name}.csv", "text/csv") for name in tables},
+        paper=_tally([claim for claim in claims if not is_ours(claim)]),
+        ours=_tally([*filter(is_ours, claims)]),
+        beyond=outline.BEYOND,
+        findings=found,
+        sections=sections,
+        last_of_paper=next((title for title in reversed(outline.PAPER) if title in sections), None),
+        tables={name: _embedded(path, "text/csv") for name, path in files.items()},
+        origin=_origin(provenance),
         provenance=provenance,
         config=json.dumps(provenance["config"], indent=2, ensure_ascii=False),
     )

@@ -1,10 +1,10 @@
 """The rows of the task adapt: one for each step."""
 
-from time import perf_counter
 from typing import Any
 
 import meshgen
 import vem
+from meshgen.tools.compiled import clock
 from vem.spaces import Space
 
 Row = dict[str, Any]
@@ -26,16 +26,15 @@ def adaptive(
 ) -> list[Row]:
     """`seconds` is the time up to the end of a step, without that of measuring the errors."""
     rows: list[Row] = []
-    meshgen.refine(space.mesh, [0])  # compiling is no part of that time
-    start = perf_counter()
+    start = clock()
 
     def record(u: vem.Solution) -> None:
         nonlocal start
         u.estimate()
-        now = perf_counter()
+        now = clock()
         step = {"refinement": "adaptive", "level": len(rows) + 1, "seconds": now - start}
         rows.append(step | estimated_row(u, known))
-        start += perf_counter() - now
+        start += clock() - now
 
     try:
         vem.adapt(problem, space, UNREACHED, max_dofs, solver, rtol, check=False, each=record)

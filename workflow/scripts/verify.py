@@ -3,17 +3,21 @@
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .. import job, tables
+from .. import job, plan, tables
+from ..claims import is_ours
 from ..claims.criteria import about
 
 # Other processors and thread counts change a value only through the solver's tolerance.
 RELATIVE, ABSOLUTE = 1e-3, 1e-8
 MOVED = 1e-6  # of a mesh's `geometry`: far above rounding, and far below any cell's size
 MAGIC = {".png": b"\x89PNG", ".pdf": b"%PDF"}
+
+Record = dict[str, Any]
 
 
 def _name(key: tuple[object, ...]) -> str:
@@ -62,9 +66,9 @@ def rows(results: pd.DataFrame, baseline: pd.DataFrame) -> Iterator[str]:
     yield from [*meshes.values(), *values]
 
 
-def verdicts(claims: Path, baseline: Path) -> Iterator[str]:
-    found = {claim["id"]: claim for claim in job.read(claims)}
-    for expected in job.read(baseline):
+def verdicts(claims: list[Record], baseline: list[Record]) -> Iterator[str]:
+    found = {claim["id"]: claim for claim in claims}
+    for expected in baseline:
         name = expected["id"]
         if name not in found:
             yield f"claim {name}: missing"
@@ -93,18 +97,28 @@ def _rows_in(folder: Path) -> pd.DataFrame:
     return tables.read([folder / "errors.csv", *more])
 
 
-def failures(results: Path, files: list[str], baseline: Path | None) -> list[str]:
-    ours = _rows_in(results / "tables")
+def failures(
+    results: Path, files: list[str], baseline: Path | None, paper_only: bool = False
+) -> list[str]:
+    """With `paper_only`, what the baseline has beyond the paper is not asked for."""
+    summaries = results / "paper" if paper_only else results
+    ours = _rows_in(summaries if paper_only else results / "tables")
     found = [*theorem(ours), *figures(files)]
     if baseline:
-        found += rows(ours, _rows_in(baseline))
-        found += verdicts(results / "claims.json", baseline / "claims.json")
+        expected, claims = _rows_in(baseline), job.read(baseline / "claims.json")
+        if paper_only:
+            expected = expected[expected.example.isin(plan.PAPER)]
+            claims = [claim for claim in claims if not is_ours(claim)]
+        found += rows(ours, expected)
+        found += verdicts(job.read(summaries / "claims.json"), claims)
     return found
 
 
-def main(files: list[str], baseline: str | None, findings: str | None = None) -> None:
+def main(
+    files: list[str], baseline: str | None, findings: str | None = None, paper_only: bool = False
+) -> None:
     """Failures go to the file `findings` if it is given, for the caller to show."""
-    found = failures(Path("results"), files, Path(baseline) if baseline else None)
+    found = failures(Path("results"), files, Path(baseline) if baseline else None, paper_only)
     if not found:
         judges = "the theory and the baseline" if baseline else "the theory"
         print(f"verify: the results agree with {judges}")

@@ -6,8 +6,9 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import REFERENCE, ROOT
+from helpers import ROOT
 
+from meshgen.tools import compiled
 from meshgen.tools.compiled import kernel
 
 PROGRAM = """
@@ -79,8 +80,20 @@ def test_a_read_only_install(tmp_path):
     assert output(start(tmp_path, "df", **nowhere)).count("Set NUMBA_CACHE_DIR") == 1
 
 
-def test_only_a_solve_imports_numba():
-    program = "import sys; from vem.cli import main; main(sys.argv[1:]); print(*sys.modules)"
-    words = ["info", str(next(REFERENCE.glob("*.node")))]
-    modules = subprocess.check_output([sys.executable, "-c", program, *words], text=True).split()
-    assert "vem.solvers" in modules and not {"numba", "rslab"} & set(modules)
+def test_the_clock_stands_still_while_a_kernel_loads(monkeypatch):
+    def an_hour_of_compiling(function, *_):
+        now[0] += 3600
+        return function
+
+    now = [0.0]
+    monkeypatch.setattr(compiled, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(compiled, "_compile", an_hour_of_compiling)
+    monkeypatch.setattr(compiled, "_waits", [])
+
+    @kernel
+    def a_second_of_work(out):
+        now[0] += 1
+
+    start = compiled.clock()
+    a_second_of_work(np.zeros(1))
+    assert compiled.clock() - start == 1

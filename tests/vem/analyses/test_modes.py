@@ -24,6 +24,8 @@ from scipy.optimize import brentq
 
 import meshgen
 import vem
+from vem.analyses.modes import spectra
+from vem.solvers import direct
 from vem.spaces import named_space
 from vem.spaces.quadrature import cell_rule
 
@@ -63,7 +65,8 @@ def beam(*conditions, length=1, **arguments):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_clamped_cube_at_order_2(family, kind, caplog):
-    found = vem.modes(CLAMPED, fitted(mesh(family, 4000, "cube")), 9, kind)
+    """An eigenvalue errs by about the square of rtol, which is far below the band."""
+    found = vem.modes(CLAMPED, fitted(mesh(family, 4000, "cube")), 9, kind, rtol=1e-2)
     assert found.eigenvalues == pytest.approx(CUBE[kind], rel=0.03)
     assert not caplog.text
 
@@ -306,3 +309,14 @@ def test_a_buckling_load_is_right_or_called_spurious(divisions, order):
     found = vem.modes(vem.Problem(boundary="normal"), space, 1, "buckling", check=False)
     is_right = found.eigenvalues[0] == pytest.approx(np.pi**2, rel=0.01)
     assert is_right != any("mode 1 is spurious" in notice for notice in found.notices())
+
+
+def test_both_kinds_share_one_factorisation_and_are_as_each_alone(monkeypatch):
+    problem, space = vem.Problem(f=0, boundary="value"), vem.C1Space(cubes(4), 3)
+    alone = {kind: vem.modes(problem, space, 4, kind, "direct", check=False) for kind in KINDS}
+    calls, factorise = [], direct.factorise
+    monkeypatch.setattr(direct, "factorise", lambda matrix: calls.append(1) or factorise(matrix))
+    both = spectra(problem, space, dict.fromkeys(KINDS, 4), "direct", None)
+    assert len(calls) == 1
+    for kind in KINDS:
+        np.testing.assert_allclose(both[kind].eigenvalues, alone[kind].eigenvalues, rtol=1e-10)

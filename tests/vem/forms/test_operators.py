@@ -57,3 +57,12 @@ def test_a_linear_function_has_the_energy_of_its_rounding_squared():
     space = vem.C1Space(mesh("random", 8))
     operator, v = vem.operator(space, c1=1), vem.interpolate("1 + x - 2*z", space).x
     assert abs(v @ (operator @ v)) < 1e-22 * operator.tosparse().diagonal().sum()
+
+
+@pytest.mark.parametrize("k", [2, 3, 4])
+def test_terms_with_different_projectors_add_up_in_one(k):
+    space, c = vem.C1Space(mesh("random", 6), k), {"c1": "1 + x", "c2": 300, "c3": "1e4*(2 + y)"}
+    apart = sum(vem.operator(space, **{key: value}).tosparse() for key, value in c.items())
+    together = vem.operator(space, **c)
+    assert all(part.K.shape[1] == part.rows().shape[1] - part.N for part in together.parts)
+    assert abs(together.tosparse() - apart).max() < 1e-12 * abs(apart).max()

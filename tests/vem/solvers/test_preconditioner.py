@@ -106,3 +106,11 @@ def test_steps_on_a_grading_and_across_a_jump(stabilisation):
 def test_steps_on_a_long_bar():
     bar = Problem(1, boundary=[Condition("clamped", "x == 0"), Condition("free")])
     assert steps(bar, C1Space(box((300, 1, 1), (300, 1, 1)))) <= 300
+
+
+def test_clusters_of_loose_gradients_save_steps(monkeypatch):
+    space = vem.C1Space(mesh("random", 200), h_nu="min-edge")
+    problem = vem.Problem(1)
+    steps = vem.solve(problem, space, "cg", 1e-8, check=False).statistics["iterations"]
+    monkeypatch.setattr("vem.solvers.smoother.LOOSE", 0)
+    assert steps < vem.solve(problem, space, "cg", 1e-8, check=False).statistics["iterations"]

@@ -5,9 +5,10 @@ from math import factorial
 import numpy as np
 import pytest
 from helpers import box, mesh, moved, shuffled
+from scipy.special import roots_jacobi
 
 from vem.spaces.polynomials import exponents
-from vem.spaces.quadrature import cell_rule, short_rule, simplex_rule
+from vem.spaces.quadrature import cell_rule, gauss_jacobi, short_rule, simplex_rule
 
 
 @pytest.mark.parametrize("dim", [1, 2, 3])
@@ -33,3 +34,10 @@ def test_the_short_rule_is_short_only_on_parallelepipeds(taper, points):
     short, full = short_rule(cells, ids, 5), cell_rule(cells, ids, 5)
     ours, theirs = (np.vecdot(w, x[..., 0] ** 2 * x[..., 1] ** 3) for x, w in (short, full))
     assert short.weights.shape == (6, points) and ours == pytest.approx(theirs, rel=1e-12)
+
+
+@pytest.mark.parametrize(("a", "b"), [(0, 0), (1, 0), (2, 0), (1, 1)])
+def test_gauss_jacobi_rules_are_scipy_s(a, b):
+    for n in range(1, 13):
+        x, w = roots_jacobi(n, a, b)
+        np.testing.assert_allclose(gauss_jacobi(n, a, b), [(x + 1) / 2, w / w.sum()], atol=1e-14)

@@ -1,0 +1,133 @@
+"""`compute` for a reading of the paper that no config can state. See `workflow.assumptions`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse import eye_array
+
+import vem
+from meshgen import InputError, Mesh
+from meshgen.formats import vtu
+from meshgen.tools.arrays import Array, distinct
+from meshgen.tools.compiled import clock
+from meshgen.tools.files import read_bytes
+from vem.forms.local import LocalMatrices
+from vem.forms.operators import Operator
+from vem.forms.stabilisation import local_matrices
+from vem.forms.terms import terms
+from vem.solvers import solve_system
+from vem.spaces import Element, Space, named_space
+from vem.spaces.space import VERTEX
+
+from .. import job
+from .compute import Row, measured, moved, problem_of, save
+
+
+def _diagonal(e: Element) -> Array:
+    """(b, n): ∫ |∇Πφ|² for each basis function φ."""
+    return (e.pi_nabla * (e.stiffness(1, e.basis.degree) @ e.pi_nabla)).sum(axis=1)
+
+
+# What stands for the diameter in the stabilisation of a^∇: (b, n), or (b, 1) for all dofs alike.
+WEIGHTS: dict[str, Callable[[Element], Array]] = {
+    "volume": lambda e: np.cbrt(e.mass[:, :1, 0]),
+    "trace": lambda e: _diagonal(e).mean(axis=1, keepdims=True),
+    "diagonal": lambda e: np.maximum(_diagonal(e), e.diameters[:, None]),
+}
+
+
+def reweighted(
+    problem: vem.Problem, space: Space, weight: Callable[[Element], Array]
+) -> vem.System:
+    """The system with the stabilisation Σ weightᵢ wᵢ² of a^∇, for the dofs w of v − Πv."""
+    if space.smooth or space.order != 2 or space.stabilisation != 1:
+        raise InputError("other weights are for the C⁰ spaces of order 2, with the factor 1")
+    equation = problem.equation.on(space.mesh)
+
+    def local(e: Element) -> LocalMatrices:
+        present = terms(e, equation)
+        usual = local_matrices(e, [*present.values()], 1)
+        weights = present[1].mean[:, None] * weight(e)
+        least = weights.min(axis=1)
+        shift = usual.shift - present[1].mean * e.diameters + least
+
+        # Local matrices have one shift a cell. A row picks each dof that weighs more.
+        excess = weights - least[:, None]
+        heavy = np.argsort(-excess, axis=1)[:, : np.count_nonzero(excess, axis=1).max()]
+        r, extra = usual.K.shape[1], heavy.shape[1]
+        picks = np.eye(usual.U.shape[2])[heavy]
+        U = np.concatenate([usual.U[:, :r], picks, usual.U[:, r:]], axis=1)
+        K = np.pad(usual.K, [(0, 0), (0, extra), (0, extra)])
+        K[:, r:, r:] = np.take_along_axis(excess, heavy, axis=1)[..., None] * np.eye(extra)
+        return LocalMatrices(usual.dofs, shift, U, K, usual.N)
+
+    whole = space.uncondensed()
+    operator = Operator(whole.size, whole.map("Cells", local, 2 * whole.order + 1))
+    return replace(vem.assemble(problem, whole), operator=operator)
+
+
+def with_values_only(stated: Row, space: Space) -> vem.System:
+    """The system that prescribes u at the boundary's vertices, and leaves their gradients free."""
+    mesh, problem = space.mesh, problem_of(**stated | {"boundary": [{"kind": "free", "shear": 0}]})
+    system = vem.assemble(problem, space)
+    vertices = distinct(mesh.faces.take(mesh.boundary_faces).values)
+    held, lift = space.numbers(VERTEX, vertices)[:, 0], np.zeros(space.kept)
+    assert problem.exact is not None
+    lift[held] = problem.exact(mesh.vertices[vertices])
+    basis = eye_array(space.kept, format="csr")[:, np.setdiff1d(np.arange(space.kept), held)]
+    return replace(system, lift=lift, basis=basis, ledger=None)
+
+
+def centred(mesh: Mesh, width: float) -> Mesh:
+    """With the middle of its bounding box at the origin, and that box's longest side `width`."""
+    low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
+    factor = width / (high - low).max()
+    return moved(mesh, factor, -factor * (low + high) / 2)
+
+
+def main(
+    mesh: str,
+    twist: Row,
+    problem: Row,
+    stabilisation: float | str,
+    rtol: float,
+    variants: list[Row],
+    timed: bool,
+    output: str,
+    solver: str = "cg",
+    **_: Any,
+) -> None:
+    """The `twist` holds a `width`, the name of a `weight`, or `values_only`."""
+    cells, stated = vtu.read(read_bytes(Path(mesh))), problem_of(**problem)
+    if "width" in twist:
+        cells = centred(cells, twist["width"])
+
+    def system_of(space: Space) -> vem.System:
+        if "weight" in twist:
+            return reweighted(stated, space, WEIGHTS[twist["weight"]])
+        if "values_only" in twist:
+            return with_values_only(problem, space)
+        return vem.assemble(stated, space)
+
+    def solve(variant: Row) -> vem.Solution:
+        start, space = clock(), named_space(cells, **variant, stabilisation=stabilisation)
+        system = system_of(space)
+        assembled = clock()
+        y, residual, iterations = solve_system(system, solver, rtol)
+        statistics = {"residual": residual, "iterations": iterations}
+        statistics |= {"t_assembly": assembled - start, "t_solve": clock() - assembled}
+        return vem.Solution(space, system.expand(y), stated.exact, statistics)
+
+    rows = []
+    for variant in variants:
+        with measured(timed):
+            solution = solve(variant)
+        rows.append(variant | solution.summary(estimate=False))
+    save(output, rows, cells, Path(mesh).stem, timed)
+
+
+if __name__ == "__main__":
+    job.start(main)

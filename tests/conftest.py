@@ -1,5 +1,6 @@
 import json
 import os
+from pathlib import Path
 
 import pytest
 
@@ -7,9 +8,30 @@ import pytest
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
+# The slow tests in these files do not fit into .ci/run.
+EXHAUSTIVE = [
+    "test_machines.py",
+    "test_package.py",
+    "meshgen/formats/test_damage.py",
+    "meshgen/test_refinement.py",
+    "vem/analyses/test_cahn_hilliard.py",
+    "vem/analyses/test_modes.py",
+    "vem/boundary/test_points.py",
+    "vem/cli/test_examples.py",
+    "vem/spaces/test_high_orders.py",
+    "workflow/test_clusters.py",
+]
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
-    """The files that take longest start first."""
+    exhaustive = {Path(__file__).parent / name for name in EXHAUSTIVE}
+    for item in items:
+        if item.path in exhaustive and item.get_closest_marker("slow"):
+            item.add_marker("exhaustive")
+    # The files that take longest start first.
     longest = "test_clusters.py", "test_pipeline.py", "test_refinement.py", "test_elements.py"
+    longest += "test_modes.py", "test_targets.py"
     items.sort(key=lambda item: item.path.name not in longest)
 
 

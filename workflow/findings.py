@@ -6,7 +6,7 @@ import pandas as pd
 
 from . import tables
 from .assumptions import ASSUMPTIONS, CONTRADICTIONS, Assumption, Reading
-from .claims import CLAIMS, holds, judge, measures
+from .claims import CLAIMS, bound, holds, judge, measures
 
 Record = dict[str, Any]
 
@@ -68,7 +68,7 @@ def summary(claims: list[Record], found: Record) -> str:
 
 
 def markdown(found: Record) -> str:
-    criteria = {claim["id"]: claim["criterion"].rpartition(": ")[2] for claim in found["claims"]}
+    criteria = {claim["id"]: bound(claim) for claim in found["claims"]}
     parts = ["# What the verdicts rest on\n", summary(found["claims"], found)]
     for assumption in found["assumptions"]:
         parts.append(f"## {assumption['subject']}\n\nOurs: {assumption['ours']}.\n")

@@ -117,9 +117,7 @@ class Space(ABC):
     def stabilised(self, stabilisation: float | str) -> Self:
         """The same space with another stabilisation. The work on the faces is shared."""
         other = type(self)(self.mesh, **self._options | {"stabilisation": stabilisation})
-        other._face_basis, other._cell_basis = self._face_basis, self._cell_basis
-        other._faces = self._faces
-        other.prepare()
+        other._adopt_faces(self)
         return other
 
     def summary(self) -> dict[str, float]:
@@ -292,10 +290,11 @@ class Space(ABC):
         parallel.run("Faces", fill, batches)
         return _Faces(Traces(points, dofs, weights), side, means)
 
-    def _adopt_faces(self, other: Space, ratio: Array) -> None:
-        """Reuse the work of a space whose dofs are `ratio` (size,) times ours."""
+    def _adopt_faces(self, other: Space, ratio: Array | None = None) -> None:
+        """Reuse the work of a space whose dofs are ours, or `ratio` (size,) times ours."""
         traces = other._faces.traces
-        traces = replace(traces, weights=traces.weights * ratio[traces.dofs.values, None])
+        if ratio is not None:
+            traces = replace(traces, weights=traces.weights * ratio[traces.dofs.values, None])
         self._face_basis, self._cell_basis = other._face_basis, other._cell_basis
         self._faces = other._faces._replace(traces=traces)
         self.prepare()

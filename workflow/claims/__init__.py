@@ -47,5 +47,15 @@ def is_ours(verdict: dict[str, Any]) -> bool:
     return verdict["id"].startswith("beyond-")
 
 
+def by_author(verdicts: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """The paper's claims, and this project's own."""
+    return [v for v in verdicts if not is_ours(v)], [v for v in verdicts if is_ours(v)]
+
+
+def bound(verdict: dict[str, Any]) -> str:
+    """Its criterion, without the name of the quantity."""
+    return verdict["criterion"].rpartition(": ")[2]
+
+
 def measures(verdict: dict[str, Any]) -> str:
     return "; ".join(f"{key} {value:.3g}" for key, value in verdict["measured"].items())

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from .. import job, tables
-from ..claims import holds, is_ours, judge, measures
+from ..claims import by_author, holds, judge, measures
 
 Record = dict[str, Any]
 
@@ -15,7 +15,7 @@ def count(claims: list[Record]) -> str:
 
 
 def tally(claims: list[Record]) -> str:
-    theirs, ours = [c for c in claims if not is_ours(c)], [*filter(is_ours, claims)]
+    theirs, ours = by_author(claims)
     beyond = f", and {count(ours)} beyond it" if ours else ""
     return f"{count(theirs)} claims of the paper are reproduced{beyond}."
 
@@ -26,10 +26,8 @@ def _table(claims: list[Record]) -> pd.DataFrame:
 
 
 def markdown(claims: list[Record]) -> str:
-    groups = {
-        "The paper's": [claim for claim in claims if not is_ours(claim)],
-        "Ours, beyond the paper": [*filter(is_ours, claims)],
-    }
+    theirs, ours = by_author(claims)
+    groups = {"The paper's": theirs, "Ours, beyond the paper": ours}
     parts = [f"## {name}\n\n{tables.markdown(_table(own))}" for name, own in groups.items() if own]
     return "\n".join([f"# Claims\n\n{tally(claims)}\n", *parts])
 

@@ -9,7 +9,7 @@ import jinja2
 import pandas as pd
 
 from .. import job
-from ..claims import holds, is_ours
+from ..claims import by_author, holds
 from ..findings import rests_on
 from ..report import outline
 from ..report.outline import Exhibit
@@ -134,6 +134,7 @@ def main(figures: list[str], tables: list[str], findings: str | None, output: st
     found = job.read(findings) if findings else None
     for claim in claims:
         claim["rests_on"] = rests_on(claim, found) if found else ""
+    theirs, ours = by_author(claims)
     sections = _sections(figures, claims, provenance["config"], "timing.csv" in files)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(outline.__file__).parent),
@@ -143,8 +144,8 @@ def main(figures: list[str], tables: list[str], findings: str | None, output: st
         lstrip_blocks=True,
     )
     page = environment.get_template("page.html").render(
-        paper=_tally([claim for claim in claims if not is_ours(claim)]),
-        ours=_tally([*filter(is_ours, claims)]),
+        paper=_tally(theirs),
+        ours=_tally(ours),
         beyond=outline.BEYOND,
         findings=found,
         sections=sections,

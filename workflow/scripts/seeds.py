@@ -7,7 +7,7 @@ import pandas as pd
 from meshgen import InputError
 
 from .. import job, tables
-from ..claims import judge
+from ..claims import bound, holds, judge
 from .table import Listed, gather
 
 Record = dict[str, Any]
@@ -20,7 +20,7 @@ def across(verdicts: dict[int, list[Record]]) -> list[Record]:
         for claim in claims:
             new = {"id": claim["id"], "criterion": claim["criterion"], "holds_on": [], "range": {}}
             entry = found.setdefault(claim["id"], new)
-            if claim["verdict"] == "reproduced":
+            if holds(claim):
                 entry["holds_on"].append(seed)
             for measure, value in claim["measured"].items():
                 values = [*entry["range"].get(measure, []), value]
@@ -37,7 +37,7 @@ def markdown(seeds: list[int], claims: list[Record]) -> str:
         {
             "claim": claim["id"],
             "holds on": f"{len(claim['holds_on'])} of {len(seeds)}",
-            "bound": claim["criterion"].rpartition(": ")[2],
+            "bound": bound(claim),
             "range": "; ".join(f"{key} {_span(*ends)}" for key, ends in claim["range"].items()),
         }
         for claim in claims

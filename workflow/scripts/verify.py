@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import job, plan, tables
-from ..claims import is_ours
+from ..claims import by_author
 from ..claims.criteria import about
 
 # Other processors and thread counts change a value only through the solver's tolerance.
@@ -108,7 +108,7 @@ def failures(
         expected, claims = _rows_in(baseline), job.read(baseline / "claims.json")
         if paper_only:
             expected = expected[expected.example.isin(plan.PAPER)]
-            claims = [claim for claim in claims if not is_ours(claim)]
+            claims, _ = by_author(claims)
         found += rows(ours, expected)
         found += verdicts(job.read(summaries / "claims.json"), claims)
     return found

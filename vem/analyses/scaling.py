@@ -15,13 +15,14 @@ from ..forms.operators import Operator
 from ..forms.quadratic import QuadraticMatrices
 from ..problem import Problem
 from ..solution import norms
-from ..solvers import check_options, solve_system
+from ..solvers import check_options
 from ..solvers.cg import Map
 from ..solvers.direct import factorise
 from ..solvers.multilevel import correction
 from ..spaces import C1Space
 from ..spaces.space import FITTED
 from ..system import System, assemble
+from .static import solve_assembled
 
 
 def compare_h_nu(
@@ -50,13 +51,11 @@ def compare_h_nu(
             coarse = partial(_scaled_correction, correct, first.basis.power(2).T @ ratio)
         else:
             system, coarse = first if (ratio == 1).all() else assemble(problem, other), None
-        assembled = clock()
         guess = ratio * functions[-1] if functions else None
-        y, residual, iterations = solve_system(system, solver, rtol, guess, coarse)
-        dofs.append(system.expand(y))
-        functions.append(dofs[-1] / ratio)
-        times = {"t_assembly": assembled - start, "t_solve": clock() - assembled}
-        statistics.append({"residual": residual, "iterations": iterations, **times})
+        x, measured = solve_assembled(system, start, solver, rtol, guess, coarse)
+        dofs.append(x)
+        functions.append(x / ratio)
+        statistics.append(measured)
         del system, other  # before the next ones take as much memory again
         start = clock()
 

@@ -8,8 +8,9 @@ from meshgen.tools.compiled import clock
 from ..problem import Problem
 from ..solution.function import Solution
 from ..solvers import check_options, solve_system
+from ..solvers.cg import Map
 from ..spaces import Space
-from ..system import assemble
+from ..system import System, assemble
 
 log = logging.getLogger("vem")
 
@@ -42,12 +43,24 @@ def solve_from(
     """CG sets out from the dofs `guess`."""
     start = clock()
     system = assemble(problem, space)
+    x, statistics = solve_assembled(system, start, solver, rtol, guess)
+    return Solution(space, x, problem.exact, statistics, problem, system.balance(x))
+
+
+def solve_assembled(
+    system: System,
+    start: float,
+    solver: str,
+    rtol: float | None,
+    guess: Array | None = None,
+    coarse: Map | None = None,
+) -> tuple[Array, dict[str, float]]:
+    """The dofs and the statistics of a system whose assembly began at the `clock` time `start`."""
     assembled = clock()
-    y, residual, iterations = solve_system(system, solver, rtol, guess)
+    y, residual, iterations = solve_system(system, solver, rtol, guess, coarse)
     x = system.expand(y)
     times = {"t_assembly": assembled - start, "t_solve": clock() - assembled}
-    statistics = {"residual": residual, "iterations": iterations, **times}
-    return Solution(space, x, problem.exact, statistics, problem, system.balance(x))
+    return x, {"residual": residual, "iterations": iterations, **times}
 
 
 def report_notices(solution: Solution) -> None:

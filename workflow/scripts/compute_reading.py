@@ -14,11 +14,11 @@ from meshgen.formats import vtu
 from meshgen.tools.arrays import Array, distinct
 from meshgen.tools.compiled import clock
 from meshgen.tools.files import read_bytes
+from vem.analyses.static import solve_assembled
 from vem.forms.local import LocalMatrices
 from vem.forms.operators import Operator
 from vem.forms.stabilisation import local_matrices
 from vem.forms.terms import terms
-from vem.solvers import solve_system
 from vem.spaces import Element, Space, named_space
 from vem.spaces.space import VERTEX
 
@@ -114,12 +114,8 @@ def main(
 
     def solve(variant: Row) -> vem.Solution:
         start, space = clock(), named_space(cells, **variant, stabilisation=stabilisation)
-        system = system_of(space)
-        assembled = clock()
-        y, residual, iterations = solve_system(system, solver, rtol)
-        statistics = {"residual": residual, "iterations": iterations}
-        statistics |= {"t_assembly": assembled - start, "t_solve": clock() - assembled}
-        return vem.Solution(space, system.expand(y), stated.exact, statistics)
+        x, statistics = solve_assembled(system_of(space), start, solver, rtol)
+        return vem.Solution(space, x, stated.exact, statistics)
 
     rows = []
     for variant in variants:

@@ -10,10 +10,16 @@ from scipy.spatial.transform import Rotation
 import meshgen
 import vem
 
+
+def slow(*values):
+    """Values of a parameter that `make test` leaves out."""
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
+
+
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests/reference"
 KNOWN = ROOT / "tests/known"  # problems whose files state an independent answer
-ORDERS = [2, 3, 4, *(pytest.param(k, marks=pytest.mark.slow) for k in (5, 6))]
+ORDERS = [2, 3, 4, *slow(5, 6)]
 FAMILIES = ["structured", "tetra", "cvt", "random"]
 REFERENCE_MESHES = sorted(path.stem for path in REFERENCE.glob("*.node"))
 

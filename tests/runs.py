@@ -22,10 +22,14 @@ def snakemake(folder, *words, status=0, config=QUICK, cores=2):
     return done.stdout
 
 
-def scheduled(folder, *words, **options):
-    """The number of jobs of each rule in a dry run."""
-    counts = re.findall(r"^(\w+) +(\d+)$", snakemake(folder, *words, "--dry-run", **options), re.M)
+def jobs_in(output):
+    """The number of jobs of each rule, from what Snakemake prints."""
+    counts = re.findall(r"^(\w+) +(\d+)$", output, re.M)
     return {rule: int(count) for rule, count in counts if rule != "total"}
+
+
+def scheduled(folder, *words, **options):
+    return jobs_in(snakemake(folder, *words, "--dry-run", **options))
 
 
 def assert_as_baseline(path):

@@ -13,6 +13,7 @@ from helpers import (
     mesh,
     moved,
     rotation,
+    slow,
     two_halves,
     worst,
 )
@@ -74,10 +75,10 @@ def prism(outline, height):
     return Mesh.from_cells(x, [[range(n), range(n, 2 * n), *walls]])
 
 
+@pytest.mark.parametrize("seed", [0, *slow(*range(1, 6))])
 @pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(1, 6))]
+    "name", ["tetra", "random", "nonconvex_24", "fichera_56", *slow("structured", "cvt")]
 )
-@pytest.mark.parametrize("name", [*FAMILIES, "nonconvex_24", "fichera_56"])
 def test_random_cells_ten_times_over(name, seed):
     coarse = mesh(name)
     fine = at_random(coarse, seed)

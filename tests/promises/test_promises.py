@@ -86,6 +86,7 @@ def test_every_name_member_and_parameter_is_still_there(release):
             assert all(p in old or p[2] is not None for p in now[name]), f"{name} needs more"
 
 
+@pytest.mark.slow
 @each_release
 def test_a_program_gives_its_numbers(release, capsys):
     runpy.run_path(str(release / "program.py"))

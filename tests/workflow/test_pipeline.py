@@ -12,7 +12,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 from helpers import ROOT
-from runs import scheduled, snakemake
+from runs import jobs_in, scheduled, snakemake
 
 from vem import system
 from vem.forms import terms
@@ -50,8 +50,14 @@ def edited(path, change):
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     folder = copy_project(tmp_path_factory.mktemp("the project"))
-    assert "agree with the theory and the baseline" in snakemake(folder, "verify")
+    assert "agree with the theory and the baseline" in snakemake(folder, "all", "verify")
     return folder
+
+
+@pytest.fixture(scope="module")
+def paper(project):
+    """What Snakemake prints as it adds the paper's own files to the project."""
+    return snakemake(project, "paper", "verify_paper")
 
 
 def test_the_fixed_outputs(project):
@@ -65,8 +71,6 @@ def test_the_fixed_outputs(project):
 
 
 def test_the_report_reads_like_the_paper_and_holds_everything(project):
-    snakemake(project)
-    assert "Nothing to be done" in snakemake(project)
     page = (project / "results/report.html").read_text("utf-8")
     claims = json.loads((project / "results/claims.json").read_text("utf-8"))
     ids = re.findall(r'id="([^"]+)"', page)
@@ -86,9 +90,9 @@ def test_the_report_reads_like_the_paper_and_holds_everything(project):
     assert not re.search(r'<script|<link|src="(?!data:)', page)
 
 
-def test_the_papers_report_has_the_paper_alone_and_needs_no_new_solve(project):
-    assert not {"mesh", "solve", "figure"} & set(scheduled(project, "paper"))
-    assert "agree with the theory" in snakemake(project, "paper", "verify_paper")
+def test_the_papers_report_has_the_paper_alone_and_needs_no_new_solve(project, paper):
+    assert "paper" in jobs_in(paper) and not {"mesh", "solve", "figure"} & set(jobs_in(paper))
+    assert "agree with the theory" in paper
     page = (project / "results/paper/report.html").read_text("utf-8")
     claims = json.loads((project / "results/paper/claims.json").read_text("utf-8"))
     whole = json.loads((project / "results/claims.json").read_text("utf-8"))
@@ -126,7 +130,7 @@ def test_no_job_outgrows_its_memory_estimate(project):
 
 def test_a_second_run_does_nothing_even_after_a_new_comment(project):
     with edited(project / "vem/forms/terms.py", lambda code: code + b"# a remark\n"):
-        assert "Nothing to be done" in snakemake(project, "contents")
+        assert "Nothing to be done" in snakemake(project)
 
 
 def test_an_edit_to_a_command_a_reader_or_another_analysis_schedules_no_solve(project):
@@ -191,8 +195,7 @@ def test_the_gate_fails_and_names_the_row(project):
         (lambda rows: rows[rows.example != "example3.direct"], "missing"),
     ],
 )
-def test_the_papers_gate_fails_too(project, change, finding):
-    snakemake(project, "results/paper/errors.csv", "results/paper/claims.json")
+def test_the_papers_gate_fails_too(project, paper, change, finding):
     path, baseline = project / "results/paper/errors.csv", project / "results/reference/quick"
     assert not verify.failures(project / "results", [], baseline, paper_only=True)
     changed = tables.csv(change(tables.read([path]))).encode()

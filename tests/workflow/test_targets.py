@@ -59,6 +59,7 @@ def test_the_paper_needs_one_of_its_examples(tmp_path):
     assert "none of the paper's examples" in said
 
 
+@pytest.mark.exhaustive
 def test_a_run_killed_in_a_solve_resumes_to_the_same_numbers(tmp_path):
     command = [sys.executable, "-m", "snakemake", SMALL, "-d", tmp_path, *QUICK, "--cores=2"]
     run = subprocess.Popen(command, cwd=ROOT, start_new_session=True, stderr=subprocess.DEVNULL)
@@ -72,6 +73,7 @@ def test_a_run_killed_in_a_solve_resumes_to_the_same_numbers(tmp_path):
     assert_as_baseline(tmp_path / SMALL)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", ["ball", "plate"])
 def test_a_users_own_study_by_config_alone(tmp_path, name):
     options = ["-d", tmp_path / "my study", "-c", ROOT / "examples/study.yaml"]
@@ -91,6 +93,7 @@ def test_two_runs_cannot_share_a_folder(tmp_path):
         assert "another run" in snakemake(ROOT, SMALL, "-d", tmp_path, status=1)
 
 
+@pytest.mark.exhaustive
 def test_a_study_without_the_paper_follows_its_foam_case_and_stays_text(tmp_path):
     def remesh(name, n):
         shutil.rmtree(tmp_path / name, ignore_errors=True)
@@ -116,6 +119,7 @@ def test_a_study_without_the_paper_follows_its_foam_case_and_stays_text(tmp_path
     assert markup not in page and "&lt;img src=x" in page and "Example 1" not in page
 
 
+@pytest.mark.exhaustive
 def test_the_seeds_target(tmp_path):
     example = {"families": ["random"], "levels": [8, 27], "exact": "x^3*y"}
     config = tmp_path / "small.yaml"

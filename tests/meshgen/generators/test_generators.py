@@ -51,8 +51,8 @@ def test_each_family_tiles_a_random_convex_domain(family, seed):
 
 @pytest.mark.parametrize("family", FAMILIES[1:])
 def test_the_seed_decides_the_mesh(family):
-    same, other = (meshgen.generate(family, "octahedron", 200, seed) for seed in (0, 1))
-    assert np.array_equal(same.vertices, mesh(family, 200).vertices)
+    same, other = (meshgen.generate(family, "octahedron", 30, seed) for seed in (0, 1))
+    assert np.array_equal(same.vertices, mesh(family, 30).vertices)
     assert not np.array_equal(same.vertices, other.vertices)
 
 

@@ -28,9 +28,8 @@ def last(problem, space, max_dofs, **options):
     return failure.value.solution
 
 
-@pytest.mark.parametrize(
-    "family", [pytest.param(f, marks=pytest.mark.slow) for f in FAMILIES[1:]] + FAMILIES[:1]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("family", FAMILIES)
 def test_a_peak_gets_its_tolerance_with_a_third_of_the_dofs_of_even_cubes(family):
     problem, steps = Problem(exact=peak(300)), []
     u = vem.adapt(problem, fitted(mesh(family, 27, "cube")), 0.4, each=steps.append)
@@ -73,6 +72,7 @@ def test_a_peak_far_from_every_vertex_has_finite_errors():
     assert u.errors()["H2"] == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_the_result_does_not_depend_on_the_solver():
     problem = Problem(loads=vem.Load([0.5, 0.5, 0.5], 1))
     by_cg, direct = (last(problem, fitted(cubes(4)), 2000, solver=s) for s in ("cg", "direct"))

@@ -17,6 +17,7 @@ from helpers import (
     moved,
     rotation,
     shuffled,
+    slow,
     together,
     two_halves,
 )
@@ -79,7 +80,7 @@ def test_the_clamped_cube_at_order_4(kind):
     assert found.multiplicities.tolist() == [1, 3, 3, 3, 3, 3, 3, 2, 2]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["vibration", *slow("buckling")])
 def test_the_clamped_ball(kind):
     """To the 3 % of the cube, once the facets' loss of volume is allowed for."""
     ball = meshgen.read(ROOT / "examples/ball.msh")
@@ -212,7 +213,7 @@ def test_modes_are_orthonormal(kind):
     assert gram == pytest.approx(np.eye(4), abs=0.01)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["vibration", *slow("buckling")])
 def test_every_solver_finds_every_copy_and_the_same_shapes(kind):
     space = fitted(cubes(5))
     whole = vem.modes(SUPPORTED, space, 80, kind, check=False)  # so many that the method is dense
@@ -225,7 +226,7 @@ def test_every_solver_finds_every_copy_and_the_same_shapes(kind):
             assert mode.x == pytest.approx(expected.x, abs=1e-6)
 
 
-@pytest.mark.parametrize("count", [2, 3, 5, 6])
+@pytest.mark.parametrize("count", [2, *slow(3, 5, 6)])
 def test_the_block_method_converges_when_the_count_ends_inside_a_cluster(count):
     """The mesh splits the triple eigenvalues by about 1e-4."""
     problem = vem.Problem(c1=0, c2=1, boundary=[vem.Condition("free")])
@@ -295,7 +296,7 @@ def test_bad_requests_are_refused(problem, arguments, message):
         vem.modes(problem, fitted(cubes(2)), **arguments)
 
 
-@pytest.mark.parametrize("solver", ["direct", "cg"])
+@pytest.mark.parametrize("solver", ["direct", *slow("cg")])
 def test_a_residual_that_is_not_reached_is_an_error(solver):
     with pytest.raises(vem.SolverError, match="did not converge"):
         vem.modes(CLAMPED, fitted(cubes(5)), 1, solver=solver, rtol=1e-30)

@@ -188,6 +188,7 @@ def test_the_step_bends_like_a_cantilever(vem_json, caplog):
     assert result["points"][0]["u"] == pytest.approx(2, abs=result["h"] ** 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [

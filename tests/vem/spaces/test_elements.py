@@ -15,6 +15,7 @@ from helpers import (
     order,
     rotation,
     shuffled,
+    slow,
     worst,
 )
 
@@ -36,7 +37,7 @@ def test_quadratics_are_reproduced_however_the_mesh_is_given(name, seed):
 
 @pytest.mark.parametrize("name", [*FAMILIES, "nonconvex_24"])
 @pytest.mark.parametrize("k", [3, 4])
-@pytest.mark.parametrize("boundary", ["clamped", "value", "mixed"])
+@pytest.mark.parametrize("boundary", ["mixed", *slow("clamped", "value")])
 def test_polynomials_of_degree_k_are_reproduced(name, k, boundary):
     if boundary == "mixed":
         boundary = MIXED

@@ -2,17 +2,14 @@
 
 import numpy as np
 import pytest
-from helpers import MIXED, POLYNOMIALS, about, cubes, fitted, mesh, order, shuffled, worst
+from helpers import MIXED, POLYNOMIALS, about, cubes, fitted, mesh, order, shuffled, slow, worst
 
 import vem
 from vem import C0Space, C1Space, Condition, Problem
 
 
-@pytest.mark.parametrize("k", [5, 6])
-@pytest.mark.parametrize(
-    "name",
-    ["tetra", *(pytest.param(n, marks=pytest.mark.slow) for n in ("random", "nonconvex_24"))],
-)
+@pytest.mark.parametrize("k", [5, *slow(6)])
+@pytest.mark.parametrize("name", ["tetra", *slow("random", "nonconvex_24")])
 def test_patch_test(name, k):
     cells, _ = shuffled(mesh(name, 8), k)
     u = f"{POLYNOMIALS[4]} + x**{k} - x*y*z**{k - 2} + 2*y**{k - 2}*z**2"

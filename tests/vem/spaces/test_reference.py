@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import REFERENCE, cubes, mesh
+from helpers import REFERENCE, cubes, mesh, slow
 
 import meshgen
 import vem
@@ -14,7 +14,7 @@ ROWS = list(csv.DictReader((REFERENCE / "errors.csv").read_text().splitlines()))
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: " ".join(list(row.values())[:7]))
-@pytest.mark.parametrize("solver", [pytest.param("direct", marks=pytest.mark.slow), "cg"])
+@pytest.mark.parametrize("solver", ["cg", *slow("direct")])
 def test_errors(row, solver):
     coefficients = (float(row[c]) for c in ("c1", "c2", "c3"))
     problem = vem.Problem.from_solution(row["exact"], *coefficients, boundary=row["bc"])

@@ -4,6 +4,8 @@
 # make ARGS=example2    any Snakemake target or option
 PYTHON ?= python3
 BIN := .venv/bin
+EXTRAS :=
+COMMA := ,
 PYTEST := pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 .PHONY: all paper assumptions quick verify verify-paper test test-lowest lint check-all benchmarks gallery
@@ -57,11 +59,12 @@ gallery: .venv/.ready
 	$(BIN)/snakemake pfhub
 	cp results/pfhub/1b_to_1000.png docs/pfhub.png
 
+# EXTRAS=test,lint installs those extras in the same go, which is faster.
 .venv/.ready: pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable .
-	touch $@
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable '.$(EXTRAS:%=[%])'
+	touch $@ $(addprefix .venv/.,$(subst $(COMMA), ,$(EXTRAS)))
 
 # One of the extras of pyproject.toml.
 .venv/.test .venv/.lint .venv/.slurm .venv/.benchmarks: .venv/.%: .venv/.ready

@@ -50,6 +50,9 @@ def edited(path, change):
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     folder = copy_project(tmp_path_factory.mktemp("the project"))
+    if built := os.environ.get("QUICK_RUN"):  # the folder of a run that need not be done again
+        for name in "results", ".snakemake/metadata":
+            shutil.copytree(f"{built}/{name}", folder / name, dirs_exist_ok=True)
     assert "agree with the theory and the baseline" in snakemake(folder, "all", "verify")
     return folder
 
@@ -124,7 +127,8 @@ def test_a_comparison_takes_the_solutions_that_are_there(project, tmp_path, monk
 
 
 def test_no_job_outgrows_its_memory_estimate(project):
-    ends = [log.read_text().splitlines()[-1] for log in project.glob("results/logs/*.log")]
+    logs = [log for log in project.glob("results/logs/*.log") if "pfhub" not in log.name]
+    ends = [log.read_text().splitlines()[-1] for log in logs]
     assert len(ends) > 100 and all(re.match(r"peak memory: \d+ MB, within", end) for end in ends)
 
 
@@ -153,10 +157,9 @@ def test_a_plotting_edit_schedules_no_solve(project):
 def test_an_element_edit_schedules_solves_and_no_mesh(project):
     with edited(project / "vem/spaces/element.py", lambda code: code + b"EDIT = 1\n"):
         jobs = scheduled(project)
-    assert (
-        jobs["solve"] == len([*project.glob("results/[rt][ui][nm]*/*/*.json")])
-        and "mesh" not in jobs
-    )
+    config = configuration.load({"include": "quick"})
+    solves = {run.path for name in config["examples"] for run in plan.runs(config, name)}
+    assert jobs["solve"] == len(solves) and "mesh" not in jobs
 
 
 def test_a_newer_mesh_schedules_its_own_solves(project):

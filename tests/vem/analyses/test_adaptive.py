@@ -141,6 +141,7 @@ def ball():
     return meshgen.read(ROOT / "examples/ball_coarse.msh")
 
 
+@pytest.mark.slow
 def test_the_facets_of_a_clamped_ball_are_named_with_their_share(caplog):
     u = vem.adapt(Problem(1), fitted(ball(), 3), 0.1)
     true = 1 - u.integral() / (4 * np.pi / 1575)
@@ -157,6 +158,7 @@ def test_a_supported_ball_does_not_drift_to_the_polyhedron():
     assert failure.value.solution.evaluate([0, 0, 0]) == pytest.approx(1 / 24, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [2, 3])
 def test_the_estimate_sees_the_corners_of_a_supported_octagon(order):
     """The squared error is about the share of ∫ f u that is lacking. ∫ u is by two C⁰ solves."""

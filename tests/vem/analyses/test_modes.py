@@ -106,6 +106,7 @@ def error_of_the_first(n, k, kind):
     return eigenvalues(SUPPORTED, vem.C1Space(cubes(n), k), 1, kind)[0] / sines(1, kind)[0] - 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("k", [2, 3, 4])
 def test_eigenvalues_converge_with_twice_the_order(k, kind):
@@ -252,6 +253,7 @@ def test_modes_depend_neither_on_numbers_nor_on_units(seed):
     assert values * scale ** (4 if kind == "vibration" else 2) == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("family", FAMILIES)
 def test_flat_cells_add_no_low_eigenvalue(family, kind):
@@ -263,6 +265,7 @@ def test_flat_cells_add_no_low_eigenvalue(family, kind):
     assert min(eigenvalues(problem, fitted(plate), 4, kind) / exact) > 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_papers_stabilisation_adds_no_low_eigenvalue(kind, caplog):
     found = vem.modes(CLAMPED, vem.C1Space(mesh("random", 125, "cube")), 9, kind)

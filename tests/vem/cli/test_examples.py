@@ -27,12 +27,14 @@ MODES = {"chladni": (6, 4.730040745**4, 1e-3), "buckling_ball": (1, 4.493409458*
 # A time, and the free energy then: of the spectral reference, and of u = 0 with the noise gone.
 RUNS = {"pfhub": (5, 317.02), "spinodal": (2e-3, 1 / 8)}
 BALLS = "clamped_ball", "supported_ball", "point_load"
-SLOW = *BALLS, "adaptive"
+SLOW = *BALLS, "adaptive", "buckling_ball"
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=pytest.mark.slow) if n in SLOW else n for n in KNOWN]
-)
+def slow_ones_marked(names):
+    return [pytest.param(n, marks=pytest.mark.slow) if n in SLOW else n for n in names]
+
+
+@pytest.mark.parametrize("name", slow_ones_marked(KNOWN))
 def test_an_example_gives_its_known_value(name, tmp_path, vem_json, caplog):
     assert main(["examples", name, "-d", str(tmp_path / "new folder")]) == 0
     result = vem_json("solve", tmp_path / f"new folder/{name}.toml")
@@ -44,7 +46,7 @@ def test_an_example_gives_its_known_value(name, tmp_path, vem_json, caplog):
     assert not caplog.text
 
 
-@pytest.mark.parametrize("name", MODES)
+@pytest.mark.parametrize("name", slow_ones_marked(MODES))
 def test_an_example_gives_its_known_eigenvalue(name, tmp_path, vem_json, caplog):
     number, known, tolerance = MODES[name]
     assert main(["examples", name, "-d", str(tmp_path)]) == 0

@@ -16,6 +16,7 @@ from helpers import (
     order,
     rotation,
     shuffled,
+    slow,
     worst,
 )
 
@@ -34,7 +35,7 @@ def error(problem, cells, at, value):
 
 
 @pytest.mark.parametrize("name", [*FAMILIES, "nonconvex_24"])
-@pytest.mark.parametrize("k", [2, 3, 4])
+@pytest.mark.parametrize("k", [2, 3, *slow(4)])
 def test_patch_test_of_all_terms(name, k):
     other, _ = shuffled(mesh(name, 8), k)
     problem = Problem.from_solution(
@@ -44,7 +45,7 @@ def test_patch_test_of_all_terms(name, k):
 
 
 @pytest.mark.parametrize("name", ["tetra", "random"])
-@pytest.mark.parametrize("k", [2, 3, 4])
+@pytest.mark.parametrize("k", [2, 3, *slow(4)])
 def test_patch_test_of_the_other_forms_and_spaces(name, k):
     cells, u = mesh(name, 8), POLYNOMIALS[k]
     laplacian = Problem.from_solution(u, boundary="value", form="laplacian")
@@ -136,6 +137,7 @@ def test_rotation_numbering_and_units_change_nothing(k):
     np.testing.assert_allclose(second.evaluate(100 * x @ rotation(k) + 7), first.evaluate(x), 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("k", "sizes"), [(2, (4, 8)), (3, (3, 6)), (4, (2, 4))])
 def test_the_orders_with_variable_coefficients(k, sizes):
     problem = Problem.from_solution("exp(x + y*z)", "1 + x*y", "2 + z", 1)

@@ -28,7 +28,7 @@ SMOOTH = "sin(pi*x*y*z)"
 
 
 @pytest.mark.parametrize("name", FAMILIES + REFERENCE_MESHES)
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, *slow(1)])
 def test_quadratics_are_reproduced_however_the_mesh_is_given(name, seed):
     other, _ = shuffled(moved(mesh(name), lambda x: x @ rotation(seed)), seed)
     problem = Problem.from_solution(POLYNOMIALS[2], 1, 2, 3, ["clamped", "value"][seed])

@@ -1,5 +1,6 @@
 import atexit
 import fcntl
+import gc
 import json
 import os
 import re
@@ -15,6 +16,10 @@ sys.path.insert(0, str(ROOT))
 from meshgen import InputError
 from workflow import assumptions, configuration, digests, machine, plan, server
 from workflow.origin import origin
+
+# Python would search all of Snakemake's libraries for garbage, again and again, and at its exit.
+gc.freeze()
+atexit.register(gc.freeze)
 
 try:
     CONFIG = configuration.load(config, [*(Path(f).parent for f in workflow.configfiles), Path()])

@@ -138,13 +138,14 @@ def _elastic_part(F: csr_array, basis: csr_array, Q: csr_array) -> LinearOperato
     The unknowns hold a free body at a few pins. This gives each function the mass that it has once
     its rigid part is taken out, so the pins bear no force and no shift is needed.
     """
+    transposed = F.T.tocsr()  # a product by rows takes half the time of one by columns
 
     def forward(y: Array) -> Array:
         image = F @ (basis @ y)
         return image - Q @ (Q.T @ image)
 
     def backward(image: Array) -> Array:
-        return basis.T @ (F.T @ (image - Q @ (Q.T @ image)))
+        return basis.T @ (transposed @ (image - Q @ (Q.T @ image)))
 
     return LinearOperator((F.shape[0], basis.shape[1]), forward, backward, forward, float, backward)
 

@@ -86,13 +86,33 @@ def _add_product(
         for i in range(n):
             w[i] += factor * U[b, j, i]
 
+    # Rows are short, so the ten of Π go five at a time.
+    def five_times_w(b: int, j: int) -> tuple[float, ...]:
+        t0 = t1 = t2 = t3 = t4 = 0.0
+        for i in range(n):
+            t0 += U[b, j, i] * w[i]
+            t1 += U[b, j + 1, i] * w[i]
+            t2 += U[b, j + 2, i] * w[i]
+            t3 += U[b, j + 3, i] * w[i]
+            t4 += U[b, j + 4, i] * w[i]
+        return t0, t1, t2, t3, t4
+
+    def add_five_to_w(b: int, j: int) -> None:
+        f0, f1, f2, f3, f4 = force[j], force[j + 1], force[j + 2], force[j + 3], force[j + 4]
+        for i in range(n):
+            some = f0 * U[b, j, i] + f1 * U[b, j + 1, i] + f2 * U[b, j + 2, i]
+            w[i] += some + f3 * U[b, j + 3, i] + f4 * U[b, j + 4, i]
+
     for b in range(len(U)):
         T = to_xi[b]
-        for i in range(n):
-            w[i] = v[dofs[b, i]]
-        for j in range(10):
-            t[j] = times_w(b, j)
-        c0, cx, cy, cz, cxx, cxy, cxz, cyy, cyz, czz = t[:10]
+        for i in range(n // 4):  # a vertex's dofs follow each other
+            first = dofs[b, 4 * i]
+            for a in range(4):
+                w[4 * i + a] = v[np.uintp(first + a)]
+        c0, cx, cy, cz, cxx = five_times_w(b, 0)
+        cxy, cxz, cyy, cyz, czz = five_times_w(b, 5)
+        for j, entry in enumerate((c0, cx, cy, cz, cxx, cxy, cxz, cyy, cyz, czz)):
+            t[j] = entry
         for i in range(n // 4):
             x, y, z, h = xi[b, i, 0], xi[b, i, 1], xi[b, i, 2], h_nu[b, i]
             gx = cx + 2 * cxx * x + cxy * y + cxz * z
@@ -125,7 +145,9 @@ def _add_product(
             others = y * (ly + gy), z * ly + y * gz, z * (lz + gz)
             for j, entry in enumerate(linear + with_x + others):
                 force[j] -= entry
-        for j in range(10):
-            add_to_w(b, j)
-        for i in range(n):
-            total[dofs[b, i]] += w[i]
+        add_five_to_w(b, 0)
+        add_five_to_w(b, 5)
+        for i in range(n // 4):
+            first = dofs[b, 4 * i]
+            for a in range(4):
+                total[np.uintp(first + a)] += w[4 * i + a]

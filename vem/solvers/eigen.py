@@ -88,17 +88,23 @@ def lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
         q = G @ inverse(G.T @ (q - found @ (q @ found))) / size
         return q - found @ (q @ found)
 
-    operator, asked = LinearOperator((rows, rows), remainder, dtype=float), count
+    def largest(asked: int, tolerance: float) -> tuple[Array, Array]:
+        operator = LinearOperator((rows, rows), remainder, dtype=float)
+        try:
+            return eigsh(operator, asked, which="LA", v0=rng.standard_normal(rows), tol=tolerance)
+        except ArpackError as error:
+            raise SolverError(f"the eigensolver did not converge ({error})") from None
+
     with progress("Lanczos", unit=" solves") as bar:
-        while True:
-            try:
-                new, q = eigsh(operator, asked, which="LA", v0=rng.standard_normal(rows), tol=1e-9)
-            except ArpackError as error:
-                raise SolverError(f"the eigensolver did not converge ({error})") from None
-            if len(mu) and new.max() < (1 - NEAR) * np.sort(mu)[-count]:
-                return _by_column(inverse, G.T @ found)
-            asked = 1 if not len(mu) else min(2 * asked, count)
+        (mu, found), asked = largest(count, 1e-9), 1
+        # Mostly the next eigenvalue is a GAP away, and then a rough run can tell.
+        while largest(1, NEAR)[0][0] > (1 - GAP) * (last := np.sort(mu)[-count]):
+            new, q = largest(asked, 1e-9)
+            if new.max() < (1 - NEAR) * last:
+                break
+            asked = min(2 * asked, count)
             mu, found = np.append(mu, new), np.hstack([found, q])
+    return _by_column(inverse, G.T @ found)
 
 
 def _largest_mu(pencil: Pencil, inverse: Map) -> float:

@@ -91,6 +91,7 @@ def test_random_cells_ten_times_over(name, seed):
     assert patch_error(fine, 2 + seed % 2) < 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FAMILIES)
 def test_quality_does_not_decay_with_depth(name):
     """Only the cell at one point is marked, so its neighbours are cut for their faces alone."""

@@ -35,8 +35,8 @@ HELD = Problem(exact=U, boundary=MIXED, supports=vem.Support([0.6, 0.5, 0.55]))
         (Problem.from_solution(U, boundary=BEDDED), 2, 1, 3),
         (HELD, 2, 1, 3),
         (PLATE, 2, "fitted", 3),
-        (PLATE, 3, 1, 3),
-        (PLATE, 4, 1, 3),
+        pytest.param(PLATE, 3, 1, 3, marks=pytest.mark.slow),
+        pytest.param(PLATE, 4, 1, 3, marks=pytest.mark.slow),
     ],
 )
 def test_sharing_work_between_choices_of_h_nu_changes_nothing(

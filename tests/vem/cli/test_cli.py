@@ -65,6 +65,7 @@ def test_c0_has_no_second_derivatives_to_report(vem_json):
     assert result["H2"] is None and result["linf_grad"] is None and result["H1"] < 1e-12
 
 
+@pytest.mark.slow
 def test_a_log_gets_a_table_and_no_progress_bar():
     command = [sys.executable, "-m", "vem", "solve", CUBES, "--f", "1", "--at", "0.5,0.5,0.5"]
     command += ["--bc", "value", "--stabilisation", "fitted"]
@@ -182,6 +183,7 @@ def test_the_balls_converge_to_their_centre_values(name, centre, tmp_path, vem_j
         assert about(np.log(coarse["H2"] / fine["H2"]) / np.log(coarse["h"] / fine["h"]), 1)
 
 
+@pytest.mark.slow
 def test_the_step_bends_like_a_cantilever(vem_json, caplog):
     result = vem_json("solve", EXAMPLES / "step.toml")
     assert not caplog.text

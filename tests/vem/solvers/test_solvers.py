@@ -69,6 +69,7 @@ def test_a_factorisation_that_returns_garbage_is_caught(monkeypatch, garbage):
         vem.solve(PLATE, C1Space(mesh("cvt")), "direct")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "cg", "direct"])
 def test_superlu_stands_in_without_rslab(monkeypatch, solver):
     space = C1Space(mesh("cvt", 200))

@@ -13,7 +13,9 @@ import vem
 ROWS = list(csv.DictReader((REFERENCE / "errors.csv").read_text().splitlines()))
 
 
-@pytest.mark.parametrize("row", ROWS, ids=lambda row: " ".join(list(row.values())[:7]))
+@pytest.mark.parametrize(
+    "row", [*ROWS[::2], *slow(*ROWS[1::2])], ids=lambda row: " ".join(list(row.values())[:7])
+)
 @pytest.mark.parametrize("solver", ["cg", *slow("direct")])
 def test_errors(row, solver):
     coefficients = (float(row[c]) for c in ("c1", "c2", "c3"))

@@ -88,7 +88,7 @@ def lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
         q = G @ inverse(G.T @ (q - found @ (q @ found))) / size
         return q - found @ (q @ found)
 
-    def largest(asked: int, tolerance: float) -> tuple[Array, Array]:
+    def largest(asked: int, tolerance: float = 1e-9) -> tuple[Array, Array]:
         operator = LinearOperator((rows, rows), remainder, dtype=float)
         try:
             return eigsh(operator, asked, which="LA", v0=rng.standard_normal(rows), tol=tolerance)
@@ -96,10 +96,15 @@ def lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
             raise SolverError(f"the eigensolver did not converge ({error})") from None
 
     with progress("Lanczos", unit=" solves") as bar:
-        (mu, found), asked = largest(count, 1e-9), 1
-        # Mostly the next eigenvalue is a GAP away, and then a rough run can tell.
-        while largest(1, NEAR)[0][0] > (1 - GAP) * (last := np.sort(mu)[-count]):
-            new, q = largest(asked, 1e-9)
+        mu, found = largest(count)
+        asked = 1
+        while True:
+            last = np.sort(mu)[-count]
+            # Mostly the next eigenvalue is a GAP away, and then a rough run can tell.
+            rough, _ = largest(1, tolerance=NEAR)
+            if rough.max() <= (1 - GAP) * last:
+                break
+            new, q = largest(asked)
             if new.max() < (1 - NEAR) * last:
                 break
             asked = min(2 * asked, count)

@@ -105,7 +105,8 @@ def _add_product(
 
     for b in range(len(U)):
         T = to_xi[b]
-        for i in range(n // 4):  # a vertex's dofs follow each other
+        # A vertex's dofs follow each other. An unsigned index spares the test for a negative one.
+        for i in range(n // 4):
             first = dofs[b, 4 * i]
             for a in range(4):
                 w[4 * i + a] = v[np.uintp(first + a)]

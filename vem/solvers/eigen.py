@@ -23,7 +23,9 @@ from .cg import ADVICE, Map
 
 RTOL = 1e-6  # the default aim for a residual. The eigenvalue errs by about its square
 NEAR = 1e-3  # an eigenvalue this close to the last one may be a copy of it, so it is found too
-GAP = 0.1  # the block method is slow unless its block reaches this far beyond that one
+# An eigenvalue this far beyond the last one is well apart from it: a rough Lanczos run tells the
+# two from each other, and the block method is slow unless its block reaches that far.
+GAP = 0.1
 ROUND = 30  # steps of the block method to its first check. Each round has this many more
 ROUGH = 0.03  # the residual of a spare vector that is good enough
 MASSLESS = 1e-14  # a μ that is this share of the largest is rounding
@@ -100,7 +102,8 @@ def lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
         asked = 1
         while True:
             last = np.sort(mu)[-count]
-            # Mostly the next eigenvalue is a GAP away, and then a rough run can tell.
+            # The next eigenvalue is mostly a GAP away. A run to a tolerance far below that gap
+            # then shows that no copy is left, in fewer solves than an exact one.
             rough, _ = largest(1, tolerance=NEAR)
             if rough.max() <= (1 - GAP) * last:
                 break

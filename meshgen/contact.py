@@ -26,7 +26,8 @@ Contacts = Iterator[tuple[Array, Array]]  # batches of triangles, and of the cel
 
 def check_conforming(mesh: Mesh) -> Array:
     """Returns the faces that touch and may: the named sides of a thin wall within one piece."""
-    skin, walls = _Skin(mesh), [mesh.two_sided]
+    skin = _Skin(mesh)
+    walls = [mesh.two_sided]
     for contacts in _buried, _crossed, _spanned:
         for triangles, cells in contacts(skin):
             is_wall = _on_wall(skin, triangles, cells)
@@ -46,8 +47,10 @@ class _Skin:
     """The boundary as t triangles, without those that are too thin to have a sound normal."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self.mesh, self.slack = mesh, geometry.resolution(mesh.vertices, 1e-10)
-        sides, measures = mesh.cells, mesh.geometry
+        self.mesh = mesh
+        self.slack = geometry.resolution(mesh.vertices, 1e-10)
+        sides = mesh.cells
+        measures = mesh.geometry
         self.thickness = 6 * measures.cell_volumes / sides.reduce(measures.face_areas[sides.values])
         self.apart = np.minimum(
             APART * self.thickness, APART_AT_MOST * geometry.extent(mesh.vertices)
@@ -65,20 +68,25 @@ class _Skin:
         # Of the barycentric coordinates: (t, 3, 3).
         self.gradients = np.cross(self.normal[:, None], opposite) / norm(doubled)[:, None, None]
         self.width = 1 / norm(self.gradients).max(axis=1)
-        loops, normals = mesh.faces.take(self.face), measures.face_normals[self.face]
+        loops = mesh.faces.take(self.face)
+        normals = measures.face_normals[self.face]
         blur = precision.across(mesh.rounding, loops, normals) + 5 * self.slack
         self.tolerance = np.clip(2 * blur, SLOT * self.width, self.width / 20)
 
         self.reach = np.maximum(self.tolerance, self.apart[self.cell] * mesh.cell_pieces.any())
         self.frame = _frame(mesh)
         turned = self.corners @ self.frame
-        self.low, self.high = turned.min(axis=1), turned.max(axis=1)
+        self.low = turned.min(axis=1)
+        self.high = turned.max(axis=1)
         self.tree = BoxTree(self.low, self.high)
 
     def _triangles(self) -> tuple[Array, Array]:
         """The face (t,) and corners (t, 3, 3) of each."""
-        mesh, faces = self.mesh, self.mesh.boundary_faces
-        x, loops, normals = mesh.vertices, mesh.faces.take(faces), mesh.geometry.face_normals[faces]
+        mesh = self.mesh
+        faces = self.mesh.boundary_faces
+        x = mesh.vertices
+        loops = mesh.faces.take(faces)
+        normals = mesh.geometry.face_normals[faces]
         thickness = self.thickness[mesh.face_cells[faces, 0]]
         blur = loops.reduce(norm(mesh.rounding[loops.values]), np.maximum)
         thinnest = np.minimum(20 * blur, thickness / 20) + 100 * self.slack
@@ -105,7 +113,8 @@ class _Skin:
 
     def gap(self, triangles: Array, cells: Array, least: Array) -> Array:
         """How far from `triangles` the `cells` must keep: further if they are of another piece."""
-        own, piece = self.cell[triangles], self.mesh.cell_pieces
+        own = self.cell[triangles]
+        piece = self.mesh.cell_pieces
         apart = np.min([self.apart[own], self.apart[cells], self.width[triangles] / 20], axis=0)
         return np.maximum(least, apart * (piece[own] != piece[cells]))
 
@@ -121,7 +130,8 @@ class _Skin:
 def _frame(mesh: Mesh) -> Array:
     """(3, 3): columns along the largest boundary face, in which a turned grid's boxes are tight."""
     face = mesh.boundary_faces[mesh.geometry.face_areas[mesh.boundary_faces].argmax()]
-    loop, normal = mesh.vertices[mesh.faces[face]], mesh.geometry.face_normals[face]
+    loop = mesh.vertices[mesh.faces[face]]
+    normal = mesh.geometry.face_normals[face]
     sides = np.cross(np.roll(loop, 1, axis=0) - loop, normal)
     across = unit(sides[np.argsort(norm(sides))[-2]])  # the longest may be a diagonal
     return np.column_stack([across, np.cross(normal, across), normal])
@@ -129,7 +139,8 @@ def _frame(mesh: Mesh) -> Array:
 
 def _on_wall(skin: _Skin, triangles: Array, cells: Array) -> Array:
     """A mesher may move the sides of a baffle against each other, and a little into each other."""
-    mesh, own = skin.mesh, skin.cell[triangles]
+    mesh = skin.mesh
+    own = skin.cell[triangles]
     allowed = skin.named[triangles] & (mesh.cell_pieces[own] == mesh.cell_pieces[cells])
     depth = np.minimum(skin.width[triangles], skin.thickness[own]) / 10
     x = skin.corners[triangles].mean(axis=1) - depth[:, None] * skin.normal[triangles]
@@ -139,19 +150,23 @@ def _on_wall(skin: _Skin, triangles: Array, cells: Array) -> Array:
 
 def _buried(skin: _Skin) -> Contacts:
     """The lifted centre is in a cell: bodies lie on one another, or one is inside the other."""
-    mesh, centres = skin.mesh, skin.corners.mean(axis=1)
+    mesh = skin.mesh
+    centres = skin.corners.mean(axis=1)
     lifts = np.stack([skin.tolerance, skin.reach])[..., None] * skin.normal
     ends = (centres + lifts)[:, skin.free] @ skin.frame
     tree = BoxTree(*geometry.boxes(mesh.vertices @ skin.frame, mesh.cell_vertices))
     for a, cell in tree.meeting(ends.min(axis=0), ends.max(axis=0)):
         other = skin.cell[skin.free[a]] != cell
-        a, cell = skin.free[a[other]], cell[other]
+        a = skin.free[a[other]]
+        cell = cell[other]
         x = centres[a] + skin.gap(a, cell, skin.tolerance[a])[:, None] * skin.normal[a]
         # Most cells lie wholly behind the triangle, which is quicker to tell.
         corners = mesh.cell_vertices.take(cell)
         rise = dot(mesh.vertices[corners.values] - x[corners.rows], skin.normal[a[corners.rows]])
         ahead = np.bincount(corners.rows, rise > 0, len(a)) > 0
-        a, cell, x = a[ahead], cell[ahead], x[ahead]
+        a = a[ahead]
+        cell = cell[ahead]
+        x = x[ahead]
         inside = locate.surrounds(mesh, cell, x, skin.slack)
         yield a[inside], cell[inside]
 
@@ -166,12 +181,14 @@ def _crossed(skin: _Skin) -> Contacts:
         end = (start + 1) % 3
         share = (height[pair, start] / (height[pair, start] - height[pair, end]))[:, None]
         cut = (1 - share) * skin.corners[b[pair], start] + share * skin.corners[b[pair], end]
-        a, b = a[pair[::2]], b[pair[::2]]
+        a = a[pair[::2]]
+        b = b[pair[::2]]
 
         # Clip the segment p + t (q - p), 0 ≤ t ≤ 1, to where all three coordinates are positive.
         p, q = (skin.barycentric(a, cut.reshape(-1, 2, 3)) - MARGIN).transpose(1, 0, 2)
         zero = p / np.where(p == q, 1, p - q)
-        enters, leaves = np.where(p < 0, zero, 0).max(axis=1), np.where(q < 0, zero, 1).min(axis=1)
+        enters = np.where(p < 0, zero, 0).max(axis=1)
+        leaves = np.where(q < 0, zero, 1).min(axis=1)
         inside = (enters < leaves) & ~((p < 0) & (q < 0)).any(axis=1)
         yield a[inside], skin.cell[b[inside]]
 
@@ -181,10 +198,12 @@ def _spanned(skin: _Skin) -> Contacts:
 
     At the rim of a real, flat cavity a triangle can do that too, but its neighbours then do not.
     """
-    touches, facing = np.zeros((len(skin.face), 3), bool), np.zeros(len(skin.face), np.int64)
+    touches = np.zeros((len(skin.face), 3), bool)
+    facing = np.zeros(len(skin.face), np.int64)
     for a, b in skin.neighbours(skin.free):
         opposed = dot(skin.normal[a], skin.normal[b]) < -PARALLEL
-        a, b = a[opposed], b[opposed]
+        a = a[opposed]
+        b = b[opposed]
         tolerance = np.minimum(skin.tolerance[a], skin.thickness[skin.cell[a]] / 20)[:, None]
         in_front = skin.heights(a, skin.corners[b]).mean(axis=1, keepdims=True) > tolerance
         depth = skin.barycentric(b, skin.corners[a]) / norm(skin.gradients[b])[:, None]

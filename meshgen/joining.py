@@ -28,7 +28,8 @@ class Joined:
 def join(x: Array, faces: Ragged, cells: Ragged, named: Array, rounding: Array) -> Joined:
     """Weld vertices, identify twins, and drop what no cell uses. `named` is a mask of `faces`."""
     site = repair.sites(x, faces, rounding)
-    used, sites = distinct(faces.values), site[faces.values]
+    used = distinct(faces.values)
+    sites = site[faces.values]
     faces = faces.keep(sites != sites[faces.successor])
     cells = cells.keep(faces.sizes[cells.values] > 2)
     if cells.sizes.min() < 2:
@@ -38,7 +39,8 @@ def join(x: Array, faces: Ragged, cells: Ragged, named: Array, rounding: Array) 
     twin = topology.first_twins(loops)
     given_twin = twin if (site[used] == used).all() else topology.first_twins(faces)
     given = _Given(x, faces, cells, site, twin, given_twin)
-    pairs, origin = _two_sided(given, named), np.arange(len(x))
+    pairs = _two_sided(given, named)
+    origin = np.arange(len(x))
     if len(pairs):
         origin, loops, twin = _leave_open(given, pairs)
     welded = (site[used] != used) & ~np.isin(used, loops.take(pairs.ravel()).values)
@@ -48,7 +50,8 @@ def join(x: Array, faces: Ragged, cells: Ragged, named: Array, rounding: Array) 
     kept = distinct(twin[cells.values])
     number = np.full(len(faces), -1)
     number[kept] = np.arange(len(kept))
-    number, loops = number[twin], loops.take(kept)
+    number = number[twin]
+    loops = loops.take(kept)
     is_used = np.bincount(loops.values, minlength=len(origin)) > 0
     loops = loops.holding((np.cumsum(is_used) - 1)[loops.values])
     sides = cells.holding(number[cells.values])
@@ -100,11 +103,14 @@ def _hinged(given: _Given, pairs: Array) -> Array:
     Its vertices are exact copies, except at its tip, which both sides share. The seam of a
     revolved grid has no tip, and a stray copy of a vertex lies in several faces of one cell.
     """
-    owner, sides = given.owners(), given.cells.values
+    owner = given.owners()
+    sides = given.cells.values
     piece = _labels(len(given.cells), (given.cells.rows, given.same[sides]))
     within = piece[owner[pairs[:, 0]]] == piece[owner[pairs[:, 1]]]
     front, back = (given.corners(faces) for faces in pairs[within].T)
-    a, b, pair = given.faces.values[front.values], given.faces.values[back.values], front.rows
+    a = given.faces.values[front.values]
+    b = given.faces.values[back.values]
+    pair = front.rows
     crack = _labels(len(front), (pair[a != b], given.site[a[a != b]]))
     has_tip = np.isin(crack, crack[pair[a == b]])
     inexact = np.isin(crack, crack[pair[(given.x[a] != given.x[b]).any(axis=1)]])
@@ -119,8 +125,11 @@ def _leave_open(given: _Given, pairs: Array) -> tuple[Array, Ragged, Array]:
 
     The dofs sit at the vertices, so a baffle whose sides share theirs would not part anything.
     """
-    faces, owner = given.faces, given.owners()
-    sites, face, sides = given.site[faces.values], faces.rows, given.cells.values
+    faces = given.faces
+    owner = given.owners()
+    sites = given.site[faces.values]
+    face = faces.rows
+    sides = given.cells.values
 
     # Each face now stands for itself, for its partner in a join, or for a face on its vertices.
     standing = np.arange(len(faces))

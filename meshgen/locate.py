@@ -18,7 +18,8 @@ class Locator:
     """Points on the boundary count as inside, as do those that a file's rounding put outside."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self.mesh, self.exact = mesh, resolution(mesh.vertices, 1e-10)
+        self.mesh = mesh
+        self.exact = resolution(mesh.vertices, 1e-10)
         self.slack = self.exact + 2 * float(norm(mesh.rounding).max())
 
     @cached_property
@@ -46,13 +47,16 @@ class Locator:
 
     def nearby(self, x: Array) -> Array:
         """As a call, but a point between a facet and its curved surface gets the facet's cell."""
-        mesh, geometry, found = self.mesh, self.mesh.geometry, self(x)
+        mesh = self.mesh
+        geometry = self.mesh.geometry
+        found = self(x)
         if len(outside := np.flatnonzero(found < 0)):
             centres = geometry.face_centroids[mesh.boundary_faces]
             nearest = scipy.spatial.KDTree(centres).query(x[outside], min(4, len(centres)))[1]
             faces = mesh.boundary_faces[nearest]
             arms = x[outside, None] - geometry.face_centroids[faces]
-            heights, size = dot(arms, geometry.face_normals[faces]), mesh.face_diameters[faces]
+            heights = dot(arms, geometry.face_normals[faces])
+            size = mesh.face_diameters[faces]
             fits = (heights > 0) & (heights < BEYOND * size) & (norm(arms) < size)
             distance = ranks(norm(arms).ravel(), self.exact).reshape(faces.shape)
             best = np.where(fits, distance * len(mesh.faces) + faces, np.inf).argmin(axis=1)
@@ -68,7 +72,8 @@ class Locator:
                 if len(rows):
                     cells = self._centroids.query(x[rows], [rank])[1][:, 0] % len(self.mesh.cells)
                     inside = _behind_faces(self.mesh, cells, x[rows], -2 * self.slack)
-                    found[rows[inside]], rows = cells[inside], rows[~inside]
+                    found[rows[inside]] = cells[inside]
+                    rows = rows[~inside]
         return found
 
     def _candidates(self, x: Array, slack: float) -> tuple[Array, Array]:
@@ -82,22 +87,28 @@ class Locator:
         cell, point = self._candidates(x, slack)
         distance = norm(x[point] - self.mesh.geometry.cell_centroids[cell])
         order = np.lexsort([cell, ranks(distance, slack), point])
-        cells, points, found = cell[order], point[order], np.full(len(x), -1)
+        cells = cell[order]
+        points = point[order]
+        found = np.full(len(x), -1)
         for holds in _behind_faces, surrounds:
-            cell, point = cells, points
+            cell = cells
+            point = points
             while (remaining := found[point] < 0).any():
-                cell, point = cell[remaining], point[remaining]
+                cell = cell[remaining]
+                point = point[remaining]
                 first = np.diff(point, prepend=-1) > 0
                 for rows in chunks(np.flatnonzero(first), 2048):
                     inside = rows[holds(self.mesh, cell[rows], x[point[rows]], slack)]
                     found[point[inside]] = cell[inside]
-                cell, point = cell[~first], point[~first]
+                cell = cell[~first]
+                point = point[~first]
         return found
 
 
 def _behind_faces(mesh: Mesh, cells: Array, x: Array, slack: float) -> Array:
     """A quick test, which finds all of a convex cell and part of any other."""
-    sides, geometry = mesh.cells.positions(cells), mesh.geometry
+    sides = mesh.cells.positions(cells)
+    geometry = mesh.geometry
     faces = mesh.cells.values[sides.values]
     height = dot(x[sides.rows] - geometry.face_centroids[faces], geometry.face_normals[faces])
     return sides.reduce(height * mesh.cell_signs[sides.values], np.maximum) <= slack
@@ -108,7 +119,8 @@ def surrounds(mesh: Mesh, cells: Array, x: Array, slack: float) -> Array:
     row, corners, signs = mesh.surface(cells)
     a, b, c = (corners[:, i] - x[row] for i in range(3))
     doubled = np.cross(b - a, c - a)
-    volume, (la, lb, lc) = dot(a, doubled), map(norm, (a, b, c))
+    volume = dot(a, doubled)
+    la, lb, lc = map(norm, (a, b, c))
     angles = 2 * np.arctan2(volume, la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb)
     off_plane = np.abs(volume) > slack * norm(doubled)
     return np.bincount(row, signs * angles * off_plane, len(cells)) > 1e-5

@@ -70,11 +70,14 @@ class Mesh:
         point_data: Sets | None = None,
         cell_data: Sets | None = None,
     ) -> None:
-        x, loops, sides = np.array(vertices, dtype=float), Ragged.of(faces), Ragged.of(cells)
+        x = np.array(vertices, dtype=float)
+        loops = Ragged.of(faces)
+        sides = Ragged.of(cells)
         _check_input(x, loops, sides)
         outside, inside = (_sets(given, len(loops), "face") for given in (boundaries, interfaces))
         volumes = _sets(regions, len(sides), "cell")
-        at_vertices, in_cells = _data(point_data, len(x)), _data(cell_data, len(sides))
+        at_vertices = _data(point_data, len(x))
+        in_cells = _data(cell_data, len(sides))
         edge = _typical_edge(x, loops, sides)
         blur = _rounding(x, loops, rounding, edge)
 
@@ -82,14 +85,17 @@ class Mesh:
         declared[_all(outside)] = True
         with precision.blamed(x, loops, blur):
             joined = joining.join(x, loops, sides, declared, blur)
-            x, blur = x[joined.origin], blur[joined.origin]
-            loops, sides = joined.faces, joined.cells
+            x = x[joined.origin]
+            blur = blur[joined.origin]
+            loops = joined.faces
+            sides = joined.cells
             topology.check_sharing(x, loops, sides)
             area_vectors, centroids = geometry.face_measures(x, loops)
             if not (areas := norm(area_vectors)).all():
                 raise MeshError(f"the face at {point(centroids[areas.argmin()])} has no area")
         at_vertices = {name: values[joined.origin] for name, values in at_vertices.items()}
-        named, two_sided = _renumbered(joined, outside, inside), joined.two_sided
+        named = _renumbered(joined, outside, inside)
+        two_sided = joined.two_sided
         given = np.empty(len(loops), np.int64)
         given[joined.number[joined.number >= 0]] = np.flatnonzero(joined.number >= 0)
 
@@ -186,7 +192,8 @@ class Mesh:
 
     @cached_property
     def geometry(self) -> Geometry:
-        x, sides = self.vertices, self.cells.values
+        x = self.vertices
+        sides = self.cells.values
         vectors, centroids = geometry.face_measures(x, self.faces)
         areas = norm(vectors)
         volumes, cell_centroids = geometry.cell_measures(
@@ -291,7 +298,8 @@ def _typical_edge(x: Array, faces: Ragged, cells: Ragged) -> float:
 
 def _rounding(x: Array, faces: Ragged, given: ArrayLike | None, edge: float) -> Array:
     """(v, 3): never above a tenth of a typical edge, which is where a mesh stops making sense."""
-    rounding, used = np.zeros(x.shape), np.bincount(faces.values, minlength=len(x)) > 0
+    rounding = np.zeros(x.shape)
+    used = np.bincount(faces.values, minlength=len(x)) > 0
     if given is None:
         rounding[used] = precision.rounding(x[used])
     elif np.shape(given) in ((), (3,), x.shape) and (np.asarray(given) >= 0).all():
@@ -324,7 +332,8 @@ def _with_centres(rounding: Array, faces: Ragged, vertices: int) -> Array:
 def _with_means(values: Array, faces: Ragged, vertices: int) -> Array:
     """(vertices, ...): the centre of a split face takes the mean of its corners' values."""
     start = faces.offsets[:-1][faces.first >= len(values)]
-    centre, corner = faces.values[start] - len(values), faces.values[start + 1]
+    centre = faces.values[start] - len(values)
+    corner = faces.values[start + 1]
     shares = (values[corner].T / np.bincount(centre)[centre]).T
     return np.concatenate([values, sum_by(centre, shares, vertices - len(values))])
 
@@ -347,7 +356,8 @@ def _split(
     x: Array, faces: Ragged, area_vectors: Array, warped: Array
 ) -> tuple[Array, Ragged, Ragged]:
     """New vertices and faces, and the new faces that each old one became."""
-    flat, bent = np.flatnonzero(~warped), np.flatnonzero(warped)
+    flat = np.flatnonzero(~warped)
+    bent = np.flatnonzero(warped)
     centres, parent, triangles = repair.triangulate(x, faces.take(bent), area_vectors[bent])
     parents = np.concatenate([flat, bent[parent]])
     children = Ragged.from_pairs(parents, np.arange(len(parents)), len(faces))

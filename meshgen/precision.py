@@ -19,7 +19,8 @@ def rounding(vertices: Array) -> Array:
     The values tell, and not the file's header: Float32 stays Float32 through any conversion.
     """
     sizes = np.where(np.abs(vertices) < 1e30, np.abs(vertices), 0)  # the mesh refuses the others
-    axes, unit = [*map(_sample, sizes.T)], np.zeros(sizes.shape)
+    axes = [*map(_sample, sizes.T)]
+    unit = np.zeros(sizes.shape)
     if not any(len(values) and _looks_rounded(values).mean() >= 1 / 3 for values in axes):
         return unit
     sample = np.concatenate(axes)
@@ -70,7 +71,8 @@ def _sample(values: Array) -> Array:
 
 def _last_digits(values: Array) -> tuple[Array, Array]:
     """The significant digits of positive values, and the unit of the last; 17 and 0 if many."""
-    decade, digits = _decade(values), np.full(len(values), 17)
+    decade = _decade(values)
+    digits = np.full(len(values), 17)
     for count in range(MOST_DIGITS, 0, -1):
         scaled = values / 10 ** (decade + 1 - count)
         digits[np.abs(scaled - np.rint(scaled)) <= 1e-15 * scaled] = count

@@ -33,10 +33,13 @@ def summary(mesh: Mesh) -> dict[str, Any]:
 
 def nonconvex(mesh: Mesh) -> Array:
     """(c,): whether a vertex lies beyond a face's plane by over 1e-5 of the cell's diameter."""
-    geometry, face, cell = mesh.geometry, mesh.cells.values, mesh.cells.rows
+    geometry = mesh.geometry
+    face = mesh.cells.values
+    cell = mesh.cells.rows
     outward = mesh.cell_signs[:, None] * geometry.face_normals[face]
     level = dot(outward, geometry.face_centroids[face]) + 1e-5 * geometry.cell_diameters[cell]
-    start, sizes = mesh.cell_vertices.offsets[cell], mesh.cell_vertices.sizes[cell]
+    start = mesh.cell_vertices.offsets[cell]
+    sizes = mesh.cell_vertices.sizes[cell]
     beyond = np.zeros(len(face), bool)
     for i in range(sizes.max()):
         side = np.flatnonzero(sizes > i)

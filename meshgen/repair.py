@@ -15,7 +15,8 @@ _ASKEW = unit(np.sqrt([[2, 3, 5], [7, 11, 13]]) * [[1, 1, 1], [1, -1, 1]])
 
 def sites(vertices: Array, faces: Ragged, rounding: Array) -> Array:
     """For each vertex, the first one at its place, even if `rounding` (v, 3) moved them apart."""
-    used, site = distinct(faces.values), np.arange(len(vertices))
+    used = distinct(faces.values)
+    site = np.arange(len(vertices))
     site[used] = used[weld(vertices[used], resolution(vertices[used], COINCIDENT))]
     if rounding.any():
         loops = faces.holding(site[faces.values])
@@ -82,14 +83,16 @@ def triangulate(vertices: Array, faces: Ragged, area_vectors: Array) -> tuple[Ar
     A face is fanned about the mean of its vertices, which keeps the volume under a bilinear
     quadrilateral. Where that point does not see every edge, ears are cut instead.
     """
-    rows, following = faces.rows, faces.successor
+    rows = faces.rows
+    following = faces.successor
     centres = faces.reduce(vertices[faces.values]) / faces.sizes[:, None]
     arms = vertices[faces.values] - centres[rows]
     turn = dot(np.cross(arms, arms[following]), area_vectors[rows])
     star = faces.reduce(turn, np.minimum) > 1e-9 * dot(area_vectors, area_vectors)
     hub = len(vertices) + np.cumsum(star) - 1
     fans = np.stack([hub[rows], faces.values, faces.values[following]], axis=1)
-    parents, triangles = [rows[star[rows]]], [fans[star[rows]]]
+    parents = [rows[star[rows]]]
+    triangles = [fans[star[rows]]]
     for face in np.flatnonzero(~star):
         loop = faces[face]
         triangles.append(loop[_ears(vertices[loop], unit(area_vectors[face]))])
@@ -100,7 +103,8 @@ def triangulate(vertices: Array, faces: Ragged, area_vectors: Array) -> tuple[Ar
 def _ears(polygon: Array, normal: Array) -> Array:
     """(n - 2, 3): a triangulation of a simple polygon (n, 3), roundest ear first."""
     z = (polygon - polygon[0]) @ perpendiculars(normal).T @ [1, 1j]
-    left, triangles = np.arange(len(z)), []
+    left = np.arange(len(z))
+    triangles = []
     while len(left) > 2:
         ears = np.stack([np.roll(left, 1), left, np.roll(left, -1)], axis=1)
         sides = z[np.roll(ears, -1, axis=1)] - z[ears]

@@ -40,7 +40,8 @@ def first_twins(faces: Ragged) -> Array:
 
 def find_edges(faces: Ragged, n_vertices: int) -> tuple[Array, Ragged]:
     """Edges (e, 2), lower vertex first, and the edge that leaves each corner of each face."""
-    a, b = faces.values, faces.values[faces.successor]
+    a = faces.values
+    b = faces.values[faces.successor]
     keys, index = np.unique(np.minimum(a, b) * n_vertices + np.maximum(a, b), return_inverse=True)
     return np.stack(np.divmod(keys, n_vertices), axis=1), faces.holding(index)
 
@@ -67,7 +68,8 @@ def coherent_signs(
 ) -> Array:
     """±1 for each face of each cell, such that two faces run their common edge oppositely."""
     corners = faces.positions(cells.values)
-    side, cell = corners.rows, cells.rows
+    side = corners.rows
+    cell = cells.rows
     keys = cell[side] * len(edges) + face_edges.values[corners.values]
     order = np.argsort(keys, kind="stable")
     keys = keys[order]
@@ -81,7 +83,9 @@ def coherent_signs(
             f"{np.diff(runs)[unpaired[0]]} of its faces, not 2"
         )
     rising = (faces.values == edges[face_edges.values, 0])[corners.values[order]]
-    one, other, clash = side[order[::2]], side[order[1::2]], rising[::2] == rising[1::2]
+    one = side[order[::2]]
+    other = side[order[1::2]]
+    clash = rising[::2] == rising[1::2]
     # Node 2s is side s as given and 2s + 1 its reverse: an orientable cell has two components.
     label = components(
         2 * len(cell),
@@ -97,7 +101,8 @@ def coherent_signs(
 
 def outward_signs(cells: Ragged, signs: Array, area_vectors: Array, centroids: Array) -> Array:
     """Coherent signs, turned so that every cell's volume is positive."""
-    cell, apex = cells.rows, centroids[cells.first]
+    cell = cells.rows
+    apex = centroids[cells.first]
     outward = signs[:, None] * area_vectors[cells.values]
     volumes, _ = cell_measures(cell, outward, centroids[cells.values], apex)
     flat = np.abs(volumes) <= 1e-13 * cells.reduce(norm(outward)) ** 1.5

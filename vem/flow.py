@@ -42,7 +42,8 @@ class _Forms(NamedTuple):
     diffusion: Array  # (b, N, N): of Π^Δ alone, which is enough to precondition
 
     def combined(self, c1: float, c2: float, c3: float) -> LocalMatrices:
-        mass, bending = self.mass, self.bending
+        mass = self.mass
+        bending = self.bending
         K = c3 * mass.K
         K += c1 * bending.K
         if c2:
@@ -61,7 +62,9 @@ class Flow:
                 f"a run in time takes the orders 2 to {HIGHEST}: at order {space.order}, cells "
                 "that are not round have spurious modes, which grow"
             )
-        self.problem, self.space, mesh = problem, space.uncondensed(), space.mesh
+        self.problem = problem
+        self.space = space.uncondensed()
+        mesh = space.mesh
         parts = assign(problem.walls, mesh)
         self.basis = constrain(self.space, problem.walls, parts).basis
         self._down = self.basis.T.tocsr()
@@ -69,7 +72,8 @@ class Flow:
         # Between flat walls the two forms agree. On a curved one the Hessian's has a term too many.
         corners, _ = find_contacts(mesh, parts, np.radians(problem.walls.feature_angle))
         equation = Equation(1, 0, 1, "laplacian" if corners.curved.any() else "hessian", {})
-        one, share = np.zeros(space.size), np.zeros(space.size)
+        one = np.zeros(space.size)
+        share = np.zeros(space.size)
 
         def local(e: Element) -> tuple[_Forms, Batch]:
             bending, mass = each_term(e, [*terms(e, equation).values()], space.stabilisation)
@@ -103,7 +107,8 @@ class Flow:
 
     def noise(self) -> Array:
         """The load of the problem's noise, which has no mass."""
-        problem, mesh = self.problem, self.space.mesh
+        problem = self.problem
+        mesh = self.space.mesh
         drawn = np.random.default_rng(problem.seed).uniform(-1, 1, len(mesh.cells))
         return self.massless(self.load(Tabulated("the noise", problem.noise * drawn)))
 
@@ -120,7 +125,8 @@ class Flow:
 
     def residual(self, rate: float, known: Array, source: Array) -> Callable[[Array], Array]:
         """What y leaves of the equations, with `rate` (y − `known`) for ∂u/∂t."""
-        linear, M = self.system(rate, 0).operator, self.problem.mobility
+        linear = self.system(rate, 0).operator
+        M = self.problem.mobility
         load = source + rate * self.times_mass(known)
 
         def at(y: Array) -> Array:

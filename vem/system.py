@@ -51,7 +51,8 @@ class System:
 
     @cached_property
     def matrix(self) -> LinearOperator:
-        up, down = parallel.product(self.basis), parallel.product(self.basis.T.tocsr())
+        up = parallel.product(self.basis)
+        down = parallel.product(self.basis.T.tocsr())
         shape = self.basis.shape[1], self.basis.shape[1]
         apply = self.operator.matvec  # `self` in the closure would keep a spent system in memory
 
@@ -127,7 +128,9 @@ def homogeneous_system(problem: Problem, space: Space) -> System:
 
 
 def _system(problem: Problem, space: Space, may_float: bool) -> System:
-    mesh, kept, problem = space.mesh, space.kept, problem.on(space.mesh)
+    mesh = space.mesh
+    kept = space.kept
+    problem = problem.on(space.mesh)
     check_equation(space, problem.equation)
     if not problem.manufactured:
         problem.f.at_vertices(mesh)  # a pole on the mesh would slip between the quadrature points
@@ -136,7 +139,8 @@ def _system(problem: Problem, space: Space, may_float: bool) -> System:
     if last.label == REST:
         stated = distinct(problem.lineage_of(mesh).faces[left])
         log.warning("%d boundary faces have no condition and are free", len(stated))
-    on_faces, elastic = constrain(space, problem, parts), springs(space, parts)
+    on_faces = constrain(space, problem, parts)
+    elastic = springs(space, parts)
     sites = find_sites(mesh, problem.supports.x, "support")
     supports = supports_at(space, sites, problem.supports.values, parts)
 
@@ -144,13 +148,16 @@ def _system(problem: Problem, space: Space, may_float: bool) -> System:
     forces[:kept] += natural_load(space, parts)
     cells = cells_of(space, problem, forces)
     stiffness = Operator(kept, [*cells.matrices, *(batch.matrices for batch in elastic)])
-    load, total = cells.load + forces[:kept], cells.total + float(cells.one @ forces)
+    load = cells.load + forces[:kept]
+    total = cells.total + float(cells.one @ forces)
 
-    motions, body = free_motions(mesh, parts, elastic, sites, cells.lowest), None
+    motions = free_motions(mesh, parts, elastic, sites, cells.lowest)
+    body = None
     if problem.zero_mean or (may_float and len(motions.piece)):
         body = floating(space, problem, motions)
         excess = unbalanced(space, problem, parts, body, load, cells.interiors)
-        load, total = load - excess, total - float(cells.one[:kept] @ excess)
+        load = load - excess
+        total = total - float(cells.one[:kept] @ excess)
         supports = supports.joined(pins(space, body))
     else:
         check_unique(mesh, motions)

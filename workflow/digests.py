@@ -36,7 +36,8 @@ def imported(module: str) -> set[str]:
     Using a name that a package exports depends on the module that defines it, and not on the
     package's other exports.
     """
-    found, waiting = set(), {module}
+    found = set()
+    waiting = {module}
     while waiting:
         found |= waiting
         waiting = {used for name in waiting for used in _uses(name)} - found - _NEVER_RUN
@@ -109,7 +110,8 @@ def _home(name: str) -> str:
             return _home(".".join([origin, *rest[1:]]))
         if not source(inner):
             break
-        module, rest = inner, rest[1:]
+        module = inner
+        rest = rest[1:]
     return module
 
 
@@ -125,7 +127,8 @@ def _uses(module: str) -> set[str]:
 
 def _members(node: ast.AST, name: str) -> Iterator[str]:
     """What follows each mention of `name`: ".a.b" for name.a.b, and "" for the name alone."""
-    base, suffix = node, ""
+    base = node
+    suffix = ""
     while isinstance(base, ast.Attribute):
         suffix = f".{base.attr}{suffix}"
         base = base.value

@@ -53,10 +53,8 @@ def peak_memory() -> float:
 
 def memory() -> int:
     """MB: the machine's, or its container's if that is less."""
-    total, limit = (
-        os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"),
-        Path("/sys/fs/cgroup/memory.max"),
-    )
+    total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    limit = Path("/sys/fs/cgroup/memory.max")
     if limit.exists() and (text := limit.read_text().strip()).isdigit():
         total = min(total, int(text))
     return total // 2**20

@@ -88,7 +88,8 @@ class Run:
         fill = 1.2 * self.cells ** (1 / 3) if factorises else 1
         if self.spec["task"] == "modes":
             # B and the block are as large as the operator, which at high orders rivals the factors.
-            per_cell, fill = 2 * per_cell, max(1, fill / (order - 1) ** 2)
+            per_cell = 2 * per_cell
+            fill = max(1, fill / (order - 1) ** 2)
         per_cell *= fill
         return round(450 + per_cell * self.cells)
 

@@ -52,7 +52,9 @@ def _instances(deck: Deck) -> tuple[list[tuple[str, Part, Array]], set[str]]:
     parts: dict[str, tuple[str, Part]] = {}  # with its name as it was spelled
     instances: list[tuple[str, Part, Array]] = []
     tied: set[str] = set()
-    frame, used, opened = IN_PLACE, set(), []
+    frame = IN_PLACE
+    used = set()
+    opened = []
     for card in deck:
         with place(card.where):
             match card.keyword:
@@ -71,7 +73,8 @@ def _instances(deck: Deck) -> tuple[list[tuple[str, Part, Array]], set[str]]:
                     instances.append((card.option("name"), current, placement(card)))
                     used.add(name.lower())
                 case "endpart" | "endinstance":
-                    current, frame = outside, IN_PLACE
+                    current = outside
+                    frame = IN_PLACE
                 case "system":
                     frame = system(card)
                 case "node":

@@ -92,10 +92,12 @@ class Deck:
     def _parse(self, text: str, path: Path) -> Iterator[Card | Path]:
         leading, *parts = _KEYWORD.split(text)
         yield Card("", {}, leading, "", 1)
-        line, file = 1 + leading.count("\n"), "" if path == self.path else f"{path.name}, "
+        line = 1 + leading.count("\n")
+        file = "" if path == self.path else f"{path.name}, "
         for head, data in zip(parts[::2], parts[1::2], strict=True):
             written, *fields = _FIELD.findall(head) or [""]
-            where, line = f"{file}line {line}, *{written.strip()[:30]}", line + head.count("\n") + 1
+            where = f"{file}line {line}, *{written.strip()[:30]}"
+            line = line + head.count("\n") + 1
             pairs = (field.partition("=") for field in fields)
             options = {_key(key): value.strip().strip('"') for key, _, value in pairs}
             if _key(written) != "include":

@@ -36,7 +36,8 @@ class Model:
     """Nodes and elements are numbered through all the instances. Names have no case."""
 
     def __init__(self) -> None:
-        self.x, self.rounding = list[Array](), list[Array]()
+        self.x = list[Array]()
+        self.rounding = list[Array]()
         self.blocks: list[tuple[str, Array]] = []  # a shape, and the nodes of such elements
         self.starts = [0]  # the first element of each block
         self.n_nodes = self.members = self.undefined = 0
@@ -44,7 +45,8 @@ class Model:
         self.sets: dict[tuple[str, str, str], _Set] = {}  # by kind, instance and name
 
     def place(self, instance: str, part: Part, frame: Array) -> None:
-        scope, x = instance.lower(), np.concatenate(part.x)
+        scope = instance.lower()
+        x = np.concatenate(part.x)
         if ("nset", scope) in self.numbers:
             raise MeshError(f"two instances have the name '{instance}'")
         node = Numbering(np.concatenate(part.labels), "node")
@@ -161,7 +163,8 @@ class Model:
         return np.concatenate(found)
 
     def _set(self, card: Card, instance: str) -> None:
-        kind, scope = card.keyword, card.options.get("instance", instance)
+        kind = card.keyword
+        scope = card.options.get("instance", instance)
         if "generate" in card.options:
             members = self._ranges(card, scope)
         elif kind == "nset" and "elset" in card.options:
@@ -174,7 +177,8 @@ class Model:
 
     def _ranges(self, card: Card, scope: str) -> Array:
         """Lines `first, last, step`. Only labels that exist are counted through."""
-        tokens, found = card.tokens(), [_NONE]
+        tokens = card.tokens()
+        found = [_NONE]
         for line in tokens.lines(len(tokens.line_ends), "ranges", least=2):
             first, last, step = [*tokens.convert(line, int).tolist(), 1][:3]
             labels = self._counted(self._numbering(card.keyword, scope)[1].between(first, last))
@@ -182,7 +186,8 @@ class Model:
         return self._find(card.keyword, scope, np.concatenate(found))
 
     def _surface(self, card: Card, instance: str) -> None:
-        name, kind = card.option("name"), card.options.get("type", "element").lower()
+        name = card.option("name")
+        kind = card.options.get("type", "element").lower()
         if kind == "node":
             nodes = self._entries("nset", instance, [row[0] for row in card.rows()])
             self._add("nset", instance, name, nodes)

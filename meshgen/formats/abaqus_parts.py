@@ -54,12 +54,16 @@ class Part:
             self.listed.append(("nset", card.options["nset"], self.labels[-1]))
 
     def add_elements(self, card: Card) -> None:
-        kind, tokens = card.option("type").upper(), card.tokens()
-        solid, shell = _SOLID.match(kind), _SHELL.match(kind)
+        kind = card.option("type").upper()
+        tokens = card.tokens()
+        solid = _SOLID.match(kind)
+        shell = _SHELL.match(kind)
         if solid and int(solid[1]) in _SOLIDS:
-            shape, count = _SOLIDS[int(solid[1])], int(solid[1])
+            shape = _SOLIDS[int(solid[1])]
+            count = int(solid[1])
         elif shell:
-            shape, count = "triangle" if shell[1] in "36" else "quad", int(shell[1])
+            shape = "triangle" if shell[1] in "36" else "quad"
+            count = int(shell[1])
         else:
             lines = tokens.lines(len(tokens.line_ends), "elements")
             if lines.sizes.max(initial=0) > (5 if kind[0] in "BT" else 4):
@@ -67,7 +71,8 @@ class Part:
                     f"elements of the type {kind[:30]} are not read: if they are solids, give "
                     "them the C3D type of their shape"
                 )
-            shape, count = "", 0
+            shape = ""
+            count = 0
         if not shape:
             table = tokens.columns(lines.first, 1, int)
         elif tokens.left % (1 + count):
@@ -112,7 +117,9 @@ def placement(card: Card) -> Array:
     shift = values[:3] if len(values) else np.zeros(3)
     if len(values) < 10 or not values[9]:
         return np.vstack([shift, np.eye(3)])
-    a, axis, angle = values[3:6], _direction(values[6:9] - values[3:6]), np.radians(values[9])
+    a = values[3:6]
+    axis = _direction(values[6:9] - values[3:6])
+    angle = np.radians(values[9])
     along = np.outer(axis, axis)
     axes = along + np.cos(angle) * (np.eye(3) - along) + np.sin(angle) * np.cross(axis, np.eye(3))
     return np.vstack([a + (shift - a) @ axes, axes])

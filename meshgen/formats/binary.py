@@ -12,7 +12,9 @@ Order = Literal["<", ">"]  # of a number's bytes
 
 class Binary:
     def __init__(self, data: bytes, order: Order, at: int = 0) -> None:
-        self.data, self.order, self.at = data, order, at
+        self.data = data
+        self.order = order
+        self.at = at
 
     def skip(self, size: int) -> None:
         if not 0 <= size <= len(self.data) - self.at:
@@ -24,12 +26,14 @@ class Binary:
 
     def take(self, code: str, count: int) -> Array:
         """Numbers of a NumPy type such as `f8`, or records such as `i4,f8`."""
-        dtype, start = np.dtype(code).newbyteorder(self.order), self.at
+        dtype = np.dtype(code).newbyteorder(self.order)
+        start = self.at
         self.skip(count * dtype.itemsize)
         return np.frombuffer(self.data, dtype, count, start)
 
     def line(self) -> bytes:
         """Up to the next line break, which is passed."""
-        start, end = self.at, self.data.find(b"\n", self.at)
+        start = self.at
+        end = self.data.find(b"\n", self.at)
         self.at = len(self.data) if end < 0 else end + 1
         return self.data[start : self.at].rstrip(b"\r\n")

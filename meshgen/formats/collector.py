@@ -27,7 +27,8 @@ def not_kept(names: Iterable[str], reason: str) -> None:
 
 def _tables(arrays: Values, ids: Array) -> dict[str, Array]:
     """Each array as (len(ids),) or (len(ids), k), with NaN where the file gives no value."""
-    tables, row = {}, Numbering(ids, "row")
+    tables = {}
+    row = Numbering(ids, "row")
     for name, parts in arrays.items():
         width = parts[-1][1].shape[1]
         if len(ids) * width > SPARSEST * sum(values.size for _, values in parts) + 2**16:
@@ -46,7 +47,8 @@ class Numbering:
 
     def __init__(self, labels: Array, what: str) -> None:
         self.order = np.argsort(labels, kind="stable")
-        self.labels, self.what = labels[self.order], what
+        self.labels = labels[self.order]
+        self.what = what
 
     def __call__(self, wanted: Array) -> Array:
         """A label that is listed twice means the later entry."""
@@ -153,7 +155,8 @@ class Collector:
 
     def extend(self, other: "Collector", first_node: int) -> None:
         """Add the cells and named sets of another piece of the mesh, after those that are here."""
-        first_face, first_id = self.n_faces, self.next_id
+        first_face = self.n_faces
+        first_id = self.next_id
         for faces, owners in zip(other.faces, other.owners, strict=True):
             ids = np.where(owners < 0, -1, first_id + owners)
             self.add_faces(faces.holding(first_node + faces.values), ids)

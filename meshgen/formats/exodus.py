@@ -71,9 +71,11 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
         given = dict(zip(ids, _texts(arrays, f"{kind}_names"), strict=False))
         return {n: collector.name(ids[n - 1], given, shape) for n in numbers}
 
-    blocks, starts = [], [0]
+    blocks = []
+    starts = [0]
     for number, name in names("eb", "connect", "tetra").items():
-        kind, nodes = types[f"connect{number}"], arrays[f"connect{number}"].astype(np.int64) - 1
+        kind = types[f"connect{number}"]
+        nodes = arrays[f"connect{number}"].astype(np.int64) - 1
         if kind.startswith(("NFACED", "NSIDED")):
             raise MeshError(
                 "Exodus's polyhedra are not read: open it in ParaView, and save as .vtu"
@@ -104,7 +106,8 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
         collector.name_faces(name, np.empty(0, np.int64))
         block = np.searchsorted(starts, elements, side="right") - 1
         for rows in groups(6 * block + sides):
-            (shape, nodes), side = blocks[block[rows[0]]], sides[rows[0]]
+            shape, nodes = blocks[block[rows[0]]]
+            side = sides[rows[0]]
             nodes = nodes[elements[rows] - starts[block[rows[0]]]]
             if shape in FACES:
                 collector.add_surface(name, Ragged.of(nodes[:, FACES[shape][_SIDES[shape][side]]]))

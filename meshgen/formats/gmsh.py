@@ -46,12 +46,16 @@ def read(data: bytes) -> Mesh:
             "no volume cells: this is a surface-only mesh. Mesh in 3D (gmsh -3), and once "
             "there are physical groups, put the volume in one too"
         )
-    labels, x = np.concatenate(file.labels), np.concatenate(file.x, dtype=float)
+    labels = np.concatenate(file.labels)
+    x = np.concatenate(file.x, dtype=float)
     node = Numbering(labels, "node")
     if (moved := (np.abs(x[node(labels)] - x) > 0).any(axis=1)).any():
         raise MeshError(f"node {labels[moved][0]} is defined twice, at different places")
 
-    collector, kept, lower, entities = Collector(), set(), [], [np.empty(0, np.int64)]
+    collector = Collector()
+    kept = set()
+    lower = []
+    entities = [np.empty(0, np.int64)]
     for block in file.blocks:
         shape, dimension, _ = block.type
         names = file.names[dimension]
@@ -86,7 +90,8 @@ def _add_views(collector: Collector, file: "_File", node: Numbering) -> None:
 
 class _File:
     def __init__(self, sections: Sections) -> None:
-        self.version, self.binary = sections.version, sections.binary
+        self.version = sections.version
+        self.binary = sections.binary
         self.names: dict[int, dict[int, str]] = defaultdict(dict)  # by dimension and number
         self.physical: dict[tuple[int, int], list[int]] = {}  # of each entity
         self.ghosts: set[int] = set()  # volumes that repeat another partition's cells
@@ -135,9 +140,11 @@ class _File:
 
         for dimension, count in enumerate(numbers.sizes(4).tolist()):
             for _ in range(count):
-                tag, parent_dimension = int(numbers.ints(1)[0]), dimension
+                tag = int(numbers.ints(1)[0])
+                parent_dimension = dimension
                 if partitioned:
-                    parent_dimension, partitions = numbers.ints(2)[0], counted()
+                    parent_dimension = numbers.ints(2)[0]
+                    partitions = counted()
                     if dimension == 3:
                         self.partition[tag] = partitions
                 numbers.floats(3 if dimension == 0 and self.version > 4 else 6)
@@ -181,7 +188,8 @@ class _File:
             self.x.append(values[:, :3])
 
     def element_blocks(self, numbers: Numbers) -> None:
-        self.has_elements, present = True, set()
+        self.has_elements = True
+        present = set()
         for dimension, tag, number, count in self.headers(numbers, "elements"):
             kind = element_type(number)
             take = numbers.sizes if self.version > 4 else numbers.ints
@@ -190,7 +198,9 @@ class _File:
                 rows = np.arange(count)
                 physical = [(number, rows) for number in self.physical.get((dimension, tag), [])]
                 entities = np.full(count, tag)
-                places, labels, nodes = self.count + rows, table[:, 0], table[:, 1:]
+                places = self.count + rows
+                labels = table[:, 0]
+                nodes = table[:, 1:]
                 self.blocks.append(_Block(kind, places, labels, entities, nodes, physical))
                 self.count += count
                 present |= set(self.partition.get(tag, []) if dimension == 3 else [])
@@ -216,7 +226,8 @@ class _File:
             numbers.floats(int(numbers.ints(2)[0]) % 3)  # curves have 1 parameter, surfaces 2
 
     def element_list(self, numbers: Numbers) -> None:
-        self.has_elements, count = True, numbers.count("elements")
+        self.has_elements = True
+        count = numbers.count("elements")
         values = numbers.rest()
         types, tags, start = _records(values.tolist(), count, self.binary).T
         labels = values[start - (1 if self.binary else 3)]
@@ -246,7 +257,8 @@ def _records(values: list[int], count: int, binary: bool) -> Array:
     that start with `type length n`.
     """
     records: list[int] = []
-    at, left = 0, count
+    at = 0
+    left = count
     while left > 0 and at + 3 <= len(values):
         first, second, tags = values[at : at + 3]
         number, run, at = (first, second, at + 3) if binary else (second, 1, at + 2)
@@ -255,7 +267,8 @@ def _records(values: list[int], count: int, binary: bool) -> Array:
             break
         for start in range(at + 1, at + run * width, width):
             records += number, tags, start
-        at, left = at + run * width, left - run
+        at = at + run * width
+        left = left - run
     if left or at != len(values):
         raise MeshError(f"the list of {count} elements is truncated or miscounted")
     return np.array(records, dtype=np.int64).reshape(-1, 3)

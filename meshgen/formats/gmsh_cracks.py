@@ -30,11 +30,14 @@ def part_corners(collector: Collector, x: Array, entities: Array) -> None:
     doubled = [elements[i] for i in repeated if are_sides(entities[i], entities[first[i]])]
     if not doubled:
         return
-    twin, entity = first_twins(faces), np.zeros(len(faces), np.int64)
-    entity[elements], renamed = entities, np.arange(len(faces))
+    twin = first_twins(faces)
+    entity = np.zeros(len(faces), np.int64)
+    entity[elements] = entities
+    renamed = np.arange(len(faces))
     affected = np.flatnonzero(np.isin(twin, twin[doubled]))
     for same in (affected[rows] for rows in groups(twin[affected])):
-        sides, own = same[owners[same] >= 0], same[owners[same] < 0]
+        sides = same[owners[same] >= 0]
+        own = same[owners[same] < 0]
         if len(sides) == 2:
             front = own[entity[own].argmin()]
             (normal,), (centre,) = face_measures(x, faces.take(front[None]))

@@ -45,7 +45,8 @@ class Text:
 
 class Bytes:
     def __init__(self, data: bytes, order: Order, size: int) -> None:
-        self.stream, self.size = Binary(data, order), size
+        self.stream = Binary(data, order)
+        self.size = size
 
     def ints(self, count: int) -> Array:
         return self.stream.take("i4", count).astype(np.int64)
@@ -80,7 +81,9 @@ class Sections:
         header = _HEADER.search(data)
         if header is None:
             raise MeshError("$MeshFormat is truncated or corrupt")
-        self.version, self.binary, self.size = float(header[1]), header[2] == b"1", int(header[3])
+        self.version = float(header[1])
+        self.binary = header[2] == b"1"
+        self.size = int(header[3])
         if not (2 <= self.version < 3 or self.version in (4, 4.1)):
             raise MeshError(
                 f"Gmsh's format {header[1].decode()} is not read. Convert it: "
@@ -96,7 +99,8 @@ class Sections:
         """Each section's name, and where its content is in `data`."""
         at = 0
         while start := _SECTION.search(self.data, at):
-            name, at = start[1].decode(), self.data.find(b"$End" + start[1], start.end())
+            name = start[1].decode()
+            at = self.data.find(b"$End" + start[1], start.end())
             if at < 0:
                 raise MeshError(f"the section ${name} has no end: is the file truncated?")
             yield name, slice(start.end(), at)

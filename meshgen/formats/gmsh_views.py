@@ -30,7 +30,9 @@ def read(sections: Sections, span: slice) -> View:
 
     try:
         texts, _, integers = [[line() for _ in range(int(line()))] for _ in range(3)]
-        name, width, count = texts[0].strip('"').strip(), int(integers[1]), int(integers[2])
+        name = texts[0].strip('"').strip()
+        width = int(integers[1])
+        count = int(integers[2])
     except (ValueError, IndexError):
         raise MeshError("the tags are corrupt") from None
     if not 0 < width <= 9 or not 0 <= count < span.stop:

@@ -17,9 +17,12 @@ _SHAPES |= {"hexahedra": "hexahedron", "hexaedra": "hexahedron"}
 
 def read(text: str) -> Mesh:
     leading, *parts = _KEYWORD.split(re.sub(r"#.*", "", text))
-    collector, line, vertices = Collector(), 1 + leading.count("\n"), None
+    collector = Collector()
+    line = 1 + leading.count("\n")
+    vertices = None
     for keyword, body in zip(parts[::2], parts[1::2], strict=True):
-        tokens, line = Tokens(body, line), line + body.count("\n")
+        tokens = Tokens(body, line)
+        line = line + body.count("\n")
         kind = re.sub(r"[pq]\d$", "", keyword.lower())
         with place(keyword[:30]):
             if kind == "dimension" and tokens.integer("the dimension") != 3:

@@ -22,7 +22,8 @@ _FACES = {3: "triangle", 6: "triangle", 4: "quad", 8: "quad"}
 
 def read(text: str) -> Mesh:
     end = re.search(r"^[ \t]*endmesh", text, re.MULTILINE)  # the geometry follows it
-    tokens, collector = Tokens(text[: end and end.start()], comment=_COMMENT), Collector()
+    tokens = Tokens(text[: end and end.start()], comment=_COMMENT)
+    collector = Collector()
     if _section(tokens, "dimension") and (dimension := tokens.integer("the dimension")) != 3:
         raise MeshError(f"no volume cells: the mesh has the dimension {dimension}")
     faces = _section(tokens, "surfaceelements", "surfaceelementsgi", "surfaceelementsuv")

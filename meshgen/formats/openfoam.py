@@ -79,7 +79,8 @@ def _boundaries(patches: list[Patch]) -> dict[str, Array]:
     """Each patch by its name, and each group of patches unless a patch has its name."""
     if any(patch.is_cut for patch in patches):
         log.warning("this is one part of a decomposed mesh; reconstructParMesh joins them all")
-    named, members = {patch.name: patch.faces for patch in patches}, dict[str, list[Patch]]()
+    named = {patch.name: patch.faces for patch in patches}
+    members = dict[str, list[Patch]]()
     for patch in patches:
         for group in patch.groups:
             members.setdefault(group, []).append(patch)
@@ -133,7 +134,8 @@ def _holds_mesh(folder: Path) -> bool:
 
 def _files(folder: Path) -> dict[str, Path]:
     """The latest of each file. Zones hold labels, so they count only from the faces' time on."""
-    time, folders = folder.absolute().parent, [folder]
+    time = folder.absolute().parent
+    folders = [folder]
     if _time(time) is not None:
         folders += _history(time.parent, time)[::-1]
 

@@ -76,7 +76,8 @@ class File:
     def faces(self) -> Ragged:
         if not self.binary and self.entries.get("class") != "faceCompactList":
             return self.tokens.lists(self.tokens.count("faces"), "vertices")
-        offsets, values = self.array(int).ravel(), self.array(int).ravel()
+        offsets = self.array(int).ravel()
+        values = self.array(int).ravel()
         return cut_at(values, offsets, "the offsets of the faces do not fit their vertex list")
 
     def patches(self, n_faces: int) -> list[Patch]:
@@ -99,7 +100,8 @@ class File:
 
     def zones(self, count: int) -> dict[str, Array]:
         """Each zone's labels, which are below `count`."""
-        start, found = _LIST.match(self.data, self.at), {}
+        start = _LIST.match(self.data, self.at)
+        found = {}
         if start is None:
             if re.search(r"\w", _plain(decode(self.data[self.at :]))):
                 raise MeshError("expected the number of zones")

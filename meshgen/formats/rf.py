@@ -52,7 +52,8 @@ def read(path: Path) -> Mesh:
 
 
 def _cells(tokens: Tokens, count: int, first: int) -> Collector:
-    owners, spans = [], []
+    owners = []
+    spans = []
     for cell in range(count):
         tokens.integer("a cell's id")
         size = tokens.count("faces")
@@ -62,7 +63,8 @@ def _cells(tokens: Tokens, count: int, first: int) -> Collector:
             tokens.integer("a face's id")
             spans.append(tokens.skip_list("vertices"))
             owners.append(cell)
-    faces, collector = tokens.gather(spans), Collector()
+    faces = tokens.gather(spans)
+    collector = Collector()
     collector.add_faces(faces.holding(faces.values - first), np.array(owners, dtype=np.int64))
     return collector
 

@@ -100,7 +100,8 @@ def _check_hdf5(path: Path) -> None:
 
 
 def _collect(source: Any, module: str) -> Collector:
-    collector, start = Collector(), 0
+    collector = Collector()
+    start = 0
     for index, block in enumerate(source.cells):
         shape = block.type.rstrip("0123456789")
         sets = _sets(source, index, start, collector) if len(block) else []
@@ -143,7 +144,8 @@ def _data(arrays: dict[str, Any], ids: Array) -> Iterator[tuple[str, Array]]:
 
 def _sets(source: Any, block: int, start: int, collector: Collector) -> list[tuple[str, Array]]:
     """The names and rows of the sets that hold elements of a block."""
-    found, cells = [], source.cells[block]
+    found = []
+    cells = source.cells[block]
     for key, sets in source.cell_sets.items():
         if not key.startswith("gmsh:") and sets[block] is not None and len(sets[block]):
             is_flac3d = key.startswith(("zone:", "face:"))  # zone:NAME:SLOT

@@ -19,10 +19,16 @@ _SHAPES = {5: "triangle", 9: "quad", 10: "tetra", 12: "hexahedron", 13: "wedge",
 
 def read(text: str) -> Mesh:
     leading, *parts = _KEY.split(text)
-    collector, line, vertices = Collector(), 1 + leading.count("\n"), None
-    name, number, markers, announced = "", 0, 0, None
+    collector = Collector()
+    line = 1 + leading.count("\n")
+    vertices = None
+    name = ""
+    number = 0
+    markers = 0
+    announced = None
     for key, value, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
-        head, tokens = Tokens(value, line), Tokens(body, line)
+        head = Tokens(value, line)
+        tokens = Tokens(body, line)
         match key.upper():
             case "NZONE" if head.integer("the number of zones") > 1:
                 raise MeshError("several zones in one file are not read: save each by itself")

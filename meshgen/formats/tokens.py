@@ -17,7 +17,8 @@ class Tokens:
     """Words separated by white space, without what the pattern `comment` matches."""
 
     def __init__(self, text: str, first_line: int = 1, comment: str = COMMENT) -> None:
-        self.text, self.first_line = re.sub(comment, "", text), first_line
+        self.text = re.sub(comment, "", text)
+        self.first_line = first_line
         self.words = self.text.split()
         self.at = 0
 

@@ -81,10 +81,12 @@ def image(extent: Array, origin: Array, spacing: Array, axes: Array) -> Array:
 def face_streams(stream: Ragged, ids: Array) -> tuple[Ragged, Array]:
     """The loops of the polyhedra `ids`, and the cell of each, from rows `m n v1 .. vn n ...`."""
     values = np.append(stream.values, 0)
-    at, end = stream.offsets[ids] + 1, stream.offsets[ids + 1]
+    at = stream.offsets[ids] + 1
+    end = stream.offsets[ids + 1]
     left = values[at - 1]
     sound = (at < end) & (left > 0) & (left <= LARGEST_CELL)
-    starts, owners = [ids[:0]], [ids[:0]]
+    starts = [ids[:0]]
+    owners = [ids[:0]]
     # Walk all the streams together, a face at a time.
     while len(active := np.flatnonzero(sound & (left > 0))):
         sizes = values[np.minimum(at[active], len(values) - 1)]
@@ -101,7 +103,9 @@ def face_streams(stream: Ragged, ids: Array) -> tuple[Ragged, Array]:
 
 def records(stream: Array, what: str) -> Ragged:
     """From `n v1 .. vn n ...`."""
-    starts, at, values = [], 0, stream.tolist()
+    starts = []
+    at = 0
+    values = stream.tolist()
     while at < len(values) and values[at] >= 0:
         starts.append(at)
         at += 1 + values[at]
@@ -117,8 +121,12 @@ def _at(stream: Array, starts: Array) -> Ragged:
 
 
 def mesh(pieces: Iterable[Piece]) -> Mesh:
-    collector, points, fields = Collector(), [np.empty((0, 3))], Arrays()
-    first_vertex, unseen, roundings = 0, 0, [np.empty((0, 3), np.uint8)]
+    collector = Collector()
+    points = [np.empty((0, 3))]
+    fields = Arrays()
+    first_vertex = 0
+    unseen = 0
+    roundings = [np.empty((0, 3), np.uint8)]
     for piece in pieces:
         fields |= piece.fields
         if not fields.get("meshgen_format", np.ones(1)).max(initial=0) <= FORMAT:
@@ -137,7 +145,8 @@ def mesh(pieces: Iterable[Piece]) -> Mesh:
     _names_of_format_1(collector, fields)
     collector = _boundaries_first(collector)
     collector.aliases |= _aliases(fields)
-    x, stored = np.concatenate(points, dtype=float), np.concatenate(roundings)
+    x = np.concatenate(points, dtype=float)
+    stored = np.concatenate(roundings)
     # Another program may have saved it again, with fewer digits.
     return collector.mesh(x, np.maximum(stored, precision.rounding(x)) if stored.any() else None)
 
@@ -152,7 +161,8 @@ def _table(data: Arrays, name: str, rows: int) -> Array:
 
 def _visible(piece: Piece) -> Array:
     """(c,): neither a copy of another piece's cell, nor blanked."""
-    cells, nodes = len(piece.types), piece.nodes
+    cells = len(piece.types)
+    nodes = piece.nodes
     flags = _table(piece.cell_data, "vtkGhostType", cells)[:, 0].astype(np.int64)
     ghost = (flags & _DUPLICATE_REFINED_OR_HIDDEN_CELL) > 0
     ghost |= _table(piece.cell_data, "vtkGhostLevels", cells)[:, 0] > 0
@@ -163,8 +173,11 @@ def _visible(piece: Piece) -> Array:
 
 
 def _collect(piece: Piece, visible: Array) -> Collector:
-    collector, nodes, shown = Collector(), piece.nodes, np.flatnonzero(visible)
-    solid, surfaces = np.zeros(len(visible), bool), []
+    collector = Collector()
+    nodes = piece.nodes
+    shown = np.flatnonzero(visible)
+    solid = np.zeros(len(visible), bool)
+    surfaces = []
     for ids in (shown[rows] for rows in groups(piece.types[shown])):
         shape = SHAPES.get(int(piece.types[ids[0]]))
         if shape is None:
@@ -217,7 +230,8 @@ def _own_names(collector: Collector, piece: Piece, solid: Array) -> None:
     keys = [k for k in (*piece.point_data, *piece.cell_data) if k.startswith(vtk_names.PREFIXES)]
     if not keys or not solid.any():
         return
-    (faces, owners), halves = collector.listed(), []
+    faces, owners = collector.listed()
+    halves = []
     for kind, name in dict.fromkeys(map(vtk_names.split, keys)):
         key = f"region:{name}" if kind == "region" else f"{kind}-cells:{name}"
         in_cells = _table(piece.cell_data, key, len(solid))
@@ -253,7 +267,8 @@ def _names_of_format_1(collector: Collector, fields: Arrays) -> None:
 
 def _boundaries_first(collector: Collector) -> Collector:
     """So that a mesh's faces have the same numbers whether it was stored in format 1 or 2."""
-    ordered, faces = Collector(), collector.listed()[0]
+    ordered = Collector()
+    faces = collector.listed()[0]
     for parts in collector.boundaries.values():
         named = np.concatenate(parts)
         ordered.add_faces(faces.take(named), np.full(len(named), -1))

@@ -40,7 +40,9 @@ def read(data: bytes) -> Mesh:
             except (ValueError, IndexError, OverflowError):
                 raise MeshError("the line is truncated or corrupt") from None
     piece = file.cells() if file.dataset == "UNSTRUCTURED_GRID" else file.grid()
-    piece.point_data, piece.cell_data, piece.fields = file.point_data, file.cell_data, file.fields
+    piece.point_data = file.point_data
+    piece.cell_data = file.cell_data
+    piece.fields = file.fields
     return vtk_data.mesh([piece])
 
 
@@ -49,13 +51,16 @@ class _File:
         header = _HEADER.search(data)
         if header is None:
             raise MeshError("the header names no DATASET: is the file truncated?")
-        self.binary, self.dataset = header[1].upper() == b"BINARY", header[2].decode().upper()
+        self.binary = header[1].upper() == b"BINARY"
+        self.dataset = header[2].decode().upper()
         if self.dataset not in _DATASETS:
             raise MeshError(f"a VTK {self.dataset} file is surface-only: volume cells are needed")
         self.stream = Binary(data, ">", header.end())
         self.geometry: Arrays = {}
         self.nodes: Ragged | None = None
-        self.point_data, self.cell_data, self.fields = Arrays(), Arrays(), Arrays()
+        self.point_data = Arrays()
+        self.cell_data = Arrays()
+        self.fields = Arrays()
         self.target, self.rows = self.fields, 0  # where the arrays that follow belong
         self.width = 0  # of the last array
 
@@ -81,7 +86,10 @@ class _File:
 
     def values(self, kind: str, count: int, width: int = 1, needed: bool = True) -> Array:
         """`count` tuples of `width` numbers, flat. Unless `needed`, empty if they are corrupt."""
-        stream, kind, self.width, count = self.stream, kind.lower(), width, count * width
+        stream = self.stream
+        kind = kind.lower()
+        self.width = width
+        count = count * width
         if not 0 <= count <= 8 * len(stream.data) or not 0 <= width <= len(stream.data):
             raise MeshError(f"{count} values are announced in {len(stream.data)} bytes")
         if kind in _TEXTS:
@@ -178,7 +186,9 @@ class _File:
         return self.geometry[keyword]
 
     def cells(self) -> Piece:
-        points, types, nodes = self.given("POINTS"), self.given("CELL_TYPES"), self.nodes
+        points = self.given("POINTS")
+        types = self.given("CELL_TYPES")
+        nodes = self.nodes
         if nodes is None or len(nodes) != len(types):
             raise MeshError(f"the CELLS do not fit the {len(types)} CELL_TYPES")
         # A polyhedron lists its faces where another cell lists its vertices.
@@ -195,5 +205,6 @@ class _File:
             return vtk_data.grid(self.given("POINTS"), nodes)
         if self.dataset == "RECTILINEAR_GRID":
             return vtk_data.grid(vtk_data.lattice([*map(self.given, _AXES)], counts), nodes)
-        spacing, axes = self.given("SPACING"), self.geometry.get("DIRECTION", np.eye(3))
+        spacing = self.given("SPACING")
+        axes = self.geometry.get("DIRECTION", np.eye(3))
         return vtk_data.grid(vtk_data.image(extent, self.given("ORIGIN"), spacing, axes), nodes)

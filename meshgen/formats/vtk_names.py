@@ -25,7 +25,8 @@ def arrays(mesh: Mesh) -> Iterator[tuple[str, str, Array]]:
     for kind, sets in ("boundary", mesh.boundaries), ("interface", mesh.interfaces):
         for name, faces in sets.items():
             row, side = np.nonzero(mesh.face_cells[faces] >= 0)
-            cells, loops = mesh.face_cells[faces[row], side], mesh.faces.take(faces[row])
+            cells = mesh.face_cells[faces[row], side]
+            loops = mesh.faces.take(faces[row])
             column = _columns(loops, mesh.cell_vertices.take(cells))
             # Floats, so that a point that a clip puts on an edge gets 1 only between two 1s.
             on_vertices = np.zeros((len(mesh.vertices), column.max() + 1), np.float32)
@@ -49,7 +50,8 @@ def marked(faces: Ragged, owners: Array, on_vertices: Array, in_cells: Array) ->
     loops = faces.take(near[row])
     off = ~(on_vertices[loops.values, column[loops.rows]] > 1 - 1e-5)
     whole = np.bincount(loops.rows, off, len(loops)) == 0
-    found, column = near[row[whole]], column[whole]
+    found = near[row[whole]]
+    column = column[whole]
     return found[np.argsort(in_cells[owners[found], column], kind="stable")]
 
 
@@ -66,9 +68,11 @@ def _columns(loops: Ragged, cells: Ragged) -> Array:
     # In a scattered order, since neighbours would wait for one another in long chains.
     left = np.argsort(np.arange(len(loops)) * 2654435761 % 2**32)
     while len(left):
-        current, candidates = column.max() + 1, left
+        current = column.max() + 1
+        candidates = left
         while len(candidates):
-            own, rest = loops.take(candidates), others.take(candidates)
+            own = loops.take(candidates)
+            rest = others.take(candidates)
             turn = np.arange(len(candidates))
             chosen = _earliest_clash(own, rest, turn, base) > turn
             column[candidates[chosen]] = current

@@ -17,13 +17,15 @@ from ..tools.files import LARGEST_FILE, decode
 
 class Document:
     def __init__(self, data: bytes) -> None:
-        self.appended, self.raw = b"", False
+        self.appended = b""
+        self.raw = False
         # Appended bytes need not be XML, so they are cut out before parsing.
         if start := re.search(rb"<AppendedData([^>]*)>\s*_", data):
             end = data.rfind(b"</AppendedData>")
             if end < 0:
                 raise MeshError("the appended data has no end: the file is truncated")
-            self.appended, self.raw = data[start.end() : end], b"raw" in start[1]
+            self.appended = data[start.end() : end]
+            self.raw = b"raw" in start[1]
             data = data[: start.start()] + b"</VTKFile>"
         text = re.sub(r"^\s*<\?xml[^>]*>", "", decode(data))
         if "<!ENTITY" in text:
@@ -49,7 +51,8 @@ class Document:
                 raise MeshError(f"corrupt data ({str(error)[:80]})") from None
 
     def _array(self, element: Element) -> Array:
-        dtype, layout = self._dtype(element.get("type", "")), element.get("format", "ascii").lower()
+        dtype = self._dtype(element.get("type", ""))
+        layout = element.get("format", "ascii").lower()
         text = "".join([element.text or "", *(child.tail or "" for child in element)])
         if layout == "ascii":
             return np.array(text.split(), dtype=float if dtype.kind == "f" else np.int64)
@@ -78,7 +81,8 @@ class Document:
         _, size, _, *packed = np.frombuffer(data, self.header, 3 + count).tolist()
         if not 0 <= count * size <= LARGEST_FILE:
             raise MeshError(f"{count * size} bytes are announced, above the limit of 4 GiB")
-        at, blocks = word * (3 + count), []
+        at = word * (3 + count)
+        blocks = []
         for length in packed:
             stream = zlib.decompressobj() if "ZLib" in self.compressor else lzma.LZMADecompressor()
             blocks.append(stream.decompress(data[at : at + length], size + 1))

@@ -62,7 +62,8 @@ def _pieces(document: Document) -> Iterator[Piece]:
         reader = _Reader(document, element)
         piece = reader.cells() if dataset.tag == "UnstructuredGrid" else reader.grid(dataset)
         piece.point_data = _arrays(document, element, "PointData")
-        piece.cell_data, piece.fields = _arrays(document, element, "CellData"), fields
+        piece.cell_data = _arrays(document, element, "CellData")
+        piece.fields = fields
         yield piece
 
 
@@ -95,7 +96,8 @@ class _Reader:
     """Of one `Piece` element."""
 
     def __init__(self, document: Document, element: Element) -> None:
-        self.document, self.element = document, element
+        self.document = document
+        self.element = element
 
     def integers(self, name: str, count: int | None = None) -> Array:
         element = self.element.find(f"Cells/DataArray[@Name='{name}']")
@@ -114,7 +116,8 @@ class _Reader:
 
     def rows(self, values: str, ends: str, count: int | None = None) -> Ragged:
         """An array cut at the end positions in another, where -1 marks an empty row."""
-        flat, given = self.integers(values, 0 if count == 0 else None), self.integers(ends, count)
+        flat = self.integers(values, 0 if count == 0 else None)
+        given = self.integers(ends, count)
         offsets = np.maximum.accumulate(np.concatenate([[0], given]))
         if offsets[-1] != len(flat) or ((given != offsets[1:]) & (given > 0)).any():
             raise MeshError(f"'{ends}' does not fit the {len(flat)} entries of '{values}'")
@@ -128,7 +131,8 @@ class _Reader:
         return points.reshape(-1, 3)
 
     def cells(self) -> Piece:
-        points, count = self.points(self.count("NumberOfPoints")), self.count("NumberOfCells")
+        points = self.points(self.count("NumberOfPoints"))
+        count = self.count("NumberOfCells")
         types = self.integers("types", count)
         piece = Piece(points, types, self.rows("connectivity", "offsets", count))
         if len(ids := np.flatnonzero(types == POLYHEDRON)):

@@ -52,7 +52,8 @@ def write(
     for name, values in (field_data or {}).items():
         data_array(fields, name, np.atleast_1d(values))
 
-    n_points, n_cells = len(mesh.vertices), len(mesh.cells)
+    n_points = len(mesh.vertices)
+    n_cells = len(mesh.cells)
     piece = SubElement(grid, "Piece", NumberOfPoints=str(n_points), NumberOfCells=str(n_cells))
     parents = {tag: SubElement(piece, tag) for tag in ("PointData", "CellData")}
     for tag, data, count in ("PointData", point_data, n_points), ("CellData", cell_data, n_cells):

@@ -31,25 +31,29 @@ class Tessellation:
         """The part inside `domain`. Faces that touch no plane are set aside first."""
         near = domain.depth(self.vertices).min(axis=1) <= ON_PLANE
         touching = self.faces.reduce(near[self.faces.values], np.logical_or)
-        core, shell = self.take(~touching), self.take(touching)
+        core = self.take(~touching)
+        shell = self.take(touching)
         for plane, (normal, offset) in enumerate(zip(domain.normals, domain.offsets, strict=True)):
             shell = shell._cut(plane, normal, offset)
         faces = Ragged.join([core.faces, shell.faces])
         return Tessellation(shell.vertices, faces, np.vstack([core.sides, shell.sides]))
 
     def _cut(self, plane: int, normal: Array, offset: float) -> Tessellation:
-        x, n = self.vertices, len(self.vertices)
+        x = self.vertices
+        n = len(self.vertices)
         depth = offset - x @ normal
         depth[np.abs(depth) <= ON_PLANE] = 0
         if not len(self.faces):
             return self
         whole = self.faces.reduce(depth[self.faces.values], np.minimum) > 0
-        kept, touched = self.take(whole), self.take(~whole)
+        kept = self.take(whole)
+        touched = self.take(~whole)
         if whole.all():
             return self
 
         # One new vertex on each edge that crosses the plane.
-        a, b = touched.faces.values, touched.faces.values[touched.faces.successor]
+        a = touched.faces.values
+        b = touched.faces.values[touched.faces.successor]
         crosses = depth[a] * depth[b] < 0
         keys = np.where(depth[a] > 0, a * n + b, b * n + a)[crosses]
         keys, new = np.unique(keys, return_inverse=True)
@@ -97,7 +101,8 @@ def convex_loops(vertices: Array, corners: Ragged, normals: Array) -> Ragged:
     """The corners of convex polygons, put in order around their unit `normals` (f, 3)."""
     if not len(corners):
         return corners
-    rows, x = corners.rows, vertices.take(corners.values, axis=0)
+    rows = corners.rows
+    x = vertices.take(corners.values, axis=0)
     x -= (corners.reduce(x) / corners.sizes[:, None]).take(rows, axis=0)
     axes = perpendiculars(normals)
     u, v = (dot(x, axes[:, i].take(rows, axis=0)) for i in (0, 1))

@@ -31,7 +31,8 @@ class Domain:
     def __init__(
         self, normals: ArrayLike, offsets: ArrayLike, names: Sequence[str] | None = None
     ) -> None:
-        n, d = np.asarray(normals, dtype=float), np.asarray(offsets, dtype=float)
+        n = np.asarray(normals, dtype=float)
+        d = np.asarray(offsets, dtype=float)
         if d.ndim != 1 or n.shape != (len(d), 3) or len(d) < 4:
             raise MeshError("a domain needs m ≥ 4 half-spaces: normals (m, 3) and offsets (m,)")
         if not (np.isfinite(n).all() and np.isfinite(d).all() and norm(n).all()):
@@ -45,8 +46,10 @@ class Domain:
         planes = np.column_stack([n, (n @ inside - d) / radius])
         corners = radius * scipy.spatial.HalfspaceIntersection(planes, np.zeros(3)).intersections
         middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
-        self.centre, self.size = inside + middle, float(np.ptp(corners, axis=0).max())
-        self.normals, self.offsets = n, (d - n @ inside - n @ middle) / self.size
+        self.centre = inside + middle
+        self.size = float(np.ptp(corners, axis=0).max())
+        self.normals = n
+        self.offsets = (d - n @ inside - n @ middle) / self.size
         corners = (corners - middle) / self.size
         corners = corners[np.unique(weld(corners, 1e-9))]
         self.corners = corners[point_order(corners, 5e-7)]
@@ -58,7 +61,8 @@ class Domain:
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         """(count, 3) uniformly random points, in unit coordinates."""
-        low, high = self.corners.min(axis=0), self.corners.max(axis=0)
+        low = self.corners.min(axis=0)
+        high = self.corners.max(axis=0)
         points = np.empty((0, 3))
         while len(points) < count:
             trial = rng.uniform(low, high, (4096, 3))
@@ -140,7 +144,8 @@ def cuboid(size: ArrayLike, origin: ArrayLike = (0, 0, 0)) -> Domain:
 
 
 def box_corners(size: ArrayLike, origin: ArrayLike) -> tuple[Array, Array]:
-    lengths, low = finite_numbers("the size", size, 3), finite_numbers("the origin", origin, 3)
+    lengths = finite_numbers("the size", size, 3)
+    low = finite_numbers("the origin", origin, 3)
     if not lengths.min() > 0:
         raise MeshError(f"the size must be positive along each axis, not {point(lengths)}")
     reach = max(lengths.max(), 1e-3 * np.abs(low).max())

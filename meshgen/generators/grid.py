@@ -41,7 +41,8 @@ def box(
     vertex = np.pad(np.arange(len(vertices)).reshape(np.add(counts, 1)), 1)
     loops, sides = grid_faces(vertex, label)
     used = sides.max(axis=1) >= 0
-    loops, sides = loops[used], sides[used]
+    loops = loops[used]
+    sides = sides[used]
     face, column = np.nonzero(sides >= 0)
     cells = Ragged.from_pairs(sides[face, column], face, 0)
     named = {name: np.flatnonzero(sides.min(axis=1) == -1 - i) for i, name in enumerate(SIDES)}

@@ -46,9 +46,11 @@ def grid_faces(vertex: Array, cell: Array) -> tuple[Array, Array]:
 
     `cell` (l, m, n) and `vertex` (l + 1, m + 1, n + 1) hold their numbers.
     """
-    loops, sides = [], []
+    loops = []
+    sides = []
     for axes in (0, 1, 2), (1, 2, 0), (2, 0, 1):
-        v, c = vertex.transpose(axes)[1:-1], cell.transpose(axes)
+        v = vertex.transpose(axes)[1:-1]
+        c = cell.transpose(axes)
         square = v[:, :-1, :-1], v[:, 1:, :-1], v[:, 1:, 1:], v[:, :-1, 1:]
         loops.append(np.stack(square, axis=-1).reshape(-1, 4))
         sides.append(np.stack([c[:-1], c[1:]], axis=-1).reshape(-1, 2))

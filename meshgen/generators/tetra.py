@@ -53,7 +53,8 @@ def _on_planes(domain: Domain, points: Array) -> Array:
 
 def _scatter(domain: Domain, spacing: float, rng: np.random.Generator) -> Array:
     """Corners, then points on edges, on faces and inside, about `spacing` apart."""
-    corners, on = domain.corners, _on_planes(domain, domain.corners)
+    corners = domain.corners
+    on = _on_planes(domain, domain.corners)
     on = on[:, np.sort(np.unique(on, axis=1, return_index=True)[1])]  # each plane once
     on = on[:, on.sum(axis=0) > 2]
     parts = [corners]
@@ -85,7 +86,8 @@ def _throw(points: Array, darts: Array, spacing: float) -> Array:
     """`points`, and each dart in turn that is `spacing` away from all taken before it."""
     darts = darts[scipy.spatial.KDTree(points).query(darts)[0] > spacing]
     early, late = scipy.spatial.KDTree(darts).query_pairs(spacing, output_type="ndarray").T
-    taken, waiting = np.zeros(len(darts), bool), np.ones(len(darts), bool)
+    taken = np.zeros(len(darts), bool)
+    waiting = np.ones(len(darts), bool)
     while waiting.any():
         first = waiting.copy()
         first[late[waiting[early]]] = False

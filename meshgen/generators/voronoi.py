@@ -53,7 +53,8 @@ def cvt(
     """
     check_request(cells, seed)
     seeds = previous = domain.sample(cells, np.random.default_rng(seed))
-    spacing, gap = (domain.volume / cells) ** (1 / 3) / domain.size, np.inf
+    spacing = (domain.volume / cells) ** (1 / 3) / domain.size
+    gap = np.inf
     with progress("Lloyd", unit=" steps") as bar:
         for _ in range(max_steps):
             target = centroids(domain, seeds)
@@ -64,7 +65,8 @@ def cvt(
             bar.update()
             moved = seeds + 2.0 * (target - seeds) + 0.5 * (seeds - previous)
             inside = (domain.depth(moved) > 0).all(axis=1, keepdims=True)
-            previous, seeds = seeds, np.where(inside, moved, target)
+            previous = seeds
+            seeds = np.where(inside, moved, target)
     raise MeshError(f"Lloyd's iteration reached {gap:.1e}, not {tolerance:g}, in {max_steps} steps")
 
 
@@ -104,21 +106,25 @@ def _tessellate(seeds: Array, tolerance: float, by_position: bool = False) -> Te
 
     Vertices are numbered like the tetrahedra, or else `by_position`.
     """
-    x, tets = np.vstack([seeds, _GUARDS]), _delaunay(seeds)
+    x = np.vstack([seeds, _GUARDS])
+    tets = _delaunay(seeds)
     arms = x[tets[:, 1:]] - x[tets[:, :1]]
     # A flat tetrahedron has the circumcentre of its cospherical neighbours.
     solid = np.abs(np.linalg.det(arms)) > max(10 * tolerance, 1e-14) * norm(arms).prod(axis=1)
-    tets, arms = tets[solid], arms[solid]
+    tets = tets[solid]
+    arms = arms[solid]
     centres = x[tets[:, 0]] + np.linalg.solve(arms, dot(arms, arms)[..., None] / 2)[..., 0]
     if by_position:
         order = point_order(centres, tolerance)
-        tets, centres = tets[order], centres[order]
+        tets = tets[order]
+        centres = centres[order]
     vertex = weld(centres, tolerance) if tolerance else np.arange(len(tets))
 
     keys = (tets[:, _EDGES[:, 0]] * len(x) + tets[:, _EDGES[:, 1]]).ravel()
     keys, vertex = np.divmod(distinct(keys * len(tets) + np.repeat(vertex, 6)), len(tets))
     starts = np.flatnonzero(np.diff(keys, prepend=-1, append=-1))
-    corners, sides = Ragged(vertex, starts), np.stack(np.divmod(keys[starts[:-1]], len(x)), axis=1)
+    corners = Ragged(vertex, starts)
+    sides = np.stack(np.divmod(keys[starts[:-1]], len(x)), axis=1)
     real = np.flatnonzero((corners.sizes > 2) & (sides[:, 0] < len(seeds)))
     normals = unit(x[sides[real, 1]] - x[sides[real, 0]])
     return Tessellation(centres, convex_loops(centres, corners.take(real), normals), sides[real])

@@ -78,7 +78,8 @@ def _warps(mesh: Mesh) -> Array:
     """(c,): how far from plane a cut may be, in the cells whose faces a file's rounding warped."""
     if not mesh.rounding.any():
         return np.zeros(len(mesh.cells))
-    x, normals = mesh.vertices, mesh.geometry.face_normals
+    x = mesh.vertices
+    normals = mesh.geometry.face_normals
     is_warped = warp(x, mesh.faces, normals) > resolution(x, PLANAR)
     most = 2 * mesh.faces.reduce(norm(mesh.rounding)[mesh.faces.values], np.maximum)
     return mesh.cells.reduce((is_warped * most)[mesh.cells.values], np.maximum)

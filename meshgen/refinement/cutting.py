@@ -52,7 +52,8 @@ def cut_cells(
     touched = no_indices()  # the cells that have gained faces or vertices
     done = 0
     while done < len(queue):
-        (cell, times), first_new = queue[done], len(mesh.sides)
+        cell, times = queue[done]
+        first_new = len(mesh.sides)
         if _divide(mesh, cell, touched) and times > 1:
             queue.append((cell, times - 1))
             for piece in range(first_new, len(mesh.sides)):
@@ -79,7 +80,8 @@ def cut_cells(
 def _growing(
     x: Array, loops: Array, offsets: Array, owners: Array, warps: Array, slack: float
 ) -> Growing:
-    faces, cells = len(owners), len(warps)
+    faces = len(owners)
+    cells = len(warps)
     mesh = Growing(
         [(x[v, 0], x[v, 1], x[v, 2]) for v in range(len(x))],
         [no_indices() for _ in range(len(x))],
@@ -139,7 +141,8 @@ def _divide(mesh: Growing, cell: int, touched: list[int]) -> bool:
 @routine
 def _apart(mesh: Growing, cell: int) -> tuple[list[int], list[Loop]]:
     """The cell's vertices, and its outward loops as places among those."""
-    vertices, loops = no_indices(), mesh.loops[:0]
+    vertices = no_indices()
+    loops = mesh.loops[:0]
     for face in mesh.sides[cell]:
         loop = no_indices()
         for v in mesh.loops[face]:
@@ -153,7 +156,8 @@ def _apart(mesh: Growing, cell: int) -> tuple[list[int], list[Loop]]:
 @routine
 def _insert(mesh: Growing, a: int, b: int, t: float, point: Vector, touched: list[int]) -> None:
     """A new vertex, into all the faces around the edge from a to b."""
-    new, faces = len(mesh.x), no_indices()
+    new = len(mesh.x)
+    faces = no_indices()
     for face in mesh.around[a]:
         loop = mesh.loops[face]
         for i in range(len(loop)):
@@ -179,7 +183,8 @@ def _replace(
     mesh: Growing, cell: int, pieces: Pieces, vertices: list[int], touched: list[int]
 ) -> None:
     """Put the pieces in the cell's place. `vertices` are the mesh's numbers for theirs."""
-    old, cells = mesh.sides[cell], [cell]
+    old = mesh.sides[cell]
+    cells = [cell]
     mesh.sides[cell] = no_indices()
     for _ in range(max(pieces.piece)):
         cells.append(len(mesh.sides))
@@ -189,7 +194,8 @@ def _replace(
 
     i = 0
     while i < len(pieces.loops):
-        source, own = pieces.source[i], cells[pieces.piece[i]]
+        source = pieces.source[i]
+        own = cells[pieces.piece[i]]
         loop = [vertices[v] for v in pieces.loops[i]]
         if source == CAP:
             i += 1  # to the same cap, as the other piece has it
@@ -197,7 +203,8 @@ def _replace(
         elif i and pieces.source[i - 1] == source:
             _add_face(mesh, loop, (own, outside[source]), mesh.face_parents[old[source]], touched)
         else:
-            mesh.loops[old[source]], mesh.owners[old[source]] = loop, (own, outside[source])
+            mesh.loops[old[source]] = loop
+            mesh.owners[old[source]] = (own, outside[source])
             mesh.sides[own].append(old[source])
         i += 1
 

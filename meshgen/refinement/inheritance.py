@@ -32,14 +32,18 @@ class Cut(NamedTuple):
 
 
 def closed(mesh: Mesh) -> Closed:
-    site, faces = np.arange(len(mesh.vertices)), np.arange(len(mesh.faces))
-    sides, owners = np.column_stack([faces, faces]), mesh.face_cells.copy()
+    site = np.arange(len(mesh.vertices))
+    faces = np.arange(len(mesh.faces))
+    sides = np.column_stack([faces, faces])
+    owners = mesh.face_cells.copy()
     if len(two_sided := mesh.two_sided):
         site = repair.sites(mesh.vertices, mesh.faces, mesh.rounding)
         loops = mesh.faces.take(two_sided)
         twin = two_sided[topology.first_twins(loops.holding(site[loops.values]))]
-        front, back = twin[twin != two_sided], two_sided[twin != two_sided]
-        sides[front, 1], owners[front, 1] = back, owners[back, 0]
+        front = twin[twin != two_sided]
+        back = two_sided[twin != two_sided]
+        sides[front, 1] = back
+        owners[front, 1] = owners[back, 0]
         faces = np.delete(faces, back)
     loops = mesh.faces.take(faces)
     return Closed(site, loops.holding(site[loops.values]), owners[faces], sides[faces])
@@ -101,8 +105,11 @@ def _descendants(sets: Mapping[str, Array], parent: Array) -> dict[str, Array]:
 
 def _interpolation(crossed: Array, old: int) -> "scipy.sparse.csr_array":
     """(old + n, old): all vertices as means of the old ones."""
-    (a, b), t, total = crossed[:, :2].T.astype(np.int64), crossed[:, 2], old + len(crossed)
-    kept, new = np.arange(old), np.arange(old, total)
+    a, b = crossed[:, :2].T.astype(np.int64)
+    t = crossed[:, 2]
+    total = old + len(crossed)
+    kept = np.arange(old)
+    new = np.arange(old, total)
     weights = scattered((total, total), [(kept, kept, 1.0), (new, a, 1 - t), (new, b, t)])
     while weights[:, old:].nnz:  # some lie between new ones
         weights = weights @ weights
@@ -119,7 +126,8 @@ def _on_own_side(
     """With the vertices of the coarse cell that holds each fine vertex, in place of their sites."""
     holder = np.empty(len(fine.vertices), np.int64)
     holder[fine.cell_vertices.values] = parents[fine.cell_vertices.rows]
-    corners, entries = coarse.cell_vertices, weights.tocoo()
+    corners = coarse.cell_vertices
+    entries = weights.tocoo()
     keys = corners.rows * len(site) + site[corners.values]
     order = np.argsort(keys)
     at = np.searchsorted(keys[order], holder[entries.row] * len(site) + entries.col)

@@ -71,7 +71,8 @@ def _directions(cell: Polyhedron, shape: Shape) -> list[Vector]:
                 vectors.append(minus(cell.x[loop[i]], cell.x[loop[i - 1]]))
     directions = vectors[:0]
     for vector in vectors:
-        direction, nearest = unit(vector), 0.0
+        direction = unit(vector)
+        nearest = 0.0
         for other in directions:
             nearest = max(nearest, abs(dot(other, direction)))
         if nearest < 0.995:
@@ -85,12 +86,15 @@ def _anchors(cell: Polyhedron, middle: Plane) -> list[Vector]:
 
     Then two points beside the centroid, for a plane that has to stay clear of them all.
     """
-    x, h = cell.x, [height(point, middle, cell.slack) for point in cell.x]
+    x = cell.x
+    h = [height(point, middle, cell.slack) for point in cell.x]
     width = max(h) - min(h)
-    points, ranks = x.copy(), [1 + abs(above) / width for above in h]
+    points = x.copy()
+    ranks = [1 + abs(above) / width for above in h]
     for loop in cell.loops:
         for i in range(len(loop)):
-            a, b = loop[i - 1], loop[i]
+            a = loop[i - 1]
+            b = loop[i]
             if h[a] < 0 < h[b]:
                 points.append(moved(x[a], 0.5, minus(x[b], x[a])))
                 ranks.append(1.13 + abs(h[a] + h[b]) / 2 / width)  # vertices come first
@@ -110,7 +114,9 @@ def cheapest(cell: Polyhedron, shape: Shape, planes: list[Plane], widest: float)
 
     All factors of the cost are at least 1, so the dearer ones are found only if they can matter.
     """
-    best, bound, h = -1, inf, [0.0 for _ in cell.x]
+    best = -1
+    bound = inf
+    h = [0.0 for _ in cell.x]
     for i, plane in enumerate(planes):
         sigma = spread(shape, plane[1])
         cost = (1 + OFF_CENTRE * (height(shape.centroid, plane, 0.0) / sigma) ** 2) / sigma
@@ -126,24 +132,35 @@ def cheapest(cell: Polyhedron, shape: Shape, planes: list[Plane], widest: float)
         if cost < bound and gap > 10 * cell.slack:
             cost *= _cost_on_faces(cell, shape, plane[1], h)
             if cost < bound:
-                best, bound = i, (1 - EQUAL) * cost
+                best = i
+                bound = (1 - EQUAL) * cost
     return best
 
 
 @routine
 def _cost_on_faces(cell: Polyhedron, shape: Shape, normal: Vector, h: list[float]) -> float:
     """Of the new vertices, edges and angles. The vertices stand by `h` above the plane."""
-    x, crossings, shortest, sharpest = cell.x, 0, inf, 0.0
+    x = cell.x
+    crossings = 0
+    shortest = inf
+    sharpest = 0.0
     for f, loop in enumerate(cell.loops):
-        meetings, last, chord, above, below = 0, x[0], inf, False, False
+        meetings = 0
+        last = x[0]
+        chord = inf
+        above = False
+        below = False
         a = loop[-1]
         for b in loop:
-            above, below = above or h[b] > 0, below or h[b] < 0
+            above = above or h[b] > 0
+            below = below or h[b] < 0
             if h[b] == 0 or h[a] * h[b] < 0:
                 point = moved(x[b], h[b] / (h[b] - h[a]), minus(x[a], x[b])) if h[b] else x[b]
                 if meetings:
                     chord = min(chord, norm(minus(point, last)))
-                meetings, last, crossings = meetings + 1, point, crossings + (h[b] != 0)
+                meetings = meetings + 1
+                last = point
+                crossings = crossings + (h[b] != 0)
             a = b
         if meetings > 1:
             cosine = dot(shape.normals[f], normal)

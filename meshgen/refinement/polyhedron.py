@@ -35,7 +35,8 @@ def no_indices() -> list[int]:
 
 @routine
 def area_vector(x: list[Vector], loop: Loop) -> Vector:
-    total, origin = (0.0, 0.0, 0.0), x[loop[0]]
+    total = (0.0, 0.0, 0.0)
+    origin = x[loop[0]]
     for i in range(2, len(loop)):
         total = moved(total, 0.5, cross(minus(x[loop[i - 1]], origin), minus(x[loop[i]], origin)))
     return total
@@ -50,9 +51,11 @@ def height(x: Vector, plane: Plane, slack: float) -> float:
 @routine
 def cut(cell: Polyhedron, plane: Plane) -> Pieces:
     """A cell that is not convex may fall into more than two pieces."""
-    x, h = cell.x.copy(), [height(point, plane, cell.slack) for point in cell.x]
+    x = cell.x.copy()
+    h = [height(point, plane, cell.slack) for point in cell.x]
     crossed = [(0, 0, 0.0)][:0]
-    loops, source = cell.loops[:0], no_indices()
+    loops = cell.loops[:0]
+    source = no_indices()
     for face in range(len(cell.loops)):
         for loop in _parts(_with_crossings(cell.loops[face], x, h, crossed), x, h):
             loops.append(loop)
@@ -80,7 +83,8 @@ def _with_crossings(
     """With a vertex on each edge that the plane crosses. New ones are added to the other lists."""
     result = no_indices()
     for i in range(len(loop)):
-        a, b = min(loop[i - 1], loop[i]), max(loop[i - 1], loop[i])
+        a = min(loop[i - 1], loop[i])
+        b = max(loop[i - 1], loop[i])
         if h[a] * h[b] < 0:
             j = 0
             while j < len(crossed) and (crossed[j][0] != a or crossed[j][1] != b):
@@ -98,7 +102,8 @@ def _with_crossings(
 @routine
 def _parts(loop: Loop, x: list[Vector], h: list[float]) -> list[Loop]:
     """The polygons into which the plane divides a face."""
-    parts, done = [loop], 0
+    parts = [loop]
+    done = 0
     while done < len(parts):
         part = parts[done]
         i, j = _chord(part, x, h)
@@ -118,7 +123,9 @@ def _chord(loop: Loop, x: list[Vector], h: list[float]) -> tuple[int, int]:
     stretch that has the face above it, and likewise downwards. A chord has it on both sides.
     """
     left = [i for i in range(len(loop)) if h[loop[i]] == 0]
-    above, below, previous = False, False, 0
+    above = False
+    below = False
+    previous = 0
     if len(left) > 1:
         line = minus(x[loop[left[-1]]], x[loop[left[0]]])
         while left:
@@ -129,7 +136,8 @@ def _chord(loop: Loop, x: list[Vector], h: list[float]) -> tuple[int, int]:
             i = left.pop(first)
             if above and below:
                 return min(previous, i), max(previous, i)
-            before, after = h[loop[i - 1]], h[loop[(i + 1) % len(loop)]]
+            before = h[loop[i - 1]]
+            after = h[loop[(i + 1) % len(loop)]]
             above ^= (before > 0) != (after > 0)
             below ^= (before < 0) != (after < 0)
             previous = i
@@ -150,7 +158,8 @@ def _caps(loops: list[Loop], below: list[bool], h: list[float]) -> list[Loop]:
     edges = [(0, 0, False)][:0]  # in the plane, with the side of their face
     explained = [height != 0 for height in h]  # off the plane, on a face in it, or on a cap
     for f in range(len(loops)):
-        loop, is_flat = loops[f], True
+        loop = loops[f]
+        is_flat = True
         for i in range(len(loop)):
             if h[loop[i - 1]] == 0 and h[loop[i]] == 0:
                 edges.append((loop[i - 1], loop[i], below[f]))
@@ -159,7 +168,8 @@ def _caps(loops: list[Loop], below: list[bool], h: list[float]) -> list[Loop]:
         for v in loop:
             explained[v] |= is_flat
 
-    following, caps = [-1 for _ in h], loops[:0]
+    following = [-1 for _ in h]
+    caps = loops[:0]
     for a, b, is_below in edges:
         if (b, a, is_below) in edges:
             if not (explained[a] and explained[b]):  # the edge only touches the plane
@@ -169,7 +179,8 @@ def _caps(loops: list[Loop], below: list[bool], h: list[float]) -> list[Loop]:
                 return caps
             following[b] = a
     for start in range(len(h)):
-        cap, v = no_indices(), start
+        cap = no_indices()
+        v = start
         while following[v] >= 0:
             cap.append(v)
             explained[v] = True
@@ -182,18 +193,21 @@ def _caps(loops: list[Loop], below: list[bool], h: list[float]) -> list[Loop]:
 @routine
 def _connected(loops: list[Loop], below: list[bool], vertices: int) -> list[int]:
     """The piece of each loop. Those on one side of the plane are joined by their vertices."""
-    piece, count = [-1 for _ in loops], 0
+    piece = [-1 for _ in loops]
+    count = 0
     reached = [-1 for _ in range(vertices)]  # by which piece
     for seed in range(len(loops)):
         if piece[seed] < 0:
-            reached[loops[seed][0]], growing = count, True
+            reached[loops[seed][0]] = count
+            growing = True
             while growing:
                 growing = False
                 for f in range(len(loops)):
                     if piece[f] < 0 and below[f] == below[seed]:
                         for v in loops[f]:
                             if reached[v] == count:
-                                piece[f], growing = count, True
+                                piece[f] = count
+                                growing = True
                         if piece[f] == count:
                             for v in loops[f]:
                                 reached[v] = count

@@ -21,20 +21,27 @@ class Shape(NamedTuple):
 @routine
 def shape_of(x: list[Vector], loops: list[Loop]) -> Shape:
     """By signed cones from the first vertex."""
-    apex, zero = x[0], (0.0, 0.0, 0.0)
+    apex = x[0]
+    zero = (0.0, 0.0, 0.0)
     volume, first, second = 0.0, zero, (zero, zero, zero)  # the moments about the apex
-    surface, normals = 0.0, x[:0]
+    surface = 0.0
+    normals = x[:0]
     for loop in loops:
         area = area_vector(x, loop)
         surface += norm(area)
         normals.append(unit(area))
         for i in range(2, len(loop)):
-            a, b, c = minus(x[loop[0]], apex), minus(x[loop[i - 1]], apex), minus(x[loop[i]], apex)
-            cone, total = dot(a, cross(b, c)) / 6, moved(moved(a, 1.0, b), 1.0, c)
-            volume, first = volume + cone, moved(first, cone / 4, total)
+            a = minus(x[loop[0]], apex)
+            b = minus(x[loop[i - 1]], apex)
+            c = minus(x[loop[i]], apex)
+            cone = dot(a, cross(b, c)) / 6
+            total = moved(moved(a, 1.0, b), 1.0, c)
+            volume = volume + cone
+            first = moved(first, cone / 4, total)
             for corner in a, b, c, total:
                 second = _with_square(second, cone / 20, corner)
-    centroid, covariance = moved(apex, 1 / volume, first), _with_square(second, -1 / volume, first)
+    centroid = moved(apex, 1 / volume, first)
+    covariance = _with_square(second, -1 / volume, first)
     return Shape(centroid, covariance, volume, 2 * volume / surface, normals)
 
 

@@ -99,7 +99,8 @@ class Ragged:
 
     def table(self, rows: Array) -> Array:
         """(rows, longest row). Shorter rows repeat their last value."""
-        start, end = self.offsets.take(rows)[:, None], self.offsets.take(rows + 1)[:, None]
+        start = self.offsets.take(rows)[:, None]
+        end = self.offsets.take(rows + 1)[:, None]
         return self.values.take(np.minimum(start + np.arange((end - start).max()), end - 1))
 
     def holding(self, values: Array) -> Ragged:
@@ -112,7 +113,8 @@ class Ragged:
 
     def flipped(self, mask: Array) -> Ragged:
         """With the rows where `mask` holds in reverse order."""
-        rows, at = self.rows, np.arange(len(self.values))
+        rows = self.rows
+        at = np.arange(len(self.values))
         mirror = self.offsets[rows] + self.offsets[rows + 1] - 1 - at
         return self.holding(self.values[np.where(mask[rows], mirror, at)])
 
@@ -157,11 +159,13 @@ def components(n: int, a: Array, b: Array) -> Array:
     nodes = np.arange(n)
     lowest = nodes.copy()  # of the nodes that each one is known to be joined to
     while (apart := a != b).any():
-        a, b = a[apart], b[apart]
+        a = a[apart]
+        b = b[apart]
         np.minimum.at(lowest, np.maximum(a, b), np.minimum(a, b))
         while not np.array_equal(further := lowest[lowest], lowest):
             lowest = further
-        a, b = lowest[a], lowest[b]
+        a = lowest[a]
+        b = lowest[b]
     return (np.cumsum(lowest == nodes) - 1)[lowest]
 
 

@@ -14,7 +14,8 @@ class BoxTree:
 
     def __init__(self, low: Array, high: Array) -> None:
         depth = max(len(low) - 1, 0).bit_length()
-        self.count, order = len(low), np.arange(2**depth)
+        self.count = len(low)
+        order = np.arange(2**depth)
         # Copies of the last box fill the tree up.
         filling = np.zeros((len(order) - self.count, 3))
         low, high = (np.vstack([x, filling + x[-1:].sum(axis=0)]) for x in (low, high))
@@ -39,10 +40,12 @@ class BoxTree:
         while waiting:
             level, boxes, nodes = waiting.pop()
             for rows in chunks(np.arange(len(boxes)), BATCH):
-                box, node = boxes[rows], nodes[rows]
+                box = boxes[rows]
+                node = nodes[rows]
                 meets = self.levels[level].take(node, axis=1) <= limits.take(box, axis=1)
                 kept = np.flatnonzero(meets.all(axis=0))
-                box, node = box[kept], node[kept]
+                box = box[kept]
+                node = node[kept]
                 if level + 1 == len(self.levels):
                     yield box, self.order[node]
                 else:

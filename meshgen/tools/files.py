@@ -48,7 +48,8 @@ def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    even, odd = data[0:16:2], data[1:16:2]
+    even = data[0:16:2]
+    odd = data[1:16:2]
     if odd and all(even) and not any(odd):
         return "utf-16-le"
     return "utf-16-be" if odd and all(odd) and not any(even) else None

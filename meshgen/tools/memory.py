@@ -11,7 +11,8 @@ def free_memory() -> float:
     if sys.platform != "linux":  # only the total is known
         pages = hasattr(os, "sysconf")
         return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if pages else float("inf")
-    root, own = Path("/sys/fs/cgroup"), Path("/proc/self")
+    root = Path("/sys/fs/cgroup")
+    own = Path("/proc/self")
     left = [
         1024 * _number(Path("/proc/meminfo"), r"MemAvailable:\s*"),
         _number(own / "limits", r"Max address space\s*")

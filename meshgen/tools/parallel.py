@@ -46,7 +46,8 @@ def each(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Resu
     if threads() == 1 or len(items) < 2 or current_thread().name.startswith(_WORKER):
         yield from map(work, items)  # a worker that waited for others could wait for ever
         return
-    pool, waiting = _pool(threads(), os.getpid()), deque[Future[Result]]()
+    pool = _pool(threads(), os.getpid())
+    waiting = deque[Future[Result]]()
     try:
         for item in items:
             waiting.append(pool.submit(work, item))

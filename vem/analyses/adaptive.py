@@ -62,7 +62,8 @@ def adapt(
     check_options(solver, rtol)
     most = max_dofs or _dofs_that_fit(problem, space)
     problem = problem.descended(problem.lineage_of(space.mesh))
-    is_full, obstacle = False, None
+    is_full = False
+    obstacle = None
     with _without_repeats():
         u = solve_from(None, problem, space, solver, rtol)
         while obstacle is None:
@@ -108,7 +109,8 @@ def _refined(space: Space, marks: Marks, most: float) -> tuple[Space, Lineage, b
         finer = space.on(lineage.fine)
         if finer.dofs <= most:
             return finer, lineage, is_full
-        marks, is_full = marks.fewer(0.9 * (most - space.dofs) / (finer.dofs - space.dofs)), True
+        marks = marks.fewer(0.9 * (most - space.dofs) / (finer.dofs - space.dofs))
+        is_full = True
     raise _at_the_limit(most)
 
 

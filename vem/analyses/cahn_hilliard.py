@@ -77,10 +77,12 @@ def evolve(
     if file is not None:
         check_series(file)
 
-    began, flow = clock(), Flow(problem, space)
+    began = clock()
+    flow = Flow(problem, space)
     series = None if file is None else Series(file, space, _identity(flow, times))
     record = (series and series.resume()) or _first_record(flow, times, solver)
-    assembled, obstacle = clock(), None
+    assembled = clock()
+    obstacle = None
     with serial_blas(), closing(Implicit(flow, solver)) as implicit:
         steps = _steps(Stepper(implicit, times.tol, times.max_step), times, record, check)
         try:
@@ -105,7 +107,8 @@ def evolve(
 
 def _identity(flow: Flow, times: Times) -> Identity:
     """What a checkpoint must agree in. Of a source that is a function, one sample does."""
-    problem, space = flow.problem, flow.space
+    problem = flow.problem
+    space = flow.space
     return {
         "the mesh": space.mesh.vertices,
         "the discretisation": f"{space._options} {problem.walls.feature_angle}",
@@ -139,11 +142,13 @@ def _frame(flow: Flow, state: State) -> Frame:
 
 def _steps(stepper: Stepper, times: Times, record: Record, check: bool) -> Iterator[bool]:
     """Bring the `record` to the end. Yields whether its state is saved, at first and each step."""
-    flow, watch = stepper.flow, Watch(stepper.flow, record.notices, check)
+    flow = stepper.flow
+    watch = Watch(stepper.flow, record.notices, check)
     found = flow.survey(record.state.ys[-1])
     with progress("Time", total=times.end - times.start, bar_format=_BAR, miniters=0) as bar:
         while True:
-            state, waiting = record.state, times.save[len(record.frames) :][:2].tolist()
+            state = record.state
+            waiting = times.save[len(record.frames) :][:2].tolist()
             watch.inspect(found)
             if is_saved := waiting[:1] == [state.time]:
                 record.frames.append(_frame(flow, state))

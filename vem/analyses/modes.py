@@ -90,11 +90,14 @@ def _lowest(
     assemble: Callable[[], System],
     solve: Callable[[System, Pencil, int], Pairs],
 ) -> Modes:
-    start, vibrates = clock(), kind == "vibration"
+    start = clock()
+    vibrates = kind == "vibration"
     F = factor(space, problem.density.on(space.mesh) if vibrates else Constant("1", 1), KINDS[kind])
     system = assemble()
     rigid = rigid_modes(space.mesh, system.floating, F, constants=vibrates)
-    assembled, zeros, Q = clock(), np.zeros(len(rigid.names)), F @ rigid.dofs
+    assembled = clock()
+    zeros = np.zeros(len(rigid.names))
+    Q = F @ rigid.dofs
 
     pencil = Pencil(system.matrix, _elastic_part(F, system.basis, Q))
     _check_count(count, min(len(zeros) + len(system.rhs), F.shape[0]))
@@ -107,8 +110,10 @@ def _lowest(
     columns = [_definite(space, z[:, None]) for z in rigid.dofs[:, :count].toarray().T]
     columns += [_definite(space, elastic[:, equal]) for equal in groups(levels)]
 
-    values, residuals = np.append(zeros, pairs.values), np.append(zeros, pairs.residuals)
-    levels, solutions = np.append(zeros - 1, levels), []
+    values = np.append(zeros, pairs.values)
+    residuals = np.append(zeros, pairs.residuals)
+    levels = np.append(zeros - 1, levels)
+    solutions = []
     for x, value, residual in zip(np.hstack(columns).T[:count], values, residuals, strict=False):
         balance = system.under(value * (F.T @ (F @ x))).balance(x)
         solutions.append(mode_of(problem, space, x.copy(), kind, value, residual, balance))

@@ -42,7 +42,8 @@ def compare_h_nu(
     correct = cache(lambda: correction(first))
 
     functions: list[Array] = []  # in the dofs of `space`
-    statistics, dofs = [], []
+    statistics = []
+    dofs = []
     for choice in choices:
         other = space.with_h_nu(choice)
         ratio = other.scales / space.scales
@@ -50,7 +51,8 @@ def compare_h_nu(
             system = _rescaled(first, other, ratio)
             coarse = partial(_scaled_correction, correct, first.basis.power(2).T @ ratio)
         else:
-            system, coarse = first if (ratio == 1).all() else assemble(problem, other), None
+            system = first if (ratio == 1).all() else assemble(problem, other)
+            coarse = None
         guess = ratio * functions[-1] if functions else None
         x, measured = solve_assembled(system, start, solver, rtol, guess, coarse)
         dofs.append(x)
@@ -76,7 +78,8 @@ def _differs_by_scale_alone(problem: Problem, system: System) -> bool:
 def _rescaled(system: System, space: C1Space, ratio: Array) -> System:
     """The system in a `space` whose dofs are `ratio` (size,) times its own."""
     parts = [cast(QuadraticMatrices, part).with_h_nu(space.h_nu) for part in system.operator.parts]
-    load, lift = system.load / ratio, system.lift * ratio
+    load = system.load / ratio
+    lift = system.lift * ratio
     return System(space, Operator(space.size, parts), load, lift, system.basis, interiors=[])
 
 

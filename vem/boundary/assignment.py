@@ -18,8 +18,10 @@ def assign(problem: Problem, mesh: Mesh) -> Assignment:
 
     A part appears once for each `side` that its faces have.
     """
-    left, taken = np.ones(len(mesh.faces), bool), []
-    low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
+    left = np.ones(len(mesh.faces), bool)
+    taken = []
+    low = mesh.vertices.min(axis=0)
+    high = mesh.vertices.max(axis=0)
     for part in problem.parts:
         with place(part.name):
             chosen = selected(problem, part, mesh)
@@ -35,7 +37,8 @@ def assign(problem: Problem, mesh: Mesh) -> Assignment:
     if left[mesh.boundary_faces].any():
         taken.append((problem.rest(), mesh.boundary_faces[left[mesh.boundary_faces]]))
 
-    sides, parts = orientation(mesh, np.flatnonzero(~left & (mesh.face_cells[:, 1] >= 0))), []
+    sides = orientation(mesh, np.flatnonzero(~left & (mesh.face_cells[:, 1] >= 0)))
+    parts = []
     for part, faces in taken:
         for side in np.unique(sides[faces]).tolist():
             if part.kind == "free" and not side:

@@ -31,10 +31,12 @@ def constrain(space: Space, problem: Problem, parts: Assignment) -> Constraints:
     mesh = space.mesh
     if not space.smooth and any(part.sets_slope for part, _ in parts):
         raise InputError("a C⁰ space has no normal derivative to prescribe: use a value condition")
-    lift, fixed = np.zeros(space.kept), np.zeros(space.kept, bool)
+    lift = np.zeros(space.kept)
+    fixed = np.zeros(space.kept, bool)
     for part, faces in reversed(parts):  # where parts meet, the first one's value stands
         for dofs, values in _scalar_dofs(space, part, faces):
-            lift[dofs], fixed[dofs] = values, True
+            lift[dofs] = values
+            fixed[dofs] = True
 
     frames = []
     if isinstance(space, C1Space):
@@ -46,7 +48,8 @@ def constrain(space: Space, problem: Problem, parts: Assignment) -> Constraints:
             dofs, values, vectors, free = _frames(
                 contacts, dofs, axes, pinned, target * h[:, None], angle
             )
-            lift[dofs], fixed[dofs] = values, True
+            lift[dofs] = values
+            fixed[dofs] = True
             site, column = np.nonzero(free)
             frames.append((dofs[site], vectors[site, :, column]))
     rest = np.flatnonzero(~fixed)[:, None]
@@ -57,11 +60,13 @@ def _gradient_points(
     space: C1Space, corners: Contacts, sides: Contacts
 ) -> Iterator[tuple[Contacts, Array, Array, Array, Array]]:
     """The points where h ∇v along some axes is a dof: contacts, positions, dofs, axes and h."""
-    vertices, edges = corners.entity, sides.entity
+    vertices = corners.entity
+    edges = sides.entity
     dofs = space.numbers(VERTEX, vertices)[:, 1:]
     yield corners, space.mesh.vertices[vertices], dofs, np.eye(3), space.h_nu[vertices]
     for i, t in enumerate(space.slope_nodes[2:]):
-        first, (h, axes) = space.order - 3 + 2 * i, space.edge_frames(edges)
+        first = space.order - 3 + 2 * i
+        h, axes = space.edge_frames(edges)
         x = space.along(edges[:, None], np.array([t]))[:, 0]
         yield sides, x, space.numbers(EDGE, edges)[:, first : first + 2], axes, h
 
@@ -77,7 +82,9 @@ def _columns(size: int, blocks: list[tuple[Array, Array]]) -> csr_array:
 
 def _scalar_dofs(space: Space, part: Part, faces: Array) -> list[tuple[Array, Array]]:
     """The dofs that a part sets one by one, and their values: all but the gradients at points."""
-    mesh, k, found = space.mesh, space.order, []
+    mesh = space.mesh
+    k = space.order
+    found = []
     normals = part.normals(mesh, faces)
     of_value = k - 4 if space.smooth else k - 2 if space.counts[FACE] else -1
 
@@ -88,8 +95,10 @@ def _scalar_dofs(space: Space, part: Part, faces: Array) -> list[tuple[Array, Ar
         return space.moments(FACE, faces[:, None], values, up_to, k + 3)[:, 0, 0]
 
     if part.sets_value:
-        loops, edges = mesh.faces.take(faces), mesh.face_edges.take(faces).values
-        normal, t = normals[loops.rows], space.value_nodes[2:]
+        loops = mesh.faces.take(faces)
+        edges = mesh.face_edges.take(faces).values
+        normal = normals[loops.rows]
+        t = space.value_nodes[2:]
         at_vertices = part.g1(mesh.vertices[loops.values], normal)
         found.append((space.numbers(VERTEX, loops.values)[:, 0], at_vertices))
         if len(t):
@@ -121,7 +130,8 @@ def _pinned_gradient(
     parts: Assignment, at: Contacts, x: Array, length: float
 ) -> tuple[Array, Array]:
     """Projectors (m, 3, 3) onto the directions that the conditions set, and ∇u in them (m, 3)."""
-    pinned, target = np.zeros((len(x), 3, 3)), np.zeros((len(x), 3))
+    pinned = np.zeros((len(x), 3, 3))
+    target = np.zeros((len(x), 3))
     for i, (part, _) in enumerate(parts):
         rows = np.flatnonzero(at.part == i)
         n = at.normal[rows]

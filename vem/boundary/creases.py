@@ -25,11 +25,14 @@ class Creases:
 
 def find_creases(mesh: Mesh, surface: Sheet, angle: float) -> Creases:
     """A side is sharp if the normals of its faces differ by `angle` or more."""
-    loops, edges, (a, b) = surface.loops, surface.edges, surface.shared_sides(mesh)
+    loops = surface.loops
+    edges = surface.edges
+    a, b = surface.shared_sides(mesh)
     ends = np.column_stack([loops.values[a], loops.values[loops.successor[a]]])
     tangent = np.diff(mesh.vertices[ends], axis=1)[:, 0] / mesh.edge_lengths[edges[a], None]
     normals = surface.normals[loops.rows]
-    cosine, sine = dot(normals[a], normals[b]), dot(np.cross(normals[a], normals[b]), tangent)
+    cosine = dot(normals[a], normals[b])
+    sine = dot(np.cross(normals[a], normals[b]), tangent)
     sharp = cosine <= np.cos(angle) + 1e-9
     strong = cosine <= np.cos(2 * angle) + 1e-9
     stray = _strays(len(mesh.vertices), ends, sharp & ~strong, strong)

@@ -26,7 +26,8 @@ def find_facets(problem: Problem, mesh: Mesh) -> Facets:
     the smooth body's (Babuška's paradox). Data from an exact solution suit the facets as they are.
     """
     first, _, _, faces = problem.lineage_of(mesh)
-    gaps, fragile = np.zeros(len(first.faces) + 1), np.zeros(len(first.faces) + 1, bool)
+    gaps = np.zeros(len(first.faces) + 1)
+    fragile = np.zeros(len(first.faces) + 1, bool)
     if not problem.manufactured:
         parts = assign(problem, first)
         corners, _ = find_contacts(first, parts, np.radians(problem.feature_angle))

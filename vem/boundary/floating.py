@@ -30,7 +30,8 @@ from .uniqueness import Motions
 log = logging.getLogger("vem")
 
 # The share of the load that may be out of balance: without a word, and at all.
-NEGLIGIBLE, TOLERATED = 1e-6, 1e-3
+NEGLIGIBLE = 1e-6
+TOLERATED = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,8 @@ class Floating:
 
 
 def floating(space: Space, problem: Problem, motions: Motions) -> Floating:
-    mesh, m = space.mesh, len(motions.piece)
+    mesh = space.mesh
+    m = len(motions.piece)
     _check_floats(mesh, motions)
 
     def work(e: Element) -> tuple[Array, Array, Array, Array, Array]:
@@ -85,7 +87,8 @@ def _check_floats(mesh: Mesh, motions: Motions) -> None:
             "already, and its mean with it. Leave zero_mean out, or make the boundary free"
         )
     corners = mesh.cell_vertices
-    piece, one_piece = mesh.cell_pieces[corners.rows], np.empty(len(mesh.vertices), np.int64)
+    piece = mesh.cell_pieces[corners.rows]
+    one_piece = np.empty(len(mesh.vertices), np.int64)
     one_piece[corners.values] = piece
     shared = corners.values[one_piece[corners.values] != piece]
     if len(
@@ -105,7 +108,8 @@ def pins(space: Space, body: Floating) -> Supports:
         vertices = np.unique(values[own].indices)
         order = scipy.linalg.qr(values[own][:, vertices].toarray(), mode="r", pivoting=True)[1]
         chosen += vertices[order[: len(own)]].tolist()
-    dofs, m = space.numbers(VERTEX, np.array(chosen))[:, 0], len(chosen)
+    dofs = space.numbers(VERTEX, np.array(chosen))[:, 0]
+    m = len(chosen)
     rows = scattered((m, space.size), [(np.arange(m), dofs, 1.0)])
     return Supports(rows, np.zeros(m), space.mesh.vertices[chosen])
 
@@ -128,10 +132,8 @@ def _check_balance(
     space: Space, problem: Problem, parts: Assignment, body: Floating, work: Array
 ) -> None:
     """`work` (m,) is that of the load on each motion. Quadrature and facets leave a little."""
-    motions, gross = (
-        body.motions,
-        body.gross + _gross_of_others(space, problem, parts, body.motions),
-    )
+    motions = body.motions
+    gross = body.gross + _gross_of_others(space, problem, parts, body.motions)
     is_balanced = problem.manufactured and not len(problem.loads.x)  # by the divergence theorem
     tolerated = np.inf if is_balanced else TOLERATED + _facet_gap(space.mesh, problem.feature_angle)
     for own in groups(motions.piece):
@@ -162,7 +164,8 @@ def _facet_gap(mesh: Mesh, feature_angle: float) -> float:
 
 def _gross_of_others(space: Space, problem: Problem, parts: Assignment, motions: Motions) -> Array:
     """(m,): the work of the natural data and the point loads on each motion, all as positive."""
-    mesh, gross = space.mesh, np.zeros(len(motions.piece))
+    mesh = space.mesh
+    gross = np.zeros(len(motions.piece))
 
     def add(cells: Array, x: Array, forces: Array, moments: Array) -> None:
         b, i = np.nonzero(mesh.cell_pieces[cells, None] == motions.piece)
@@ -171,10 +174,12 @@ def _gross_of_others(space: Space, problem: Problem, parts: Assignment, motions:
 
     for part, faces in parts:
         for batch in space.face_batches(faces):
-            (x, weights), n = face_rule(mesh, batch, 3), part.normals(mesh, batch)[:, None]
+            x, weights = face_rule(mesh, batch, 3)
+            n = part.normals(mesh, batch)[:, None]
             forces = np.zeros(weights.shape) if part.sets_value else part.shear(x, n)
             moments = sum(np.abs(m(x, n)) for m in part.moment if space.smooth)
             add(mesh.face_cells[batch, 0], x, forces * weights, moments * weights)
-    sites, forces = find_sites(mesh, problem.loads.x, "load"), problem.loads.values[:, None]
+    sites = find_sites(mesh, problem.loads.x, "load")
+    forces = problem.loads.values[:, None]
     add(sites.cells.first, sites.x[:, None], forces, 0 * forces)
     return gross

@@ -17,7 +17,8 @@ def natural_load(space: Space, parts: Assignment) -> Array:
         if part.kind == "clamped" or (part.sets_value and not space.smooth):
             continue  # the test functions vanish there
         for batch in space.face_batches(faces):
-            polygon, rule = space.polygon(batch), face_rule(space.mesh, batch, 2 * space.order + 1)
+            polygon = space.polygon(batch)
+            rule = face_rule(space.mesh, batch, 2 * space.order + 1)
             value, gradient = space.face_moments(polygon)
             m = polygon.basis.values(rule.points, space.order - 1) * rule.weights[:, None]
             normal = part.normals(space.mesh, batch)[:, None]

@@ -29,10 +29,14 @@ def find_contacts(mesh: Mesh, parts: Assignment, angle: float) -> tuple[Contacts
     faces = faces_of(parts)
     of_face = np.repeat(np.arange(len(parts)), [len(faces) for _, faces in parts])
     surface = sheet(mesh, faces, np.array([part.side < 0 for part, _ in parts])[of_face])
-    loops, edges = surface.loops, surface.edges
-    part, own, after = of_face[loops.rows], surface.normals[loops.rows], loops.successor
+    loops = surface.loops
+    edges = surface.edges
+    part = of_face[loops.rows]
+    own = surface.normals[loops.rows]
+    after = loops.successor
     creases = find_creases(mesh, surface, angle)
-    a, b = creases.a[~creases.real], creases.b[~creases.real]
+    a = creases.a[~creases.real]
+    b = creases.b[~creases.real]
 
     # Max's weights (J. Graphics Tools 4, 1999) give the exact normal of an inscribed sphere.
     ahead = mesh.vertices[loops.values[after]] - mesh.vertices[loops.values]

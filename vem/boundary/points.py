@@ -59,8 +59,10 @@ def find_sites(mesh: Mesh, x: Array, what: str) -> Sites:
 
 
 def _faces_through(mesh: Mesh, x: Array, cells: Ragged, slack: float) -> Ragged:
-    sides, geometry = mesh.cells.take(cells.values), mesh.geometry
-    row, face = cells.rows[sides.rows], sides.values
+    sides = mesh.cells.take(cells.values)
+    geometry = mesh.geometry
+    row = cells.rows[sides.rows]
+    face = sides.values
     low, high = boxes(mesh.vertices, mesh.faces.take(face))
     height = dot(x[row] - geometry.face_centroids[face], geometry.face_normals[face])
     on = (np.abs(height) <= slack) & (norm(x[row] - x[row].clip(low, high)) <= 2 * slack)
@@ -93,7 +95,8 @@ def on_held_faces(sites: Sites, parts: Assignment) -> Ragged:
 
 def point_load(space: Space, loads: Points, parts: Assignment) -> Array:
     """(size,). Test functions vanish on a held face, so a force there goes to its vertices."""
-    mesh, sites = space.mesh, find_sites(space.mesh, loads.x, "load")
+    mesh = space.mesh
+    sites = find_sites(space.mesh, loads.x, "load")
     held = on_held_faces(sites, parts)
     load = values_at(space, sites).T @ np.where(held.sizes, 0, loads.values)
     for i in np.flatnonzero(held.sizes):

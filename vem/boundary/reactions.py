@@ -57,7 +57,8 @@ def ledger(
     load: float,
 ) -> Ledger:
     """The `supports` (s, 3) are the first of those that are `held`. Any others carry no force."""
-    one, bedding = cells.one[: space.kept], cells.bedding
+    one = cells.one[: space.kept]
+    bedding = cells.bedding
     labels = [*dict.fromkeys(part.label for part, _ in parts)]
     shares = _shares(space, parts, labels) @ diags_array(one)
     shares -= shares @ held.rows.T @ held.dual.T  # a support beside a condition loads its dofs too
@@ -76,11 +77,14 @@ def ledger(
 
 def _shares(space: Space, parts: Assignment, labels: list[str]) -> csr_array:
     """(conditions, kept). Where two prescribe u, they share a dof by the areas of their faces."""
-    mesh, blocks = space.mesh, []
+    mesh = space.mesh
+    blocks = []
     for part, faces in parts:
         if part.sets_value:
-            loops, areas = mesh.faces.take(faces), mesh.geometry.face_areas[faces, None]
-            row, edges = labels.index(part.label), mesh.face_edges.take(faces).values
+            loops = mesh.faces.take(faces)
+            areas = mesh.geometry.face_areas[faces, None]
+            row = labels.index(part.label)
+            edges = mesh.face_edges.take(faces).values
             blocks += [
                 (row, space.numbers(VERTEX, loops.values)[:, :1], areas[loops.rows]),
                 (row, space.numbers(EDGE, edges), areas[loops.rows]),

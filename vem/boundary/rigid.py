@@ -23,11 +23,10 @@ def rigid_modes(mesh: Mesh, body: Floating | None, F: csr_array, constants: bool
     """Orthonormal in Fᵀ F, piece by piece. Without `constants`, that form does not see them."""
     if body is None:
         return Rigid(csr_array((F.shape[1], 0)), [])
-    motions, sizes = (
-        body.motions,
-        np.cbrt(np.bincount(mesh.cell_pieces, mesh.geometry.cell_volumes)),
-    )
-    columns, names = [], []
+    motions = body.motions
+    sizes = np.cbrt(np.bincount(mesh.cell_pieces, mesh.geometry.cell_volumes))
+    columns = []
+    names = []
     for own in groups(motions.piece):
         slopes = sizes[motions.piece[own], None] * motions.slope[own]
         mixtures = _along_axes(np.column_stack([motions.level[own], slopes]))

@@ -23,7 +23,8 @@ class Sheet(NamedTuple):
         is_inner = (mesh.face_cells[self.faces, 1] >= 0)[self.loops.rows]
         keys = 2 * self.edges + is_inner
         order = np.argsort(keys, kind="stable")
-        a, b = order[:-1], order[1:]
+        a = order[:-1]
+        b = order[1:]
         shared = (keys[a] == keys[b]) & ~(is_inner[a] & (np.bincount(keys)[keys[a]] > 2))
         return a[shared], b[shared]
 
@@ -31,7 +32,8 @@ class Sheet(NamedTuple):
 def sheet(mesh: Mesh, faces: Array, turned: Array | None = None) -> Sheet:
     """With the faces of the mask `turned` turned over."""
     turned = np.zeros(len(faces), bool) if turned is None else turned
-    loops, edges = mesh.faces.take(faces), mesh.face_edges.take(faces)
+    loops = mesh.faces.take(faces)
+    edges = mesh.face_edges.take(faces)
     backwards = edges.flipped(turned).values[loops.successor]
     normals = np.where(turned, -1, 1)[:, None] * mesh.geometry.face_normals[faces]
     edges_ahead = np.where(turned[loops.rows], backwards, edges.values)
@@ -44,23 +46,27 @@ def orientation(mesh: Mesh, faces: Array) -> Array:
     With these signs the normals of each connected surface agree. On the whole they point towards
     +x, or else +y, or else +z. Those of a closed surface or a tube point outwards.
     """
-    sides, n = np.zeros(len(mesh.faces), np.int64), len(faces)
+    sides = np.zeros(len(mesh.faces), np.int64)
+    n = len(faces)
     if not n:
         return sides
     given = sheet(mesh, faces)
     a, b = given.shared_sides(mesh)
-    first, second = given.loops.rows[a], given.loops.rows[b]
+    first = given.loops.rows[a]
+    second = given.loops.rows[b]
     # Node i is the front of face i, and n + i its back. Neighbours that agree run along their
     # common side in opposite directions.
     clash = given.loops.values[a] == given.loops.values[b]
     label = components(
         2 * n, np.r_[first, n + first], np.r_[second + n * clash, second + n * ~clash]
     )
-    front, back = label[:n], label[n:]
+    front = label[:n]
+    back = label[n:]
     x = mesh.geometry.face_centroids[faces]
     if (front == back).any():
         raise InputError(f"the interior surface through {point(x[front == back][0])} has one side")
-    signs, surface = np.where(front < back, 1, -1), np.minimum(front, back)
+    signs = np.where(front < back, 1, -1)
+    surface = np.minimum(front, back)
 
     areas = mesh.geometry.face_areas[faces]
     shares = areas / np.bincount(surface, areas)[surface]

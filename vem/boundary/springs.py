@@ -28,11 +28,13 @@ def springs(space: Space, parts: Assignment) -> list[Springs]:
     found = []
     for part, faces in parts:
         for batch in space.face_batches(faces) if part.spring.constant != 0 else []:
-            polygon, rule = space.polygon(batch), face_rule(space.mesh, batch, 2 * space.order + 1)
+            polygon = space.polygon(batch)
+            rule = face_rule(space.mesh, batch, 2 * space.order + 1)
             values = part.spring(rule.points, part.normals(space.mesh, batch)[:, None])
             check_sign(part.spring.name, rule.points, values, positive=False)
             m = polygon.basis.values(rule.points, space.order - 1)
-            K, N = (m * (values * rule.weights)[:, None]) @ m.mT, m.shape[1]
+            K = (m * (values * rule.weights)[:, None]) @ m.mT
+            N = m.shape[1]
             pi = solve(polygon.mass[:, :N, :N], space.face_moments(polygon)[0][:, :N])
             U = np.concatenate([pi, np.zeros_like(pi)], axis=1)
             matrices = LocalMatrices(polygon.dofs.astype(np.uint32), np.zeros(len(U)), U, K, N)

@@ -51,7 +51,9 @@ def supports_at(space: Space, sites: Sites, values: Array, parts: Assignment) ->
 
 def hold(constraints: Constraints, supports: Supports, interiors: list[Interior]) -> Held:
     """Each support takes one unknown, which then follows the others."""
-    lift, basis, x = constraints.lift, constraints.basis, supports.x
+    lift = constraints.lift
+    basis = constraints.basis
+    x = supports.x
     rows, offsets = on_kept(supports.rows, interiors, len(lift))
     if not len(x):
         return Held(lift, basis, rows, rows.T.tocsr())
@@ -66,7 +68,8 @@ def hold(constraints: Constraints, supports: Supports, interiors: list[Interior]
         pivots = _pivots(dense / lengths[own, None], x[own])
         blocks.append((unknowns[pivots, None], own, np.linalg.inv(dense[:, pivots])))
     inverse = scattered(C.shape[::-1], blocks)
-    dual, free = basis @ inverse, np.flatnonzero(np.diff(inverse.indptr) == 0)
+    dual = basis @ inverse
+    free = np.flatnonzero(np.diff(inverse.indptr) == 0)
     others = (basis - dual @ C)[:, free]
     others.eliminate_zeros()
     return Held(lift + dual @ (supports.values - offsets - rows @ lift), others.tocsr(), rows, dual)

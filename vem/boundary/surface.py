@@ -20,7 +20,8 @@ def surface_gradient(g: Field, at: Contacts, rows: Array, x: Array, length: floa
     if g.has_gradient:
         return g.jet(x, 1, length, n).T
     reach = norm(at.paths[rows])
-    directions, steps = at.paths[rows] / reach[..., None], np.minimum(reach / 4, 1e-3 * length)
+    directions = at.paths[rows] / reach[..., None]
+    steps = np.minimum(reach / 4, 1e-3 * length)
     offsets = steps[..., None] * directions
     samples = [g(x[:, None] + i * offsets, n[:, None]) for i in range(len(_FORWARD))]
     rises = np.tensordot(_FORWARD, samples, 1)

@@ -34,9 +34,11 @@ def free_motions(
     pieces = piece.max() + 1
     order = np.full(pieces, 2)
     np.minimum.at(order, piece, lowest)
-    volumes, x = mesh.geometry.cell_volumes, mesh.geometry.cell_centroids
+    volumes = mesh.geometry.cell_volumes
+    x = mesh.geometry.cell_centroids
     volume = sum_by(piece, volumes, pieces)
-    centre, size = sum_by(piece, x * volumes[:, None], pieces) / volume[:, None], np.cbrt(volume)
+    centre = sum_by(piece, x * volumes[:, None], pieces) / volume[:, None]
+    size = np.cbrt(volume)
 
     # Each kind of restraint adds the Gram matrix of what it sees of 1, x, y and z.
     def gram_of(cells: Array, rows: Array) -> Array:
@@ -49,7 +51,8 @@ def free_motions(
 
     held = np.concatenate([held_faces(parts), *(batch.stiff for batch in springs)])
     sloped = faces_of([(part, faces) for part, faces in parts if part.sets_slope])
-    loops, normals = mesh.faces.take(held), mesh.geometry.face_normals[sloped]
+    loops = mesh.faces.take(held)
+    normals = mesh.geometry.face_normals[sloped]
     gram = values_at(mesh.face_cells[held, 0][loops.rows], mesh.vertices[loops.values])
     gram += values_at(supports.cells.values, supports.x[supports.cells.rows])
     gram += gram_of(mesh.face_cells[sloped, 0], np.insert(normals, 0, 0, axis=1))
@@ -67,7 +70,8 @@ def check_unique(mesh: Mesh, motions: Motions) -> None:
         return
     own = motions.piece == motions.piece[0]
     where = f" on the piece of the mesh around {point(motions.centre[0])}"
-    free, advice = "a linear function", ""
+    free = "a linear function"
+    advice = ""
     if (motions.level[own] ** 2).sum() > 1 - 1e-12:  # as vectors, the motions are orthonormal
         free = "a constant"
     elif own.sum() == 1:

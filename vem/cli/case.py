@@ -36,7 +36,8 @@ def mesh_of(settings: Settings) -> Mesh:
 def generated(given: Settings) -> Mesh:
     """The mesh of the keys of [mesh], which are also the flags of `vem mesh`."""
     given = dict(given)
-    family, domain = given.pop("family", BOX), given.pop("domain", None)
+    family = given.pop("family", BOX)
+    domain = given.pop("domain", None)
     if family not in (*FAMILIES, BOX):
         raise InputError(unknown("mesh family", family, [*FAMILIES, BOX]))
     if domain not in (None, *DOMAINS, BOX):

@@ -98,14 +98,16 @@ def _write(evolution: Evolution, output: settings.Settings) -> None:
 def run(args: Namespace) -> None:
     with flags.naming(args.input):
         given = _settings(args)
-        method, output = given["solver"].get("method", "auto"), given["output"]
+        method = given["solver"].get("method", "auto")
+        output = given["output"]
 
         # Whatever can be refused is refused before the long work, and before any file is written.
         check_options(method, None)
         flags.check_files(given, args.input)
         _check_inputs(given)
         mesh = case.mesh_of(given)
-        problem, space = case.cahn_hilliard_of(given, mesh), case.space_of(given, mesh)
+        problem = case.cahn_hilliard_of(given, mesh)
+        space = case.space_of(given, mesh)
         if {"plot", "cut"} & set(output):
             from ..solution.plotting import check_plane  # matplotlib is slow to import
 
@@ -113,9 +115,11 @@ def run(args: Namespace) -> None:
 
         options = {**given["time"], "solver": method, "file": output.get("file")}
         try:
-            evolution, failure = evolve(problem, space, **options), None
+            evolution = evolve(problem, space, **options)
+            failure = None
         except EvolutionError as error:
-            evolution, failure = error.evolution, error
+            evolution = error.evolution
+            failure = error
         _write(evolution, output)
     show(evolution.summary(), args.json)
     if failure:

@@ -51,8 +51,10 @@ def _settings(args: Namespace) -> settings.Settings:
 def run(args: Namespace) -> None:
     with flags.naming(args.input):
         given = _settings(args)
-        count, kind = given["modes"].get("count", COUNT), given["modes"].get("kind", "vibration")
-        method, rtol = given["solver"].get("method", "auto"), given["solver"].get("rtol")
+        count = given["modes"].get("count", COUNT)
+        kind = given["modes"].get("kind", "vibration")
+        method = given["solver"].get("method", "auto")
+        rtol = given["solver"].get("rtol")
         output = given["output"]
 
         # Whatever can be refused is refused before the long work, and before any file is written.
@@ -60,7 +62,8 @@ def run(args: Namespace) -> None:
         check_options(method, rtol)
         flags.check_files(given, args.input)
         mesh = case.mesh_of(given)
-        problem, space = case.problem_of(given, mesh), case.space_of(given, mesh)
+        problem = case.problem_of(given, mesh)
+        space = case.space_of(given, mesh)
         if "plot" in output:
             from ..solution.plotting import check_plane  # matplotlib is slow to import
 

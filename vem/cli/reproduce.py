@@ -26,7 +26,9 @@ def pipeline() -> Path:
 
 def run(args: Namespace) -> NoReturn:
     """Become Snakemake, so that its signals and its exit status are the command's own."""
-    root, directory, arguments = pipeline(), args.directory, args.arguments
+    root = pipeline()
+    directory = args.directory
+    arguments = args.arguments
     for config in args.config:
         if not config.is_file():
             raise InputError(f"{config}: no such file")
@@ -37,7 +39,8 @@ def run(args: Namespace) -> NoReturn:
     if includes:
         # Snakemake keeps only the last --config, so join the user's if there is one.
         if not (flags := [i for i, word in enumerate(arguments) if word in ("--config", "-C")]):
-            flags, arguments = [len(arguments)], [*arguments, "--config"]
+            flags = [len(arguments)]
+            arguments = [*arguments, "--config"]
         arguments.insert(flags[-1] + 1, f"include={json.dumps(includes)}")
     place = [f"--snakefile={root / 'Snakefile'}", f"--directory={directory.resolve()}"]
     os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *place, *arguments])

@@ -253,7 +253,8 @@ def checked(document: Settings) -> Settings:
     with place("format"):
         if _whole(version) != FORMAT:
             raise InputError(f"this release reads format {FORMAT}, not {version}")
-    document, settings = _by_key(document, ["format", "data", *SECTIONS]), Settings()
+    document = _by_key(document, ["format", "data", *SECTIONS])
+    settings = Settings()
     for name in SECTIONS:
         if name in _REQUIRED:
             settings[name] = _repeated(document.get(name, []), name)
@@ -269,7 +270,8 @@ def read(path: Path) -> Settings:
     """The settings of a problem file. Its paths are relative to its folder."""
     settings = checked(parse(read_text(path)))
     if str(initial := settings["cahn_hilliard"].get("initial")).strip().lower().endswith(".vtu"):
-        settings["data"][SAVED], settings["cahn_hilliard"]["initial"] = initial.strip(), SAVED
+        settings["data"][SAVED] = initial.strip()
+        settings["cahn_hilliard"]["initial"] = SAVED
     for section, keys in ("mesh", ["file"]), ("output", OUTPUTS), ("data", [*settings["data"]]):
         for key in settings[section].keys() & keys:
             if "\0" in settings[section][key]:

@@ -115,28 +115,34 @@ def _adapted(
     steps: list[dict[str, float]] = []
 
     def report(u: Solution) -> None:
-        cells, dofs, estimate = len(u.space.mesh.cells), u.space.dofs, u.estimate().error
+        cells = len(u.space.mesh.cells)
+        dofs = u.space.dofs
+        estimate = u.estimate().error
         steps.append({"cells": cells, "dofs": dofs, "estimate": estimate})
         line = f"step {len(steps):2}  cells {cells:7}  dofs {dofs:8}  estimate {estimate:.4g}"
         print(line, file=sys.stderr)
 
     try:
-        solution, failure = adapt(problem, space, each=report, **options), None
+        solution = adapt(problem, space, each=report, **options)
+        failure = None
     except ToleranceError as error:
-        solution, failure = error.solution, error
+        solution = error.solution
+        failure = error
     return solution, {"reached": failure is None, "steps": steps}, failure
 
 
 def run(args: Namespace) -> None:
     with flags.naming(args.input):
         given = _settings(args)
-        method, rtol = given["solver"].get("method", "auto"), given["solver"].get("rtol")
+        method = given["solver"].get("method", "auto")
+        rtol = given["solver"].get("rtol")
 
         # Whatever can be refused is refused before the long work, and before any file is written.
         check_options(method, rtol)
         flags.check_files(given, args.input)
         mesh = case.mesh_of(given)
-        problem, space = case.problem_of(given, mesh), case.space_of(given, mesh)
+        problem = case.problem_of(given, mesh)
+        space = case.space_of(given, mesh)
         if given["modes"] and not problem.has_load:
             raise InputError("it asks for modes and has no load: run vem modes, or give f")
         _check_places(given["output"], mesh)
@@ -144,7 +150,9 @@ def run(args: Namespace) -> None:
         if options := given["adaptivity"]:
             solution, steps, failure = _adapted(problem, space, solver=method, rtol=rtol, **options)
         else:
-            solution, steps, failure = solve(problem, space, method, rtol), {}, None
+            solution = solve(problem, space, method, rtol)
+            steps = {}
+            failure = None
         result = _results(solution, given["output"].get("points", [])) | steps
         _write(solution, given["output"])
     show(result, args.json)

@@ -20,7 +20,8 @@ from .choices import Less, Where
 from .text import LARGEST, LONGEST, quoted
 
 SYMBOLS = sp.symbols("x y z nx ny nz", real=True)
-POSITION, NORMAL = SYMBOLS[:3], SYMBOLS[3:]
+POSITION = SYMBOLS[:3]
+NORMAL = SYMBOLS[3:]
 LARGEST_EXPONENT = 1000
 MOST_TERMS = 30_000  # in a derivative
 

@@ -81,7 +81,8 @@ class InCells(Field):
     _values: Values
 
     def __init__(self, name: str) -> None:
-        self.name, self.expression = name, None
+        self.name = name
+        self.expression = None
 
     def _bind(self, mesh: Mesh) -> Values:
         raise NotImplementedError
@@ -116,7 +117,8 @@ def inherited(field: Field, lineage: Lineage) -> Field:
 class _Heir(InCells):
     def __init__(self, coarse: Field, parents: Array) -> None:
         super().__init__(coarse.name)
-        self.constant, self.can_hide = coarse.constant, coarse.can_hide
+        self.constant = coarse.constant
+        self.can_hide = coarse.can_hide
         self._values = lambda cells, x: coarse.in_cells(parents[cells], x)
 
     def on(self, mesh: Mesh) -> Field:
@@ -152,7 +154,8 @@ def _entry_of_cells(mesh: Mesh, names: list[str]) -> Array:
     """(c,): which of the `names` is each cell's region. Each cell must be in exactly one."""
     if not mesh.regions:
         raise InputError("it is given by region, but the mesh has no regions. Try where(...)")
-    choice, default = np.full(len(mesh.cells), -1), -1
+    choice = np.full(len(mesh.cells), -1)
+    default = -1
     for i, name in enumerate(names):
         spellings = [name, *(k for k in mesh.regions if k.lower() == name.strip().lower())]
         if region := next((k for k in spellings if k in mesh.regions), None):
@@ -198,7 +201,9 @@ class Tabulated(InCells):
             self.constant = float(self.array[0])
 
     def _bind(self, mesh: Mesh) -> Values:
-        array, cells, vertices = self.array, len(mesh.cells), len(mesh.vertices)
+        array = self.array
+        cells = len(mesh.cells)
+        vertices = len(mesh.vertices)
         if len(array) == cells and not any(self.given is a for a in mesh.point_data.values()):
             return lambda ids, _: array[ids, None]
         if len(array) == vertices:
@@ -214,15 +219,18 @@ def _interpolated(mesh: Mesh, values: Array) -> Values:
     So linear data are exact, and positive ones stay positive.
     """
     corners = mesh.cell_vertices
-    x, u = mesh.vertices[corners.values], values[corners.values]
-    centres, means = corners.reduce(x) / corners.sizes[:, None], corners.reduce(u) / corners.sizes
+    x = mesh.vertices[corners.values]
+    u = values[corners.values]
+    centres = corners.reduce(x) / corners.sizes[:, None]
+    means = corners.reduce(u) / corners.sizes
     slopes = np.empty((len(corners), 3))
     with np.errstate(all="ignore"):  # a missing value is reported where it is used
         for cells in groups(corners.sizes):
             own = corners.table(cells)
             fit = np.linalg.pinv(mesh.vertices[own] - centres[cells, None])
             slopes[cells] = np.matvec(fit, values[own] - means[cells, None])
-        low, high = corners.reduce(u, np.minimum), corners.reduce(u, np.maximum)
+        low = corners.reduce(u, np.minimum)
+        high = corners.reduce(u, np.maximum)
 
     def linear(cells: Array, x: Array) -> Array:
         fitted = means[cells, None] + np.matvec(x - centres[cells, None], slopes[cells])

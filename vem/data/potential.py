@@ -52,7 +52,8 @@ class Potential:
         if not self.expression.has(Less, Where, sp.Abs, sp.Min, sp.Max, *_STEPS):
             return
         u, step = np.linspace(low, high, _SAMPLES, retstep=True)
-        (value, curvature), slope = self.values(u, x), self.slopes(u, x)
+        value, curvature = self.values(u, x)
+        slope = self.slopes(u, x)
         for flaw, f, df in ("jump", value, slope), ("kink", slope, curvature):
             smooth = 2 * step * np.fmax.reduce(np.abs(df)) + 1e-9 * np.abs(f[1:])
             with np.errstate(invalid="ignore"):

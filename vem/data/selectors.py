@@ -24,7 +24,9 @@ Selector = str | Callback | Sequence[str]
 ON_SURFACE = 1e-6  # how far from an equality's surface a vertex may lie, relative to the mesh
 STEEPEST = 0.1  # the most that a file's rounding is taken to have turned a normal
 DEEPEST = 50  # brackets and negations within one another
-_OR, _AND, _NOT = r"\|+|\b(?:or|OR)\b", r"&+|\b(?:and|AND)\b", r"~|!(?!=)|(?:not|NOT)\b"
+_OR = r"\|+|\b(?:or|OR)\b"
+_AND = r"&+|\b(?:and|AND)\b"
+_NOT = r"~|!(?!=)|(?:not|NOT)\b"
 INTERIOR = "interior"  # all the faces between two cells
 _NO, _HOLDS, _NAMED = range(3)  # an interior face is chosen only through a name for it
 _QUOTED = r""""[^"]*"|'[^']*'"""
@@ -32,7 +34,8 @@ _QUOTED = r""""[^"]*"|'[^']*'"""
 
 def select(mesh: Mesh, where: Selector) -> Array:
     """A mask over the faces. Interior ones need a name: an interface's, or `interior`."""
-    chosen, outer = np.zeros(len(mesh.faces), bool), mesh.boundary_faces
+    chosen = np.zeros(len(mesh.faces), bool)
+    outer = mesh.boundary_faces
     if callable(where):
         arguments = [*mesh.geometry.face_centroids[outer].T]
         if takes_normal(where):
@@ -94,7 +97,8 @@ def _outline(mesh: Mesh, text: str) -> str:
     awkward = [n for n in names if re.search(rf"{_OR}|{_AND}|^(?:{_NOT})|['\"]", n)]
     whole = [rf"(?<!\w){re.escape(n)}(?!\w)" for n in sorted(awkward, key=len, reverse=True)]
     hidden = re.compile("|".join([*whole, _QUOTED]), re.IGNORECASE)
-    outline, depth = [], 0
+    outline = []
+    depth = 0
     for character in hidden.sub(lambda match: "_" * len(match[0]), straight_quotes(text)):
         depth -= character == ")"
         outline.append("_" if depth > 0 else character)
@@ -104,7 +108,8 @@ def _outline(mesh: Mesh, text: str) -> str:
 
 def _spelled(mesh: Mesh, name: str) -> str | None:
     """The name of a surface as the mesh has it, given it in any case or by its number."""
-    name, known = mesh.aliases.get(name, name), [*mesh.boundaries, *mesh.interfaces]
+    name = mesh.aliases.get(name, name)
+    known = [*mesh.boundaries, *mesh.interfaces]
     return name if name in known else next((k for k in known if k.lower() == name.lower()), None)
 
 
@@ -142,15 +147,18 @@ def _holds(mesh: Mesh, faces: Array, node: ast.expr) -> Array:
 
 def _compare(mesh: Mesh, faces: Array, gap: Field, op: ast.cmpop) -> Array:
     """An equality must hold at all of a face's vertices, and an inequality at its centroid."""
-    normals, length = mesh.geometry.face_normals[faces], extent(mesh.vertices)
+    normals = mesh.geometry.face_normals[faces]
+    length = extent(mesh.vertices)
     # Rounding moves the vertices, and so turns a narrow face's normal the most.
     widths = mesh.geometry.face_areas[faces] / mesh.face_diameters[faces]
     loops = mesh.faces.take(faces)
     tilt = np.minimum(4 * precision.across(mesh.rounding, loops, normals) / widths, STEEPEST)
     stored = 3 * mesh.rounding[loops.values]
     if isinstance(op, ast.Eq | ast.NotEq):
-        x, normals = mesh.vertices[loops.values], normals[loops.rows]
-        move, turn = ON_SURFACE * length + stored, ON_SURFACE + tilt[loops.rows]
+        x = mesh.vertices[loops.values]
+        normals = normals[loops.rows]
+        move = ON_SURFACE * length + stored
+        turn = ON_SURFACE + tilt[loops.rows]
         on_surface = _sign(gap, x, normals, move, turn) == 0
         return loops.reduce(on_surface, np.logical_and) == isinstance(op, ast.Eq)
     accepted = {ast.Lt: [-1], ast.LtE: [-1, 0], ast.Gt: [1], ast.GtE: [0, 1]}
@@ -167,7 +175,8 @@ def _sign(gap: Field, x: Array, normals: Array, move: Array, turn: Array) -> Arr
 
     One coordinate changes at a time. Rounding changes all three, so callers triple it.
     """
-    value, slack = gap(x, normals), np.zeros(len(x))
+    value = gap(x, normals)
+    slack = np.zeros(len(x))
     evaluate = symbolic.Evaluator([gap.expression])
     for i, step in enumerate([*move.T, turn, turn, turn]):
         arguments = [*x.T, *normals.T]

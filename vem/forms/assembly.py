@@ -61,7 +61,8 @@ def matrices_of(space: Space, equation: Equation) -> list[LocalMatrices]:
 
 def cells_of(space: Space, problem: Problem, forces: Array) -> Cells:
     """On the kept dofs. The `forces` (size,) on the others are condensed with the load f."""
-    lowest, totals = np.full(len(space.mesh.cells), 2), np.empty(len(space.mesh.cells))
+    lowest = np.full(len(space.mesh.cells), 2)
+    totals = np.empty(len(space.mesh.cells))
 
     def local(e: Element) -> _Batch:
         present = terms(e, problem.equation)
@@ -69,7 +70,8 @@ def cells_of(space: Space, problem: Problem, forces: Array) -> Cells:
             lowest[e.cells[term.mean > 0]] = order
         matrices = local_matrices(e, [*present.values()], space.stabilisation)
         f = problem.f.in_cells(e.cells, e.rule.points)
-        load, totals[e.cells] = e.load(f), np.vecdot(f, e.rule.weights)
+        load = e.load(f)
+        totals[e.cells] = np.vecdot(f, e.rule.weights)
         bedding = np.vecmat(present[0].gram[:, 0], present[0].rows) if 0 in present else None
         on_all = matrices.dofs, e.dof_matrix[:, :, 0].copy(), bedding
         if not space.condensed:
@@ -79,7 +81,9 @@ def cells_of(space: Space, problem: Problem, forces: Array) -> Cells:
         return _Batch(*matrices.condensed(inner, load), *on_all)
 
     batches = space.map("Cells", local, _degree(space, problem.equation))
-    load, one, bedding = np.zeros(space.kept), np.zeros(space.size), np.zeros(space.size)
+    load = np.zeros(space.kept)
+    one = np.zeros(space.size)
+    bedding = np.zeros(space.size)
     for batch in batches:
         np.add.at(load, batch.matrices.dofs.ravel(), batch.load.ravel())
         one[batch.dofs] = batch.one

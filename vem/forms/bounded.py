@@ -21,13 +21,15 @@ def value(e: Element) -> Array:
 
 def gradient(e: Element) -> Array:
     """(b, 3, N of k − 1, n), along the cells' axes. By parts, the dofs give degree k − 3 of it."""
-    k, p = e.basis.degree, e.basis.derivative @ e.pi_delta[:, None]
+    k = e.basis.degree
+    p = e.basis.derivative @ e.pi_delta[:, None]
     corrected = _corrected(e, p, e.gradient_moments(e.value, e.known, max(k - 3, 0)))
     if k > 2:
         return corrected
     # At order 2 the stiffness does not bound the mean slope across a flat cell: it errs like the
     # cell's length over its width. It counts with the inverse of that, and ∮ ∇v gives the rest.
-    integrals, area = e.gradient[:, :, 0, 0], np.vecdot(e.value[:, 0, 0], e.dof_matrix[:, :, 0])
+    integrals = e.gradient[:, :, 0, 0]
+    area = np.vecdot(e.value[:, 0, 0], e.dof_matrix[:, :, 0])
     defect = integrals - integrals @ e.dof_matrix @ e.pi_delta
     p[:, :, 0] += turned(e.basis.axes, defect) / area[:, None, None]
     widths = e.basis.scales / e.basis.scales.max(axis=1, keepdims=True)
@@ -36,7 +38,9 @@ def gradient(e: Element) -> Array:
 
 def _corrected(e: Element, p: Array, moments: Array) -> Array:
     """The polynomials nearest in L² to p (b, r, N, n) that have these `moments` (b, r, M, n)."""
-    M, N, p = moments.shape[2], p.shape[2], p.copy()
+    M = moments.shape[2]
+    N = p.shape[2]
+    p = p.copy()
     if M:
         defect = moments - e.mass[:, None, :M, :N] @ p
         p[:, :, :M] += inverse(e.mass[:, :M, :M])[:, None] @ defect

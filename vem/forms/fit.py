@@ -37,8 +37,10 @@ class Fit:
 
 def fit(e: Element, term: Term) -> Fit:
     """A term of order 0 needs a rule of degree 2k + 2."""
-    gram, size = _gram(e, term.order), e.dof_matrix.shape[2]
-    exact, discrete = _projections(e, gram, term.order), term.projector @ e.next_dofs
+    gram = _gram(e, term.order)
+    size = e.dof_matrix.shape[2]
+    exact = _projections(e, gram, term.order)
+    discrete = term.projector @ e.next_dofs
     G = gram[:, size:, size:] - gram[:, size:, :size] @ exact
     if term.laplacian and e.basis.degree == 2:
         G += UNSEEN * (discrete - exact).mT @ gram[:, :size, :size] @ (discrete - exact)
@@ -58,7 +60,8 @@ def _gram(e: Element, order: int) -> Array:
 def _projections(e: Element, gram: Array, order: int) -> Array:
     """(b, N, r): of the monomials of degree k + 1. What the form does not see is left zero."""
     size = e.dof_matrix.shape[2]
-    seen, result = slice(e.count(order - 1), size), np.zeros_like(gram[:, :size, size:])
+    seen = slice(e.count(order - 1), size)
+    result = np.zeros_like(gram[:, :size, size:])
     result[:, seen] = solve(gram[:, seen, seen], gram[:, seen, size:])
     return result
 

@@ -35,14 +35,17 @@ class Batch:
 
     @staticmethod
     def of(e: Element, mesh: Mesh) -> "Batch":
-        gradient, k = bounded.gradient(e), e.basis.degree
+        gradient = bounded.gradient(e)
+        k = e.basis.degree
         b, _, size, n = gradient.shape
-        rule, mass = short_rule(mesh, e.cells, 2 * k + 1), e.mass[:, :size, :size].copy()
+        rule = short_rule(mesh, e.cells, 2 * k + 1)
+        mass = e.mass[:, :size, :size].copy()
         return Batch(e.cells, e.dofs, e.basis, rule, e.pi_zero, gradient.reshape(b, -1, n), mass)
 
     def sample(self, x: Array) -> tuple[Array, Array, Array]:
         """The monomials (b, N, q) and u (b, q) at the rule's points, and ∇u (b, 3, N′)."""
-        own, m = x[self.dofs], self.basis.values(self.rule.points)
+        own = x[self.dofs]
+        m = self.basis.values(self.rule.points)
         g = np.matvec(self.gradient, own).reshape(len(own), 3, -1)
         return m, np.vecmat(np.matvec(self.value, own), m), g
 
@@ -69,7 +72,9 @@ class FreeEnergy:
     """Its methods take and return vectors of all the dofs."""
 
     def __init__(self, potential: Potential, kappa: float, size: int, batches: Sequence[Batch]):
-        self.potential, self.kappa, self.size = potential, kappa, size
+        self.potential = potential
+        self.kappa = kappa
+        self.size = size
         self.cells = sum(len(batch.cells) for batch in batches)
         self._shares = parallel.shares(batches, [10 * b.rule.weights.size for b in batches])
 
@@ -79,7 +84,8 @@ class FreeEnergy:
 
         def fill(share: list[Batch]) -> None:
             for batch in share:
-                (_, u, g), (points, weights) = batch.sample(x), batch.rule
+                _, u, g = batch.sample(x)
+                points, weights = batch.rule
                 psi, curvature = self.potential.values(u, points)
                 with np.errstate(all="ignore"):
                     gradient = self.kappa / 2 * (g * (g @ batch.mass)).sum(axis=(1, 2))
@@ -109,7 +115,8 @@ class FreeEnergy:
         """∫ ∇ψ′(u) · ∇v."""
 
         def local(batch: Batch) -> Array:
-            (m, u, g), (points, weights) = batch.sample(x), batch.rule
+            m, u, g = batch.sample(x)
+            points, weights = batch.rule
             curvature, *drift = self.potential.gradients(u, points)
             moments = g @ products(m, curvature * weights, batch.basis.degree - 1)
             if drift:

@@ -44,8 +44,11 @@ class LocalMatrices:
 
     def _times(self, v: Array) -> Array:
         """(b, n, m): A v, for the same few vectors v (n, m) on each cell."""
-        N, U = self.N, self.rows()
-        pi, V, d = U[:, :N], U[:, N : self.K.shape[1]], U[:, -N:].mT
+        N = self.N
+        U = self.rows()
+        pi = U[:, :N]
+        V = U[:, N : self.K.shape[1]]
+        d = U[:, -N:].mT
         c = pi @ v
         w = v - d @ c
         force = self.K @ np.concatenate([c, V @ w], axis=1)
@@ -54,7 +57,10 @@ class LocalMatrices:
 
     def expanded(self) -> tuple[Array, Array]:
         """The `rows` U and a symmetric M, such that A = shift · I + Uᵀ M U."""
-        U, N, r, s = self.rows(), self.N, self.K.shape[1], self.shift[:, None, None]
+        U = self.rows()
+        N = self.N
+        r = self.K.shape[1]
+        s = self.shift[:, None, None]
         of_d = U[:, N:] @ U[:, -N:].mT
         M = np.zeros((len(U), U.shape[1], U.shape[1]))
         M[:, :r, :r] = self.K
@@ -79,8 +85,11 @@ class LocalMatrices:
         That is how the stabilisations of terms with different projectors add up, with y = Y V w.
         Completing the square turns them into one, s |w + D y / s|², of their mean projector.
         """
-        N, s = self.N, self.shift[:, None, None]
-        pi, V, d = self.U[:, :N], self.U[:, N:-N], self.U[:, -N:].mT
+        N = self.N
+        s = self.shift[:, None, None]
+        pi = self.U[:, :N]
+        V = self.U[:, N:-N]
+        d = self.U[:, -N:].mT
         V = V - (V @ d) @ pi  # it now sees no polynomial, so any projector's w gives the same V w
         Y = self.K[:, -N:, N:-N] / s
 
@@ -94,8 +103,11 @@ class LocalMatrices:
 
     def condensed(self, i: int, load: Array) -> tuple[LocalMatrices, Array, Interior]:
         """Without the last i dofs. The Schur complement has the same form."""
-        N, s, r = self.N, self.shift[:, None, None], self.K.shape[1]
-        outer, inner = self.U[:, :, :-i], self.U[:, :, -i:]
+        N = self.N
+        s = self.shift[:, None, None]
+        r = self.K.shape[1]
+        outer = self.U[:, :, :-i]
+        inner = self.U[:, :, -i:]
         columns = self._times(np.eye(self.U.shape[2])[:, -i:])
         solve = inverse(columns[:, -i:])
         extension = -solve @ columns[:, :-i].mT  # the inner dofs of least energy, from the others
@@ -142,7 +154,8 @@ def on_kept(rows: csr_array, interiors: list[Interior], kept: int) -> tuple[csr_
     """Functionals (m, size) of a solution, as rows (m, kept) on its kept dofs plus constants."""
     if not rows[:, kept:].nnz:
         return rows[:, :kept], np.zeros(rows.shape[0])
-    offsets, blocks = np.zeros(rows.shape[1]), []
+    offsets = np.zeros(rows.shape[1])
+    blocks = []
     for interior in interiors:
         offsets[interior.dofs] = interior.offset
         blocks.append((interior.dofs[:, :, None], interior.outer[:, None], interior.extension))
@@ -153,8 +166,12 @@ def on_kept(rows: csr_array, interiors: list[Interior], kept: int) -> tuple[csr_
 def _add_product(
     dofs: Array, shift: Array, U: Array, K: Array, N: int, x: Array, total: Array
 ) -> None:
-    n, r, first_of_d = U.shape[2], K.shape[1], U.shape[1] - N
-    w, t, force = np.empty(n), np.empty(r), np.empty(r)
+    n = U.shape[2]
+    r = K.shape[1]
+    first_of_d = U.shape[1] - N
+    w = np.empty(n)
+    t = np.empty(r)
+    force = np.empty(r)
 
     # These index U as a whole, since a view of a row costs as much as the work on it.
     def times_w(b: int, row: int) -> float:

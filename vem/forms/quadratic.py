@@ -50,7 +50,10 @@ class QuadraticMatrices(LocalMatrices):
 
 def lean(matrices: LocalMatrices, space: Space, e: Element) -> LocalMatrices:
     """The same matrices, without D where that can be left out."""
-    dofs, U, K, N = matrices.dofs, matrices.U, matrices.K, matrices.N
+    dofs = matrices.dofs
+    U = matrices.U
+    K = matrices.K
+    N = matrices.N
     if not (isinstance(space, C1Space) and space.order == 2) or K.shape[1] == U.shape[1]:
         return matrices
     vertices = dofs[:, ::4] // 4
@@ -73,7 +76,9 @@ def _add_product(
 ) -> None:
     """As that of `LocalMatrices`. The monomials are 1, x, y, z, x², xy, xz, y², yz, z² of ξ."""
     _, r, n = U.shape
-    w, t, force = np.empty(n), np.empty(r), np.empty(r)
+    w = np.empty(n)
+    t = np.empty(r)
+    force = np.empty(r)
 
     def times_w(b: int, j: int) -> float:
         result = 0.0
@@ -115,7 +120,10 @@ def _add_product(
         for j, entry in enumerate((c0, cx, cy, cz, cxx, cxy, cxz, cyy, cyz, czz)):
             t[j] = entry
         for i in range(n // 4):
-            x, y, z, h = xi[b, i, 0], xi[b, i, 1], xi[b, i, 2], h_nu[b, i]
+            x = xi[b, i, 0]
+            y = xi[b, i, 1]
+            z = xi[b, i, 2]
+            h = h_nu[b, i]
             gx = cx + 2 * cxx * x + cxy * y + cxz * z
             gy = cy + cxy * x + 2 * cyy * y + cyz * z
             gz = cz + cxz * x + cyz * y + 2 * czz * z
@@ -135,12 +143,20 @@ def _add_product(
         for j in range(10, r):
             add_to_w(b, j)
         for i in range(n // 4):
-            x, y, z, h = xi[b, i, 0], xi[b, i, 1], xi[b, i, 2], h_nu[b, i]
-            value, wx, wy, wz = w[4 * i], h * w[4 * i + 1], h * w[4 * i + 2], h * w[4 * i + 3]
+            x = xi[b, i, 0]
+            y = xi[b, i, 1]
+            z = xi[b, i, 2]
+            h = h_nu[b, i]
+            value = w[4 * i]
+            wx = h * w[4 * i + 1]
+            wy = h * w[4 * i + 2]
+            wz = h * w[4 * i + 3]
             gx = T[0, 0] * wx + T[0, 1] * wy + T[0, 2] * wz
             gy = T[1, 0] * wx + T[1, 1] * wy + T[1, 2] * wz
             gz = T[2, 0] * wx + T[2, 1] * wy + T[2, 2] * wz
-            lx, ly, lz = value * x + gx, value * y + gy, value * z + gz
+            lx = value * x + gx
+            ly = value * y + gy
+            lz = value * z + gz
             linear = value, lx, ly, lz
             with_x = x * (lx + gx), y * lx + x * gy, z * lx + x * gz
             others = y * (ly + gy), z * ly + y * gz, z * (lz + gz)

@@ -31,8 +31,10 @@ def local_matrices(e: Element, summands: list[Term], stabilisation: float | str)
 
 def each_term(e: Element, summands: list[Term], stabilisation: float | str) -> list[LocalMatrices]:
     """Each with its stabilisation. They share their rows U, in which the leading one gives Π."""
-    d, leading = e.dof_matrix, max(summands, key=lambda term: term.order)
-    (b, _, N), pi = d.shape, leading.projector
+    d = e.dof_matrix
+    leading = max(summands, key=lambda term: term.order)
+    b, _, N = d.shape
+    pi = leading.projector
     fits = {term.order: fit(e, term) for term in summands if isinstance(stabilisation, str)}
 
     blocks = {id(m): m for m in [pi, *(m for t in summands for m in (t.rows, t.projector))]}
@@ -42,10 +44,12 @@ def each_term(e: Element, summands: list[Term], stabilisation: float | str) -> l
     U = np.concatenate([*blocks.values(), d.mT], axis=1)
     ends = np.cumsum([0, *(m.shape[1] for m in blocks.values())])
     at = {key: slice(*ends[i : i + 2]) for i, key in enumerate(blocks)}
-    c, dtw = at[id(pi)], slice(ends[-1], None)
+    c = at[id(pi)]
+    dtw = slice(ends[-1], None)
     r = U.shape[1] if any(term.projector is not pi for term in summands) else ends[-1]
 
-    dofs, found = e.dofs.astype(np.uint32), []
+    dofs = e.dofs.astype(np.uint32)
+    found = []
     for term in summands:
         K = np.zeros((b, r, r))
         rows: Sum = [(None, at[id(term.rows)])]
@@ -55,7 +59,8 @@ def each_term(e: Element, summands: list[Term], stabilisation: float | str) -> l
 
         weight = fits[term.order].s if fits else stabilisation * paper_weight(e, term.order)
         shift = term.mean * weight
-        s, z = shift[:, None, None], at[id(term.projector)]
+        s = shift[:, None, None]
+        z = at[id(term.projector)]
         if z != c:  # this projector leaves w − D z of v, where z is its projection of w
             K[:, z, z] += s * (d.mT @ d)
             K[:, z, dtw] -= s * np.eye(N)

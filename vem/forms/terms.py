@@ -39,7 +39,8 @@ def check_sign(name: str, x: Array, values: Array, positive: bool) -> None:
 def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> Term:
     """The form of the derivatives of `order`."""
     projector = e.projector(order)
-    k, (b, _, n) = e.basis.degree, projector.shape
+    k = e.basis.degree
+    b, _, n = projector.shape
     if c.constant is None:
         values = c.in_cells(e.cells, e.rule.points)
         check_sign(c.name, e.rule.points, values, positive)
@@ -69,7 +70,8 @@ def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> 
 
 def terms(e: Element, equation: Equation) -> dict[int, Term]:
     """The terms that are present, by their order of derivative."""
-    laplacian, leading = equation.form == "laplacian", max(equation.coefficients, default=0)
+    laplacian = equation.form == "laplacian"
+    leading = max(equation.coefficients, default=0)
     return {
         order: _term(e, c, order, laplacian and order == 2, 0 < order == leading)
         for order, c in equation.coefficients.items()

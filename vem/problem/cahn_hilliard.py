@@ -44,7 +44,8 @@ class CahnHilliard:
         data: Named | None = None,
     ) -> None:
         self.potential = Potential(potential)
-        self.kappa, self.mobility = _positive("kappa", kappa), _positive("the mobility", mobility)
+        self.kappa = _positive("kappa", kappa)
+        self.mobility = _positive("the mobility", mobility)
         self.noise = 0.0 if np.isscalar(noise) and noise == 0 else _positive("the noise", noise)
         if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
             raise InputError(f"the seed must be a whole number from 0 on, not {shown(seed)}")

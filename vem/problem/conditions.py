@@ -123,7 +123,8 @@ def part_of(
     """What a condition leaves out is `derived` from an exact solution, or else zero."""
     if not isinstance(condition, Condition):
         raise InputError(f"boundary: expected a vem.Condition, not {shown(condition)}")
-    kind, where = kind_of(condition.kind, equation.fourth_order), condition.where
+    kind = kind_of(condition.kind, equation.fourth_order)
+    where = condition.where
     label = _label(where)
     name = f"the {kind} condition on {quoted(label)}"
     keys = "g1", "g2", "moment", "shear", "spring"
@@ -148,7 +149,8 @@ def part_of(
     # A smooth solution has no jump of moment or shear inside, so there only the spring pulls.
     inside = {"shear": spring.derivative() * derived["g1"]} if derived else {}
     outside = derived | {"shear": derived["shear"] + inside["shear"]} if derived else {}
-    moment, (shear,) = fields("moment", outside), fields("shear", outside)
+    moment = fields("moment", outside)
+    (shear,) = fields("shear", outside)
     inner = fields("moment", inside), fields("shear", inside)[0]
     return Part(name, kind, where, g1, g2, moment, shear, spring, label, inner)
 

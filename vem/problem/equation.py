@@ -23,7 +23,8 @@ class Equation:
         if not isinstance(form, str) or form not in FORMS:
             raise InputError(unknown("form", form, FORMS))
         self.form = form
-        self.c1, self.c2 = material("c1", c1, named), material("c2", c2, named)
+        self.c1 = material("c1", c1, named)
+        self.c2 = material("c2", c2, named)
         self.c3 = material("c3", c3, named)
         for c in self.c1, self.c2, self.c3:
             if c.constant is not None and c.constant < 0:
@@ -31,7 +32,8 @@ class Equation:
         self.fourth_order = self.c1.constant != 0
 
     def on(self, mesh: Mesh, lineage: Lineage | None = None) -> Equation:
-        bound, lineage = copy.copy(self), lineage or Lineage.of(mesh)
+        bound = copy.copy(self)
+        lineage = lineage or Lineage.of(mesh)
         bound.c1, bound.c2, bound.c3 = (inherited(c, lineage) for c in (self.c1, self.c2, self.c3))
         return bound
 
@@ -66,7 +68,8 @@ class Equation:
                     f"{given.name} has a comparison, and data cannot be derived across a jump: "
                     "give f and the boundary data"
                 )
-        n, (moments, flux) = symbolic.Matrix(symbolic.NORMAL), self.fluxes(u)
+        n = symbolic.Matrix(symbolic.NORMAL)
+        moments, flux = self.fluxes(u)
         f = self.c3.derivative() * u.derivative() - _divergence(flux)
         slope = n.dot([u.derivative(i) for i in range(3)])
         return f, {

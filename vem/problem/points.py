@@ -59,7 +59,8 @@ def _rows(at: Any) -> Any:
 
 
 def _points(what: str, given: list[tuple[ArrayLike, Data]], named: Named) -> Points:
-    points, values = [np.empty((0, 3))], [np.empty(0)]
+    points = [np.empty((0, 3))]
+    values = [np.empty(0)]
     for number, (at, data) in enumerate(given, start=1):
         x = np.array([finite_numbers(f"the point of {what} {number}", r, 3) for r in _rows(at)])
         points.append(x)

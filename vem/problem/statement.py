@@ -125,8 +125,10 @@ class Problem:
 
     def on(self, mesh: Mesh) -> Problem:
         """With its tables and arrays matched to the cells of `mesh`."""
-        bound, lineage = copy.copy(self), self.lineage_of(mesh)
-        bound.equation, bound.f = self.equation.on(mesh, lineage), inherited(self.f, lineage)
+        bound = copy.copy(self)
+        lineage = self.lineage_of(mesh)
+        bound.equation = self.equation.on(mesh, lineage)
+        bound.f = inherited(self.f, lineage)
         return bound
 
     def descended(self, lineage: Lineage) -> Problem:
@@ -142,8 +144,12 @@ class Problem:
     def unloaded(self) -> Problem:
         """With the same operator and kinds of condition, and zero for every load and datum."""
         bare = copy.copy(self)
-        bare.f, bare.loads, bare.zero_mean = Constant("f", 0), loads_of((), {}), False
-        bare.exact, bare._derived, bare.manufactured = None, {}, False
+        bare.f = Constant("f", 0)
+        bare.loads = loads_of((), {})
+        bare.zero_mean = False
+        bare.exact = None
+        bare._derived = {}
+        bare.manufactured = False
         bare.supports = self.supports._replace(values=np.zeros(len(self.supports.x)))
         bare.parts = [part.unloaded() for part in self.parts]
         return bare

@@ -29,7 +29,8 @@ def checked_times(
     tol: float = TOL,
     max_step: float | None = None,
 ) -> Times:
-    start, end = finite_numbers("start", start, 1).item(), finite_numbers("end", end, 1).item()
+    start = finite_numbers("start", start, 1).item()
+    end = finite_numbers("end", end, 1).item()
     rounding = SAME * max(abs(start), abs(end))
     if not end > start + rounding:
         raise InputError(f"the end, {end:g}, must be after the start, {start:g}")

@@ -28,7 +28,8 @@ class View(NamedTuple):
 
 def cut_open(mesh: Mesh, axis: int, level: float) -> View:
     """Without the cells that are between the plane and the viewer."""
-    eye, geometry = _EYES[axis], mesh.geometry
+    eye = _EYES[axis]
+    geometry = mesh.geometry
     ahead = np.sign(eye[axis]) * (geometry.cell_centroids[:, axis] - level)
     is_kept = ahead <= max(0, ahead.min()) + TIE * extent(mesh.vertices)
     kept = np.append(is_kept, False)[mesh.face_cells]
@@ -36,15 +37,18 @@ def cut_open(mesh: Mesh, axis: int, level: float) -> View:
     faces = np.flatnonzero((kept[:, 0] != kept[:, 1]) & (normals @ eye > 1e-6))
 
     right = unit(np.cross([0, 0, 1], eye))
-    frame, loops = np.array([right, np.cross(eye, right), eye]), mesh.faces.take(faces)
+    frame = np.array([right, np.cross(eye, right), eye])
+    loops = mesh.faces.take(faces)
     seen = mesh.vertices[loops.values] @ frame.T
-    low, pixel = seen.min(axis=0), np.ptp(seen[:, :2], axis=0).max() / (PIXELS - 3)
+    low = seen.min(axis=0)
+    pixel = np.ptp(seen[:, :2], axis=0).max() / (PIXELS - 3)
     screen = (mesh.vertices @ frame.T - low) / pixel + 1
     shape = np.ceil(screen[loops.values, 1::-1].max(axis=0)).astype(int) + 2
     front, depth = _nearest(screen, loops, normals[faces] @ frame.T, shape)
 
     covered = front >= 0
-    face, (row, column) = faces[front[covered]], np.nonzero(covered)
+    face = faces[front[covered]]
+    row, column = np.nonzero(covered)
     points = ((np.column_stack([column, row, depth[covered]]) - 1) * pixel + low) @ frame
     on_edge = np.zeros(shape, bool)
     for shift in (0, 1), (1, 0), (0, -1), (-1, 0):
@@ -59,11 +63,14 @@ def cut_open(mesh: Mesh, axis: int, level: float) -> View:
 
 def _nearest(screen: Array, loops: Ragged, normals: Array, shape: Array) -> tuple[Array, Array]:
     """The foremost of the `loops` at each pixel or -1, and its height towards the viewer."""
-    front, depth = np.full(shape.prod(), -1), np.full(shape.prod(), -np.inf)
+    front = np.full(shape.prod(), -1)
+    depth = np.full(shape.prod(), -np.inf)
     for faces in chunks(np.arange(len(loops)), 256):
         own, column, row = _covered(screen[:, :2], loops.take(faces))
-        face, at = faces[own], row * shape[1] + column
-        anchor, n = screen[loops.first[face]], normals[face]
+        face = faces[own]
+        at = row * shape[1] + column
+        anchor = screen[loops.first[face]]
+        n = normals[face]
         arms = np.column_stack([column, row]) - anchor[:, :2]
         height = anchor[:, 2] - dot(arms, n[:, :2]) / n[:, 2]
         np.maximum.at(depth, at, height)
@@ -74,14 +81,18 @@ def _nearest(screen: Array, loops: Ragged, normals: Array, shape: Array) -> tupl
 
 def _covered(screen: Array, loops: Ragged) -> tuple[Array, Array, Array]:
     """The loop, column and row of each pixel in some polygons, convex or not, row by row."""
-    a, b = screen[loops.values], screen[loops.values[loops.successor]]
+    a = screen[loops.values]
+    b = screen[loops.values[loops.successor]]
     is_up = (a[:, 1] < b[:, 1])[:, None]  # neighbours then compute their common side alike
     a, b = np.where(is_up, a, b), np.where(is_up, b, a)
-    first, last = np.ceil(a[:, 1]).astype(int), np.ceil(b[:, 1]).astype(int)
+    first = np.ceil(a[:, 1]).astype(int)
+    last = np.ceil(b[:, 1]).astype(int)
     crossings = Ragged.ranges(first, last - first)
-    side, row = crossings.rows, crossings.values
+    side = crossings.rows
+    row = crossings.values
     x = a[side, 0] + (row - a[side, 1]) * (b - a)[side, 0] / (b - a)[side, 1]
     order = np.lexsort([x, row, loops.rows[side]])
     enters, leaves = np.ceil(x[order]).astype(int).reshape(-1, 2).T
-    spans, start = Ragged.ranges(enters, leaves - enters), order[::2]
+    spans = Ragged.ranges(enters, leaves - enters)
+    start = order[::2]
     return loops.rows[side[start]][spans.rows], spans.values, row[start][spans.rows]

@@ -77,7 +77,9 @@ def surveys(functions: Sequence[tuple[Pieces, Problem, Balance | None]]) -> list
 
 
 def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
-    space, problem, unit = u.pieces.space, u.problem, u.unit
+    space = u.pieces.space
+    problem = u.problem
+    unit = u.unit
     m = max(problem.equation.coefficients)
     factor = 0 if isinstance(space.stabilisation, str) else space.stabilisation
     table = H2 if m == 2 else H1_STIFF if space.smooth and factor else H1
@@ -120,11 +122,15 @@ def _unresolved(
     space: Space, problem: Problem, parts: Assignment, balance: Balance | None, c1: Array
 ) -> Array:
     """(c,): near a force F, u is −F r / (8π c1). Within r = ρ, ∫ |∇²u|² is (F / c1)² ρ / (8π)."""
-    mesh, x, forces = space.mesh, problem.loads.x, problem.loads.values
+    mesh = space.mesh
+    x = problem.loads.x
+    forces = problem.loads.values
     if balance:
-        x, forces = np.vstack([x, problem.supports.x]), np.append(forces, balance.at_supports)
+        x = np.vstack([x, problem.supports.x])
+        forces = np.append(forces, balance.at_supports)
     sites = find_sites(mesh, x, "load")
-    site, cells = sites.cells.rows, sites.cells.values
+    site = sites.cells.rows
+    cells = sites.cells.values
     radius = UNSEEN * np.cbrt(mesh.geometry.cell_volumes[cells]) / space.order
     shares = (on_held_faces(sites, parts).sizes == 0)[site] / sites.cells.sizes[site]
     squares = shares * (forces[site] / c1[cells]) ** 2 * radius / (8 * np.pi)

@@ -48,7 +48,8 @@ class Record:
         if state.steps % self.stride == 0:
             self.curve.append((state.time, state.energy))
         if len(self.curve) > MOST_POINTS:
-            self.curve, self.stride = self.curve[::2], 2 * self.stride
+            self.curve = self.curve[::2]
+            self.stride = 2 * self.stride
 
 
 @dataclass(frozen=True, eq=False)

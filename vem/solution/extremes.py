@@ -24,8 +24,10 @@ class Extreme(NamedTuple):
 
 def extremes(pieces: Pieces, held: Array) -> tuple[Extreme, Extreme]:
     """Of the values at the vertices and of Π⁰u. `held` (v,) marks where u is prescribed."""
-    mesh, geometry = pieces.space.mesh, pieces.space.mesh.geometry
-    corners, u = mesh.cell_vertices, pieces.space.vertex_values(pieces.x)
+    mesh = pieces.space.mesh
+    geometry = pieces.space.mesh.geometry
+    corners = mesh.cell_vertices
+    u = pieces.space.vertex_values(pieces.x)
     at_corners = pieces.at(corners.rows, mesh.vertices[corners.values])[:, 0]
     # Beside a prescribed value Π⁰u overshoots, by about as much as it misses the vertices.
     misfit = corners.reduce(np.abs(at_corners - u[corners.values]), np.maximum)
@@ -35,7 +37,8 @@ def extremes(pieces: Pieces, held: Array) -> tuple[Extreme, Extreme]:
     centres = np.vstack([geometry.face_centroids[mesh.cells.values], geometry.cell_centroids])
     x = np.vstack([mesh.vertices[corners.values], centres])
     samples = np.append(at_corners, pieces.at(cells[len(at_corners) :], centres))
-    of_cells, slack = Ragged.from_pairs(cells, np.arange(len(x)), 0), FLAT * np.abs(samples).max()
+    of_cells = Ragged.from_pairs(cells, np.arange(len(x)), 0)
+    slack = FLAT * np.abs(samples).max()
 
     def largest(sign: int) -> Extreme:
         peaks = of_cells.reduce(sign * samples[of_cells.values], np.maximum)
@@ -48,7 +51,8 @@ def extremes(pieces: Pieces, held: Array) -> tuple[Extreme, Extreme]:
         top = (sign * u).max()
         if held[sign * u >= top - slack].any():
             values[values <= top + doubt[best]] = -np.inf
-        points, values = np.vstack([mesh.vertices, tops]), np.append(sign * u, values)
+        points = np.vstack([mesh.vertices, tops])
+        values = np.append(sign * u, values)
         i = first_max(values, slack)
         is_zero = np.abs(points[i]) < resolution(mesh.vertices, 1e-12)
         return Extreme(float(sign * values[i]) + 0, np.where(is_zero, 0, points[i]))
@@ -61,7 +65,8 @@ def _climb(pieces: Pieces, cells: Array, x: Array, sign: int, slack: float) -> t
 
     Such steps reach all of a convex cell, and never leave it.
     """
-    mesh, rows = pieces.space.mesh, np.arange(len(cells))
+    mesh = pieces.space.mesh
+    rows = np.arange(len(cells))
     corners = mesh.vertices[mesh.cell_vertices.table(cells)]
     heights = sign * pieces.in_cells(cells, x[:, None])[:, 0, 0]
     for _ in range(STEPS):

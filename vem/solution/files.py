@@ -29,7 +29,9 @@ _MODE = "vem_mode_"  # and its number: the dofs
 
 def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) -> None:
     """With further arrays."""
-    space, x, mesh = pieces.space, pieces.x, pieces.space.mesh
+    space = pieces.space
+    x = pieces.x
+    mesh = pieces.space.mesh
     hessians = pieces.at(np.arange(len(mesh.cells)), mesh.geometry.cell_centroids, 2)
     if isinstance(space, C1Space):
         gradients = space.vertex_gradients(x)
@@ -67,7 +69,8 @@ def load(path: PathLike, mode: int | None) -> tuple[Space, Array]:
         data = read_bytes(Path(path))
         if b"<VTKFile" not in data[:4096]:
             raise InputError("a solution is read from the .vtu file that it was saved in")
-        mesh, document = vtu.read(data, Path(path)), Document(data)
+        mesh = vtu.read(data, Path(path))
+        document = Document(data)
         elements = {e.get("Name", ""): e for e in document.root.iterfind(".//FieldData/DataArray")}
         fields = {name: document.array(e) for name, e in elements.items() if name[:4] == "vem_"}
         dofs = _name_of_dofs(sum(name.startswith(_MODE) for name in fields), mode)
@@ -110,22 +113,20 @@ def _restored(mesh: Mesh, fields: Arrays, dofs: str) -> tuple[Space, Array]:
 
 def _with_faces(mesh: Mesh, sides: Array) -> Mesh:
     """With the faces numbered and turned as `sides` say, for each face of each cell."""
-    number, turned = np.empty(len(mesh.faces), np.int64), np.empty(len(mesh.faces), bool)
-    number[mesh.cells.values], turned[mesh.cells.values] = (
-        abs(sides) - 1,
-        sides * mesh.cell_signs < 0,
-    )
+    number = np.empty(len(mesh.faces), np.int64)
+    turned = np.empty(len(mesh.faces), bool)
+    number[mesh.cells.values] = abs(sides) - 1
+    turned[mesh.cells.values] = sides * mesh.cell_signs < 0
     order = np.argsort(number)
     if (number[order] != np.arange(len(number))).any():
         raise InputError("the numbers of the solution's faces are corrupt")
     outer, inner = (
         {k: number[v] for k, v in s.items()} for s in (mesh.boundaries, mesh.interfaces)
     )
-    faces, cells = (
-        mesh.faces.flipped(turned).take(order),
-        mesh.cells.holding(number[mesh.cells.values]),
-    )
-    names, data = (outer, mesh.regions, inner, mesh.aliases), (mesh.point_data, mesh.cell_data)
+    faces = mesh.faces.flipped(turned).take(order)
+    cells = mesh.cells.holding(number[mesh.cells.values])
+    names = (outer, mesh.regions, inner, mesh.aliases)
+    data = (mesh.point_data, mesh.cell_data)
     return Mesh(mesh.vertices, faces, cells, *names, mesh.rounding, *data)
 
 
@@ -134,5 +135,7 @@ def _from_vertices(mesh: Mesh) -> tuple[Space, Array]:
     if not {"u", "grad_u"} <= mesh.point_data.keys():
         raise InputError("it holds no solution: it has neither dofs nor the arrays u and grad_u")
     log.warning("the file holds no dofs, so the solution is read from u and grad_u, at order 2")
-    space, u, gradients = C1Space(mesh), mesh.point_data["u"], mesh.point_data["grad_u"]
+    space = C1Space(mesh)
+    u = mesh.point_data["u"]
+    gradients = mesh.point_data["grad_u"]
     return space, np.column_stack([u, space.h_nu[:, None] * gradients]).ravel()

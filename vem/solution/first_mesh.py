@@ -28,11 +28,13 @@ def _facets(space: Space, problem: Problem, found: Survey) -> Iterator[str]:
 
     The mesh's own error in the energy is the square of the estimate.
     """
-    mesh, m = space.mesh, max(problem.equation.coefficients)
+    mesh = space.mesh
+    m = max(problem.equation.coefficients)
     gaps = find_facets(problem, mesh).gaps
     if not len(faces := np.flatnonzero(gaps)):
         return
-    cells, x = mesh.face_cells[faces, 0], mesh.geometry.face_centroids[faces]
+    cells = mesh.face_cells[faces, 0]
+    x = mesh.geometry.face_centroids[faces]
     basis = space.basis(CELL).take(cells)
     derivatives = basis.jet(found.p[cells], m) @ basis.values(x[:, None], space.order - m)
     shares = gaps[faces] * mesh.geometry.face_areas[faces] * (derivatives**2).sum(axis=(1, 2))
@@ -49,7 +51,8 @@ def _ragged_conditions(mesh: Mesh, problem: Problem) -> Iterator[str]:
     areas = mesh.geometry.face_areas * (mesh.face_cells[:, 1] < 0)
     for part in problem.parts:
         if callable(part.where) or set("<>≤≥") & set(str(part.where)):
-            kept, now = selected(problem, part, mesh), select(mesh, part.where)
+            kept = selected(problem, part, mesh)
+            now = select(mesh, part.where)
             if now.any() and areas @ (kept != now) > RAGGED * (areas @ kept):
                 yield (
                     f"{part.name} stays on the faces that it selects on the first mesh, which do "

@@ -100,7 +100,8 @@ class Solution(Discrete):
 
     def extremes(self) -> tuple[Extreme, Extreme]:
         """The least and the greatest value, each as the pair (u, x)."""
-        mesh, supported = self.space.mesh, np.zeros(len(self.space.mesh.vertices), bool)
+        mesh = self.space.mesh
+        supported = np.zeros(len(self.space.mesh.vertices), bool)
         if self.problem:
             supported[mesh.faces.take(held_faces(assign(self.problem, mesh))).values] = True
         return extremes(self._pieces, supported)
@@ -218,7 +219,8 @@ def read_solution(path: PathLike, mode: int | None = None) -> Solution:
 def interpolate(u: Data, space: Space) -> Solution:
     """The function of `space` with the dofs of u. Its `errors()` are those of interpolation."""
     exact = as_field("the function", u)
-    sampled, dofs = Sampled(exact, extent(space.mesh.vertices)), []
+    sampled = Sampled(exact, extent(space.mesh.vertices))
+    dofs = []
     for dim in np.flatnonzero(space.counts).tolist():
         for ids in chunks(np.arange(space.entities[dim]), 2**14 >> 3 * dim):
             dofs.append(space.measure(dim, ids[:, None], sampled, space.order + 3).ravel())

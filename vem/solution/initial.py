@@ -18,10 +18,13 @@ def initial_state(flow: Flow, u: Field, solver: str) -> Array:
 
     That keeps the mass, and takes data with jumps, kinks or a slope across the boundary.
     """
-    load, y = flow.load(u), _own_dofs(flow, u)
-    means, rest = flow.means_of(load), flow.noise()
+    load = flow.load(u)
+    y = _own_dofs(flow, u)
+    means = flow.means_of(load)
+    rest = flow.noise()
     if y is None:
-        y, rest = np.zeros(len(load)), rest + (flow.massless(load) if u.constant is None else 0)
+        y = np.zeros(len(load))
+        rest = rest + (flow.massless(load) if u.constant is None else 0)
     if rest.any():
         y = y + solve_system(flow.system(1).under(flow.basis @ rest), solver).unknowns
     y = flow.with_means(y, means)
@@ -30,10 +33,12 @@ def initial_state(flow: Flow, u: Field, solver: str) -> Array:
 
 
 def _own_dofs(flow: Flow, u: Field) -> Array | None:
-    ours, mesh = flow.space, flow.space.mesh
+    ours = flow.space
+    mesh = flow.space.mesh
     if not (isinstance(bound := u.on(mesh), SolutionField) and bound.on_own_mesh):
         return None
-    space, x = bound.pieces.space, bound.pieces.x
+    space = bound.pieces.space
+    x = bound.pieces.x
     same_faces = ours.order == 2 or np.array_equal(space.mesh.faces.values, mesh.faces.values)
     if not (isinstance(space, C1Space) and space.order == ours.order and same_faces):
         return None
@@ -43,7 +48,8 @@ def _own_dofs(flow: Flow, u: Field) -> Array | None:
 
 
 def _check_potential(flow: Flow, y: Array) -> None:
-    found, centroids = flow.survey(y), flow.space.mesh.geometry.cell_centroids
+    found = flow.survey(y)
+    centroids = flow.space.mesh.geometry.cell_centroids
     if not found.finite.all():
         cell = found.finite.argmin()
         raise InputError(

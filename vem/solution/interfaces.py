@@ -28,7 +28,9 @@ class Watch:
     """Adds to the `notices` of a run, by their kind. With `check`, each kind is logged once."""
 
     def __init__(self, flow: Flow, notices: dict[str, str], check: bool) -> None:
-        self.flow, self.notices, self.check = flow, notices, check
+        self.flow = flow
+        self.notices = notices
+        self.check = check
         self.widths = _cell_widths(flow.space)
         for kind, text in (_from_the_start(flow) | notices).items():  # a resumed run has some
             self._add(kind, text)
@@ -43,7 +45,8 @@ class Watch:
 
         Steep walls of the potential give them sharp shoulders. The quartic's ψ″ spans 3 max(−ψ″).
         """
-        mesh, order = self.flow.space.mesh, self.flow.space.order
+        mesh = self.flow.space.mesh
+        order = self.flow.space.order
         least, greatest = found.curvature
         steepness = np.maximum(-least, (greatest - least) / 3)
         ratios = self.widths * np.sqrt(steepness / self.flow.problem.kappa) / 4
@@ -62,7 +65,8 @@ class Watch:
 
 
 def _from_the_start(flow: Flow) -> dict[str, str]:
-    mesh, found = flow.space.mesh, {}
+    mesh = flow.space.mesh
+    found = {}
     if flow.space.stabilisation != FITTED:
         found["stabilisation"] = (
             "the paper's stabilisation is too stiff for interfaces, and makes the free energy too "
@@ -85,7 +89,9 @@ def _from_the_start(flow: Flow) -> dict[str, str]:
 
 def _cell_widths(space: Space) -> Array:
     """(c,): the most across a face with a neighbour. So a single layer's thickness is left out."""
-    mesh, basis, sides = space.mesh, space.basis(CELL), space.mesh.cells
+    mesh = space.mesh
+    basis = space.basis(CELL)
+    sides = space.mesh.cells
     normals = mesh.geometry.face_normals[sides.values]
     across = 2 * norm(basis.scales[sides.rows] * np.matvec(basis.axes[sides.rows], normals))
     inner = sides.reduce(across * (mesh.face_cells[sides.values, 1] >= 0), np.maximum)

@@ -17,7 +17,8 @@ from .pieces import Pieces
 
 log = logging.getLogger("vem")
 
-SAMPLES, MOST_SAMPLES = 201, 10**6
+SAMPLES = 201
+MOST_SAMPLES = 10**6
 
 
 class Line(NamedTuple):
@@ -52,7 +53,8 @@ def points_along(
     locator: Locator, start: ArrayLike, end: ArrayLike, samples: int
 ) -> tuple[Array, Array]:
     """Points (n, 3), and the cell of each or -1."""
-    a, b = finite_numbers("the line's start", start, 3), finite_numbers("the line's end", end, 3)
+    a = finite_numbers("the line's start", start, 3)
+    b = finite_numbers("the line's end", end, 3)
     if not isinstance(samples, int | np.integer) or not 2 <= samples <= MOST_SAMPLES:
         raise InputError(f"a line has 2 to {MOST_SAMPLES} samples, not {shown(samples)}")
     if (a == b).all() or np.abs([a, b]).max() > 1e30:
@@ -65,7 +67,8 @@ def points_along(
 
 def along(pieces: Pieces, start: ArrayLike, end: ArrayLike, samples: int) -> Line:
     x, cells = points_along(pieces.locator, start, end, samples)
-    inside, values = cells >= 0, np.full((samples, 4), np.nan)
+    inside = cells >= 0
+    values = np.full((samples, 4), np.nan)
     values[inside] = np.hstack([pieces.at(cells[inside], x[inside], order) for order in (0, 1)])
     if not inside.all():
         log.warning("%d of the line's %d points are outside the mesh", (~inside).sum(), samples)

@@ -42,7 +42,8 @@ def marks(u: Solution, problem: Problem, tol: float) -> Marks | None:
         return None
     kept = cells_to_keep(problem, u.space.mesh)
     weights = indicators**2 if error > tol else unseen
-    fixed, weights = weights[kept].sum(), weights * ~kept
+    fixed = weights[kept].sum()
+    weights = weights * ~kept
     if fixed > max(tol**2, weights.sum() / 2):
         raise SolverError(
             "the facets of the curved boundary limit the answer. Under a value or normal "
@@ -72,8 +73,11 @@ def _unseen(space: Space, problem: Problem) -> Array:
 
     It sees boundary data only through the jumps between cells, which need a vertex that can move.
     """
-    mesh, problem = space.mesh, problem.on(space.mesh)
-    parts, piece, corners = assign(problem, mesh), mesh.cell_pieces, mesh.cell_vertices
+    mesh = space.mesh
+    problem = problem.on(space.mesh)
+    parts = assign(problem, mesh)
+    piece = mesh.cell_pieces
+    corners = mesh.cell_vertices
     is_free = np.ones(len(mesh.vertices), bool)
     is_free[mesh.faces.take(held_faces(parts)).values] = False
     moves = np.bincount(piece[corners.rows], is_free[corners.values]) > 0

@@ -35,10 +35,14 @@ class _ModalLoad(InCells):
 
     def __init__(self, pieces: Pieces, kind: str, eigenvalue: float, density: Field) -> None:
         super().__init__("the load of the mode")
-        self.pieces, self.kind, self.eigenvalue, self.density = pieces, kind, eigenvalue, density
+        self.pieces = pieces
+        self.kind = kind
+        self.eigenvalue = eigenvalue
+        self.density = density
 
     def _bind(self, mesh: Mesh) -> Values:
-        u, density = SolutionField(self.name, self.pieces).on(mesh), self.density.on(mesh)
+        u = SolutionField(self.name, self.pieces).on(mesh)
+        density = self.density.on(mesh)
 
         def values(cells: Array, x: Array) -> Array:
             if self.kind == "vibration":
@@ -120,7 +124,8 @@ class Modes(Sequence[Solution]):
         """The estimate sees only the projections, so it misses a mode that is rough beside them."""
         if space.stabilisation == FITTED:
             return
-        first, equation = len(self.rigid), problem.equation.on(space.mesh)
+        first = len(self.rigid)
+        equation = problem.equation.on(space.mesh)
 
         def energies(stabilisation: float | str) -> Array:
             other = space.uncondensed()
@@ -139,7 +144,8 @@ class Modes(Sequence[Solution]):
 
     def _spurious(self) -> Iterator[str]:
         """From order 5 on, the stiffness does not bound the gradient's moments in flat cells."""
-        space, first = self[0].space, len(self.rigid)
+        space = self[0].space
+        first = len(self.rigid)
         if self.kind != "buckling" or space.order < 5 or first == len(self):
             return
         x = np.array([mode.x for mode in self[first:]]).T
@@ -156,7 +162,8 @@ class Modes(Sequence[Solution]):
             )
 
     def _unresolved(self) -> Iterator[str]:
-        order, estimates = self[0].space.order, self.estimates()
+        order = self[0].space.order
+        estimates = self.estimates()
         if len(numbers := 1 + np.flatnonzero(estimates > UNRESOLVED[order])):
             which = f"{len(numbers)} modes, from number {numbers[0]} on"
             yield (

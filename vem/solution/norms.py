@@ -21,16 +21,20 @@ def errors(space: Space, functions: Array, u: Field, kinks: Array | None = None)
 
     Under a point force u has no gradient, so vertices at the `kinks` (p, 3) are left out of that.
     """
-    mesh, orders, u = space.mesh, range(2 + space.smooth), u.on(space.mesh)
+    mesh = space.mesh
+    orders = range(2 + space.smooth)
+    u = u.on(space.mesh)
     regular = np.ones(len(mesh.vertices), bool)
     if kinks is not None:
         singular = find_sites(mesh, kinks, "load").vertex
         regular[singular[singular >= 0]] = False
-    length, at_vertices = extent(mesh.vertices), u(mesh.vertices)
+    length = extent(mesh.vertices)
+    at_vertices = u(mesh.vertices)
 
     def norms_in(e: Element) -> Array:
         """(orders, 1 + m): ‖Du‖, then ‖D(u − Πv)‖ for each function v, on these cells."""
-        jets, dofs = u.jets_in_cells(e.cells, e.rule.points, orders, length), functions[:, e.dofs]
+        jets = u.jets_in_cells(e.cells, e.rule.points, orders, length)
+        dofs = functions[:, e.dofs]
         # This keeps the squares within range, even of a peak that is far from every vertex.
         unit = float(max(np.abs(jets[0]).max(), np.abs(dofs).max())) or 1.0
         sums = [_squares(e, order, true, dofs / unit, unit) for order, true in enumerate(jets)]
@@ -62,7 +66,8 @@ def _squares(e: Element, order: int, true: Array, dofs: Array, unit: float) -> l
     sums = np.empty((b, r, 2 + size * bool(others)))
     _integrate_gap(true, unit, first, e.at_rule, e.rule.weights, sums)
     of_u, of_first = sums[..., :2].sum(axis=(0, 1))
-    moments, mass = sums[..., 2:], e.mass[:, :size, :size]
+    moments = sums[..., 2:]
+    mass = e.mass[:, :size, :size]
     differences = (first - other for other in others)
     return [of_u, of_first, *(of_first + np.vdot(d, 2 * moments + d @ mass) for d in differences)]
 

@@ -45,11 +45,13 @@ def plot_energy(curve: Array, times: Array, energies: Array, path: PathLike) -> 
 
 def plot_slices(solutions: Sequence[Solution], path: PathLike, plane: str | None) -> None:
     check_picture(path)
-    mesh, functions = solutions[0].space.mesh, _projected(solutions)
+    mesh = solutions[0].space.mesh
+    functions = _projected(solutions)
     axis, level = check_plane(mesh, thinnest(mesh) if plane is None else plane)
     grid = pixels(functions[0].locator, axis, level, PIXELS)
     images = np.array([on_plane(u, *grid) for u in functions])
-    (figure, panels), scale = page(mesh, axis, len(images)), _scale(images)
+    figure, panels = page(mesh, axis, len(images))
+    scale = _scale(images)
     for axes, image, u in zip(panels, images, solutions, strict=True):
         draw_image(axes, mesh, axis, image, COLOURS, scale)
         axes.set_title(_title(u), fontsize=9)

@@ -21,9 +21,12 @@ class Pieces:
     """Π⁰u for values, Π^∇u for gradients and Π^Δu for Hessians, computed for the cells in need."""
 
     def __init__(self, space: Space, x: Array) -> None:
-        self.space, self.x, cells = space, x, len(space.mesh.cells)
+        self.space = space
+        self.x = x
+        cells = len(space.mesh.cells)
         self.polynomials = np.empty((3, cells, count(3, space.order)))
-        self.integrals, self.done = np.empty(cells), np.zeros(cells, bool)
+        self.integrals = np.empty(cells)
+        self.done = np.zeros(cells, bool)
 
     @cached_property
     def locator(self) -> Locator:
@@ -31,7 +34,8 @@ class Pieces:
 
     def fill(self, e: Element) -> None:
         p = np.array([np.matvec(e.projector(order), self.x[e.dofs]) for order in range(3)])
-        self.polynomials[:, e.cells], self.integrals[e.cells] = p, np.vecdot(e.mass[:, 0], p[0])
+        self.polynomials[:, e.cells] = p
+        self.integrals[e.cells] = np.vecdot(e.mass[:, 0], p[0])
         self.done[e.cells] = True
 
     def project(self, cells: Array | None = None) -> None:
@@ -75,8 +79,10 @@ class SolutionField(Field):
     can_hide = False
 
     def __init__(self, name: str, pieces: Pieces, on_own_mesh: bool = False) -> None:
-        self.name, self.expression = name, None
-        self.pieces, self.on_own_mesh = pieces, on_own_mesh
+        self.name = name
+        self.expression = None
+        self.pieces = pieces
+        self.on_own_mesh = on_own_mesh
         pieces.project()  # now, since several threads will ask
 
     @property
@@ -102,11 +108,14 @@ class SolutionField(Field):
         self, x: Array, orders: Sequence[int], length: float, normal: Array | None = None
     ) -> list[Array]:
         """At one of its vertices, the function's value and gradient are known exactly."""
-        space, dofs, flat = self.pieces.space, self.pieces.x, x.reshape(-1, 3)
+        space = self.pieces.space
+        dofs = self.pieces.x
+        flat = x.reshape(-1, 3)
         distance, vertex = self._vertices.query(
             flat, distance_upper_bound=self.pieces.locator.slack
         )
-        hit, results = np.isfinite(distance), self._projected(flat, orders)
+        hit = np.isfinite(distance)
+        results = self._projected(flat, orders)
         for order, jet in zip(orders, results, strict=True):
             if order == 0:
                 jet[0, hit] = space.vertex_values(dofs)[vertex[hit]]

@@ -36,7 +36,8 @@ def check_plane(mesh: Mesh, plane: str) -> tuple[int, float]:
     if not match:
         raise InputError(f"the plane '{plane}' is not of the form z or z=0.5")
     axis = "xyz".index(match[1])
-    low, high = mesh.vertices[:, axis].min(), mesh.vertices[:, axis].max()
+    low = mesh.vertices[:, axis].min()
+    high = mesh.vertices[:, axis].max()
     level = float(match[2]) if match[2] else (low + high) / 2
     if not low <= level <= high:
         raise InputError(f"the plane {plane} misses the mesh, which spans {low:g} to {high:g}")
@@ -95,7 +96,8 @@ def _draw_slice(
 def pixels(locator: Locator, axis: int, level: float, across: int) -> tuple[Array, Array]:
     """The cells (p, p), −1 outside the mesh, and the points (p, p, 3) of a slice's pixels."""
     a, b = (i for i in range(3) if i != axis)
-    low, high = locator.mesh.vertices.min(axis=0), locator.mesh.vertices.max(axis=0)
+    low = locator.mesh.vertices.min(axis=0)
+    high = locator.mesh.vertices.max(axis=0)
     t = (np.arange(across) + 0.5) / across
     x = np.full((across, across, 3), level)
     x[..., a], x[..., b] = np.meshgrid(*(low[i] + t * (high - low)[i] for i in (a, b)))
@@ -113,7 +115,8 @@ def draw_image(
     axes: Axes, mesh: Mesh, axis: int, u: Array, colours: str, scale: Normalize
 ) -> AxesImage:
     a, b = (i for i in range(3) if i != axis)
-    low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
+    low = mesh.vertices.min(axis=0)
+    high = mesh.vertices.max(axis=0)
     image = axes.imshow(
         u, colours, scale, origin="lower", extent=(low[a], high[a], low[b], high[b])
     )

@@ -66,16 +66,22 @@ def inside(functions: Sequence[Solved]) -> list[Inside]:
 
 def _inside(e: Element, v: Array, f: Array, problem: Problem) -> Inside:
     coefficients = problem.equation.coefficients
-    m, volumes, weights = max(coefficients), e.mass[:, 0, 0], e.rule.weights
+    m = max(coefficients)
+    volumes = e.mass[:, 0, 0]
+    weights = e.rule.weights
     p = np.matvec(e.projector(m), v)
     w = v - np.matvec(e.dof_matrix, p)
     # A bubble's ∫ |∇b|² over its ∫ b² is about the sum of the cell's inverse variances.
     variances = np.einsum("bii->bi", e.mass[:, 1:4, 1:4]) / volumes[:, None] * e.basis.scales**2
     mu = (1 / variances).sum(axis=1)
 
-    means, norms, Lp, stiffness = {}, {}, np.zeros_like(p), np.zeros_like(weights)
+    means = {}
+    norms = {}
+    Lp = np.zeros_like(p)
+    stiffness = np.zeros_like(weights)
     for j, c in coefficients.items():
-        jet, values = e.basis.jet(p, j), c.in_cells(e.cells, e.rule.points)
+        jet = e.basis.jet(p, j)
+        values = c.in_cells(e.cells, e.rule.points)
         size = jet.shape[2]
         means[j] = np.vecdot(values, weights) / volumes
         norms[j] = np.einsum("bri,bri->b", jet @ e.mass[:, :size, :size], jet)
@@ -136,12 +142,16 @@ def jumps(space: Space, p: Array, equation: Equation, skipped: Array) -> tuple[A
     continued into the other, they hold that of the shear too. The `skipped` faces have conditions,
     which make these jump. Also returns the leading coefficient's largest ratio across a face.
     """
-    mesh, geometry, basis = space.mesh, space.mesh.geometry, space.basis(CELL)
+    mesh = space.mesh
+    geometry = space.mesh.geometry
+    basis = space.basis(CELL)
     m, leading = max(equation.coefficients.items(), key=lambda item: item[0])
 
     def work(faces: Array) -> Array:
-        cells, n = mesh.face_cells[faces], geometry.face_normals[faces, None]
-        centre, plane = geometry.face_centroids[faces, None], space.basis(FACE).take(faces)
+        cells = mesh.face_cells[faces]
+        n = geometry.face_normals[faces, None]
+        centre = geometry.face_centroids[faces, None]
+        plane = space.basis(FACE).take(faces)
         height = np.abs(dot(centre - geometry.cell_centroids[cells], n)).min(axis=1)
         across = np.array([[-1], [1]]) * height[:, None, None] * n
         along = _DISC @ (plane.scales[..., None] * plane.axes)

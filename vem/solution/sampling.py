@@ -30,7 +30,8 @@ class Doubt(NamedTuple):
 
 def doubts(space: Space, problem: Problem, parts: Assignment) -> Iterator[Doubt]:
     """For f and the natural data, unless they are constant, arrays or solutions."""
-    mesh, first = space.mesh, 2 * space.order + 1
+    mesh = space.mesh
+    first = 2 * space.order + 1
     if problem.f.constant is None and problem.f.can_hide:
         simplices = 2 * len(mesh.cell_vertices.values) - 7 * len(mesh.cells)  # about
         degrees = first, _finest(3, simplices)
@@ -52,7 +53,8 @@ def _compare(
     mesh: Mesh, load: Field, ids: Array, degrees: tuple[int, int], part: Part | None = None
 ) -> Doubt:
     """In cells, or on the faces of a `part`."""
-    geometry, on_faces = mesh.geometry, part is not None
+    geometry = mesh.geometry
+    on_faces = part is not None
     rule_of = face_rule if on_faces else cell_rule
     corners = mesh.faces if on_faces else mesh.cell_vertices
     centroids = geometry.face_centroids if on_faces else geometry.cell_centroids
@@ -63,7 +65,8 @@ def _compare(
 
         first, second = (rule_of(mesh, batch, degree) for degree in degrees)
         values = at(first.points)
-        coarse, fine = values * first.weights, at(second.points) * second.weights
+        coarse = values * first.weights
+        fine = at(second.points) * second.weights
         # People put a narrow load at a round position, and so often on a vertex.
         x = np.concatenate([mesh.vertices[corners.table(batch)], centroids[batch, None]], axis=1)
         try:

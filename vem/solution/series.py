@@ -44,10 +44,13 @@ class Series:
     """run.pvd lists run/run_0000.vtu and so on. Each file is replaced whole or not at all."""
 
     def __init__(self, path: PathLike, space: Space, identity: Identity) -> None:
-        self.path, self.space, self.identity = Path(path), space, identity
+        self.path = Path(path)
+        self.space = space
+        self.identity = identity
         self.folder = folder_of(path)
         self.checkpoint = self.folder / "checkpoint.npz"
-        self._written, self._kept = 0, perf_counter()
+        self._written = 0
+        self._kept = perf_counter()
 
     def _file(self, number: int) -> Path:
         return self.folder / f"{self.folder.name}_{number:04}.vtu"
@@ -127,7 +130,8 @@ class Series:
         fields: dict[str, Any] = {key: arrays[key] for key in State._fields}
         fields |= {key: value.item() for key, value in fields.items() if not value.ndim}
         fields["model"] = Model(*fields["model"].tolist())
-        curve, notices = arrays["curve"].tolist(), dict(arrays["notices"].tolist())
+        curve = arrays["curve"].tolist()
+        notices = dict(arrays["notices"].tolist())
         return Record(State(**fields), frames, curve, int(arrays["stride"]), notices)
 
 

@@ -27,8 +27,10 @@ def plot_sheet(
 ) -> None:
     """Each is divided by its largest value, so that one scale of colours serves all."""
     check_picture(path)
-    mesh, locator = functions[0].space.mesh, functions[0].locator
-    low, sides = mesh.vertices.min(axis=0), np.ptp(mesh.vertices, axis=0)
+    mesh = functions[0].space.mesh
+    locator = functions[0].locator
+    low = mesh.vertices.min(axis=0)
+    sides = np.ptp(mesh.vertices, axis=0)
     plane = thinnest(mesh) if plane is None else plane
     axis, given = check_plane(mesh, plane)
     levels = [given] if "=" in plane else (low[axis] + TRIED * sides[axis]).tolist()
@@ -59,7 +61,8 @@ def page(mesh: Mesh, axis: int, count: int) -> tuple[Figure, list[Axes]]:
     width, height = np.delete(np.ptp(mesh.vertices, axis=0), axis)
     shape = float(np.clip(height / width, 0.25, 2))
     columns = int(np.ceil(min(np.sqrt(2 * count * shape), count)))
-    rows, inches = -(-count // columns), 1.9 / min(shape, 1) ** 0.5
+    rows = -(-count // columns)
+    inches = 1.9 / min(shape, 1) ** 0.5
     columns = -(-count // rows)
     size = 0.9 + inches * columns, (inches * shape + 0.5) * rows + 0.3
     figure = Figure(figsize=size, layout="constrained")

@@ -25,7 +25,8 @@ class _Polynomials(NamedTuple):
 
 def transferred(pieces: Pieces, space: Space, parents: Array) -> Array:
     """(space.size,): each dof, as the mean of what the `parents` (c,) of its cells give it."""
-    mesh, dofs = space.mesh, []
+    mesh = space.mesh
+    dofs = []
     pieces.project()
     members = (
         mesh.cell_vertices,

@@ -90,7 +90,9 @@ def solve_pencil(
 
     The pencil's A is the system's matrix. Pencils can share its `factors` through a cache.
     """
-    aim, block, n = rtol or eigen.RTOL, eigen.block_size(count), len(system.rhs)
+    aim = rtol or eigen.RTOL
+    block = eigen.block_size(count)
+    n = len(system.rhs)
     if count <= 0:
         return Pairs(np.empty(0), np.empty((n, 0)), np.empty(0), 0)
     is_small = n <= DENSE or 5 * block > min(pencil.G.shape)

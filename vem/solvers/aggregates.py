@@ -28,7 +28,8 @@ def bisect(x: Array, each: float = np.inf, width: Array | None = None) -> Array:
     A part has about `each` points, or fewer if it would be longer than their mean `width` (n,).
     Each cut looks for a gap, so that it does not run through a column of a plate's points.
     """
-    label, slack = np.zeros(len(x), np.int64), TIE * np.ptp(x, axis=0).max()
+    label = np.zeros(len(x), np.int64)
+    slack = TIE * np.ptp(x, axis=0).max()
     while True:
         sizes = np.bincount(label)
         first = np.cumsum(sizes) - sizes
@@ -36,7 +37,8 @@ def bisect(x: Array, each: float = np.inf, width: Array | None = None) -> Array:
         along = dot(x - centres[label], axes[label, 2])
         order = np.argsort(along)
         order = order[np.argsort(label[order], kind="stable")]
-        along, group = along[order], label[order]
+        along = along[order]
+        group = label[order]
         lengths = along[first + sizes - 1] - along[first]
 
         parts = sizes / each
@@ -92,7 +94,8 @@ def change_of_basis(old: Basis, new: Basis) -> Array:
 
 def polynomials(space: Space, vertices_each: float) -> tuple[Array, Basis, Array]:
     """The aggregate of each dof (n,), the aggregates' monomials, and their dofs (n, N)."""
-    mesh, k = space.mesh, space.order
+    mesh = space.mesh
+    k = space.order
     width = WIDTH * around(space, mesh.geometry.cell_diameters)
     of_vertex = bisect(mesh.vertices, vertices_each, width)
     basis = round_bases(mesh.vertices, of_vertex, 1e-3 * mesh.geometry.cell_diameters.min(), k)

@@ -19,19 +19,24 @@ def accelerated(
     """
     # Orthonormal changes of the weighted correction, and the changes of y that make them.
     changes, moves = np.empty((2, most, len(y)))
-    rank, before = 0, None
+    rank = 0
+    before = None
     for _ in range(most):
         d = weights * correction(y)
         if before is not None:
-            change, move = d - before[0], y - before[1]
+            change = d - before[0]
+            move = y - before[1]
             size = np.linalg.norm(change)
             for _ in range(2):  # once is not orthogonal enough
                 parts = changes[:rank] @ change
-                change, move = change - parts @ changes[:rank], move - parts @ moves[:rank]
+                change = change - parts @ changes[:rank]
+                move = move - parts @ moves[:rank]
             if (new := np.linalg.norm(change)) > 1e-6 * size:
-                changes[rank], moves[rank] = change / new, move / new
+                changes[rank] = change / new
+                moves[rank] = move / new
                 rank += 1
-        before, parts = (d, y), changes[:rank] @ d
+        before = (d, y)
+        parts = changes[:rank] @ d
         left = d - parts @ changes[:rank]
         y = y - parts @ moves[:rank] + left / weights
         yield y, float(np.linalg.norm(left))

@@ -25,7 +25,9 @@ def conjugate_gradients(
 
     That residual keeps falling after rounding has stopped the true one.
     """
-    x, r, p = np.zeros_like(b), b.copy(), np.zeros_like(b)
+    x = np.zeros_like(b)
+    r = b.copy()
+    p = np.zeros_like(b)
     previous = np.inf
     with progress("CG", unit=" steps") as bar:
         for step in range(1, most_steps + 1):
@@ -33,7 +35,8 @@ def conjugate_gradients(
             rz = float(r @ z)
             p *= rz / previous
             p += z
-            q, previous = matrix(p), rz
+            q = matrix(p)
+            previous = rz
             curvature = p @ q
             if not (rz > 0 and 0 < curvature < np.inf):
                 raise SolverError(

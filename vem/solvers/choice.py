@@ -34,7 +34,8 @@ def choose(system: System, rtol: float | None, vectors: int = 1, solves: int = 0
     if n <= SMALL:
         return Choice(0, True)
 
-    operator, fill = system.operator, predicted_fill(system)
+    operator = system.operator
+    fill = predicted_fill(system)
     rows = sum(part.dofs.size for part in operator.parts)  # of all local matrices
     squares = sum(part.dofs.size * part.dofs.shape[1] for part in operator.parts)
     in_stars = (stars(system).sizes ** 2).sum() / 2
@@ -62,10 +63,12 @@ def predicted_fill(system: System) -> direct.Fill:
 
     A node stands for its share of the dofs on a surface of faces, such as separates the mesh.
     """
-    space, mesh = system.space, system.space.mesh
+    space = system.space
+    mesh = system.space.mesh
     corners = mesh.cell_vertices.matrix(len(mesh.vertices))
     graph = corners @ corners.T if corners.shape[0] < corners.shape[1] else corners.T @ corners
     faces = 2 / (mesh.faces.sizes.mean() - 2)  # for each vertex of a surface, by Euler's formula
     dofs = np.dot(space.counts[:3], [1, 1 + faces, faces]) * len(mesh.vertices) / graph.shape[0]
-    free, nodes = len(system.rhs) / space.kept, direct.fill(graph)
+    free = len(system.rhs) / space.kept
+    nodes = direct.fill(graph)
     return direct.Fill(nodes.entries * (free * dofs) ** 2, nodes.flops * (free * dofs) ** 3)

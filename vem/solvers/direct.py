@@ -107,7 +107,8 @@ def pardiso(matrix: csr_array) -> Iterator[Map]:
 
     upper = csr_matrix(triu(matrix, format="csr"))
     del matrix
-    upper.indices, upper.indptr = upper.indices.astype(np.int32), upper.indptr.astype(np.int32)
+    upper.indices = upper.indices.astype(np.int32)
+    upper.indptr = upper.indptr.astype(np.int32)
     solver = PyPardisoSolver(mtype=2, size_limit_storage=0)
     try:
         solver.factorize(upper)

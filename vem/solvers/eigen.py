@@ -81,8 +81,11 @@ def lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
     One run can miss copies of a multiple eigenvalue. So further ones follow, from new starts and
     orthogonal to all that is found, until they bring nothing that is low enough.
     """
-    G, rng, rows = pencil.G, np.random.default_rng(0), pencil.G.shape[0]
-    mu, found = np.empty(0), np.empty((rows, 0))
+    G = pencil.G
+    rng = np.random.default_rng(0)
+    rows = pencil.G.shape[0]
+    mu = np.empty(0)
+    found = np.empty((rows, 0))
     size = _largest_mu(pencil, inverse)  # ARPACK's tolerance is absolute for small numbers
 
     def remainder(q: Array) -> Array:
@@ -111,7 +114,8 @@ def lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
             if new.max() < (1 - NEAR) * last:
                 break
             asked = min(2 * asked, count)
-            mu, found = np.append(mu, new), np.hstack([found, q])
+            mu = np.append(mu, new)
+            found = np.hstack([found, q])
     return _by_column(inverse, G.T @ found)
 
 
@@ -134,7 +138,8 @@ def converge(
     `inverse` is the preconditioner, and stands for A⁻¹ in the residuals' norm.
     """
     room = min(2 * block_size(count) + 10, min(pencil.G.shape) // 5)  # for vectors in the block
-    steps, history = 0, []
+    steps = 0
+    history = []
     with progress("Modes", unit=" steps") as bar:
         while True:
             mu, y = _ritz(pencil, y)
@@ -169,7 +174,8 @@ def converge(
             resting = pencil.B(y[:, rests]) / np.sqrt(mu[rests])
             length = ROUND * len(history)
             moved, taken = _lobpcg(pencil, inverse, moving, resting, goal, length, bar.update)
-            y, steps = np.hstack([moved, y[:, rests]]), steps + taken
+            y = np.hstack([moved, y[:, rests]])
+            steps = steps + taken
 
 
 def _lobpcg(

@@ -30,7 +30,9 @@ def flat_vertices(space: Space) -> Array:
 
 def flat_patches(system: System) -> Ragged:
     """The unknowns of each patch: all those of the cells at its vertices."""
-    space, mesh, vertices = system.space, system.space.mesh, flat_vertices(system.space)
+    space = system.space
+    mesh = system.space.mesh
+    vertices = flat_vertices(system.space)
     if not len(vertices):
         return Ragged.of([])
     widths = WIDTH * around(space, mesh.geometry.cell_diameters)[vertices]
@@ -44,7 +46,8 @@ def flat_patches(system: System) -> Ragged:
 
 def patch_solver(system: System, patches: Ragged) -> Map:
     """The sum of the inverses of the matrix's blocks on the patches, by one factorisation."""
-    unknowns, n = patches.values, len(system.rhs)
+    unknowns = patches.values
+    n = len(system.rhs)
     basis = system.basis
     inside = abs(basis) @ np.bincount(unknowns, minlength=n) > 0
     near = [

@@ -50,7 +50,9 @@ class Implicit:
     def __init__(self, flow: Flow, solver: str) -> None:
         if solver == "auto":
             solver = "cg" if choose(flow.system(1), REDUCTION, solves=USES).steps else "direct"
-        self.flow, self.solver, self.setups = flow, solver, 0
+        self.flow = flow
+        self.solver = solver
+        self.setups = 0
         self._held: tuple[Model, Map] | None = None
         self._resources = ExitStack()
 
@@ -83,7 +85,8 @@ class Implicit:
             return self._resources.enter_context(direct.pardiso(system.tosparse()))
         if self.solver == "direct":
             return direct.factorise(system.tosparse())
-        matrix, near = system.matrix.matvec, preconditioner(system)
+        matrix = system.matrix.matvec
+        near = preconditioner(system)
 
         def solve(r: Array) -> Array:
             if not (size := np.abs(r).max()):
@@ -100,8 +103,10 @@ class Implicit:
         self, step: Step, model: Model, guess: Array, allowed: Callable[[Array], float]
     ) -> tuple[Array, int]:
         """y, to a share of the error that is `allowed` it, and the count of iterations."""
-        flow, source = self.flow, self.flow.source(step.time)
-        residual, inverse = flow.residual(step.rate, step.known, source), self._inverse(model)
+        flow = self.flow
+        source = self.flow.source(step.time)
+        residual = flow.residual(step.rate, step.known, source)
+        inverse = self._inverse(model)
         damping = 2 / (1 + step.rate / model.rate)
 
         def correction(y: Array) -> Array:

@@ -37,7 +37,8 @@ SPREAD = 50  # the ratio of the ends of the spectrum that it damps
 
 def preconditioner(system: System, coarse: Map | None = None) -> Map:
     """`coarse` stands in for the system's own `correction`."""
-    correct, local = coarse or correction(system), smoothers(system, stars(system))
+    correct = coarse or correction(system)
+    local = smoothers(system, stars(system))
     if len(patches := flat_patches(system)):
         local.append(patch_solver(system, patches))
     return lambda r: reduce(iadd, parallel.each(lambda solve: solve(r), local), correct(r))
@@ -46,7 +47,8 @@ def preconditioner(system: System, coarse: Map | None = None) -> Map:
 def correction(system: System) -> Map:
     """P (Pᵀ A P)⁻¹ Pᵀ, for P as in `_galerkin`."""
     z = system.basis
-    space, entries = system.space, system.operator.entries
+    space = system.space
+    entries = system.operator.entries
     N = count(3, space.order)
     each = len(space.mesh.vertices) * AGGREGATE * N**2 / entries
     label, basis, values = polynomials(space, max(FEWEST, each))
@@ -58,12 +60,14 @@ def correction(system: System) -> Map:
     solve = _coarse_solver(_galerkin(system.operator, label, z @ values), basis, entries / 5)
     label = labels.first
     members = Ragged.from_pairs(label, np.arange(len(label)), len(basis.centre))
-    offsets, unknowns = members.offsets, members.values.astype(np.uint32)
+    offsets = members.offsets
+    unknowns = members.values.astype(np.uint32)
     values = values[unknowns].T.copy()
     shares = parallel.ranges(N * offsets)
 
     def correct(r: Array) -> Array:
-        coarse, fine = np.empty((len(members), N)), np.empty(len(r))
+        coarse = np.empty((len(members), N))
+        fine = np.empty(len(r))
         parallel.do(lambda s: _restrict(offsets[s], unknowns, values, r, coarse[s]), shares)
         c = solve(coarse.ravel()).reshape(-1, N)
         parallel.do(lambda s: _prolong(offsets[s], unknowns, values, c[s], fine), shares)
@@ -77,11 +81,13 @@ def _restrict(offsets: Array, unknowns: Array, values: Array, r: Array, coarse: 
     """Pᵀ r. The `unknowns` and the columns of `values` (N, n) run aggregate by aggregate."""
     own = np.empty(len(r))
     for a in range(len(offsets) - 1):
-        first, last = offsets[a], offsets[a + 1]
+        first = offsets[a]
+        last = offsets[a + 1]
         for i in range(last - first):
             own[i] = r[unknowns[first + i]]
         for j in range(len(values)):
-            row, entry = values[j, first:last], 0.0
+            row = values[j, first:last]
+            entry = 0.0
             for i in range(last - first):
                 entry += row[i] * own[i]
             coarse[a, j] = entry
@@ -91,10 +97,12 @@ def _restrict(offsets: Array, unknowns: Array, values: Array, r: Array, coarse: 
 def _prolong(offsets: Array, unknowns: Array, values: Array, coarse: Array, fine: Array) -> None:
     own = np.empty(len(fine))
     for a in range(len(offsets) - 1):
-        first, last = offsets[a], offsets[a + 1]
+        first = offsets[a]
+        last = offsets[a + 1]
         own[: last - first] = 0
         for j in range(len(values)):
-            row, factor = values[j, first:last], coarse[a, j]
+            row = values[j, first:last]
+            factor = coarse[a, j]
             for i in range(last - first):
                 own[i] += factor * row[i]
         for i in range(last - first):
@@ -103,15 +111,19 @@ def _prolong(offsets: Array, unknowns: Array, values: Array, coarse: Array, fine
 
 def _galerkin(operator: Operator, label: Array, values: Array) -> bsr_array:
     """Pᵀ A P, where row i of P holds `values[i]` in the N columns of aggregate `label[i]`."""
-    n, N = label.max() + 1, values.shape[1]
+    n = label.max() + 1
+    N = values.shape[1]
 
     def local(part: LocalMatrices) -> tuple[Array, Array]:
-        labels, keys, blocks = label[part.dofs], [], []
+        labels = label[part.dofs]
+        keys = []
+        blocks = []
         touched = Ragged.from_pairs(Ragged.of(labels).rows, labels.ravel(), 0)
         U, M = part.expanded()
         for cells in groups(touched.sizes):
             mine = touched.table(cells)  # (b, a): the aggregates that each cell touches
-            (b, a), dofs = mine.shape, part.dofs[cells]
+            b, a = mine.shape
+            dofs = part.dofs[cells]
             p = np.zeros((dofs.size, a, N))
             slot = (labels[cells, :, None] == mine[:, None]).argmax(axis=2)
             p[np.arange(dofs.size), slot.ravel()] = values.take(dofs.ravel(), axis=0)
@@ -146,7 +158,8 @@ def _coarse_solver(a: bsr_array, basis: Basis, budget: float) -> Map:
 
     It is exact if the factor is cheap, or has at most `budget` entries.
     """
-    n, N = len(basis.centre), a.blocksize[0]
+    n = len(basis.centre)
+    N = a.blocksize[0]
     graph = csr_array((np.ones(len(a.indices)), a.indices, a.indptr))
     most = max(FILL * graph.nnz, budget / N**2)  # blocks
     if n * N <= SMALL or (direct.supernodal() and direct.fill(graph).entries <= most):
@@ -183,16 +196,20 @@ def _chebyshev(matrix: Map, inverse: Map, size: int) -> Map:
     for _ in range(15):  # the power method, for the top of the spectrum
         image = matrix(v)
         following = inverse(image)
-        top, v = (following @ image) / (v @ image), following / np.abs(following).max()
+        top = (following @ image) / (v @ image)
+        v = following / np.abs(following).max()
     top *= 1.2
-    middle, radius = top * (1 + 1 / SPREAD) / 2, top * (1 - 1 / SPREAD) / 2
+    middle = top * (1 + 1 / SPREAD) / 2
+    radius = top * (1 - 1 / SPREAD) / 2
 
     def solve(r: Array) -> Array:
         step = inverse(r) / middle
-        x, rho = step, radius / middle
+        x = step
+        rho = radius / middle
         for _ in range(STEPS - 1):
             r = r - matrix(step)
-            previous, rho = rho, 1 / (2 * middle / radius - rho)
+            previous = rho
+            rho = 1 / (2 * middle / radius - rho)
             step = rho * previous * step + 2 * rho / radius * inverse(r)
             x = x + step
         return x

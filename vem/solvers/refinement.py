@@ -33,8 +33,13 @@ class _Iterate:
     """x with its true residual r, for a right-hand side b of norm 1."""
 
     def __init__(self, matrix: Map, inverse: Map, b: Array, most_steps: int) -> None:
-        self.matrix, self.inverse, self.b, self.most_steps = matrix, inverse, b, most_steps
-        self.x, self.r, self.steps = np.zeros_like(b), b, 0
+        self.matrix = matrix
+        self.inverse = inverse
+        self.b = b
+        self.most_steps = most_steps
+        self.x = np.zeros_like(b)
+        self.r = b
+        self.steps = 0
 
     @property
     def residual(self) -> float:
@@ -45,14 +50,16 @@ class _Iterate:
         image = self.matrix(guess)
         if 0 < (energy := guess @ image) < np.inf:
             factor = guess @ self.b / energy
-            self.x, self.r = factor * guess, self.b - factor * image
+            self.x = factor * guess
+            self.r = self.b - factor * image
 
     def correct(self, goal: float) -> float:
         """Solve for the error until CG's residual is `goal`. Returns how far x has moved."""
         left = self.most_steps - self.steps
         step, steps, reached = conjugate_gradients(self.matrix, self.inverse, self.r, goal, left)
         self.x += step
-        self.r, self.steps = self.b - self.matrix(self.x), self.steps + steps
+        self.r = self.b - self.matrix(self.x)
+        self.steps = self.steps + steps
         if not reached:
             raise SolverError(
                 f"the solver did not converge: the residual is {self.residual:.1e} "
@@ -77,7 +84,8 @@ def refine(
     """Solve by CG with the preconditioner `inverse`."""
     size = np.abs(rhs).max()
     size *= np.linalg.norm(rhs / size)  # in two steps, which keeps the squares within range
-    state, aim = _Iterate(matrix, inverse, rhs / size, most_steps), rtol or RTOL
+    state = _Iterate(matrix, inverse, rhs / size, most_steps)
+    aim = rtol or RTOL
     if guess is not None:
         state.start_along(guess / size)
 
@@ -101,9 +109,11 @@ def refine(
 
 def _judge(state: _Iterate) -> None:
     """Refine while the corrections shrink. The last one is then the size of the error."""
-    previous, moved = np.inf, 1.0
+    previous = np.inf
+    moved = 1.0
     while TRUSTED < moved <= previous / 2 and state.residual > TRUSTED:
-        previous, moved = moved, state.correct(TRUSTED / 10)
+        previous = moved
+        moved = state.correct(TRUSTED / 10)
     backward = state.backward_error()
     if not (moved <= LOST and backward <= BACKWARD):
         raise SolverError(

@@ -29,7 +29,8 @@ LOOSE_CLUSTER = 24  # vertices whose loose gradients are solved for together
 
 def stars(system: System) -> Ragged:
     """The unknowns of each star."""
-    space, x = system.space, system.space.mesh.vertices
+    space = system.space
+    x = system.space.mesh.vertices
     if space.order == 2:
         sizes = np.repeat(space.counts, space.entities)
         alone = Ragged.from_sizes(np.arange(space.size), sizes[sizes > 0])
@@ -76,7 +77,8 @@ def _blocks(system: System, patches: Ragged, starts: Array) -> Array:
 
     A *slot* is one unknown of one patch.
     """
-    patch, slots = patches.rows, len(patches.values)
+    patch = patches.rows
+    slots = len(patches.values)
     place = np.arange(slots) - patches.offsets[patch]
     row_start = starts[patch] + place * (place + 1) // 2
     to_slots = system.basis @ Ragged.of(patches.values[:, None]).matrix(len(system.rhs)).T.tocsr()
@@ -85,7 +87,8 @@ def _blocks(system: System, patches: Ragged, starts: Array) -> Array:
         links = to_slots[part.dofs.ravel()].tocoo()  # of local dofs and slots
         cell = links.row.astype(np.int64) // part.dofs.shape[1]
         order = np.argsort(cell * slots + links.col, kind="stable")
-        dof, slot = links.row[order].astype(np.int64), links.col[order]
+        dof = links.row[order].astype(np.int64)
+        slot = links.col[order]
         runs = np.flatnonzero(np.diff(cell * len(patches) + patch[slot], prepend=-1, append=-1))
         U, M = part.expanded()
         left, right = (factor.reshape(part.dofs.size, -1) for factor in (U.mT, U.mT @ M))
@@ -130,7 +133,8 @@ def _cholesky(offsets: Array, starts: Array, blocks: Array) -> None:
         for i in range(offsets[patch + 1] - offsets[patch]):
             row = blocks[starts[patch] + i * (i + 1) // 2 :]
             for j in range(i + 1):
-                other, entry = blocks[starts[patch] + j * (j + 1) // 2 :], row[j]
+                other = blocks[starts[patch] + j * (j + 1) // 2 :]
+                entry = row[j]
                 for k in range(j):
                     entry -= row[k] * other[k]
                 if j < i:
@@ -147,7 +151,8 @@ def _add_solves(
 
     def solve(first: int, start: int, size: int) -> None:
         for i in range(size):
-            row, entry = start + i * (i + 1) // 2, r[unknowns[first + i]]
+            row = start + i * (i + 1) // 2
+            entry = r[unknowns[first + i]]
             for j in range(i):
                 entry -= factors[np.uint64(row + j)] * y[j]
             y[i] = entry * factors[row + i]

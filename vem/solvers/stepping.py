@@ -43,7 +43,8 @@ class State(NamedTuple):
 
 def first_state(flow: Flow, time: float, y: Array, tol: float) -> State:
     """The first step suits the fastest growth that ψ″ allows. Rough data get a shorter one."""
-    problem, found = flow.problem, flow.survey(y)
+    problem = flow.problem
+    found = flow.survey(y)
     fastest = problem.mobility * float(np.abs(found.curvature).max()) ** 2 / (4 * problem.kappa)
     step = np.sqrt(tol) / fastest if fastest else np.inf
     greatest = float(found.curvature.max())
@@ -66,11 +67,15 @@ class Stepper:
     """`tol` bounds each step's error, over the variation of u about its first mean."""
 
     def __init__(self, implicit: Implicit, tol: float, max_step: float) -> None:
-        self.implicit, self.flow, self.tol, self.max_step = implicit, implicit.flow, tol, max_step
+        self.implicit = implicit
+        self.flow = implicit.flow
+        self.tol = tol
+        self.max_step = max_step
 
     def advance(self, state: State, until: float) -> tuple[State, Survey]:
         """One step, which ends at `until` or leaves a whole number of its like."""
-        left, order = until - state.time, max(1, len(state.times) - 1)
+        left = until - state.time
+        order = max(1, len(state.times) - 1)
         shortest = ROUNDING * max(abs(state.time), min(state.step, left))
         while True:
             count = np.ceil(left / min(state.step, self.max_step, left) * (1 - TIE))
@@ -82,7 +87,8 @@ class Stepper:
                 if state.steps < 2:  # the guess holds the start's roughness, which dies at once
                     miss = self.implicit.damped(miss, new.model)
             except (SolverError, InputError) as failure:  # a source may end where its domain does
-                cause, factor = str(failure), 0.25
+                cause = str(failure)
+                factor = 0.25
             else:
                 y = new.ys[-1]
                 peak = max(new.peak, self.flow.variation(y, new.means))
@@ -113,7 +119,8 @@ class Stepper:
         """∂u/∂t is the slope of the polynomial through y and the last one or two before it."""
         last = slice(-max(1, len(state.times) - 1), None)
         weights = _lagrange(state.times[last], t) / (t - state.times[last])
-        rate, means = weights.sum(), state.means if self.flow.problem.isolated else None
+        rate = weights.sum()
+        means = state.means if self.flow.problem.isolated else None
         step = Step(t, rate, weights / rate @ state.ys[last], means)
 
         guess = _lagrange(state.times, t) @ state.ys
@@ -130,7 +137,8 @@ class Stepper:
 
     def _dissipated(self, state: State) -> tuple[State, Survey]:
         """With the new energy. Without a source, it is at most the old one."""
-        y, found = state.ys[-1], self.flow.survey(state.ys[-1])
+        y = state.ys[-1]
+        found = self.flow.survey(state.ys[-1])
         if not found.finite.all():
             raise SolverError(OUTSIDE)
         ceiling = state.energy if self.flow.problem.isolated else np.inf

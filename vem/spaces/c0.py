@@ -37,7 +37,9 @@ class C0Space(Space):
                 f"the serendipity space has order 2 only: at order {order} "
                 "the boundary dofs of a triangle do not determine a polynomial"
             )
-        self.condensed, self.serendipity, k = condensed or serendipity, serendipity, self.order
+        self.condensed = condensed or serendipity
+        self.serendipity = serendipity
+        k = self.order
         self.value_nodes = lobatto(k - 1)
         self.counts = 1, k - 1, 0 if serendipity else count(2, k - 2), count(3, k - 2)
 
@@ -60,7 +62,8 @@ class C0Space(Space):
         return np.outer(self.mesh.edge_lengths[edges], lagrange).reshape(-1, len(t))
 
     def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
-        k, (b, n) = self.order, polygon.dofs.shape
+        k = self.order
+        b, n = polygon.dofs.shape
         if self.serendipity:
             moments = polygon.mass @ self._least_squares(polygon)
         else:

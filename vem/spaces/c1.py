@@ -48,8 +48,10 @@ class C1Space(Space):
         is_length = isinstance(h_nu, Real) and 0 < h_nu < np.inf
         if not (is_length or isinstance(h_nu, str) and h_nu in H_NU):
             raise InputError(unknown("h_nu", h_nu, H_NU))
-        self._choice, k = h_nu, self.order
-        self.value_nodes, self.slope_nodes = lobatto(max(k - 3, 0)), lobatto(k - 2)
+        self._choice = h_nu
+        k = self.order
+        self.value_nodes = lobatto(max(k - 3, 0))
+        self.slope_nodes = lobatto(k - 2)
         on_faces = count(2, k - 4) + count(2, k - 3)
         self.counts = 4, max(k - 3, 0) + 2 * (k - 2), on_faces, count(3, k - 4)
         self.condensed = k > 3  # CG then needs less than half the steps
@@ -66,11 +68,14 @@ class C1Space(Space):
             return np.full(len(mesh.vertices), float(self._choice))
         how, of = self._choice.split("-")
         if of == "cell":
-            members, diameters = mesh.cell_vertices, mesh.geometry.cell_diameters
+            members = mesh.cell_vertices
+            diameters = mesh.geometry.cell_diameters
         elif of == "face":
-            members, diameters = mesh.faces, mesh.face_diameters
+            members = mesh.faces
+            diameters = mesh.face_diameters
         else:
-            members, diameters = Ragged.of(mesh.edges), mesh.edge_lengths
+            members = Ragged.of(mesh.edges)
+            diameters = mesh.edge_lengths
         around = Ragged.from_pairs(members.values, members.rows, len(mesh.vertices))
         if how == "mean":
             return around.reduce(diameters[around.values]) / around.sizes
@@ -122,7 +127,8 @@ class C1Space(Space):
         return (x[..., 1, :] - x[..., 0, :]) / self.mesh.edge_lengths[edges][..., None]
 
     def _measure(self, dim: int, ids: Array, u: Functions, degree: int) -> Array:
-        (b, e), k = ids.shape, self.order
+        b, e = ids.shape
+        k = self.order
         if dim == VERTEX:
             return vertex_dofs(u, self.mesh.vertices.take(ids, axis=0), self.h_nu[ids])
         if dim == EDGE:
@@ -145,8 +151,10 @@ class C1Space(Space):
 
     def _edge_weights(self, edges: Array, frame: Array) -> Array:
         H, dH, ell = self._edge_shapes
-        lengths, tangents = self.mesh.edge_lengths[edges], self._tangents(edges)
-        h_nu, normals = self.h_nu[self.mesh.edges[edges]], self._edge_normals[edges]
+        lengths = self.mesh.edge_lengths[edges]
+        tangents = self._tangents(edges)
+        h_nu = self.h_nu[self.mesh.edges[edges]]
+        normals = self._edge_normals[edges]
         weights = np.zeros((*edges.shape, 8 + self.counts[EDGE], 4, H.shape[1]))
         edge_weights(lengths, tangents, h_nu, normals, frame, H, dH, ell, weights)
         return weights.reshape(-1, 4 * H.shape[1])
@@ -161,7 +169,9 @@ class C1Space(Space):
 
     def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
         """v lies in the face's C¹ space, and ∂ₙv in its C⁰ space of order k − 1."""
-        k, value, dofs = self.order, polygon.value, polygon.dofs
+        k = self.order
+        value = polygon.value
+        dofs = polygon.dofs
         areas = polygon.mass[:, 0, 0]
         known = self._known(FACE, areas, dofs, 0, k - 4)
         inside = polygon.gradient_moments(value, known, k - 3)
@@ -178,7 +188,8 @@ class C1Space(Space):
 
 def vertex_dofs(u: Functions, x: Array, h_nu: Array) -> Array:
     """(b, N, v, 4): u and h_ν ∇u at the vertices x (b, v, 3)."""
-    values, gradients = u.values(x), u.gradients(x) * h_nu[:, None, None]
+    values = u.values(x)
+    gradients = u.gradients(x) * h_nu[:, None, None]
     return np.stack([values, *gradients.swapaxes(0, 1)], axis=-1)
 
 

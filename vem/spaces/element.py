@@ -36,7 +36,8 @@ class Element(Polytope):
     @cached_property
     def hessian(self) -> Array:
         """(b, 9, N of k − 2, n): the moments of ∇²v."""
-        k, axes = self.basis.degree, self.basis.axes
+        k = self.basis.degree
+        axes = self.basis.axes
         inside = turned(axes.mT, self.gradient_moments(self.value, self.known, k - 3))
         return turned(axes, self.by_parts(self.gradient, inside, k - 2))
 
@@ -72,7 +73,8 @@ class Element(Polytope):
         Without interior dofs the enhancement makes it Π^Δ itself. In the C⁰ space of order 2 it is
         Π^∇, which has the one interior dof, the mean, already.
         """
-        elliptic, known = self.pi_delta if self.smooth else self.pi_nabla, self.known.shape[1]
+        elliptic = self.pi_delta if self.smooth else self.pi_nabla
+        known = self.known.shape[1]
         if known == (0 if self.smooth else 1):
             return elliptic
         defect = self.known - self.mass[:, :known] @ elliptic
@@ -93,7 +95,8 @@ class Element(Polytope):
     @cached_property
     def next_dofs(self) -> Array:
         """(b, n, r): the dofs of the r monomials of degree k + 1."""
-        (_, n, size), basis = self.dof_matrix.shape, self.raised.basis
+        _, n, size = self.dof_matrix.shape
+        basis = self.raised.basis
         dofs = self.measure(basis)[:, size:]
         if inner := n - dofs.shape[2]:
             tests = self.at_rule[:, :inner] * self.rule.weights[:, None] / self.mass[:, :1, :1]

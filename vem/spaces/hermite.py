@@ -30,10 +30,14 @@ def edge_weights(
     `out` (b, s, dofs, 4, p) comes as zeros. The dofs are v and h_ν ∇v at either end, then the
     edge's own.
     """
-    values, slopes, points = len(H) - 2, len(ell), H.shape[1]
+    values = len(H) - 2
+    slopes = len(ell)
+    points = H.shape[1]
     for b in range(lengths.shape[0]):
         for s in range(lengths.shape[1]):
-            L, tau, w = lengths[b, s], tangents[b, s], out[b, s]
+            L = lengths[b, s]
+            tau = tangents[b, s]
+            w = out[b, s]
             for a in range(3):
                 axis = frames[b, a]
                 along = axis[0] * tau[0] + axis[1] * tau[1] + axis[2] * tau[2]
@@ -45,15 +49,18 @@ def edge_weights(
                 for end in range(2):
                     ratio = L / h_nu[b, s, end]
                     for x in range(3):
-                        dof, i = 4 * end + 1 + x, values + end
-                        d, g = ratio * tau[x], ratio * (axis[x] - tau[x] * along)
+                        dof = 4 * end + 1 + x
+                        i = values + end
+                        d = ratio * tau[x]
+                        g = ratio * (axis[x] - tau[x] * along)
                         for p in range(points):
                             w[dof, 0, p] = L * d * H[i, p]
                             w[dof, 1 + a, p] = d * along * dH[i, p] + g * ell[end, p]
                 ratio = 2 * L / (h_nu[b, s, 0] + h_nu[b, s, 1])
                 for j in range(2, slopes):
                     for nu in range(2):
-                        dof, n = 6 + values + 2 * (j - 2) + nu, normals[b, s, nu]
+                        dof = 6 + values + 2 * (j - 2) + nu
+                        n = normals[b, s, nu]
                         g = ratio * (axis[0] * n[0] + axis[1] * n[1] + axis[2] * n[2])
                         for p in range(points):
                             w[dof, 1 + a, p] = g * ell[j, p]

@@ -53,7 +53,8 @@ def _monomials(x: Array, centre: Array, to_xi: Array, factors: Array, out: Array
         for q in range(m.shape[1]):
             m[0, q] = 1
         for j in range(1, len(m)):
-            d, i = factors[j, 0], factors[j, 1]
+            d = factors[j, 0]
+            i = factors[j, 1]
             if i == 0:
                 ax, ay, az = to_xi[b, d, 0], to_xi[b, d, 1], to_xi[b, d, 2]
                 cx, cy, cz = centre[b, 0], centre[b, 1], centre[b, 2]
@@ -73,7 +74,8 @@ def _slopes(m: Array, directions: Array, factors: Array, out: Array) -> None:
         for q in range(out.shape[2]):
             out[b, 0, q] = 0
         for j in range(1, out.shape[1]):
-            d, i = factors[j, 0], factors[j, 1]
+            d = factors[j, 0]
+            i = factors[j, 1]
             for q in range(out.shape[2]):
                 out[b, j, q] = directions[b, d, q] * m[b, i, q] + m[b, 1 + d, q] * out[b, i, q]
 
@@ -99,7 +101,9 @@ def _distinct_products(degree: int) -> tuple[Array, Array]:
 def _sum_products(m: Array, weights: Array, pairs: Array, sums: Array) -> None:
     for b in range(len(m)):
         for pair in range(len(pairs)):
-            i, j, total = pairs[pair, 0], pairs[pair, 1], 0.0
+            i = pairs[pair, 0]
+            j = pairs[pair, 1]
+            total = 0.0
             for q in range(m.shape[2]):
                 total += weights[b, q] * m[b, i, q] * m[b, j, q]
             sums[b, pair] = total
@@ -110,7 +114,8 @@ def _principal_axes(inertia: Array) -> Array:
     if inertia.shape[1] == 3:
         return eigenpairs(inertia)[1].mT
     angle = principal_angle(inertia[:, 0, 0], inertia[:, 0, 1], inertia[:, 1, 1])
-    cos, sin = np.cos(angle), np.sin(angle)
+    cos = np.cos(angle)
+    sin = np.sin(angle)
     return np.stack([cos, sin, -sin, cos], axis=1).reshape(-1, 2, 2)
 
 
@@ -186,7 +191,8 @@ class Basis:
 
     def jet(self, coefficients: Array, order: int) -> Array:
         """(b, 3^order, N of degree − order): the Cartesian derivatives of polynomials (b, N)."""
-        p, b = coefficients[:, None], len(coefficients)
+        p = coefficients[:, None]
+        b = len(coefficients)
         for degree in range(self.degree, self.degree - order, -1):
             # Along ξ all cells have the same matrix, so this is one large product.
             step = differentiation(self.dim, degree)

@@ -40,7 +40,8 @@ def inverse(matrix: Array) -> Array:
 @kernel
 def _eliminate(matrices: Array, x: Array) -> None:
     _, m, n = x.shape
-    a, row = np.empty((m, m)), np.empty(max(m, n))
+    a = np.empty((m, m))
+    row = np.empty(max(m, n))
     for b in range(len(x)):
         for i in range(m):  # one row after the other becomes a row of the upper triangle
             for k in range(m):
@@ -119,7 +120,9 @@ class Polytope:
         `boundary` is (b, r, 1 + dim, N, n), and `moments` (b, r, N, n) reaches `degree` − 1.
         """
         b, r, _, _, n = boundary.shape
-        dim, size, lower = self.basis.dim, self.count(degree), self.count(degree - 1)
+        dim = self.basis.dim
+        size = self.count(degree)
+        lower = self.count(degree - 1)
         result = boundary[:, :, 1:, :size]
         if lower:
             derivative = self.basis.derivative[:, :, :lower, :size].mT
@@ -154,9 +157,12 @@ class Polytope:
 
         `moments` are those of ∇v or ∇²v. The `anchor` fixes the part that these do not see.
         """
-        matrix, rhs = self.stiffness(order, degree), self.tested(order, degree, moments)
-        unseen, (of_monomials, of_dofs) = self.count(order - 1), anchor
-        matrix[:, :unseen], rhs[:, :unseen] = of_monomials[:, :, : self.count(degree)], of_dofs
+        matrix = self.stiffness(order, degree)
+        rhs = self.tested(order, degree, moments)
+        unseen = self.count(order - 1)
+        of_monomials, of_dofs = anchor
+        matrix[:, :unseen] = of_monomials[:, :, : self.count(degree)]
+        rhs[:, :unseen] = of_dofs
         return solve(matrix, rhs)
 
     def enhanced(self, projector: Array, known: Array, degree: int) -> Array:

@@ -92,7 +92,9 @@ def face_rule(mesh: Mesh, faces: Array, degree: int) -> Rule:
 
 def cell_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
     """Exact to `degree` on each cell, convex or not, padded by zero weights."""
-    geometry, faces, sides = mesh.geometry, mesh.faces, mesh.cells
+    geometry = mesh.geometry
+    faces = mesh.faces
+    sides = mesh.cells
     own = sides.table(cells)
     most = (faces.offsets[own + 1] - faces.offsets[own] - 2).sum(axis=1).max()  # triangles
     cones = np.zeros((len(cells), most, 13))
@@ -111,7 +113,8 @@ def short_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
     corners = mesh.cell_vertices.table(cells)
     if corners.shape[1] != 8 or (mesh.cells.sizes[cells] != 6).any():
         return cell_rule(mesh, cells, degree)
-    ends, origin = mesh.edges[mesh.cell_edges.table(cells)], corners[:, :1]
+    ends = mesh.edges[mesh.cell_edges.table(cells)]
+    origin = corners[:, :1]
     # The edges at the lowest vertex are a cell's first, since edges ascend by their lower end.
     sides = mesh.vertices[ends[:, :3, 1]] - mesh.vertices[origin]
     spanned = np.array([*product((0, 1), repeat=3)]) @ sides
@@ -145,13 +148,16 @@ def _cones(
     cone would put points on the cell's surface, where data need not be regular, so it is left out.
     """
     for b, cell in enumerate(cells):
-        h, centre = diameters[cell], centroids[cell]
+        h = diameters[cell]
+        centre = centroids[cell]
         far = np.sqrt(centre[0] ** 2 + centre[1] ** 2 + centre[2] ** 2)
         blur = 1e-12 * h + 1e-14 * far  # rounding, as a length
         for apex in x[loops[loop_starts[sides[side_starts[cell]]]]], centre:
-            found, dented = 0, False
+            found = 0
+            dented = False
             for side in range(side_starts[cell], side_starts[cell + 1]):
-                first, last = loop_starts[sides[side]], loop_starts[sides[side] + 1]
+                first = loop_starts[sides[side]]
+                last = loop_starts[sides[side] + 1]
                 for middle in range(first + 1, last - 1):
                     p, q, r = loops[first], loops[middle], loops[middle + 1]
                     volume = square = 0.0
@@ -164,8 +170,10 @@ def _cones(
                     dented |= volume < -100 * blur * h**2
                     if abs(volume) > max(blur * np.sqrt(square), 1e-15 * volumes[cell]):
                         for i in range(3):
-                            cones[b, found, i], cones[b, found, 3 + i] = apex[i], x[p, i]
-                            cones[b, found, 6 + i], cones[b, found, 9 + i] = x[q, i], x[r, i]
+                            cones[b, found, i] = apex[i]
+                            cones[b, found, 3 + i] = x[p, i]
+                            cones[b, found, 6 + i] = x[q, i]
+                            cones[b, found, 9 + i] = x[r, i]
                         cones[b, found, 12] = volume
                         found += 1
             for padding in range(found, cones.shape[1]):

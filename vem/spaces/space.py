@@ -75,7 +75,8 @@ class Space(ABC):
             raise InputError(
                 f"the stabilisation factor must be positive, not {shown(stabilisation)}"
             )
-        self.mesh, self.order = mesh, int(order)
+        self.mesh = mesh
+        self.order = int(order)
         self.stabilisation: float | str = stabilisation
         self.entities = len(mesh.vertices), len(mesh.edges), len(mesh.faces), len(mesh.cells)
 
@@ -139,7 +140,9 @@ class Space(ABC):
 
     def cell_dofs(self, cells: Array) -> Ragged:
         """The ascending dofs of each of the `cells`."""
-        mesh, rows, dofs = self.mesh, [], []
+        mesh = self.mesh
+        rows = []
+        dofs = []
         members = [m.take(cells) for m in (mesh.cell_vertices, mesh.cell_edges, mesh.cells)]
         for dim, ids in enumerate([*members, Ragged.of(cells[:, None])]):
             rows.append(ids.rows.repeat(self.counts[dim]))
@@ -167,7 +170,8 @@ class Space(ABC):
         self, dim: int, ids: Array, g: Callable[[Array], Array], up_to: int, degree: int
     ) -> Array:
         """(b, N, e, M): the means of g times the monomials `up_to` a degree, on faces or cells."""
-        (b, e), flat = ids.shape, ids.ravel()
+        b, e = ids.shape
+        flat = ids.ravel()
         if dim == FACE and degree <= self.order:  # then a few points of the plane determine g
             x = lattice(self.basis(FACE).take(flat), self.order)
             tests = self._faces.means[flat, : count(2, up_to)]
@@ -203,11 +207,13 @@ class Space(ABC):
         )
 
     def _fitted(self, corners: Ragged, centres: Array, span: Array) -> Basis:
-        axes, scales = np.empty_like(span), np.empty(span.shape[:2])
+        axes = np.empty_like(span)
+        scales = np.empty(span.shape[:2])
         for rows in groups(corners.sizes):
             x = self.mesh.vertices.take(corners.table(rows), axis=0)
             part = Basis.fitted(centres[rows], x, span[rows], self.order)
-            axes[rows], scales[rows] = part.axes, part.scales
+            axes[rows] = part.axes
+            scales[rows] = part.scales
         return Basis(centres, axes, scales, self.order)
 
     # Edges to faces
@@ -236,13 +242,16 @@ class Space(ABC):
         return [c for g in groups(sizes) for c in chunks(faces[g], 2**18 / work[g[0]])]
 
     def polygon(self, faces: Array) -> Polygon:
-        mesh, basis = self.mesh, self.basis(FACE).take(faces)
-        loops, edges = mesh.faces.table(faces), mesh.face_edges.table(faces)
+        mesh = self.mesh
+        basis = self.basis(FACE).take(faces)
+        loops = mesh.faces.table(faces)
+        edges = mesh.face_edges.table(faces)
         dofs = self._closure([np.sort(loops), np.sort(edges), faces[:, None]])
         normal = mesh.geometry.face_normals[faces]
         frame = np.concatenate([basis.axes, normal[:, None]], axis=1)
 
-        x, length = mesh.vertices.take(loops, axis=0), mesh.edge_lengths[edges]
+        x = mesh.vertices.take(loops, axis=0)
+        length = mesh.edge_lengths[edges]
         steps = basis.axes @ (np.roll(x, -1, axis=1) - x).mT / length[:, None]
         outward = np.stack([steps[:, 1], -steps[:, 0]], axis=1)  # the frame is right-handed
 
@@ -254,7 +263,8 @@ class Space(ABC):
             Ragged.of(self._closure([mesh.edges[edges.ravel()], edges.reshape(-1, 1)])),
             self._edge_weights(edges, frame),
         )
-        m, k = basis.on_sides(points), self.order
+        m = basis.on_sides(points)
+        k = self.order
         value, gradient = traces.integrals(
             np.arange(edges.size).reshape(edges.shape),
             m[:, : count(2, k - 1)],
@@ -268,7 +278,8 @@ class Space(ABC):
     @cached_property
     def _faces(self) -> _Faces:
         """Computed once, since each face serves two cells."""
-        n_faces, k = self.entities[FACE], self.order
+        n_faces = self.entities[FACE]
+        k = self.order
         batches = self.face_batches(np.arange(n_faces))
         in_order = np.concatenate(batches)
         side = np.argsort(in_order)
@@ -295,7 +306,8 @@ class Space(ABC):
         traces = other._faces.traces
         if ratio is not None:
             traces = replace(traces, weights=traces.weights * ratio[traces.dofs.values, None])
-        self._face_basis, self._cell_basis = other._face_basis, other._cell_basis
+        self._face_basis = other._face_basis
+        self._cell_basis = other._cell_basis
         self._faces = other._faces._replace(traces=traces)
         self.prepare()
 
@@ -307,7 +319,9 @@ class Space(ABC):
 
     def element(self, cells: Array, degree: int) -> Element:
         """A batch of cells of equal shape, with a quadrature rule of `degree` ≥ 2k."""
-        mesh, basis, k = self.mesh, self.basis(CELL).take(cells), self.order
+        mesh = self.mesh
+        basis = self.basis(CELL).take(cells)
+        k = self.order
         faces = np.sort(mesh.cells.table(cells))
         edges = mesh.cell_edges.table(cells) if self.counts[EDGE] else faces[:, :0]
         members = [mesh.cell_vertices.table(cells), edges, faces]
@@ -323,7 +337,8 @@ class Space(ABC):
             present = [(dim, ids) for dim, ids in enumerate(members) if self.counts[dim]]
             return np.concatenate([self.measure(dim, ids, u, u.degree) for dim, ids in present], 2)
 
-        traces, sides = self._faces.traces, self._faces.side[faces]
+        traces = self._faces.traces
+        sides = self._faces.side[faces]
         signs = np.where(mesh.face_cells[faces, 0] == cells[:, None], 1, -1)
         value, gradient = traces.integrals(
             sides,
@@ -351,8 +366,10 @@ class Space(ABC):
         self, what: str, work: Callable[[Element], Result], degree: int, cells: Array | None = None
     ) -> list[Result]:
         """`work` on batches of all cells, or of `cells`. They are built on the fly and not kept."""
-        mesh, _ = self.mesh, self._faces
-        vertices, faces = mesh.cell_vertices.sizes, mesh.cells.sizes
+        mesh = self.mesh
+        _ = self._faces
+        vertices = mesh.cell_vertices.sizes
+        faces = mesh.cells.sizes
         shape = vertices * (faces.max() + 1) + faces
         if self.counts[EDGE]:
             shape = shape * (mesh.cell_edges.sizes.max() + 1) + mesh.cell_edges.sizes

@@ -37,9 +37,12 @@ class Traces:
         at their points. v is tested with all of these, and ∇v with the first `lower`:
         (b, 1 + dim, N, n) and (b, 3, 1 + dim, lower, n).
         """
-        (b, n), size, width = dofs.shape, m.shape[1], 1 + normals.shape[1]
+        b, n = dofs.shape
+        size = m.shape[1]
+        width = 1 + normals.shape[1]
         out = np.zeros((b, width, size + 3 * lower, n))
-        offsets, own = self.dofs.offsets, self.dofs.values
+        offsets = self.dofs.offsets
+        own = self.dofs.values
         _integrate(sides, offsets, own, self.weights, m, normals, dofs, lower, out)
         return out[:, :, :size], out[:, :, size:].reshape(b, width, 3, lower, n).swapaxes(1, 2)
 
@@ -57,7 +60,8 @@ def _integrate(
     out: Array,
 ) -> None:
     """A side knows only its `own` dofs, so each of its rows adds to that dof's place."""
-    size, p = m.shape[1], m.shape[3]
+    size = m.shape[1]
+    p = m.shape[3]
     fewer = (weights.shape[1] - p) // 3
     places = np.empty(dofs.shape[1], np.uint64)
 
@@ -65,7 +69,8 @@ def _integrate(
         """To entry j of `out`: monomial i times the weights in `points` columns from `start`."""
         nx, ny, nz = normals[b, 0, s], normals[b, 1, s], normals[b, -1, s]
         for row in range(last - first):
-            total, place = 0.0, places[row]
+            total = 0.0
+            place = places[row]
             for q in range(points):
                 total += m[b, i, s, q] * weights[np.uint64(first + row), np.uint64(start + q)]
             out[b, 0, j, place] += total
@@ -76,16 +81,21 @@ def _integrate(
 
     for b in range(len(sides)):
         for s in range(sides.shape[1]):
-            first, last, place = offsets[sides[b, s]], offsets[sides[b, s] + 1], 0
+            first = offsets[sides[b, s]]
+            last = offsets[sides[b, s] + 1]
+            place = 0
             for row in range(last - first):
                 while dofs[b, place] != own[first + row]:
                     place += 1
                 places[row] = place
             for j in range(out.shape[2]):
-                i, start, points = j, 0, p
+                i = j
+                start = 0
+                points = p
                 if j >= size:
                     component, i = divmod(j - size, lower)
-                    start, points = p + component * fewer, fewer
+                    start = p + component * fewer
+                    points = fewer
                 if points == 3:  # as a constant, it lets the compiler unroll the sum
                     add(b, s, first, last, j, i, start, 3)
                 else:
@@ -125,7 +135,8 @@ class Polygon(Polytope):
 
         They come from the moments of v (b, p, n) and of ∇v (b, 3, p′, n).
         """
-        (b, n), k = self.dofs.shape, self.basis.degree
+        b, n = self.dofs.shape
+        k = self.basis.degree
         moments = np.concatenate([value, gradient.reshape(b, -1, n)], axis=1)
         size = moments.shape[1]
         return (moments.mT @ _to_weights(k)[:size, :size]).reshape(b * n, size)
@@ -138,7 +149,8 @@ def polygon_mass(basis: Basis, on_sides: Array, normals: Array, lengths: Array) 
     """
     b, size = on_sides.shape[:2]
     heights = (on_sides[:, 1:3, :, 0] * basis.scales[..., None] * normals).sum(axis=1)
-    m, d = on_sides.reshape(b, size, -1), np.sum(exponents(2, basis.degree), axis=1)
+    m = on_sides.reshape(b, size, -1)
+    d = np.sum(exponents(2, basis.degree), axis=1)
     low = count(2, basis.degree - 1)
     weighted = m[:, :low] * (heights[..., None] * lengths).reshape(b, 1, -1)
     return weighted @ m.mT / (2 + d[:low, None] + d)

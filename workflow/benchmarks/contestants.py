@@ -33,7 +33,8 @@ def _example(number: int) -> vem.Problem:
 
 def assembly(mesh: str, who: str) -> Result:
     """Geometry, projectors, operator and load. Reading the mesh is not counted."""
-    loaded, problem = meshgen.read(mesh), _example(1 if who == "c1" else 3)
+    loaded = meshgen.read(mesh)
+    problem = _example(1 if who == "c1" else 3)
     if who == "polydim":
         from .polydim import Peer
 
@@ -61,7 +62,8 @@ def stabilised(mesh: str, stabilisation: float | str) -> Result:
     """As `solve` with CG, and then the estimate."""
     space = vem.C1Space(meshgen.read(mesh), stabilisation=stabilisation)
     solution = vem.solve(_example(1), space, "cg", 1e-9)
-    found, start = solution.statistics, perf_counter()
+    found = solution.statistics
+    start = perf_counter()
     solution.estimate()
     total = found["t_assembly"] + found["t_solve"]
     return {**found, "t_estimate": perf_counter() - start, "total": total}
@@ -95,8 +97,10 @@ def _pyamg(system: vem.System) -> Result:
 
     quadratics = "1 x y z x*x x*y x*z y*y y*z z*z".split()
     candidates = np.column_stack([vem.interpolate(p, system.space).x for p in quadratics])
-    matrix, b = bsr_matrix(system.tosparse(), blocksize=(4, 4)), system.rhs
-    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    matrix = bsr_matrix(system.tosparse(), blocksize=(4, 4))
+    b = system.rhs
+    matrix.indices = matrix.indices.astype(np.int32)
+    matrix.indptr = matrix.indptr.astype(np.int32)
     start = perf_counter()
     levels = pyamg.smoothed_aggregation_solver(
         matrix,
@@ -108,7 +112,8 @@ def _pyamg(system: vem.System) -> Result:
     )
     history: list[float] = []
     y = levels.solve(b, tol=1e-9, accel="cg", maxiter=1000, residuals=history)
-    seconds, residual = perf_counter() - start, np.linalg.norm(b - matrix @ y) / np.linalg.norm(b)
+    seconds = perf_counter() - start
+    residual = np.linalg.norm(b - matrix @ y) / np.linalg.norm(b)
     if not residual <= 2e-9:
         raise vem.SolverError(f"pyamg reached only {residual:.1e}")
     return {"seconds": seconds, "iterations": len(history) - 1, "residual": residual}
@@ -140,13 +145,16 @@ def cvt(cells: int) -> Result:
 
 def lloyd_steps(cells: int, energy: float) -> Result:
     """The most plain Lloyd steps from our seeds, in fives, that stay above `energy`."""
-    cube, steps, seconds = meshgen.unit_cube(), 0, 0.0
+    cube = meshgen.unit_cube()
+    steps = 0
+    seconds = 0.0
     seeds = cube.sample(cells, np.random.default_rng(0))
     while _energy(meshgen.voronoi(cube, seeds + cube.centre)) > energy:
         start = perf_counter()
         for _ in range(5):
             seeds = centroids(cube, seeds)
-        steps, seconds = steps + 5, seconds + perf_counter() - start
+        steps = steps + 5
+        seconds = seconds + perf_counter() - start
     return {"steps": steps - 5, "step_seconds": seconds / steps}
 
 
@@ -161,7 +169,8 @@ def polydim_cvt(cells: int, steps: int) -> Result:
 def c0_errors(mesh: str) -> Result:
     from .polydim import Peer
 
-    loaded, problem = meshgen.read(mesh), _example(3)
+    loaded = meshgen.read(mesh)
+    problem = _example(3)
     ours = vem.solve(problem, vem.C0Space(loaded)).errors()
     return {"h": loaded.h, "ours": ours, "polydim": Peer(loaded).errors(problem)}
 
@@ -177,7 +186,8 @@ def _seconds(*arguments: str, **environment: str) -> float:
 
 def paper(cores: int, target: str) -> Result:
     """A target from nothing, with no compiled code at hand. Its folder stays, for its logs."""
-    snakefile, folder = Path(__file__).parents[2] / "Snakefile", Path("results/benchmarks", target)
+    snakefile = Path(__file__).parents[2] / "Snakefile"
+    folder = Path("results/benchmarks", target)
     shutil.rmtree(folder, ignore_errors=True)
     options = [target, f"--snakefile={snakefile}", f"--directory={folder}", f"--cores={cores}"]
     with tempfile.TemporaryDirectory() as cache:

@@ -11,7 +11,8 @@ from meshgen.tools.arrays import Array
 
 ng.SetNumThreads(1)
 
-KAPPA, MOBILITY = 2, 5
+KAPPA = 2
+MOBILITY = 5
 IMPLICIT = 1.2  # the part of ψ″ that is taken implicitly: three quarters of it in the phases
 
 
@@ -31,13 +32,20 @@ class Mixed:
     """Semi-implicit BDF2, with one sparse Cholesky factorisation for each length of step."""
 
     def __init__(self, mesh: Any, order: int) -> None:
-        self.mesh, self.order, self.time, self.step = mesh, order, 0.0, 0.0
+        self.mesh = mesh
+        self.order = order
+        self.time = 0.0
+        self.step = 0.0
         one = ng.H1(mesh, order=order)
         self.both = ng.GridFunction(one * one)
-        self.u, x, y, cos = self.both.components[0], ng.x, ng.y, ng.cos
+        self.u = self.both.components[0]
+        x = ng.x
+        y = ng.y
+        cos = ng.cos
         waves = cos(0.105 * x) * cos(0.11 * y) + (cos(0.13 * x) * cos(0.087 * y)) ** 2
         self.u.Set(0.5 + 0.01 * (waves + cos(0.025 * x - 0.15 * y) * cos(0.07 * x - 0.02 * y)))
-        self.old, self.work = self.u.vec.CreateVector(), self.u.vec.CreateVector()
+        self.old = self.u.vec.CreateVector()
+        self.work = self.u.vec.CreateVector()
         self.old.data = self.u.vec
 
         u, v = one.TnT()

@@ -43,9 +43,12 @@ def interior_penalty(
         slopes = ng.NormalFacetFESpace(mesh, order=order - 1, dirichlet=".*")
         space = ng.H1(mesh, order=order, dirichlet=".*") * slopes
         (u, u_facet), (v, v_facet) = space.TnT()
-        n, penalty = ng.specialcf.normal(3), 3 * order**2 / ng.specialcf.mesh_size
-        hessian_u, hessian_v = u.Operator("hesse"), v.Operator("hesse")
-        jump_u, jump_v = n * (ng.grad(u) - u_facet), n * (ng.grad(v) - v_facet)
+        n = ng.specialcf.normal(3)
+        penalty = 3 * order**2 / ng.specialcf.mesh_size
+        hessian_u = u.Operator("hesse")
+        hessian_v = v.Operator("hesse")
+        jump_u = n * (ng.grad(u) - u_facet)
+        jump_v = n * (ng.grad(v) - v_facet)
         moment_u, moment_v = (ng.InnerProduct(n, h * n) for h in (hessian_u, hessian_v))
         on_faces = penalty * jump_u * jump_v - moment_u * jump_v - moment_v * jump_u
 
@@ -55,7 +58,8 @@ def interior_penalty(
         form += on_faces.Compile() * ng.dx(element_boundary=True, bonus_intorder=bonus)
         form.Assemble()
         factors = form.mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky")
-        load, found = ng.LinearForm(v * ng.dx).Assemble().vec, ng.GridFunction(space)
+        load = ng.LinearForm(v * ng.dx).Assemble().vec
+        found = ng.GridFunction(space)
 
         def solve() -> None:
             load.data += form.harmonic_extension_trans * load
@@ -75,13 +79,15 @@ def interior_penalty(
 
 def _inverse_iteration(solve: Callable[[], None], mass: Any, load: Any, x: Any) -> float:
     """λ₁ to about 1e-5, or NaN. `solve` puts the response to the `load` into x."""
-    value, before = np.inf, x.CreateVector()
+    value = np.inf
+    before = x.CreateVector()
     for _ in range(20):
         mass.Apply(x, load)
         before.data = load
         norm = ng.InnerProduct(load, x)
         solve()
-        last, value = value, norm / ng.InnerProduct(before, x)
+        last = value
+        value = norm / ng.InnerProduct(before, x)
         if abs(last / value - 1) < 1e-4:
             return value
     return np.nan

@@ -95,10 +95,14 @@ def fipy(seconds: float) -> Result:
     from fipy import CellVariable, DiffusionTerm, Grid2D, ImplicitSourceTerm, TransientTerm
 
     problem = _problem()
-    mesh, start, time = Grid2D(nx=64, ny=64, dx=200 / 64, dy=200 / 64), perf_counter(), 0.0
+    mesh = Grid2D(nx=64, ny=64, dx=200 / 64, dy=200 / 64)
+    start = perf_counter()
+    time = 0.0
     x = np.column_stack([*mesh.cellCenters.value, np.zeros(64**2)])
-    u, mu = CellVariable(mesh, value=problem.initial(0)(x)), CellVariable(mesh)
-    slope, curvature = 10 * (u - 0.3) * (0.7 - u) * (1 - 2 * u), 60 * (u - 0.5) ** 2 - 0.8
+    u = CellVariable(mesh, value=problem.initial(0)(x))
+    mu = CellVariable(mesh)
+    slope = 10 * (u - 0.3) * (0.7 - u) * (1 - 2 * u)
+    curvature = 60 * (u - 0.5) ** 2 - 0.8
     potential = ImplicitSourceTerm(curvature, var=u) + slope - curvature * u
     equations = (TransientTerm(var=u) == DiffusionTerm(problem.mobility, var=mu)) & (
         ImplicitSourceTerm(1, var=mu) == potential - DiffusionTerm(problem.kappa, var=u)
@@ -112,7 +116,8 @@ def fipy(seconds: float) -> Result:
 
 def spinodal(mesh: str) -> Result:
     """From noise until the phases have formed, with two cells across an interface."""
-    problem, space = vem.CahnHilliard(kappa=4e-4, noise=0.1), _fitted(meshgen.read(mesh))
+    problem = vem.CahnHilliard(kappa=4e-4, noise=0.1)
+    space = _fitted(meshgen.read(mesh))
     found = vem.evolve(problem, space, 0.02, tol=1e-3).statistics
     return {**found, "a step": found["t_solve"] / found["steps"]}
 
@@ -121,9 +126,13 @@ def edge() -> Result:
     """PFHub's problem on [0, 100]², whole and less a quadrant, against the mixed form."""
     from .mixed import Mixed, grid
 
-    problem, times, rows = _problem(), [10, 20, 50, 100], []
+    problem = _problem()
+    times = [10, 20, 50, 100]
+    rows = []
     for shape in "square", "L":
-        mixed, energies, values = Mixed(grid(_shaped(shape, 40)), 4), [], []
+        mixed = Mixed(grid(_shaped(shape, 40)), 4)
+        energies = []
+        values = []
         points = _shaped(shape, 40).geometry.cell_centroids
         for time in times:
             mixed.advance(time, 0.05)

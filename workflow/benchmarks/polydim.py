@@ -35,9 +35,11 @@ class Peer:
             for j, loop in enumerate(mesh.faces.take(faces)):
                 cells.append(" ".join(map(str, [j, len(loop), *loop])))
         self._data = gedim.MeshMatrices()
-        self.mesh, self.original = gedim.MeshMatricesDAO(self._data), mesh
+        self.mesh = gedim.MeshMatricesDAO(self._data)
+        self.original = mesh
         with tempfile.TemporaryDirectory() as folder:
-            node, ele = Path(folder, "m.node"), Path(folder, "m.ele")
+            node = Path(folder, "m.node")
+            ele = Path(folder, "m.ele")
             node.write_text("\n".join(["#", f"{len(nodes)} 3 0 0", *nodes, ""]))
             ele.write_text("\n".join(["#", f"{len(mesh.cells)} 0", *cells, ""]))
             gedim.MeshUtilities.import_regn_face_mesh(UTILITIES, str(node), str(ele), self.mesh)
@@ -55,7 +57,9 @@ class Peer:
         for cell in range(self.mesh.cell3_d_total_number()):
             local = LOCAL.create_local_space(*TOLERANCES, geometry, cell, reference)
             space = local.vem_local_space_data
-            mass, pi_zero, rule = space.hmatrix, space.pi0k, space.internal_quadrature
+            mass = space.hmatrix
+            pi_zero = space.pi0k
+            rule = space.internal_quadrature
             matrix = LOCAL.stabilization_matrix(reference, local)
             weighted = load(*rule.points)[0] * rule.weights
             matrix += pi_zero.T @ mass @ pi_zero
@@ -66,7 +70,8 @@ class Peer:
     def errors(self, problem: vem.Problem) -> dict[str, float]:
         """The relative H¹ and L² errors of PolyDiM's solution, through Π^∇ and Π⁰ as ours."""
         assert problem.exact
-        m, ours = self.mesh, self.original
+        m = self.mesh
+        ours = self.original
         starts = np.cumsum(
             [0, len(ours.vertices), len(ours.edges), len(ours.faces), len(ours.cells)]
         )
@@ -101,15 +106,19 @@ class Peer:
     def _boundary_values(self, problem: vem.Problem, starts: Array) -> tuple[Array, Array]:
         """The exact dofs on the boundary in PolyDiM's numbering, and a mask of the others."""
         assert problem.exact
-        m, ours, u = self.mesh, self.original, problem.exact
+        m = self.mesh
+        ours = self.original
+        u = problem.exact
         points, weights = face_rule(ours, ours.boundary_faces, 5)
         means = (u(points) * weights).sum(axis=1) / weights.sum(axis=1)
         mean_of = dict(
             zip(map(frozenset, ours.faces.take(ours.boundary_faces)), means, strict=True)
         )
-        x, ends = np.full(starts[-1], np.nan), m.cell1_ds_extremes().T
+        x = np.full(starts[-1], np.nan)
+        ends = m.cell1_ds_extremes().T
         for face in range(len(ours.faces)):
-            vertices, edges = m.cell2_d_vertices(face), np.array(m.cell2_d_edges(face))
+            vertices = m.cell2_d_vertices(face)
+            edges = np.array(m.cell2_d_edges(face))
             if frozenset(vertices) in mean_of:
                 x[vertices] = u(ours.vertices[vertices])
                 x[starts[1] + edges] = u(ours.vertices[ends[edges]].mean(axis=1))
@@ -122,7 +131,8 @@ class _Projectors:
 
     def __init__(self, space: Any) -> None:
         rule = space.internal_quadrature
-        self.points, self.weights = np.array(rule.points.T), np.array(rule.weights)
+        self.points = np.array(rule.points.T)
+        self.weights = np.array(rule.weights)
         self.projectors = np.array(space.pi0k), np.array(space.pi_nabla)
         self.monomials = (
             np.array([space.vander_internal]),
@@ -146,9 +156,13 @@ class _Projectors:
 def lloyd(seeds: Array, steps: int) -> tuple[float, meshgen.Mesh]:
     """The seconds that `steps` Lloyd steps take in the unit cube, and the mesh that they give."""
     config = gedim.GeometryUtilitiesConfig()  # it checks the sum of all volumes against the last
-    config.tolerance1_d, config.tolerance2_d, config.tolerance3_d = 1e-12, 1e-12, 1e-10
-    utilities, data = gedim.GeometryUtilities(config), gedim.MeshMatrices()
-    mesh, cube = gedim.MeshMatricesDAO(data), utilities.create_cube_with_origin(np.zeros(3), 1.0)
+    config.tolerance1_d = 1e-12
+    config.tolerance2_d = 1e-12
+    config.tolerance3_d = 1e-10
+    utilities = gedim.GeometryUtilities(config)
+    data = gedim.MeshMatrices()
+    mesh = gedim.MeshMatricesDAO(data)
+    cube = utilities.create_cube_with_origin(np.zeros(3), 1.0)
     generator = gedim.VoroInterface(utilities)
     start = perf_counter()
     generator.generate_voronoi_tassellations3_d(

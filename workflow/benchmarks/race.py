@@ -75,7 +75,8 @@ def _lowest(space: vem.C1Space) -> float:
 
 
 def _integral(solution: vem.Solution) -> float:
-    space, x = solution.space, solution.x
+    space = solution.space
+    x = solution.x
     if space.counts[CELL]:  # the mean over each cell is a dof
         means = x[space.starts[CELL] :: space.counts[CELL]]
         return float(means @ space.mesh.geometry.cell_volumes)

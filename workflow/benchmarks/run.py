@@ -18,7 +18,8 @@ def measure(threads: int, **arguments: Any) -> dict[str, Any]:
 
 
 def main(name: str, output: str) -> None:
-    benchmark, repeats = BENCHMARKS[name], []
+    benchmark = BENCHMARKS[name]
+    repeats = []
     for _ in range(benchmark.repeats):
         found: dict[str, Any] = {}  # "contestant.quantity" -> value; later contestants may use it
         for contestant, arguments in benchmark.contestants.items():

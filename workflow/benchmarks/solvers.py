@@ -46,7 +46,8 @@ def _flattened(family: str, cells: int) -> Mesh:
 
 def _graded(n: int) -> Mesh:
     """Along each axis, the last cell is a hundred times as long as the first."""
-    mesh, ratio = _cube("structured", n**3), 100 ** (n / (n - 1))
+    mesh = _cube("structured", n**3)
+    ratio = 100 ** (n / (n - 1))
     return _moved(mesh, (ratio**mesh.vertices - 1) / (ratio - 1))
 
 

@@ -21,7 +21,8 @@ def _row(figure: Figure, repeats: list[dict[str, Any]]) -> dict[str, str]:
         np.array([r.get(key, 1) for r in repeats]) for key in (figure.top, figure.bottom)
     )
     values = top / bottom
-    median, target = float(np.median(values)), ""
+    median = float(np.median(values))
+    target = ""
     if figure.at_least:
         target = f"≥ {_number(figure.at_least)}: {'met' if median >= figure.at_least else 'missed'}"
     if figure.at_most:

@@ -25,7 +25,8 @@ def _of_both_kinds(order: Callable[[str], Callable[[pd.DataFrame], float]], wher
 
 
 def _claims(k: int) -> list[Claim]:
-    order, subject = 2 * (k - 1), f"the eigenvalues of the element of order {k} converge"
+    order = 2 * (k - 1)
+    subject = f"the eigenvalues of the element of order {k} converge"
     return [
         Claim(
             f"beyond-modes-k{k}",

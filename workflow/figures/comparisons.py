@@ -62,7 +62,8 @@ def estimates(table: pd.DataFrame) -> Figure:
 
 def spectra(table: pd.DataFrame) -> Figure:
     """A row for each kind of mode, and a column for each order."""
-    kinds, orders = table.columns.intersection(SPECTRA), table.groupby("order")
+    kinds = table.columns.intersection(SPECTRA)
+    orders = table.groupby("order")
     figure, axes = panels(len(orders), len(kinds), legends=False)
     grid = [(kind, *group) for kind in kinds for group in orders]
     for panel, (kind, k, rows) in zip(axes, grid, strict=True):

@@ -137,7 +137,8 @@ def convergence(
 
 def reference(axes: Axes, points: pd.DataFrame, x: str, y: str, slope: float, terse: bool) -> None:
     """A short line of the given slope, just below the fine end of the curves."""
-    low, high = points[x].min(), points[x].max()
+    low = points[x].min()
+    high = points[x].max()
     ends = low * (high / low) ** np.array([0.08, 0.3] if slope > 0 else [0.7, 0.92])
     margin = (points[y].max() / max(points[y].min(), 1e-17)) ** -0.06
     fine = points[(points[x] - np.sqrt(low * high)) * slope <= 0]

@@ -48,7 +48,8 @@ def moved(mesh: Mesh, factor: float | Array, shift: float | Array = 0) -> Mesh:
     """With x taken to factor · x + shift."""
     if np.all(factor == 1) and np.all(shift == 0):
         return mesh
-    x, names = factor * mesh.vertices + shift, (mesh.boundaries, mesh.regions, mesh.interfaces)
+    x = factor * mesh.vertices + shift
+    names = (mesh.boundaries, mesh.regions, mesh.interfaces)
     return Mesh(x, mesh.faces, mesh.cells, *names, mesh.aliases, factor * mesh.rounding)
 
 
@@ -121,7 +122,8 @@ def _solved(path: str, number: int) -> tuple[Row, Array]:
 
 def _spectra(problem: vem.Problem, space: Space, known: Row, solver: str, rtol: float) -> list[Row]:
     """For each stabilisation and kind, the largest relative error of the `known` eigenvalues."""
-    rows, counts = [], {kind: len(values) for kind, values in known.items()}
+    rows = []
+    counts = {kind: len(values) for kind, values in known.items()}
     for name, stabilised in ("paper", space), ("fitted", space.stabilised("fitted")):
         row: Row = {"stabilisation": name}
         for kind, found in spectra(problem, stabilised, counts, solver, rtol).items():
@@ -151,7 +153,8 @@ def record(
     solved: str = "",
 ) -> None:
     """`problem` holds the arguments of a `vem.Problem`, and a variant those of `named_space`."""
-    stated, dofs = problem_of(**problem), list[Array]()
+    stated = problem_of(**problem)
+    dofs = list[Array]()
 
     def rows_of(variant: Row) -> list[Row]:
         def space_on(cells: Mesh) -> Space:

@@ -57,7 +57,8 @@ def reweighted(
         # Local matrices have one shift a cell. A row picks each dof that weighs more.
         excess = weights - least[:, None]
         heavy = np.argsort(-excess, axis=1)[:, : np.count_nonzero(excess, axis=1).max()]
-        r, extra = usual.K.shape[1], heavy.shape[1]
+        r = usual.K.shape[1]
+        extra = heavy.shape[1]
         picks = np.eye(usual.U.shape[2])[heavy]
         U = np.concatenate([usual.U[:, :r], picks, usual.U[:, r:]], axis=1)
         K = np.pad(usual.K, [(0, 0), (0, extra), (0, extra)])
@@ -71,10 +72,12 @@ def reweighted(
 
 def with_values_only(stated: Row, space: Space) -> vem.System:
     """The system that prescribes u at the boundary's vertices, and leaves their gradients free."""
-    mesh, problem = space.mesh, problem_of(**stated | {"boundary": [{"kind": "free", "shear": 0}]})
+    mesh = space.mesh
+    problem = problem_of(**stated | {"boundary": [{"kind": "free", "shear": 0}]})
     system = vem.assemble(problem, space)
     vertices = distinct(mesh.faces.take(mesh.boundary_faces).values)
-    held, lift = space.numbers(VERTEX, vertices)[:, 0], np.zeros(space.kept)
+    held = space.numbers(VERTEX, vertices)[:, 0]
+    lift = np.zeros(space.kept)
     assert problem.exact is not None
     lift[held] = problem.exact(mesh.vertices[vertices])
     basis = eye_array(space.kept, format="csr")[:, np.setdiff1d(np.arange(space.kept), held)]
@@ -83,7 +86,8 @@ def with_values_only(stated: Row, space: Space) -> vem.System:
 
 def centred(mesh: Mesh, width: float) -> Mesh:
     """With the middle of its bounding box at the origin, and that box's longest side `width`."""
-    low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
+    low = mesh.vertices.min(axis=0)
+    high = mesh.vertices.max(axis=0)
     factor = width / (high - low).max()
     return moved(mesh, factor, -factor * (low + high) / 2)
 
@@ -101,7 +105,8 @@ def main(
     **_: Any,
 ) -> None:
     """The `twist` holds a `width`, the name of a `weight`, or `values_only`."""
-    cells, stated = vtu.read(read_bytes(Path(mesh))), problem_of(**problem)
+    cells = vtu.read(read_bytes(Path(mesh)))
+    stated = problem_of(**problem)
     if "width" in twist:
         cells = centred(cells, twist["width"])
 
@@ -113,7 +118,8 @@ def main(
         return vem.assemble(stated, space)
 
     def solve(variant: Row) -> vem.Solution:
-        start, space = clock(), named_space(cells, **variant, stabilisation=stabilisation)
+        start = clock()
+        space = named_space(cells, **variant, stabilisation=stabilisation)
         x, statistics = solve_assembled(system_of(space), start, solver, rtol)
         return vem.Solution(space, x, stated.exact, statistics)
 

@@ -36,7 +36,8 @@ def _picture(name: str) -> tuple[str, int]:
 
 def _setup(example: Record) -> dict[str, str]:
     """An example's problem, as its config states it."""
-    task, facts = example.get("task", "solve"), {}
+    task = example.get("task", "solve")
+    facts = {}
     if task != "interpolate":
         leading = "Δ(c1 Δu)" if example.get("form") == "laplacian" else "∇²:(c1 ∇²u)"
         data = {"c1": 1, "c2": 0, "c3": 0} | {
@@ -129,8 +130,10 @@ def main(figures: list[str], tables: list[str], findings: str | None, output: st
 
     `findings` is a file of the target `assumptions`.
     """
-    folder, files = Path(output).parent, {Path(path).name: Path(path) for path in tables}
-    claims, provenance = job.read(folder / "claims.json"), job.read(folder / "provenance.json")
+    folder = Path(output).parent
+    files = {Path(path).name: Path(path) for path in tables}
+    claims = job.read(folder / "claims.json")
+    provenance = job.read(folder / "provenance.json")
     found = job.read(findings) if findings else None
     for claim in claims:
         claim["rests_on"] = rests_on(claim, found) if found else ""

@@ -60,7 +60,8 @@ def main(table: str, run: str, rtol: float, output: str) -> None:
     measured_on = machine.sentence(job.read(run)["machine"])
     job.write(f"{output}.csv", tables.csv(rows.assign(machine=measured_on)))
 
-    wide, caption = as_printed(rows), CAPTION.format(rtol=rtol, machine=measured_on)
+    wide = as_printed(rows)
+    caption = CAPTION.format(rtol=rtol, machine=measured_on)
     job.write(f"{output}.md", f"{tables.markdown(wide)}\n{caption}\n")
     job.write(f"{output}.html", tables.html("Table 1", caption, wide))
     job.write(f"{output}.tex", _latex(wide, caption))

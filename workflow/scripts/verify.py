@@ -13,7 +13,8 @@ from ..claims import by_author
 from ..claims.criteria import about
 
 # Other processors and thread counts change a value only through the solver's tolerance.
-RELATIVE, ABSOLUTE = 1e-3, 1e-8
+RELATIVE = 1e-3
+ABSOLUTE = 1e-8
 MOVED = 1e-6  # of a mesh's `geometry`: far above rounding, and far below any cell's size
 MAGIC = {".png": b"\x89PNG", ".pdf": b"%PDF"}
 
@@ -27,7 +28,8 @@ def _name(key: tuple[object, ...]) -> str:
 def theorem(errors: pd.DataFrame) -> Iterator[str]:
     """The H² error of Example 1 must fall at least like h, whatever the baseline says."""
     for _, line in errors[errors.example == "example1"].groupby(tables.LINE):
-        order, row = tables.slopes(line, "H2")[-1], line.loc[line.level.idxmax(), tables.KEY]
+        order = tables.slopes(line, "H2")[-1]
+        row = line.loc[line.level.idxmax(), tables.KEY]
         if not order >= about(1).low:
             yield f"{_name(tuple(row))}: the H² order is {order:.3f}; the theorem says 1"
 
@@ -49,7 +51,8 @@ def rows(results: pd.DataFrame, baseline: pd.DataFrame) -> Iterator[str]:
     Rows that the baseline lacks, such as a user's own example, are not compared.
     """
     found = dict(results.set_index(tables.KEY).iterrows())
-    meshes, values = {}, []
+    meshes = {}
+    values = []
     for key, expected in baseline.set_index(tables.KEY).iterrows():
         if key not in found:
             values.append(f"{_name(key)}: missing")
@@ -61,7 +64,8 @@ def rows(results: pd.DataFrame, baseline: pd.DataFrame) -> Iterator[str]:
             continue
         for column in tables.VALUES:
             if not np.isclose(row[column], expected[column], RELATIVE, ABSOLUTE, equal_nan=True):
-                now, then = row[column], expected[column]
+                now = row[column]
+                then = expected[column]
                 values.append(f"{_name(key)}: {column} is {now:.6g}, not {then:.6g}")
     yield from [*meshes.values(), *values]
 
@@ -105,7 +109,8 @@ def failures(
     ours = _rows_in(summaries if paper_only else results / "tables")
     found = [*theorem(ours), *figures(files)]
     if baseline:
-        expected, claims = _rows_in(baseline), job.read(baseline / "claims.json")
+        expected = _rows_in(baseline)
+        claims = job.read(baseline / "claims.json")
         if paper_only:
             expected = expected[expected.example.isin(plan.PAPER)]
             claims, _ = by_author(claims)

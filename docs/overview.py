@@ -6,8 +6,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 import vem
-from vem.solution.cutaway import cut_open
-from vem.solution.plotting import check_plane, draw_view, save
+from vem.plots.checks import check_plane
+from vem.plots.cutaway import cut_open
+from vem.plots.drawing import draw_view, save
 
 DOCS = Path(__file__).parent
 

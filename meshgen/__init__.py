@@ -3,39 +3,27 @@
 from typing import TYPE_CHECKING
 
 from .tools.lazy import on_first_use
+from .tools.moved import redirect
 
 if TYPE_CHECKING:
-    from .formats import read, write
-    from .generators.domains import Domain, cuboid, truncated_octahedron, unit_cube
-    from .generators.families import generate
-    from .generators.grid import box
-    from .generators.structured import structured
-    from .generators.tetra import tetra
-    from .generators.voronoi import cvt, random_voronoi, voronoi
-    from .mesh import Mesh
-    from .quality import summary
-    from .refinement import refine
-    from .tools.errors import InputError, MeshError
+    from .formats import read as read, write as write
+    from .generators.domains import (
+        Domain as Domain,
+        cuboid as cuboid,
+        truncated_octahedron as truncated_octahedron,
+        unit_cube as unit_cube,
+    )
+    from .generators.families import generate as generate
+    from .generators.grid import box as box
+    from .generators.structured import structured as structured
+    from .generators.tetra import tetra as tetra
+    from .generators.voronoi import cvt as cvt, random_voronoi as random_voronoi, voronoi as voronoi
+    from .mesh import Mesh as Mesh
+    from .quality import summary as summary
+    from .refinement import refine as refine
+    from .tools.errors import InputError as InputError, MeshError as MeshError
 else:
     __getattr__, __dir__ = on_first_use(__name__)
 
-__all__ = [
-    "Domain",
-    "InputError",
-    "Mesh",
-    "MeshError",
-    "box",
-    "cuboid",
-    "cvt",
-    "generate",
-    "random_voronoi",
-    "read",
-    "refine",
-    "structured",
-    "summary",
-    "tetra",
-    "truncated_octahedron",
-    "unit_cube",
-    "voronoi",
-    "write",
-]
+
+redirect({"meshgen.arrays": "meshgen.tools.arrays"})  # for the pickles of release 229f4fc

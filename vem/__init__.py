@@ -3,51 +3,32 @@
 from typing import TYPE_CHECKING
 
 from meshgen.tools.lazy import on_first_use
+from meshgen.tools.moved import redirect
+
+from .released import MOVED
 
 if TYPE_CHECKING:
-    from meshgen import InputError
+    from meshgen import InputError as InputError
 
-    from .analyses.adaptive import ToleranceError, adapt
-    from .analyses.cahn_hilliard import EvolutionError, evolve
-    from .analyses.modes import modes
-    from .analyses.static import solve
-    from .cli.case import read_problem
-    from .data.fields import Function
-    from .errors import SolverError
-    from .problem import Condition, Load, Problem, Support
-    from .problem.cahn_hilliard import CahnHilliard
-    from .solution.evolution import Evolution
-    from .solution.function import Solution, interpolate, read_solution
-    from .solution.modal import Modes
-    from .spaces import C0Space, C1Space
-    from .system import System, assemble, operator
+    from .analyses.adaptive.loop import ToleranceError as ToleranceError, adapt as adapt
+    from .analyses.evolution.result import Evolution as Evolution
+    from .analyses.evolution.run import EvolutionError as EvolutionError, evolve as evolve
+    from .analyses.modes.result import Modes as Modes
+    from .analyses.modes.spectrum import modes as modes
+    from .analyses.static.solving import solve as solve
+    from .data.fields import Function as Function
+    from .errors import SolverError as SolverError
+    from .models.cahn_hilliard.problem import CahnHilliard as CahnHilliard
+    from .models.scalar.matrix import operator as operator
+    from .models.scalar.problem import Problem as Problem
+    from .problem import Condition as Condition, Load as Load, Support as Support
+    from .problem_file.building import read_problem as read_problem
+    from .problem_file.saved import read_solution as read_solution
+    from .solution.function import Solution as Solution, interpolate as interpolate
+    from .spaces import C0Space as C0Space, C1Space as C1Space
+    from .system import System as System, assemble as assemble
 else:
     __getattr__, __dir__ = on_first_use(__name__)
 
-__all__ = [
-    "C0Space",
-    "C1Space",
-    "CahnHilliard",
-    "Condition",
-    "Evolution",
-    "EvolutionError",
-    "Function",
-    "InputError",
-    "Load",
-    "Modes",
-    "Problem",
-    "Solution",
-    "SolverError",
-    "Support",
-    "System",
-    "ToleranceError",
-    "adapt",
-    "assemble",
-    "evolve",
-    "interpolate",
-    "modes",
-    "operator",
-    "read_problem",
-    "read_solution",
-    "solve",
-]
+
+redirect(MOVED)

@@ -1,4 +1,4 @@
-"""From a problem and a space to a linear system, and the operators on their own."""
+"""From a problem and a space to a linear system."""
 
 from __future__ import annotations
 
@@ -10,24 +10,25 @@ import numpy as np
 from scipy.sparse import csr_array, sparray
 from scipy.sparse.linalg import LinearOperator, lsqr
 
-from meshgen import InputError
+from meshgen import InputError, Mesh
 from meshgen.tools import parallel
-from meshgen.tools.arrays import Array, Ragged, distinct
+from meshgen.tools.arrays import Array, Ragged
 
-from .boundary.assignment import assign
-from .boundary.constraints import constrain
-from .boundary.floating import Floating, floating, pins, unbalanced
-from .boundary.natural import natural_load
-from .boundary.points import find_sites, point_load
-from .boundary.reactions import Balance, Ledger, ledger
-from .boundary.springs import springs
-from .boundary.supports import hold, supports_at
-from .boundary.uniqueness import check_unique, free_motions
-from .data.materials import Material
-from .forms.assembly import cells_of, check_equation, matrices_of
+from .constraints.equilibrium import unbalanced
+from .constraints.essential import constrain
+from .constraints.floating import Floating, floating, pins
+from .constraints.motions import check_unique, free_motions
+from .constraints.reactions import Balance, Ledger, ledger
+from .constraints.supports import hold, supports_at
+from .forms.assembly import cells_of, check_equation
 from .forms.local import Interior
+from .forms.natural import natural_load
 from .forms.operators import Operator
-from .problem import REST, Equation, Problem
+from .forms.points import point_load
+from .forms.springs import springs
+from .problem import REST, LinearProblem
+from .problem.assignment import Assignment, assign
+from .problem.sites import find_sites
 from .spaces import Space
 
 log = logging.getLogger("vem")
@@ -106,44 +107,34 @@ class System:
         return self.ledger.balance(x, forces - self.load, energy)
 
 
-def operator(
-    space: Space, c1: Material = 0, c2: Material = 0, c3: Material = 0, form: str = "hessian"
-) -> Operator:
-    """c1 a^Δ + c2 a^∇ + c3 a⁰ on all the dofs, with no boundary condition or condensation."""
-    equation = Equation(c1, c2, c3, form, {}).on(space.mesh)
-    check_equation(space, equation)
-    return Operator(space.size, matrices_of(space, equation))
-
-
-def assemble(problem: Problem, space: Space) -> System:
+def assemble(problem: LinearProblem, space: Space) -> System:
     """The linear system of `problem` in `space`."""
     if not problem.has_load:
         raise InputError("give the load f, a point load, or an exact solution to derive f from")
     return _system(problem, space, may_float=False)
 
 
-def homogeneous_system(problem: Problem, space: Space) -> System:
+def homogeneous_system(problem: LinearProblem, space: Space) -> System:
     """With no loads and no data. A body that is free to move is `floating`."""
     return _system(problem.unloaded(), space, may_float=True)
 
 
-def _system(problem: Problem, space: Space, may_float: bool) -> System:
+def _system(problem: LinearProblem, space: Space, may_float: bool) -> System:
     mesh = space.mesh
     kept = space.kept
-    problem = problem.on(space.mesh)
+    problem = problem.on(mesh)
     check_equation(space, problem.equation)
-    if not problem.manufactured:
-        problem.f.at_vertices(mesh)  # a pole on the mesh would slip between the quadrature points
+    _check_finite(problem, mesh)
+
+    # Where the conditions and the supports are
     parts = assign(problem, mesh)
-    last, left = parts[-1]
-    if last.label == REST:
-        stated = distinct(problem.lineage_of(mesh).faces[left])
-        log.warning("%d boundary faces have no condition and are free", len(stated))
+    _report_free_faces(parts)
     on_faces = constrain(space, problem, parts)
     elastic = springs(space, parts)
     sites = find_sites(mesh, problem.supports.x, "support")
     supports = supports_at(space, sites, problem.supports.values, parts)
 
+    # The operator and the load, before any dof is held
     forces = point_load(space, problem.loads, parts)
     forces[:kept] += natural_load(space, parts)
     cells = cells_of(space, problem, forces)
@@ -151,17 +142,37 @@ def _system(problem: Problem, space: Space, may_float: bool) -> System:
     load = cells.load + forces[:kept]
     total = cells.total + float(cells.one @ forces)
 
+    # What can still move is pinned, or refused
     motions = free_motions(mesh, parts, elastic, sites, cells.lowest)
     body = None
     if problem.zero_mean or (may_float and len(motions.piece)):
         body = floating(space, problem, motions)
         excess = unbalanced(space, problem, parts, body, load, cells.interiors)
         load = load - excess
-        total = total - float(cells.one[:kept] @ excess)
+        total -= float(cells.one[:kept] @ excess)
         supports = supports.joined(pins(space, body))
     else:
-        check_unique(mesh, motions)
+        check_unique(mesh, problem.equation, motions)
 
     held = hold(on_faces, supports, cells.interiors)
-    accounts = ledger(space, parts, elastic, held, problem.supports.x, cells, total)
+    accounts = ledger(space, problem, parts, elastic, held, cells, total)
     return System(space, stiffness, load, held.lift, held.basis, cells.interiors, accounts, body)
+
+
+def _check_finite(problem: LinearProblem, mesh: Mesh) -> None:
+    """Refuse a pole of f at a vertex, which would slip between the quadrature points.
+
+    A pole is harmless if the problem is known to have a solution all the same.
+    """
+    try:
+        problem.f.at_vertices(mesh)
+    except InputError:
+        if problem.known_solution(mesh) is None:
+            raise
+
+
+def _report_free_faces(parts: Assignment) -> None:
+    last, faces = parts[-1]
+    if last.label == REST:
+        message = "%d boundary faces have no condition and are free"
+        log.warning(message, len(faces), extra={"once": True})  # and not again for a finer mesh

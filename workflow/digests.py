@@ -11,7 +11,7 @@ import meshgen
 _LIBRARIES = Path(meshgen.__file__).parents[1]
 _FOLDERS = {"meshgen": _LIBRARIES, "vem": _LIBRARIES, "workflow": Path(__file__).parents[1]}
 # A `Solution` imports these only when it is asked for a picture, and no job asks.
-_NEVER_RUN = {"vem.solution.plotting", "vem.solution.sheet", "vem.solution.phases"}
+_NEVER_RUN = {"vem.plots.drawing", "vem.analyses.modes.pictures", "vem.analyses.evolution.pictures"}
 
 
 def of_files(paths: Iterable[str]) -> str:
@@ -40,7 +40,7 @@ def imported(module: str) -> set[str]:
     waiting = {module}
     while waiting:
         found |= waiting
-        waiting = {used for name in waiting for used in _uses(name)} - found - _NEVER_RUN
+        waiting = {used for name in waiting for used in uses(name)} - found - _NEVER_RUN
     return found
 
 
@@ -116,7 +116,7 @@ def _home(name: str) -> str:
 
 
 @cache
-def _uses(module: str) -> set[str]:
+def uses(module: str) -> set[str]:
     used = set()
     for local, full in _imports(module):
         # Of a whole package, only the members that are named count.

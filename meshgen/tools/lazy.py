@@ -12,13 +12,16 @@ from typing import Any
 def on_first_use(name: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
     """The `__getattr__` and the `__dir__` of the module `name`.
 
-    The module states its names once, as imports under `if TYPE_CHECKING:`. Editors and type
-    checkers read them there, and so does this.
+    The module states each name once, as `from … import name as name` under `if TYPE_CHECKING:`.
+    Editors and type checkers read them there, and so does this. They are also its `__all__`.
     """
     module = sys.modules[name]
 
     def attribute(member: str) -> Any:
-        if origin := _origins(name).get(member):
+        value: Any
+        if member == "__all__":
+            value = sorted(_origins(name))
+        elif origin := _origins(name).get(member):
             value = getattr(import_module(origin), member)
         elif "__path__" in vars(module) and member.isalpha() and find_spec(f"{name}.{member}"):
             value = import_module(f"{name}.{member}")

@@ -9,6 +9,7 @@ import numpy as np
 from .arrays import Array, unit
 
 TIE = 1e-9  # relative: far above rounding, and far below what tells real shapes apart
+SOLVED = 1e-6  # the same for the results of a solve, whose rounding is far larger
 
 # A direction, and the axes of an ellipsoid. Being transcendental, they respect no symmetry.
 _OBLIQUE = np.array([1, np.e, 2 * np.pi])
@@ -68,3 +69,8 @@ def perpendiculars(direction: Array) -> Array:
     furthest_axis = np.eye(3)[first_max(-np.abs(direction))]
     first = unit(np.cross(direction, furthest_axis))
     return np.stack([first, np.cross(direction, first)], axis=-2)
+
+
+def worst(values: Array) -> int:
+    """The first of the `values` (n,) that are largest, to the accuracy of a solve."""
+    return int(first_max(values, SOLVED * values.max()))

@@ -145,6 +145,12 @@ def test_a_pickle_opens_whole(name):
     assert_kept(plain(described(name, stored)), recorded(SECOND / "store.json")[name])
 
 
+def test_the_pickles_of_the_other_objects_open_whole():
+    described = runpy.run_path(str(SECOND / "store_parts.py"))["described"]
+    stored = pickle.loads((SECOND / "parts.pickle").read_bytes())
+    assert_kept(plain(described(stored)), recorded(SECOND / "store_parts.json"))
+
+
 def test_a_checkpoint_resumes(tmp_path):
     shutil.copy(SECOND / "stopped.pvd", tmp_path)
     shutil.copytree(SECOND / "stopped", tmp_path / "stopped")

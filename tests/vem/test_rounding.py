@@ -6,7 +6,7 @@ from helpers import MIXED, cubes, mesh, moved, rotation
 
 import vem
 from vem.data.selectors import select
-from vem.solvers.aggregates import bisect
+from vem.solvers.preconditioner.aggregates import bisect
 from vem.spaces.quadrature import cell_rule
 
 PLATE = vem.Problem.from_solution("sin(pi*x*y*z)", boundary=MIXED)

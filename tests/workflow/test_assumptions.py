@@ -8,7 +8,7 @@ import sympy as sp
 from helpers import ROOT, mesh
 
 import vem
-from vem.solvers import solve_system
+from vem.solvers.linear import solve_system
 from workflow import assumptions, configuration, findings, plan, tables
 from workflow.claims import holds, is_ours
 from workflow.scripts import compute_reading

@@ -10,20 +10,18 @@ from helpers import REFERENCE, ROOT, mesh
 from writers import WRITERS
 
 from workflow import configuration, digests, plan
-from workflow.scripts import compute, compute_file
-from workflow.scripts import mesh as mesh_script
-
-LAYERS = ["meshgen.tools", "meshgen", "meshgen.generators", "meshgen.formats"]
-LAYERS += [
-    f"vem.{name}" for name in "errors data problem spaces forms boundary system flow".split()
-]
-LAYERS += [f"vem.{name}" for name in "solvers solution analyses cli".split()] + ["workflow"]
+from workflow.scripts import compute, compute_file, mesh as mesh_script
 
 
 def test_a_solve_depends_on_no_command_no_generator_and_no_other_reader():
     used = digests.imported("workflow.scripts.compute")
-    assert {"vem.analyses.static", "vem.solvers", "vem.spaces.c1", "meshgen.formats.vtu"} <= used
-    unused = "vem.cli", "meshgen.generators", "meshgen.formats.standard", "vem.solution.plotting"
+    assert {
+        "vem.analyses.static.solving",
+        "vem.solvers.cg",
+        "vem.spaces.c1",
+        "meshgen.formats.vtu",
+    } <= used
+    unused = "vem.cli", "meshgen.generators", "meshgen.formats.standard", "vem.plots.drawing"
     assert not [name for name in used if name.startswith(unused) or name in ("vem", "meshgen")]
     assert "meshgen.formats.standard" in digests.imported("workflow.scripts.compute_file")
     assert "meshgen.formats.vtu" not in digests.imported("workflow.scripts.mesh")
@@ -56,17 +54,6 @@ def test_a_digest_covers_all_the_code_that_its_job_runs(example, tmp_path):
         if script is compute or example == "interpolation":
             ran = files_run_by(script.main, file, **options)
             assert ROOT / "vem/spaces/space.py" in ran and ran <= covered(script)
-
-
-def test_imports_run_down_the_layers():
-    def layer(module):
-        names = [name for name in LAYERS if f"{module}.".startswith(f"{name}.")]
-        return LAYERS.index(max(names, key=len))
-
-    for path in [*ROOT.glob("meshgen/**/*.py"), *ROOT.glob("vem/**/*.py")]:
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-        if module not in ("meshgen", "vem", "vem.__main__"):
-            assert all(layer(used) <= layer(module) for used in digests.imported(module)), module
 
 
 @pytest.mark.parametrize(

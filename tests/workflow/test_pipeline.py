@@ -138,7 +138,7 @@ def test_a_second_run_does_nothing_even_after_a_new_comment(project):
 
 
 def test_an_edit_to_a_command_a_reader_or_another_analysis_schedules_no_solve(project):
-    names = "vem/cli/solve.py", "vem/cli/settings.py", "meshgen/formats/gmsh.py"
+    names = "vem/cli/solve.py", "vem/problem_file/settings.py", "meshgen/formats/gmsh.py"
     (analysis := project / "vem/analyses/other.py").write_text("def other(): ...\n")
     export = b"from .analyses.other import other\n"
     with ExitStack() as edits:

@@ -1,1 +1,4 @@
-"""One file an analysis. Each composes the layers under it, and adds no case to them."""
+"""What is asked of a model. Each analysis is one folder, with its notices, files and pictures.
+
+Its `section` holds what it adds to the problem file. No analysis imports a model.
+"""

@@ -1,4 +1,4 @@
-"""The `vem` command: one file a subcommand, and the reader of problem files."""
+"""The `vem` command: one file a subcommand."""
 
 from .command import main
 

@@ -19,7 +19,7 @@ COMMANDS = {
     "info": "describe a mesh",
     "solve": "solve a problem; flags override a problem file",
     "modes": "find vibration or buckling modes; flags override a problem file",
-    "evolve": "follow the Cahn–Hilliard equation in time; flags override the problem file",
+    "evolve": "follow an equation in time; flags override the problem file",
     "examples": "list the examples, or copy one to start from",
     "reproduce": "run the paper's pipeline",
 }

@@ -3,21 +3,24 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-import numpy as np
-
 from meshgen import InputError
 from meshgen.tools.errors import place
 
-from ..analyses.cahn_hilliard import EvolutionError, evolve
-from ..problem.times import SAME, TOL, checked_times
-from ..solution.evolution import Evolution
-from ..solution.series import folder_of
-from ..solvers import check_options
+from ..analyses.evolution.result import Evolution
+from ..analyses.evolution.run import EvolutionError, evolve
+from ..analyses.evolution.section import times_of
+from ..analyses.evolution.series import folder_of
+from ..plots.checks import check_plane
+from ..problem.sections import Settings
+from ..problem.times import TOL
+from ..problem_file import settings
+from ..problem_file.building import is_in_time, problem_of, sections_in_time, space_of
+from ..problem_file.meshes import mesh_of
+from ..solvers.methods import check_options
 from ..spaces.space import FITTED
-from . import case, flags, settings
-from .output import show
+from . import flags
+from .output import columns, show
 
-MOST_SAVES = 100_000
 _SHARED = flags.of_the_operator(stabilisation=FITTED)
 FLAGS: flags.Flags = {
     "--end": ("time", "end", "stop at this time; later saved times are left out", {"type": float}),
@@ -39,42 +42,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_flags(parser, FLAGS, "FILE.pvd")
 
 
-def _settings(args: Namespace) -> settings.Settings:
+def _settings(args: Namespace) -> Settings:
     if not flags.is_problem(args.input):
         raise InputError(f"{args.input}: give a problem file, ending in .toml")
     given = settings.read(args.input)
-    if not given["cahn_hilliard"]:
-        raise InputError("it has no section [cahn_hilliard]")
+    if not is_in_time(given):
+        raise InputError(f"it has no section {' or '.join(sections_in_time())}")
     if unused := set(given["output"]) - {*_OUTPUT}:
         raise InputError(f"[output]: a run takes {', '.join(_OUTPUT)}, not {min(unused)}")
     if "rtol" in given["solver"]:
         raise InputError("[solver]: a run takes no rtol: its accuracy is tol, under [time]")
     flags.override(given, args, FLAGS)
     with place("[time]"):
-        given["time"] = _times(given["time"], is_cut=args.end is not None)
+        given["time"] = times_of(given["time"], is_cut=args.end is not None)
     return given
 
 
-def _times(time: settings.Settings, is_cut: bool) -> settings.Settings:
-    """The arguments of `evolve`."""
-    time, save = dict(time), time.get("save")
-    if "end" not in time and not save:
-        raise InputError("give the end, or the times to save")
-    end = time.setdefault("end", max(save or [0]))
-    if save and is_cut and max(save) > end:
-        time["save"] = [*(t for t in save if t < end), end]
-    every = time.pop("every", None)
-    start = checked_times(**time).start
-    if every is not None:
-        if not (end - start) / MOST_SAVES <= every < np.inf:
-            raise InputError(f"every must be a time that gives at most {MOST_SAVES} saved ones")
-        count = int((end - start) / every * (1 + SAME / 2))
-        evenly = [float(f"{start + i * every:.15g}") for i in range(count + 1)]
-        time["save"] = [*time.get("save", []), *evenly]
-    return time
-
-
-def _check_inputs(given: settings.Settings) -> None:
+def _check_inputs(given: Settings) -> None:
     if series := given["output"].get("file"):
         for path in given["mesh"].get("file"), *given["data"].values():
             if path and path.resolve().parent == folder_of(series).resolve() and _is_frame(path):
@@ -85,7 +69,7 @@ def _is_frame(path: Path) -> bool:
     return path.name.startswith(f"{path.resolve().parent.name}_")
 
 
-def _write(evolution: Evolution, output: settings.Settings) -> None:
+def _write(evolution: Evolution, output: Settings) -> None:
     for key, write in ("csv", evolution.save_energy), ("energy_plot", evolution.plot_energy):
         if key in output:
             write(output[key])
@@ -105,12 +89,10 @@ def run(args: Namespace) -> None:
         check_options(method, None)
         flags.check_files(given, args.input)
         _check_inputs(given)
-        mesh = case.mesh_of(given)
-        problem = case.cahn_hilliard_of(given, mesh)
-        space = case.space_of(given, mesh)
+        mesh = mesh_of(given)
+        problem = problem_of(given, mesh)
+        space = space_of(given, mesh)
         if {"plot", "cut"} & set(output):
-            from ..solution.plotting import check_plane  # matplotlib is slow to import
-
             check_plane(mesh, output.get("plane", "z"))
 
         options = {**given["time"], "solver": method, "file": output.get("file")}
@@ -121,6 +103,16 @@ def run(args: Namespace) -> None:
             evolution = error.evolution
             failure = error
         _write(evolution, output)
-    show(evolution.summary(), args.json)
+    result = evolution.summary()
+    show(result, args.json, _history(result["history"]))
     if failure:
         raise failure
+
+
+def _history(entries: list[dict[str, float]]) -> dict[str, str]:
+    """A heading, and a row for each saved time."""
+    keys = [key for key in ("free_energy", "mass", "H2", "L2") if entries and key in entries[0]]
+    rows = {"history": columns(*keys)}
+    for entry in entries:
+        rows[f"t = {entry['time']:.15g}"] = columns(*(f"{entry[key]:.7g}" for key in keys))
+    return rows

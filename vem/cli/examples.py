@@ -26,7 +26,7 @@ def gallery() -> dict[str, Path]:
 def command_of(example: Path) -> str:
     if example.suffix != ".toml":
         return "reproduce -c"
-    sections = {"modes": "\n[modes]", "evolve": "\n[cahn_hilliard]"}
+    sections = {"modes": "\n[modes]", "evolve": "\n[time]"}
     return next((name for name, head in sections.items() if head in read_text(example)), "solve")
 
 

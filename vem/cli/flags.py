@@ -10,11 +10,16 @@ from meshgen.formats.vtu_writer import check_name
 from meshgen.tools.errors import place
 from meshgen.tools.files import check_writable
 
-from ..problem import FORMS, KINDS
+from ..models.scalar.equation import FORMS
+from ..plots.checks import check_picture
+from ..problem import KINDS
+from ..problem.sections import Settings
+from ..problem_file import settings
+from ..problem_file.building import is_in_time
+from ..problem_file.catalogue import SECTIONS
 from ..solution.lines import check_table
-from ..solvers import SOLVERS
+from ..solvers.methods import SOLVERS
 from ..spaces import H_NU, SPACES
-from . import settings
 from .output import add_json_flag
 
 # flag -> the section and key that it sets, its help, and what argparse should know of it
@@ -40,7 +45,7 @@ def of_the_operator(stabilisation: str) -> Flags:
             "discretisation",
             "stabilisation",
             f"fitted, or a factor on the paper's ({stabilisation})",
-            {"type": settings.SECTIONS["discretisation"]["stabilisation"]},
+            {"type": SECTIONS["discretisation"].keys["stabilisation"]},
         ),
         "--feature-angle": ("discretisation", "feature_angle", "in degrees (30)", {"type": float}),
         "--solver": ("solver", "method", "(auto)", {"choices": SOLVERS}),
@@ -71,14 +76,14 @@ def naming(path: Path) -> AbstractContextManager[None]:
     return place(path) if is_problem(path) else nullcontext()
 
 
-def settings_of(path: Path) -> settings.Settings:
+def settings_of(path: Path) -> Settings:
     """Those of a problem file, or the defaults on a mesh."""
     if is_problem(path):
         return settings.read(path)
     return settings.checked({}) | {"mesh": {"file": path}}
 
 
-def override(given: settings.Settings, args: Namespace, flags: Flags) -> None:
+def override(given: Settings, args: Namespace, flags: Flags) -> None:
     for flag, (section, key, _, _) in flags.items():
         if (value := getattr(args, flag[2:].replace("-", "_"))) is not None:
             given[section][key] = value
@@ -88,18 +93,18 @@ def override(given: settings.Settings, args: Namespace, flags: Flags) -> None:
         given["output"]["file"] = args.output
 
 
-def check_files(given: settings.Settings, source: Path) -> None:
+def check_files(given: Settings, source: Path) -> None:
     output = given["output"]
     taken = {source.resolve(): "the problem file"}
     taken |= {path.resolve(): "a solution that it reads" for path in given["data"].values()}
     taken[given["mesh"].get("file", Path()).resolve()] = "the mesh file"
-    for key in [key for key in settings.OUTPUTS if key in output]:
+    for key in [key for key in SECTIONS["output"].paths if key in output]:
         check_writable(path := output[key])
         if path.resolve() in taken:
             raise InputError(f"{path}: the output would replace {taken[path.resolve()]}")
         taken[path.resolve()] = "another output"
-        if key == "file" and given["cahn_hilliard"]:
-            from ..solution.series import check_series  # SymPy is slow to import
+        if key == "file" and is_in_time(given):
+            from ..analyses.evolution.series import check_series  # SymPy is slow to import
 
             check_series(path)
         elif key == "file":
@@ -107,6 +112,4 @@ def check_files(given: settings.Settings, source: Path) -> None:
         elif key == "csv":
             check_table(path)
         else:
-            from ..solution.plotting import check_picture  # matplotlib is slow to import
-
             check_picture(path)

@@ -10,8 +10,8 @@ from meshgen.generators.families import FAMILIES
 from meshgen.tools.errors import place
 from meshgen.tools.files import check_writable
 
-from .case import BOX, generated
-from .settings import SECTIONS
+from ..problem_file.catalogue import SECTIONS
+from ..problem_file.meshes import BOX, generated
 
 # The keys of [mesh] that have an entry for each axis: how one is written, and its help.
 TRIPLES = {
@@ -36,10 +36,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     check_name(args.output)
     check_writable(args.output)
-    given = {k: v for k, v in vars(args).items() if k in SECTIONS["mesh"] and v is not None}
+    given = {k: v for k, v in vars(args).items() if k in SECTIONS["mesh"].keys and v is not None}
     for key in [key for key in TRIPLES if key in given]:
         with place(f"--{key}"):
-            given[key] = SECTIONS["mesh"][key](given[key])
+            given[key] = SECTIONS["mesh"].keys[key](given[key])
     mesh = generated(given)
     meshgen.write(mesh, args.output)
     print(f"{args.output}: {len(mesh.cells)} cells, {len(mesh.vertices)} vertices")

@@ -2,17 +2,23 @@
 
 import logging
 from argparse import ArgumentParser, Namespace
+from math import pi, sqrt
 from pathlib import Path
+from typing import Any
 
 from meshgen import InputError
 
-from ..analyses.modes import COUNT, check_request, modes
-from ..solution.modal import KINDS
-from ..solvers import check_options
+from ..analyses.modes.result import KINDS
+from ..analyses.modes.spectrum import COUNT, check_request, modes
+from ..plots.checks import check_plane
+from ..problem.sections import Settings
+from ..problem_file.building import check_steady, problem_of, space_of
+from ..problem_file.meshes import mesh_of
 from ..solvers.eigen import RTOL
+from ..solvers.methods import check_options
 from ..spaces.space import FITTED
-from . import case, flags, settings
-from .output import show
+from . import flags
+from .output import columns, show
 
 log = logging.getLogger("vem")
 
@@ -33,7 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_arguments(parser, FLAGS)
 
 
-def _settings(args: Namespace) -> settings.Settings:
+def _settings(args: Namespace) -> Settings:
     given = flags.settings_of(args.input)
     if given["load"] or {"f", "exact"} & set(given["equation"]):  # its files hold that solution
         if given["output"] and not (args.output or args.plot):
@@ -61,12 +67,11 @@ def run(args: Namespace) -> None:
         check_request(count, kind)
         check_options(method, rtol)
         flags.check_files(given, args.input)
-        mesh = case.mesh_of(given)
-        problem = case.problem_of(given, mesh)
-        space = case.space_of(given, mesh)
+        check_steady(given)
+        mesh = mesh_of(given)
+        problem = problem_of(given, mesh)
+        space = space_of(given, mesh)
         if "plot" in output:
-            from ..solution.plotting import check_plane  # matplotlib is slow to import
-
             check_plane(mesh, output.get("plane", "z"))
 
         found = modes(problem, space, count, kind, method, rtol)
@@ -74,4 +79,17 @@ def run(args: Namespace) -> None:
             found.save(output["file"])
         if "plot" in output:
             found.plot(output["plot"], output.get("plane"))
-    show(found.summary(), args.json)
+    result = found.summary()
+    show(result, args.json, _spectrum(result))
+
+
+def _spectrum(result: dict[str, Any]) -> dict[str, str]:
+    """A heading, and a row for each mode."""
+    vibrates = result["kind"] == "vibration"
+    rows = {result["kind"]: columns("eigenvalue", *(["frequency"] if vibrates else []), "estimate")}
+    for i, value in enumerate(result["eigenvalues"]):
+        frequency = [f"{sqrt(value) / (2 * pi):.6g}"] if vibrates else []
+        is_rigid = i < len(result["rigid"])
+        remark = result["rigid"][i] if is_rigid else f"{result['estimates'][i]:.3g}"
+        rows[f"mode {i + 1}"] = columns(f"{value:.8g}", *frequency, remark)
+    return rows

@@ -9,16 +9,21 @@ import numpy as np
 
 from meshgen import InputError, Mesh
 from meshgen.locate import Locator
-from meshgen.tools.errors import place
+from meshgen.tools.errors import place, point
 
-from ..analyses.adaptive import ToleranceError, adapt, check_request
-from ..analyses.static import solve
-from ..problem import Problem
+from ..analyses.adaptive.loop import ToleranceError, adapt, check_request
+from ..analyses.static.solving import solve
+from ..estimate.model import LinearModel
+from ..plots.checks import check_plane
+from ..problem.sections import Settings
+from ..problem_file.building import check_steady, problem_of, space_of
+from ..problem_file.catalogue import SECTIONS
+from ..problem_file.meshes import mesh_of
 from ..solution.function import Solution, find_cells
 from ..solution.lines import SAMPLES, points_along
-from ..solvers import check_options
+from ..solvers.methods import check_options
 from ..spaces.space import FITTED, Space
-from . import case, flags, settings
+from . import flags
 from .output import show
 
 FLAGS: flags.Flags = {
@@ -30,7 +35,7 @@ FLAGS: flags.Flags = {
         "adaptivity",
         "max_dofs",
         "or stop here (what the memory holds)",
-        {"type": settings.SECTIONS["adaptivity"]["max_dofs"], "metavar": "N"},
+        {"type": SECTIONS["adaptivity"].keys["max_dofs"], "metavar": "N"},
     ),
     "--rtol": ("solver", "rtol", "the relative residual (rounding level)", {"type": float}),
     "--plot": ("output", "plot", "write a picture of a slice, as FILE.png", {"type": Path}),
@@ -50,7 +55,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--line", metavar="X,Y,Z:X,Y,Z", help="for --csv and --line-plot")
 
 
-def _settings(args: Namespace) -> settings.Settings:
+def _settings(args: Namespace) -> Settings:
     given = flags.settings_of(args.input)
     if not flags.is_problem(args.input) and args.exact is None and args.f is None:
         raise InputError("give --exact or --f with a mesh, or a problem file ending in .toml")
@@ -60,7 +65,7 @@ def _settings(args: Namespace) -> settings.Settings:
     for flag, key, value in ("--at", "points", args.at), ("--line", "line", args.line):
         if value is not None:
             with place(flag):
-                given["output"][key] = settings.SECTIONS["output"][key](value)
+                given["output"][key] = SECTIONS["output"].keys[key](value)
     if "tol" in given["adaptivity"]:
         check_request(**given["adaptivity"])
         given["discretisation"].setdefault("stabilisation", FITTED)
@@ -69,7 +74,7 @@ def _settings(args: Namespace) -> settings.Settings:
     return given
 
 
-def _check_places(output: settings.Settings, mesh: Mesh) -> None:
+def _check_places(output: Settings, mesh: Mesh) -> None:
     if ("line" in output) != bool({"csv", "line_plot"} & set(output)):
         raise InputError("a line and a file for it, csv or line_plot, must be given together")
     locator = Locator(mesh)
@@ -78,8 +83,6 @@ def _check_places(output: settings.Settings, mesh: Mesh) -> None:
         start, end = output["line"]
         points_along(locator, start, end, output.get("samples", SAMPLES))
     if {"plot", "cut"} & set(output):
-        from ..solution.plotting import check_plane
-
         check_plane(mesh, output.get("plane", "z"))
 
 
@@ -94,7 +97,7 @@ def _results(solution: Solution, points: list[list[float]]) -> dict[str, Any]:
     return result
 
 
-def _write(solution: Solution, output: settings.Settings) -> None:
+def _write(solution: Solution, output: Settings) -> None:
     if "file" in output:
         solution.save(output["file"])
     for key, draw in ("plot", solution.plot_slice), ("cut", solution.plot_cut):
@@ -109,7 +112,7 @@ def _write(solution: Solution, output: settings.Settings) -> None:
 
 
 def _adapted(
-    problem: Problem, space: Space, **options: Any
+    problem: LinearModel, space: Space, **options: Any
 ) -> tuple[Solution, dict[str, Any], ToleranceError | None]:
     """The last solution, what the result says of the steps, and any failure."""
     steps: list[dict[str, float]] = []
@@ -140,9 +143,10 @@ def run(args: Namespace) -> None:
         # Whatever can be refused is refused before the long work, and before any file is written.
         check_options(method, rtol)
         flags.check_files(given, args.input)
-        mesh = case.mesh_of(given)
-        problem = case.problem_of(given, mesh)
-        space = case.space_of(given, mesh)
+        check_steady(given)
+        mesh = mesh_of(given)
+        problem = problem_of(given, mesh)
+        space = space_of(given, mesh)
         if given["modes"] and not problem.has_load:
             raise InputError("it asks for modes and has no load: run vem modes, or give f")
         _check_places(given["output"], mesh)
@@ -155,6 +159,14 @@ def run(args: Namespace) -> None:
             failure = None
         result = _results(solution, given["output"].get("points", [])) | steps
         _write(solution, given["output"])
-    show(result, args.json)
+    show(result, args.json, _places(result))
     if failure:
         raise failure
+
+
+def _places(result: dict[str, Any]) -> dict[str, Any]:
+    """The rows of the extremes, the reactions and the points."""
+    rows = {key: f"{result[key]['u']:.6g} at {point(result[key]['x'])}" for key in ("min", "max")}
+    rows |= {f"reaction: {name}": force for name, force in result["reactions"].items()}
+    rows |= {f"u{point(entry['x'])}": entry["u"] for entry in result.get("points", [])}
+    return rows

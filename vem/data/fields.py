@@ -19,7 +19,7 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place, point, shown
 
 from . import symbolic
-from .text import plain_number
+from .text import is_expression, plain_number
 
 Callback = Callable[..., Any]
 
@@ -233,7 +233,7 @@ def as_field(name: str, data: Data, boundary: bool = False) -> Field:
 
 def _is_formula(data: object) -> bool:
     is_number = isinstance(data, Real) and not isinstance(data, bool)
-    return is_number or isinstance(data, str) or symbolic.is_expression(data)
+    return is_number or isinstance(data, str) or is_expression(data)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from meshgen import InputError, Mesh
-from meshgen.refinement import Lineage
 from meshgen.tools.arrays import Array, groups
 from meshgen.tools.errors import listed, place, point, shown, unknown
 
@@ -56,8 +55,8 @@ def anywhere(name: str, data: Data, named: Named, boundary: bool = False) -> Fie
             solution = named[used[0]]
             if not (expression.is_Symbol and isinstance(solution, Discrete)):
                 raise InputError(
-                    f"{name}: '{used[0]}' is named data. Only c1, c2, c3 and f take arrays and "
-                    "expressions in such data; here the name of a solution may stand alone"
+                    f"{name}: '{used[0]}' is named data. Only the coefficients and f take arrays "
+                    "and expressions in such data; here the name of a solution may stand alone"
                 )
             data = solution
     return as_field(name, data, boundary)
@@ -104,25 +103,6 @@ class InCells(Field):
         corners = mesh.cell_vertices
         x = mesh.vertices[corners.values]
         return x, self.in_cells(corners.rows, x[:, None])[:, 0]
-
-
-def inherited(field: Field, lineage: Lineage) -> Field:
-    """Data of the coarse mesh, ready to be asked for by the cells of the fine one."""
-    bound = field.on(lineage.coarse)
-    return (
-        bound if lineage.fine is lineage.coarse or bound is field else _Heir(bound, lineage.cells)
-    )
-
-
-class _Heir(InCells):
-    def __init__(self, coarse: Field, parents: Array) -> None:
-        super().__init__(coarse.name)
-        self.constant = coarse.constant
-        self.can_hide = coarse.can_hide
-        self._values = lambda cells, x: coarse.in_cells(parents[cells], x)
-
-    def on(self, mesh: Mesh) -> Field:
-        return self
 
 
 class ByRegion(InCells):

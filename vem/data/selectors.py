@@ -3,6 +3,7 @@
 import ast
 import logging
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,7 +20,16 @@ from .text import LONGEST, quoted
 
 log = logging.getLogger("vem")
 
-Selector = str | Callback | Sequence[str]
+
+class Selection(ABC):
+    """A choice of faces that the program has made, and not its user."""
+
+    @abstractmethod
+    def on(self, mesh: Mesh) -> Array:
+        """A mask over the faces."""
+
+
+Selector = str | Callback | Sequence[str] | Selection
 
 ON_SURFACE = 1e-6  # how far from an equality's surface a vertex may lie, relative to the mesh
 STEEPEST = 0.1  # the most that a file's rounding is taken to have turned a normal
@@ -34,6 +44,8 @@ _QUOTED = r""""[^"]*"|'[^']*'"""
 
 def select(mesh: Mesh, where: Selector) -> Array:
     """A mask over the faces. Interior ones need a name: an interface's, or `interior`."""
+    if isinstance(where, Selection):
+        return where.on(mesh)
     chosen = np.zeros(len(mesh.faces), bool)
     outer = mesh.boundary_faces
     if callable(where):

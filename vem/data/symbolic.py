@@ -3,54 +3,32 @@
 SymPy takes as long to import as NumPy and SciPy together, and constant data have no use for it.
 """
 
-import sys
-from typing import TYPE_CHECKING, TypeGuard
+from typing import TYPE_CHECKING
 
 from meshgen.tools.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from sympy import Add, Expr, Matrix, Symbol, eye, zeros
-
-    from .choices import Less, Where
-    from .evaluation import Evaluator
-    from .expressions import (
-        LONE_EQUALS,
-        NORMAL,
-        POSITION,
-        SYMBOLS,
-        convert,
-        differentiate,
-        expression_of,
-        parse,
-        syntax,
+    from sympy import (
+        Add as Add,
+        Expr as Expr,
+        Matrix as Matrix,
+        Symbol as Symbol,
+        eye as eye,
+        zeros as zeros,
     )
-    from .potential import U
+
+    from .choices import Less as Less, Where as Where
+    from .evaluation import Evaluator as Evaluator
+    from .expressions import (
+        LONE_EQUALS as LONE_EQUALS,
+        NORMAL as NORMAL,
+        POSITION as POSITION,
+        SYMBOLS as SYMBOLS,
+        convert as convert,
+        differentiate as differentiate,
+        expression_of as expression_of,
+        parse as parse,
+        syntax as syntax,
+    )
 else:
     __getattr__, __dir__ = on_first_use(__name__)
-
-__all__ = [
-    "LONE_EQUALS",
-    "NORMAL",
-    "POSITION",
-    "SYMBOLS",
-    "Add",
-    "Evaluator",
-    "Expr",
-    "Less",
-    "Matrix",
-    "Symbol",
-    "U",
-    "Where",
-    "convert",
-    "differentiate",
-    "expression_of",
-    "eye",
-    "parse",
-    "syntax",
-    "zeros",
-]
-
-
-def is_expression(data: object) -> TypeGuard["Expr"]:
-    """Nothing is one until somebody has imported SymPy."""
-    return "sympy" in sys.modules and isinstance(data, sys.modules["sympy"].Expr)

@@ -1,12 +1,14 @@
 """What can be told of a user's text without parsing it."""
 
 import re
+import sys
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from meshgen.tools.errors import shown
 
-from .symbolic import is_expression
+if TYPE_CHECKING:
+    from sympy import Expr
 
 LONGEST = 10_000  # characters of an expression or a selector
 LARGEST = 1e300  # number
@@ -25,3 +27,8 @@ def plain_number(data: Any) -> float | None:
 def quoted(text: object) -> str:
     text = str(text) if isinstance(text, str) or is_expression(text) else shown(text)
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def is_expression(data: object) -> TypeGuard["Expr"]:
+    """Nothing is one until somebody has imported SymPy."""
+    return "sympy" in sys.modules and isinstance(data, sys.modules["sympy"].Expr)

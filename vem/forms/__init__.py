@@ -1,1 +1,1 @@
-"""The discrete forms: their terms, their stabilisation, and the operator that sums them."""
+"""The discrete forms and loads: their terms, their stabilisation, and the sum over the cells."""

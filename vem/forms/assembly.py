@@ -7,7 +7,7 @@ import numpy as np
 from meshgen import InputError
 from meshgen.tools.arrays import Array
 
-from ..problem import Equation, Problem
+from ..problem import Form, LinearProblem
 from ..spaces import Element, Space
 from ..spaces.space import CELL, FITTED
 from .local import Interior, LocalMatrices
@@ -22,7 +22,7 @@ class Cells(NamedTuple):
     load: Array  # (kept,)
     total: float  # ∫ f
     one: Array  # (size,): the dofs of the function 1
-    bedding: Array | None  # (size,): ∫ c3 v, if there is a c3
+    bedding: Array | None  # (size,): ∫ c₀ v, if there is a term of order 0
     lowest: Array  # (c,): the lowest order of derivative that has a positive coefficient
 
 
@@ -35,21 +35,24 @@ class _Batch(NamedTuple):
     bedding: Array | None
 
 
-def check_equation(space: Space, equation: Equation) -> None:
+def check_equation(space: Space, equation: Form) -> None:
+    """Refuse a space that is too rough for the form, and a coefficient that is negative."""
     if equation.fourth_order and not space.smooth:
-        raise InputError("a C⁰ space cannot solve a fourth-order equation: set c1 to 0")
-    for c in equation.c1, equation.c2, equation.c3:
+        raise InputError(
+            f"a C⁰ space cannot solve a fourth-order equation: set {equation.names[2]} to 0"
+        )
+    for c in equation.coefficients.values():
         if c.constant is None:
             check_sign(c.name, *c.at_vertices(space.mesh), positive=False)
 
 
-def _degree(space: Space, equation: Equation) -> int:
+def _degree(space: Space, equation: Form) -> int:
     """Of the cells' rule. The fit of a⁰ integrates squares of degree k + 1."""
-    fits_mass = space.stabilisation == FITTED and equation.c3.constant != 0
+    fits_mass = space.stabilisation == FITTED and 0 in equation.coefficients
     return 2 * space.order + (2 if fits_mass else 1)
 
 
-def matrices_of(space: Space, equation: Equation) -> list[LocalMatrices]:
+def matrices_of(space: Space, equation: Form) -> list[LocalMatrices]:
     """On all the dofs."""
 
     def local(e: Element) -> LocalMatrices:
@@ -59,7 +62,7 @@ def matrices_of(space: Space, equation: Equation) -> list[LocalMatrices]:
     return space.map("Cells", local, _degree(space, equation))
 
 
-def cells_of(space: Space, problem: Problem, forces: Array) -> Cells:
+def cells_of(space: Space, problem: LinearProblem, forces: Array) -> Cells:
     """On the kept dofs. The `forces` (size,) on the others are condensed with the load f."""
     lowest = np.full(len(space.mesh.cells), 2)
     totals = np.empty(len(space.mesh.cells))

@@ -2,8 +2,8 @@
 
 They are those of the elliptic projection, with only those moments corrected that the dofs give.
 Π⁰ and Π^∇ rest on enhanced moments too, and can be far larger than v at high orders and in flat
-cells. That makes spurious modes, and in Cahn–Hilliard's equation spurious growth. From order 5 on,
-the gradient here is bounded only in round cells.
+cells. That makes spurious eigenvalues, and spurious growth under a destabilising term. From order 5
+on, the gradient here is bounded only in round cells.
 """
 
 import numpy as np

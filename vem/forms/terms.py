@@ -10,7 +10,7 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
 
 from ..data.fields import Field
-from ..problem import Equation
+from ..problem import Form
 from ..spaces import Element
 from ..spaces.polytope import inverse
 
@@ -68,10 +68,10 @@ def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> 
     return Term(order, rows.reshape(b, -1, n), gram, projector, mean, laplacian)
 
 
-def terms(e: Element, equation: Equation) -> dict[int, Term]:
+def terms(e: Element, equation: Form) -> dict[int, Term]:
     """The terms that are present, by their order of derivative."""
-    laplacian = equation.form == "laplacian"
-    leading = max(equation.coefficients, default=0)
+    laplacian = equation.laplacian
+    leading = equation.leading
     return {
         order: _term(e, c, order, laplacian and order == 2, 0 < order == leading)
         for order, c in equation.coefficients.items()

@@ -1,19 +1,18 @@
-"""What is to be solved: the equation, its loads and its conditions. It knows no mesh."""
+"""What any model states: its terms, conditions, loads and supports, and where they lie."""
 
 from .conditions import KINDS, Condition, Part
-from .equation import FORMS, Equation
+from .form import Form
+from .linear import REST, LinearProblem
 from .points import Load, Points, Support
-from .statement import REST, Problem
 
 __all__ = [
-    "FORMS",
     "KINDS",
     "REST",
     "Condition",
-    "Equation",
+    "Form",
+    "LinearProblem",
     "Load",
     "Part",
     "Points",
-    "Problem",
     "Support",
 ]

@@ -16,7 +16,7 @@ from ..data.fields import Constant, Data, Field
 from ..data.materials import Named, anywhere
 from ..data.selectors import Selector
 from ..data.text import quoted
-from .equation import Equation
+from .form import Form
 
 # Each kind of condition, with the data that it takes.
 KINDS = {
@@ -85,6 +85,13 @@ class Part:
     def sets_slope(self) -> bool:
         return "g2" in KINDS[self.kind]
 
+    @property
+    def acting(self) -> list[Field]:
+        """The natural data that do work. Test functions vanish where u or ∇u is prescribed."""
+        shear = [] if self.sets_value else [self.shear]
+        moment = [] if self.sets_value and self.sets_slope else self.moment
+        return shear + moment
+
     def normals(self, mesh: Mesh, faces: Array) -> Array:
         """(f, 3): the n of its data."""
         return (self.side or 1) * mesh.geometry.face_normals[faces]
@@ -117,9 +124,7 @@ def kind_of(word: object, fourth_order: bool) -> str:
     raise InputError(unknown("kind of condition", word, [*KINDS, *_SYNONYMS]) + "".join(advice[:1]))
 
 
-def part_of(
-    condition: Condition, equation: Equation, derived: dict[str, Any], named: Named
-) -> Part:
+def part_of(condition: Condition, equation: Form, derived: dict[str, Any], named: Named) -> Part:
     """What a condition leaves out is `derived` from an exact solution, or else zero."""
     if not isinstance(condition, Condition):
         raise InputError(f"boundary: expected a vem.Condition, not {shown(condition)}")
@@ -130,7 +135,7 @@ def part_of(
     keys = "g1", "g2", "moment", "shear", "spring"
     given = {key: value for key in keys if (value := getattr(condition, key)) is not None}
     with place(name):
-        _check(kind, set(given), equation, bool(derived))
+        _check(kind, set(given), equation, set(derived))
         if kind == "free" and label == "all":  # other faces may turn out to be inside
             equation.check_free_boundary()
 
@@ -168,13 +173,18 @@ def _label(where: object) -> str:
     )
 
 
-def _check(kind: str, given: set[str], equation: Equation, manufactured: bool) -> None:
+def _check(kind: str, given: set[str], equation: Form, derived: set[str]) -> None:
+    """Refuse `given` keys that the `kind` does not take, and a slope in a second-order equation.
+
+    A slope that is `derived` from the solution agrees with the equation, and so may be prescribed.
+    """
     if extra := given - set(KINDS[kind]):
         *others, last = KINDS[kind]
         raise InputError(f"it takes {', '.join(others)} and {last}, not {min(extra)}")
-    needs_slope = given & {"g2", "moment"} or ("g2" in KINDS[kind] and not manufactured)
-    if needs_slope and not equation.fourth_order:
+    has_slope_data = bool(given & {"g2", "moment"})
+    holds_slope_at_zero = "g2" in KINDS[kind] and "g2" not in derived
+    if (has_slope_data or holds_slope_at_zero) and not equation.fourth_order:
         raise InputError(
-            "with c1 = 0 the equation has second order and takes one condition a face: "
-            "value, or free with the flux c2 ∂ₙu as its shear"
+            f"with {equation.names[2]} = 0 the equation has second order and takes one condition "
+            f"a face: value, or free with the flux {equation.names[1]} ∂ₙu as its shear"
         )

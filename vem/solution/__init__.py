@@ -1,1 +1,1 @@
-"""The discrete function, its errors and its pictures."""
+"""The discrete function: its values, its errors and its file."""

@@ -9,7 +9,7 @@ from meshgen.locate import surrounds
 from meshgen.tools.arrays import Array, Ragged
 from meshgen.tools.ties import first_max, ranks
 
-from .pieces import Pieces
+from ..spaces.pieces import Pieces
 
 CELLS = 32  # those with the largest samples are searched
 STEPS = 25

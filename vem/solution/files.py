@@ -3,7 +3,7 @@
 import json
 import logging
 import zlib
-from numbers import Integral
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 import numpy as np
@@ -13,18 +13,18 @@ from meshgen import InputError, Mesh
 from meshgen.formats import vtu
 from meshgen.formats.vtk_xml import Document
 from meshgen.tools.arrays import Array, sum_by
-from meshgen.tools.errors import place, shown
+from meshgen.tools.errors import place
 from meshgen.tools.files import PathLike, read_bytes
 
 from ..spaces import C0Space, C1Space, Space
+from ..spaces.pieces import Pieces
 from ..spaces.space import FACE
-from .pieces import Pieces
 
 log = logging.getLogger("vem")
 
 Arrays = dict[str, Array]
 
-_MODE = "vem_mode_"  # and its number: the dofs
+DOFS = "vem_dofs"  # the array that holds them in the file of one function
 
 
 def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) -> None:
@@ -40,21 +40,13 @@ def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) 
         each = pieces.at(corners.rows, mesh.vertices[corners.values], 1)
         gradients = sum_by(corners.values, each, len(mesh.vertices))
         gradients /= np.bincount(corners.values)[:, None]
-    fields = {**_description(space), "vem_dofs": x}
+    fields = {**description(space), DOFS: x}
     at_vertices = {"u": space.vertex_values(x), "grad_u": gradients, **at_vertices}
     meshgen.write(mesh, path, at_vertices, {"hessian": hessians, **in_cells}, fields)
 
 
-def save_modes(space: Space, x: Array, eigenvalues: Array, path: PathLike) -> None:
-    """With the dofs x (m, size)."""
-    numbered = dict(enumerate(x, start=1))
-    at_vertices = {f"mode_{i}": space.vertex_values(dofs) for i, dofs in numbered.items()}
-    fields = {"eigenvalues": eigenvalues, **_description(space)}
-    fields |= {f"{_MODE}{i}": dofs for i, dofs in numbered.items()}
-    meshgen.write(space.mesh, path, at_vertices, field_data=fields)
-
-
-def _description(space: Space) -> Arrays:
+def description(space: Space) -> Arrays:
+    """The arrays from which `load` builds the space again."""
     mesh = space.mesh
     described = {"smooth": space.smooth, "options": space._options, "mesh": _checksum(mesh)}
     fields = {"vem_space": np.frombuffer(json.dumps(described).encode(), np.uint8)}
@@ -63,8 +55,10 @@ def _description(space: Space) -> Arrays:
     return fields
 
 
-def load(path: PathLike, mode: int | None) -> tuple[Space, Array]:
-    """The space and the dofs."""
+def load(
+    path: PathLike, choose: Callable[[Collection[str]], str] = lambda names: DOFS
+) -> tuple[Space, Array]:
+    """The space and the dofs of a file. `choose` picks the array of the dofs by its name."""
     with place(path):
         data = read_bytes(Path(path))
         if b"<VTKFile" not in data[:4096]:
@@ -73,7 +67,7 @@ def load(path: PathLike, mode: int | None) -> tuple[Space, Array]:
         document = Document(data)
         elements = {e.get("Name", ""): e for e in document.root.iterfind(".//FieldData/DataArray")}
         fields = {name: document.array(e) for name, e in elements.items() if name[:4] == "vem_"}
-        dofs = _name_of_dofs(sum(name.startswith(_MODE) for name in fields), mode)
+        dofs = choose(fields)
         try:
             space, x = _restored(mesh, fields, dofs) if fields else _from_vertices(mesh)
         except InputError:
@@ -83,17 +77,6 @@ def load(path: PathLike, mode: int | None) -> tuple[Space, Array]:
         if x.shape != (space.size,) or not np.isfinite(x).all():
             raise InputError("the dofs of the solution are corrupt")
     return space, x
-
-
-def _name_of_dofs(count: int, mode: int | None) -> str:
-    """In a file of `count` modes."""
-    if not count:
-        if mode is not None:
-            raise InputError("it holds no modes")
-        return "vem_dofs"
-    if not isinstance(mode, Integral) or not 1 <= mode <= count:
-        raise InputError(f"it holds modes: read one with mode=1 to {count}, not {shown(mode)}")
-    return f"{_MODE}{int(mode)}"
 
 
 def _checksum(mesh: Mesh) -> int:

@@ -17,16 +17,17 @@ from meshgen.tools.arrays import Array, chunks
 from meshgen.tools.errors import point, shown
 from meshgen.tools.files import PathLike
 
-from ..boundary.assignment import assign, held_faces
-from ..boundary.reactions import Balance
+from ..constraints.reactions import Balance
 from ..data.fields import Data, Discrete, Field, Sampled, as_field
-from ..problem import Problem
+from ..estimate.indicators import surveys
+from ..estimate.model import LinearModel
+from ..estimate.notices import notices
+from ..estimate.survey import Estimate, Survey
+from ..problem.assignment import assign, held_faces
 from ..spaces import C1Space, Space
+from ..spaces.pieces import Pieces, SolutionField, project_together
 from . import files, lines, norms
-from .estimate import Estimate, Survey, surveys
 from .extremes import Extreme, extremes
-from .notices import notices
-from .pieces import Pieces, SolutionField, project_together
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Solution(Discrete):
     x: Array
     exact: Field | None = None
     statistics: dict[str, float] = field(default_factory=dict)
-    problem: Problem | None = field(default=None, repr=False)
+    problem: LinearModel | None = field(default=None, repr=False)
     balance: Balance | None = field(default=None, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -115,7 +116,7 @@ class Solution(Discrete):
         return self._balance().load
 
     def reactions(self) -> dict[str, float]:
-        """The force on the body of each condition, each support and c3. They sum to −`load()`."""
+        """The forces on the body."""
         return dict(self._balance().reactions)
 
     def _balance(self) -> Balance:
@@ -140,7 +141,7 @@ class Solution(Discrete):
         return surveys([(self._pieces, self.problem, self.balance)])[0] if self.problem else None
 
     def estimate(self) -> Estimate:
-        """The relative error in H², or in H¹ when c1 is 0, and each cell's indicator of it."""
+        """The relative error in H², or in H¹ at second order, and each cell's indicator of it."""
         if self._survey is None:
             raise InputError("an estimate needs the problem: only a result of solve has one")
         return self._survey.estimate
@@ -178,13 +179,13 @@ class Solution(Discrete):
 
     def plot_slice(self, path: PathLike, plane: str = "z") -> None:
         """A picture of u on a plane such as "z=0.5". An axis alone cuts through the middle."""
-        from .plotting import plot_slice  # matplotlib is slow to import
+        from ..plots.drawing import plot_slice  # matplotlib is slow to import
 
         plot_slice(self._pieces, path, plane)
 
     def plot_cut(self, path: PathLike, plane: str = "z") -> None:
         """A picture of u on the mesh, cut open along its faces at the plane, beside the slice."""
-        from .plotting import plot_cut
+        from ..plots.drawing import plot_cut
 
         plot_cut(self._pieces, path, plane)
 
@@ -206,14 +207,6 @@ def find_cells(locator: Locator, x: Array, strict: bool = True) -> Array:
     if strict and (cells < 0).any():
         raise InputError(f"the point {point(x[cells < 0][0])} is outside the mesh")
     return cells
-
-
-def read_solution(path: PathLike, mode: int | None = None) -> Solution:
-    """The function that `Solution.save` wrote, or that `mode`, from 1 on, of `Modes.save`.
-
-    Like an interpolant, it has no problem.
-    """
-    return Solution(*files.load(path, mode))
 
 
 def interpolate(u: Data, space: Space) -> Solution:

@@ -13,7 +13,7 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import finite_numbers, point, shown
 from meshgen.tools.files import PathLike, atomic
 
-from .pieces import Pieces
+from ..spaces.pieces import Pieces
 
 log = logging.getLogger("vem")
 
@@ -39,7 +39,7 @@ class Line(NamedTuple):
 
     def plot(self, path: PathLike) -> None:
         """A picture of u against the distance."""
-        from .plotting import plot_line  # matplotlib is slow to import
+        from ..plots.drawing import plot_line  # matplotlib is slow to import
 
         plot_line(self.s, self.x, self.u, path)
 

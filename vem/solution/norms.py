@@ -7,8 +7,8 @@ from meshgen.geometry import extent
 from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import kernel
 
-from ..boundary.points import find_sites
 from ..data.fields import Field
+from ..problem.sites import find_sites
 from ..spaces import C1Space, Element, Space
 
 NORMS = ("L2", "H1", "H2")  # by order of derivative

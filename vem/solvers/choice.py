@@ -1,8 +1,6 @@
-"""Which solver is faster, and whether it fits: predicted from counts, and never from a clock.
+"""Which solver is faster, and whether it fits: predicted from counts, and never from a clock."""
 
-The costs are nanoseconds on one core of a 2 GHz Xeon. Only their ratios matter.
-"""
-
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +9,28 @@ from meshgen.tools.memory import free_memory
 
 from ..system import System
 from . import direct
-from .flat import flat_vertices
+from .preconditioner.flat import flat_vertices
+from .preconditioner.smoother import stars
 from .refinement import RTOL
-from .smoother import stars
+
+# The nanoseconds that a stage takes for each unit of the `counts`, on one core. Only their ratios
+# matter. They come from `make calibration`.
+COSTS = {
+    "factorising": {"squares": 80, "entries": 25, "fill": 130, "flops": 1 / 16},
+    "substituting": {"fill": 3},
+    "preparing": {"entries": 50, "rows": 1600, "stars": 120, "flat": 400},
+    "stepping": {"calls": 5e5, "entries": 2, "stars": 2, "rows": 30, "flat": 6},
+}
+STEPS_A_DIGIT = 12  # of CG, for each factor of ten in the residual; from the same script
+# The bytes of a factorisation: three copies of the assembled matrix, and the factor with its
+# working space. Too low a guess does no harm, since the factorisation checks its own plan.
+BYTES = {"squares": 30, "fill": 20}
 
 SMALL = 1000  # unknowns: up to here a factorisation costs less than the prediction
-SMALL_FOR_SUPERLU = 2000
-STEPS_A_DIGIT = 12
+SMALL_FOR_SUPERLU = 2000  # SuperLU has no estimate of its fill, and is far slower beyond
+MOST_FOR_SUPERLU = 40_000  # as a stand-in if CG fails: it then takes minutes
 BEARABLE = 30  # times the cost of CG, for a factorisation that is to stand in if CG fails
+PATIENCE = 3  # times its forecast, that CG may take in any case: hard meshes double its steps
 
 
 class Choice(NamedTuple):
@@ -30,45 +42,60 @@ def choose(system: System, rtol: float | None, vectors: int = 1, solves: int = 0
     """For a method that iterates on so many `vectors` at once, or for many `solves` in turn."""
     n = len(system.rhs)
     if not direct.supernodal():
-        return Choice(0 if n <= SMALL_FOR_SUPERLU else np.inf, n <= 20 * SMALL_FOR_SUPERLU)
+        return Choice(0 if n <= SMALL_FOR_SUPERLU else np.inf, n <= MOST_FOR_SUPERLU)
     if n <= SMALL:
         return Choice(0, True)
 
-    operator = system.operator
-    fill = predicted_fill(system)
-    rows = sum(part.dofs.size for part in operator.parts)  # of all local matrices
-    squares = sum(part.dofs.size * part.dofs.shape[1] for part in operator.parts)
-    in_stars = (stars(system).sizes ** 2).sum() / 2
-    in_flat = squares * len(flat_vertices(system.space)) / len(system.space.mesh.vertices)
+    found = counts(system)
 
-    factorising = 80 * squares + 25 * operator.entries + 130 * fill.entries + fill.flops / 16
-    factorising += 3 * solves * fill.entries
-    setup = 50 * operator.entries + 1600 * rows + 120 * in_stars + 400 * in_flat
-    step = 5e5 + 2 * (operator.entries + in_stars) + 30 * rows + 6 * in_flat
-    step *= max(vectors, solves)
+    def total(each: Mapping[str, float]) -> float:
+        return sum(amount * found[name] for name, amount in each.items())
+
+    factorising = total(COSTS["factorising"]) + solves * total(COSTS["substituting"])
+    step = total(COSTS["stepping"]) * max(vectors, solves)
     steps = -STEPS_A_DIGIT * np.log10(rtol or RTOL)
-    iterating = setup + steps * step
+    iterating = total(COSTS["preparing"]) + steps * step
 
-    memory = 30 * squares + 20 * fill.entries  # bytes
-    if memory > free_memory() or factorising > BEARABLE * iterating:
+    if total(BYTES) > free_memory() or factorising > BEARABLE * iterating:
         return Choice(np.inf, False)
     if factorising < iterating:
         return Choice(0, True)
     # CG gives up once it has cost as much as the factorisation, and is well past its forecast.
-    return Choice(max(factorising / step, 3 * steps), True)
+    return Choice(max(factorising / step, PATIENCE * steps), True)
+
+
+def counts(system: System) -> dict[str, float]:
+    """The sizes that the work on a system grows with."""
+    parts = system.operator.parts
+    squares = sum(part.dofs.size * part.dofs.shape[1] for part in parts)
+    fill = predicted_fill(system)
+    return {
+        "calls": 1,  # for what Python takes, whatever the size
+        "rows": sum(part.dofs.size for part in parts),  # of all local matrices
+        "squares": squares,  # their entries, if they were dense
+        "entries": system.operator.entries,  # those of their factors, which a product reads
+        "stars": (stars(system).sizes ** 2).sum() / 2,  # the entries of the smoother's blocks
+        "flat": squares * len(flat_vertices(system.space)) / len(system.space.mesh.vertices),
+        "fill": fill.entries,
+        "flops": fill.flops,
+    }
 
 
 def predicted_fill(system: System) -> direct.Fill:
-    """From the graph of the vertices or of the cells, which is far smaller than the matrix.
+    """The size and the cost of the factor, from a graph that is far smaller than the matrix.
 
-    A node stands for its share of the dofs on a surface of faces, such as separates the mesh.
+    Its nodes are the vertices or the cells, whichever are fewer. A node stands for its share of
+    the dofs on a surface of faces, such as separates the mesh.
     """
     space = system.space
-    mesh = system.space.mesh
+    mesh = space.mesh
     corners = mesh.cell_vertices.matrix(len(mesh.vertices))
     graph = corners @ corners.T if corners.shape[0] < corners.shape[1] else corners.T @ corners
+
     faces = 2 / (mesh.faces.sizes.mean() - 2)  # for each vertex of a surface, by Euler's formula
-    dofs = np.dot(space.counts[:3], [1, 1 + faces, faces]) * len(mesh.vertices) / graph.shape[0]
-    free = len(system.rhs) / space.kept
-    nodes = direct.fill(graph)
-    return direct.Fill(nodes.entries * (free * dofs) ** 2, nodes.flops * (free * dofs) ** 3)
+    dofs_a_vertex = np.dot(space.counts[:3], [1, 1 + faces, faces])
+    dofs_a_node = dofs_a_vertex * len(mesh.vertices) / graph.shape[0]
+    unknowns_a_node = len(system.rhs) / space.kept * dofs_a_node
+
+    of_graph = direct.fill(graph)
+    return direct.Fill(of_graph.entries * unknowns_a_node**2, of_graph.flops * unknowns_a_node**3)

@@ -101,7 +101,7 @@ def require_pardiso() -> None:
 
 @contextmanager
 def pardiso(matrix: csr_array) -> Iterator[Map]:
-    """MKL PARDISO in its symmetric positive definite mode, which reads the upper triangle."""
+    """MKL PARDISO for a symmetric positive definite matrix, of which it reads the upper half."""
     from pypardiso import PyPardisoSolver
     from pypardiso.pardiso_wrapper import PyPardisoError
 

@@ -125,7 +125,7 @@ def _largest_mu(pencil: Pencil, inverse: Map) -> float:
 
 
 def smooth_vectors(pencil: Pencil, inverse: Map, count: int, seed: int) -> Array:
-    """(n, count): about the responses to random loads, in which the low modes dominate."""
+    """(n, count): about the responses to random loads, in which the lowest pairs dominate."""
     loads = np.random.default_rng(seed).standard_normal((pencil.G.shape[0], count))
     return _by_column(inverse, pencil.G.T @ loads)
 
@@ -140,7 +140,7 @@ def converge(
     room = min(2 * block_size(count) + 10, min(pencil.G.shape) // 5)  # for vectors in the block
     steps = 0
     history = []
-    with progress("Modes", unit=" steps") as bar:
+    with progress("Eigenpairs", unit=" steps") as bar:
         while True:
             mu, y = _ritz(pencil, y)
             r = pencil.B(y) - mu * _by_column(pencil.A.matvec, y)
@@ -155,7 +155,7 @@ def converge(
             if is_stuck or steps >= most_steps:
                 raise SolverError(
                     f"the eigensolver did not converge: a residual is {worst:.1e} after {steps} "
-                    f"steps, above rtol = {rtol:.1e}. Try another solver, fewer modes or a larger "
+                    f"steps, above rtol = {rtol:.1e}. Try another solver, fewer pairs or a larger "
                     f"rtol. {ADVICE}"
                 )
             bar.set_postfix_str(f"residual {worst:.1e}, goal {rtol:.0e}", refresh=False)

@@ -9,7 +9,7 @@ from netgen import meshing
 from netgen.csg import unit_cube
 from ngsolve.meshes import MakeStructured3DMesh
 
-from .race import Answer, Cells
+from .cube import Answer, Cells
 
 ng.SetNumThreads(1)
 

@@ -4,34 +4,22 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import combinations
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 import meshgen
 import vem
-from meshgen.tools.arrays import Array
 from vem.spaces import Element
 from vem.spaces.space import CELL, ORDERS
+
+from .cube import Answer, Cells
 
 # By Legendre–Galerkin. The deflection is u at the centre and ∫u, for f = 1.
 EXACT = {"deflection": (8.4585482e-4, 1.5977668e-4), "eigenvalue": (2365.566557,)}
 GOALS = {"1 %": 1e-2, "0.1 %": 1e-3}
 
-Answer = tuple[float, ...]  # to one of the questions in EXACT
-Method = Callable[["Cells", str], Callable[[], Answer]]  # builds its own mesh, which is not timed
-
-
-class Cells(NamedTuple):
-    """A grid of n³ cubes, or tetrahedra."""
-
-    n: int = 0
-    vertices: Array = np.empty((0, 3))
-    tetrahedra: Array = np.empty((0, 4), int)
-
-    @property
-    def size(self) -> int:
-        return self.n**3 or len(self.tetrahedra)
+Method = Callable[[Cells, str], Callable[[], Answer]]  # builds its own mesh, which is not timed
 
 
 def _generated(cells: int) -> Cells:

@@ -12,9 +12,10 @@ import vem
 from meshgen import Mesh
 from meshgen.tools.arrays import Array
 from meshgen.tools.parallel import serial_blas
-from vem.solvers import MOST_STEPS, solve_system
 from vem.solvers.cg import conjugate_gradients
-from vem.solvers.multilevel import preconditioner
+from vem.solvers.linear import solve_system
+from vem.solvers.methods import MOST_STEPS
+from vem.solvers.preconditioner.multilevel import preconditioner
 
 Case = tuple[str, vem.Problem, Mesh, int]  # with its name and order
 

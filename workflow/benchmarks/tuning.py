@@ -10,7 +10,7 @@ from unittest.mock import patch
 
 import meshgen
 import vem
-from vem.solvers import multilevel, smoother
+from vem.solvers.preconditioner import multilevel, smoother
 from vem.spaces import Space
 
 from ..warm import warm_up

@@ -16,13 +16,13 @@ from meshgen.formats import vtu
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array
 from meshgen.tools.files import atomic, read_bytes
-from vem.analyses.modes import spectra
-from vem.analyses.scaling import compare_h_nu, condition_numbers
-from vem.analyses.static import report_notices, solve_from
+from vem.analyses.modes.spectrum import spectra
+from vem.analyses.static.solving import report_notices, solve_from
 from vem.spaces import Space, named_space
 
 from .. import job, machine
 from ..fingerprint import fingerprint
+from ..tasks.h_nu import compare_h_nu, condition_numbers
 from ..warm import warm_up
 from . import steps
 

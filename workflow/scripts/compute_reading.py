@@ -14,7 +14,7 @@ from meshgen.formats import vtu
 from meshgen.tools.arrays import Array, distinct
 from meshgen.tools.compiled import clock
 from meshgen.tools.files import read_bytes
-from vem.analyses.static import solve_assembled
+from vem.analyses.static.solving import solve_assembled
 from vem.forms.local import LocalMatrices
 from vem.forms.operators import Operator
 from vem.forms.stabilisation import local_matrices

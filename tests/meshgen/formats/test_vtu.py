@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from helpers import ROOT, areas, box, contents, cubes, mesh, shuffled
-from vtkmodules import vtkCommonCore as core
-from vtkmodules import vtkCommonDataModel as model
 from vtkmodules import (
+    vtkCommonCore as core,
+    vtkCommonDataModel as model,
     vtkFiltersCore,
     vtkFiltersExtraction,
     vtkFiltersGeneral,

@@ -11,11 +11,11 @@ import meshgen
 import vem
 from meshgen.refinement import descend
 from vem import Condition, Problem, ToleranceError
-from vem.analyses import adaptive
-from vem.analyses.static import solve_from
+from vem.analyses.adaptive import loop as adaptive
+from vem.analyses.adaptive.marking import doerfler
+from vem.analyses.adaptive.transfer import transferred
+from vem.analyses.static.solving import solve_from
 from vem.cli import main
-from vem.solution.marking import doerfler
-from vem.solution.transfer import transferred
 
 
 def peak(sharpness):

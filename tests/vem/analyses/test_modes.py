@@ -25,7 +25,7 @@ from scipy.optimize import brentq
 
 import meshgen
 import vem
-from vem.analyses.modes import spectra
+from vem.analyses.modes.spectrum import spectra
 from vem.solvers import direct
 from vem.spaces import named_space
 from vem.spaces.quadrature import cell_rule

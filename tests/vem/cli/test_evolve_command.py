@@ -12,8 +12,8 @@ import pytest
 from helpers import box, damaged, fitted
 
 import vem
+from vem.analyses.evolution import series
 from vem.cli import main
-from vem.solution import series
 
 PROBLEM = """[mesh]
 family = "box"

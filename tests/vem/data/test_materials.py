@@ -95,7 +95,7 @@ def test_the_estimate_sees_the_jumps_of_a_coefficient_that_differs_in_every_cell
         ({"c1": np.ma.masked_equal([1, 1, 2, 1], 2)}, "c1 is not finite"),
         ({"c1": [1j] * 4}, "real numbers"),
         ({"c1": "stifness", "data": {"stiffness": [1] * 4}}, "did you mean 'stiffness'"),
-        ({"boundary": Condition("value", g1="T"), "data": {"T": [1] * 4}}, "Only c1, c2, c3 and f"),
+        ({"boundary": Condition("value", g1="T"), "data": {"T": [1] * 4}}, "Only the coefficients"),
     ],
 )
 def test_faults_are_named(options, message):

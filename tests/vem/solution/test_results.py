@@ -12,7 +12,7 @@ import meshgen
 import vem
 from meshgen.locate import Locator
 from vem import Condition, InputError, Problem
-from vem.solution.cutaway import cut_open
+from vem.plots.cutaway import cut_open
 
 HILL = "1 - (x - 0.31)^2 - 2*(y - 0.62)^2 - 3*(z - 0.45)^2"
 

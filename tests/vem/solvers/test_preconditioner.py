@@ -6,11 +6,11 @@ from helpers import FAMILIES, MIXED, box, cubes, mesh, moved, rotation
 
 import vem
 from vem import C0Space, C1Space, Condition, Problem
-from vem.solvers import multilevel
-from vem.solvers.aggregates import bisect
 from vem.solvers.cg import conjugate_gradients
-from vem.solvers.flat import flat_patches, patch_solver
-from vem.solvers.smoother import smoothers, stars
+from vem.solvers.preconditioner import multilevel
+from vem.solvers.preconditioner.aggregates import bisect
+from vem.solvers.preconditioner.flat import flat_patches, patch_solver
+from vem.solvers.preconditioner.smoother import smoothers, stars
 
 PLATE = Problem(1, boundary=[Condition("clamped", "abs(nz) < 0.5"), Condition("free")])
 STABILISATIONS = [1, "fitted"]
@@ -112,5 +112,5 @@ def test_clusters_of_loose_gradients_save_steps(monkeypatch):
     space = vem.C1Space(mesh("random", 200), h_nu="min-edge")
     problem = vem.Problem(1)
     steps = vem.solve(problem, space, "cg", 1e-8, check=False).statistics["iterations"]
-    monkeypatch.setattr("vem.solvers.smoother.LOOSE", 0)
+    monkeypatch.setattr("vem.solvers.preconditioner.smoother.LOOSE", 0)
     assert steps < vem.solve(problem, space, "cg", 1e-8, check=False).statistics["iterations"]

@@ -9,7 +9,7 @@ import pytest
 from helpers import cubes, mesh
 
 import vem
-from vem import C0Space, C1Space, Problem, solvers
+from vem import C0Space, C1Space, Problem
 from vem.solvers import direct
 from vem.solvers.choice import Choice
 
@@ -51,13 +51,13 @@ def test_a_tolerance_beyond_rounding_is_an_error(solver):
 
 
 def test_running_out_of_steps_is_an_error(monkeypatch):
-    monkeypatch.setattr(solvers, "MOST_STEPS", 3)
+    monkeypatch.setattr("vem.solvers.methods.MOST_STEPS", 3)
     with pytest.raises(vem.SolverError, match="after 3 steps"):
         vem.solve(PLATE, C1Space(mesh("cvt")), "cg")
 
 
 def test_auto_factorises_when_cg_fails(monkeypatch, caplog):
-    monkeypatch.setattr(solvers, "choose", lambda *_: Choice(steps=12, factorise=True))
+    monkeypatch.setattr("vem.solvers.linear.choose", lambda *_: Choice(steps=12, factorise=True))
     assert vem.solve(PLATE, C1Space(mesh("cvt"))).statistics["residual"] < 1e-13
     assert "factorised instead" in caplog.text
 

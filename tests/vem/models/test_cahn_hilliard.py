@@ -1,0 +1,420 @@
+"""The Cahn–Hilliard equation: against theory and a spectral solution, and what each run keeps."""
+
+import pickle
+
+import numpy as np
+import pytest
+from helpers import FAMILIES, ROOT, about, box, cubes, fitted, mesh, moved, rotation, together
+from scipy.linalg import eigh
+from scipy.special import spherical_jn
+from spectral import free_energies
+
+import meshgen
+import vem
+from vem import CahnHilliard, evolve
+from vem.analyses.evolution import result as evolution
+from vem.models.cahn_hilliard import notices as interfaces
+from vem.models.cahn_hilliard.flow import Flow
+from vem.solvers import direct
+
+slow = pytest.mark.slow
+PI = np.pi
+WAVE = "cos(pi*x)*cos(pi*y)*cos(pi*z)"
+FLORY_HUGGINS = "u*log(u) + (1 - u)*log(1 - u) + 3*u*(1 - u)"
+
+
+def slab(n=4, side=6, order=2):
+    return fitted(box((n, n, 1), (side, side, 1)), order)
+
+
+def bar(n, length, order=2):
+    return fitted(box((n, 1, 1), (length, 1, 1)), order)
+
+
+def growth_rate(run, at, mean=0):
+    first, second = (u.evaluate(at) - mean for u in run[-2:])
+    return np.log(second / first) / (run.times[-1] - run.times[-2])
+
+
+def fastest_growth(space, q):
+    """Of any function, where ψ″ = −2q and κ = M = 1. In theory it is at most q²."""
+    flow = Flow(CahnHilliard(f"-{q}*u^2", noise=1), space)
+    unknowns = np.eye(flow.basis.shape[1])
+    rates = np.array([*map(flow.residual(0, unknowns[0], 0), unknowns)])
+    return eigh(rates, flow.system(1).tosparse().toarray(), eigvals_only=True)[-1]
+
+
+def assert_conserves_and_dissipates(run):
+    assert np.abs(run.mass - run.mass[0]).max() < 1e-12 * run.space.mesh.volume
+    assert run[-1].integral() == pytest.approx(run.mass[0], abs=1e-10)
+    assert (np.diff(run.curve[:, 1]) <= 0).all()
+    # The reported energy is the state's own, and not merely the least so far.
+    flow = Flow(CahnHilliard(noise=1), run.space)
+    assert flow.energy.survey(run[-1].x).energy == pytest.approx(run.free_energy[-1], rel=1e-12)
+
+
+# Against theory
+
+
+@pytest.mark.parametrize(
+    ("family", "cells", "order", "mean", "kappa"),
+    [
+        ("structured", 64, 3, 0.2, 0.01),
+        pytest.param("structured", 512, 2, 0, 0.02, marks=slow),
+        pytest.param("cvt", 200, 2, 0, 0.02, marks=slow),
+        pytest.param("random", 200, 2, 0, 0.02, marks=slow),
+        pytest.param("tetra", 1500, 2, 0.9, 0.02, marks=slow),  # it decays
+    ],
+)
+def test_a_small_cosine_grows_at_the_rate_of_linear_theory(family, cells, order, mean, kappa):
+    rate = -5 * 3 * PI**2 * (3 * mean**2 - 1 + kappa * 3 * PI**2)
+    problem = CahnHilliard(kappa=kappa, mobility=5, initial=f"{mean} + 1e-7*{WAVE}")
+    times = np.array([1, 2]) / abs(rate)
+    run = evolve(problem, fitted(mesh(family, cells, "cube"), order), times[1], times, check=False)
+    assert growth_rate(run, [0.1, 0.1, 0.1], mean) == pytest.approx(rate, rel=0.02)
+
+
+@slow
+def test_a_curved_wall_adds_no_term():
+    """The ball's first Neumann mode. With the Hessian form it grows a third too fast."""
+    k, kappa = 2.081575978, 0.1
+
+    def mode(x, y, z):
+        r = np.sqrt(x**2 + y**2 + z**2)
+        return 1e-4 * spherical_jn(1, k * r) * x / r
+
+    ball = fitted(meshgen.read(ROOT / "examples/ball.msh"))
+    run = evolve(CahnHilliard(kappa=kappa, initial=mode), ball, 0.6, [0.3, 0.6])
+    assert growth_rate(run, [0.7, 0, 0]) == pytest.approx(k**2 * (1 - kappa * k**2), rel=0.02)
+    assert not run.notices()
+
+
+@slow
+@pytest.mark.parametrize(
+    ("family", "levels", "order"),
+    [("structured", (216, 1000), 2), ("cvt", (64, 300), 2), ("structured", (27, 216), 3)],
+)
+def test_the_order_in_space(family, levels, order):
+    problem = CahnHilliard(kappa=0.2, exact=f"0.8*cos(10*t)*{WAVE}")
+    spaces = [fitted(mesh(family, cells, "cube"), order) for cells in levels]
+    coarse, fine = (evolve(problem, s, 0.05, max_step=1, check=False)[-1].errors() for s in spaces)
+    H2, H1 = (
+        np.log(coarse[norm] / fine[norm]) / np.log(spaces[0].mesh.h / spaces[1].mesh.h)
+        for norm in ("H2", "H1")
+    )
+    assert about(H2, order - 1) and 0.85 * order < H1
+
+
+@pytest.mark.parametrize(
+    "controls",
+    [
+        [{"tol": 0.9, "max_step": step} for step in (0.05, 0.025)],
+        pytest.param([{"tol": tol, "max_step": 1} for tol in (1e-4, 1e-5)], marks=slow),
+    ],
+)
+def test_the_order_in_time(controls):
+    """At order 4 the error in space is far below that in time."""
+    problem = CahnHilliard(kappa=0.05, mobility=0.1, exact="(0.5 + 0.4*sin(4*t))*cos(pi*x)")
+    runs = [evolve(problem, bar(12, 1, order=4), 1, **control) for control in controls]
+    errors, steps = np.log([(u[-1].errors()["L2"], u.statistics["steps"]) for u in runs]).T
+    assert about(-np.diff(errors)[0] / np.diff(steps)[0], 2)
+
+
+@slow
+@pytest.mark.parametrize(
+    ("family", "cells", "order"),
+    [("structured", 216, 2), ("cvt", 150, 2), ("tetra", 300, 3), ("cvt", 20, 4)],
+)
+def test_a_run_in_three_dimensions_follows_the_spectral_one(family, cells, order):
+    def initial(x, y, z):
+        return 0.1 + 0.2 * np.cos(PI * x / 4) * np.cos(PI * y / 8) + 0.1 * np.cos(PI * z / 4)
+
+    times, wells = [0, 5, 10, 20], (lambda u: (u**2 - 1) ** 2 / 4, lambda u: u**3 - u)
+    energies, x, u = free_energies(*wells, 1, initial, [8] * 3, [16] * 3, times, 0.02)
+    space = fitted(meshgen.generate(family, meshgen.cuboid([8] * 3), cells), order)
+    run = evolve(CahnHilliard(initial=initial), space, 20, times, tol=1e-3)
+    assert run.free_energy == pytest.approx(energies, rel=0.02)
+    assert np.sqrt(np.mean((run[-1].evaluate(x) - u) ** 2)) < 0.02 * np.ptp(u)
+    assert not run.notices()
+
+
+@slow
+@pytest.mark.parametrize("solver", ["direct", "cg"])
+def test_long_steps_do_not_freeze_a_slow_collapse(solver):
+    """Two interfaces creep together for 2700 units of time, and then vanish within a few."""
+
+    def initial(x, y, z):
+        return np.prod([np.tanh((x - at) / 2**0.5) for at in (6, 14, 19.5)], axis=0)
+
+    times, wells = np.arange(3000.0), (lambda u: (u**2 - 1) ** 2 / 4, lambda u: u**3 - u)
+    energies, _, _ = free_energies(*wells, 1, initial, [24, 1, 1], [64, 1, 1], times, 0.1)
+    run = evolve(CahnHilliard(initial=initial), bar(48, 24, order=3), 1e6, solver=solver)
+    when = np.interp(-2, -run.curve[:, 1], run.curve[:, 0])
+    assert when == pytest.approx(np.interp(-2, -energies, times), rel=0.02)
+    assert run.free_energy[-1] == pytest.approx(8**0.5 / 3, rel=1e-3)  # of one interface
+    assert run.statistics["steps"] < 500
+
+
+@pytest.mark.parametrize(
+    ("potential", "psi", "slope", "mean"),
+    [
+        (
+            FLORY_HUGGINS,
+            lambda u: u * np.log(u) + (1 - u) * np.log(1 - u) + 3 * u * (1 - u),
+            lambda u: np.log(u / (1 - u)) + 3 - 6 * u,
+            0.5,
+        ),
+        pytest.param(
+            "where(abs(u) > 0.8, 0.64*(abs(u) - 0.8)^2, (u^2 - 0.64)^2/4)",
+            lambda u: np.where(abs(u) > 0.8, 0.64 * (abs(u) - 0.8) ** 2, (u**2 - 0.64) ** 2 / 4),
+            lambda u: np.where(abs(u) > 0.8, 1.28 * (u - 0.8 * np.sign(u)), u**3 - 0.64 * u),
+            0.3,
+            marks=slow,
+        ),
+    ],
+)
+def test_other_potentials(potential, psi, slope, mean):
+    def initial(x, y, z):
+        return mean + 0.1 * np.cos(PI * x / 6)
+
+    times = [0, 4, 8]
+    energies, x, u = free_energies(psi, slope, 0.5, initial, [6, 1, 1], [48, 1, 1], times, 0.01)
+    run = evolve(CahnHilliard(potential, 0.5, 1, initial), bar(16, 6, order=3), 8, times)
+    assert run.free_energy == pytest.approx(energies, rel=2e-3)
+    assert run[-1].evaluate(x) == pytest.approx(u, abs=0.01)
+
+
+def test_a_potential_that_depends_on_the_place():
+    """At rest μ is constant, here 0: u − Δu = −cos x. The bar is turned, as are its cells' axes."""
+    turn = rotation(1)
+    along = " + ".join(f"{a:.17g}*{axis}" for a, axis in zip(turn[:, 0], "xyz", strict=True))
+    space = fitted(moved(box((6, 1, 1), (PI, 1, 1)), lambda x: x @ turn.T), 3)
+    run = evolve(CahnHilliard(f"u^2/2 + u*cos({along})", initial=0), space, 20, tol=1e-2)
+    assert run.last.errors(f"-cos({along})/2")["L2"] < 1e-3
+
+
+@pytest.mark.parametrize("family", [pytest.param(f, marks=slow) for f in FAMILIES])
+@pytest.mark.parametrize(("cells", "order"), [(40, 2), (8, 4)])
+def test_nothing_grows_faster_than_theory_allows(family, cells, order):
+    """Half the cells are too wide for this q."""
+    space = fitted(mesh(family, cells * (6 if family == "tetra" else 1), "cube"), order)
+    q = 8 * (interfaces.WIDEST[order] / np.median(interfaces._cell_widths(space))) ** 2
+    assert fastest_growth(space, q) < 1.2 * q**2
+
+
+@pytest.mark.parametrize("order", [2, 3, 4])
+@pytest.mark.parametrize("cells", [box((3, 3, 1), (1, 1, 1e-3)), box((8, 1, 1))])
+def test_nor_does_it_in_flat_cells(cells, order):
+    assert fastest_growth(fitted(cells, order), q=10) < 1.2 * 10**2
+
+
+# What every run keeps
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=slow) for seed in range(1, 9))])
+def test_the_mass_stays_and_the_energy_never_rises(seed):
+    """Until all is at rest, and on meshes so coarse that the plain scheme raises the energy."""
+    rng = np.random.default_rng(seed)
+    family, solver = FAMILIES[seed % 4], ["direct", "cg"][seed // 4 % 2]
+    cells = meshgen.generate(
+        family, meshgen.cuboid([8] * 3), 100 if family == "tetra" else 20, seed
+    )
+    problem = CahnHilliard(initial=rng.uniform(-0.3, 0.3), noise=rng.uniform(0.01, 1), seed=seed)
+    times = [0, *np.sort(rng.uniform(0, 100, 3)), 3000]
+    run = evolve(problem, fitted(cells), 3000, times, tol=1e-2, solver=solver, check=False)
+    assert_conserves_and_dissipates(run)
+    assert run.times.tolist() == times and run.statistics["lowered"] > 0
+
+
+def test_each_body_keeps_its_own_mass():
+    left, right = (meshgen.box((4, 4, 1), (3, 3, 1), origin=(x, 0, 0)) for x in (0, 5))
+    problem = CahnHilliard(initial="where(x < 4.5, 0.8, -0.7)", noise=0.1)
+    run = evolve(problem, fitted(together(left, right, names=False)), 100, tol=0.1, solver="cg")
+    assert run.last.evaluate([[1, 1, 0], [6, 1, 0]]) == pytest.approx([0.8, -0.7], abs=1e-4)
+    assert_conserves_and_dissipates(run)
+
+
+@pytest.mark.parametrize("initial", [0, 0.2, lambda x, y, z: 0.2 + 0 * x])
+def test_rounding_does_not_separate_a_uniform_mixture(initial):
+    run = evolve(CahnHilliard(initial=initial), slab(), 1e4)
+    assert np.ptp(run.last.vertex_values) < 1e-14 and run.statistics["steps"] < 30
+
+
+def test_the_units_do_not_matter():
+    plain = evolve(CahnHilliard(noise=0.1), slab(), 20, tol=1e-2)
+    problem = CahnHilliard("1e8*(u^2 - 1)^2/4", 1e-10, 1e-20, noise=0.1)
+    nano = evolve(problem, fitted(box((4, 4, 1), (6e-9, 6e-9, 1e-9))), 2e-5, tol=1e-2)
+    assert nano.last.vertex_values == pytest.approx(plain.last.vertex_values, abs=1e-7)
+    assert nano.free_energy == pytest.approx(1e-19 * plain.free_energy, rel=1e-7, abs=0)
+
+
+def test_cg_forms_no_matrix_and_each_solver_serves_many_steps(monkeypatch):
+    problem, space = CahnHilliard(initial="0.1*cos(pi*x/3)*cos(pi*y/6)"), slab(6)
+    factorised = evolve(problem, space, 10, solver="direct")
+    monkeypatch.setattr(vem.System, "tosparse", None)
+    iterated = evolve(problem, space, 10, solver="cg")
+    assert iterated.last.x == pytest.approx(factorised.last.x, abs=1e-3)
+    for run in factorised, iterated:
+        assert run.statistics["steps"] > 8 * run.statistics["setups"]
+
+
+@slow
+@pytest.mark.skipif(not direct.supernodal(), reason="the choice rests on rslab's analysis")
+def test_auto_leaves_a_voronoi_mesh_matrix_free(monkeypatch):
+    monkeypatch.setattr(vem.System, "tosparse", None)
+    problem = CahnHilliard(kappa=0.01, initial="0.1*cos(pi*x)")
+    assert evolve(problem, fitted(mesh("random", 1000, "cube")), 1e-4, tol=0.1).statistics["steps"]
+
+
+def test_the_record_does_not_grow_with_the_steps(monkeypatch):
+    monkeypatch.setattr(evolution, "MOST_POINTS", 8)
+    run = evolve(CahnHilliard(initial="cos(x)"), bar(2, PI), 1, [0.33], max_step=0.02, tol=0.1)
+    assert run.statistics["steps"] >= 50 and 5 <= len(run.curve) <= 10
+    assert {0, 0.33, 1} <= {*run.curve[:, 0]} and run.last.statistics["time"] == 1
+    assert pickle.loads(pickle.dumps(run))[0].x.tolist() == run[0].x.tolist()
+
+
+# The start and the source
+
+
+def test_noise_is_seeded_and_has_no_mass():
+    one, again, other = (
+        evolve(CahnHilliard(initial=0.25, noise=0.1, seed=seed), slab(), 1e-3, tol=0.1)[0]
+        for seed in (1, 1, 2)
+    )
+    assert one.x.tolist() == again.x.tolist() and np.abs(one.x - other.x).max() > 0.01
+    assert one.integral() == pytest.approx(0.25 * 36, rel=1e-12)
+    assert 0.01 < np.std(one.evaluate(one.space.mesh.geometry.cell_centroids)) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("initial", "mass"),
+    [("where(x < 3, 1, -0.5)", 9), ("hypot(x - 3, y - 3)^2/9", 24), (np.arange(16) / 30, 9)],
+)
+def test_a_start_with_a_jump_or_a_slope_at_the_wall_has_its_mass(initial, mass):
+    run = evolve(CahnHilliard(initial=initial), slab(), 1e-3, tol=0.1, check=False)
+    assert run.mass == pytest.approx(mass, rel=1e-12)
+
+
+def test_a_saved_state_goes_on_as_it_was(tmp_path):
+    whole = evolve(CahnHilliard(initial="0.2*cos(pi*x/6)"), bar(4, 6, order=3), 10, [5, 10])
+    whole[0].save(tmp_path / "u.vtu")
+    later = CahnHilliard(initial=vem.read_solution(tmp_path / "u.vtu"))
+    same, finer = (evolve(later, bar(n, 6, order=3), 10, start=5) for n in (4, 8))
+    assert same[0].x == pytest.approx(whole[0].x, abs=1e-13)
+    assert same[1].x == pytest.approx(whole[1].x, abs=2e-3)
+    assert finer.free_energy == pytest.approx(whole.free_energy, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("source", "mean"),
+    [
+        (0.5, 1),
+        ("t^3 * (1 + cos(x))", 4),
+        (lambda x, y, z, t: np.cos(t) + 0 * x, np.sin(2)),
+        ("where(t > 1.5, 1, 0)", 0.5),
+    ],
+)
+def test_a_source_adds_its_integral(source, mean):
+    run = evolve(CahnHilliard("u^2", initial=0, source=source), bar(2, PI), 2, tol=1e-3)
+    assert run.mass[-1] == pytest.approx(PI * mean, rel=0.02) and run.statistics["steps"] < 400
+
+
+def test_the_steps_do_not_pass_over_a_pulse():
+    problem = CahnHilliard("u^2", initial="cos(x)", source="exp(-(50*(t - 1.21))^2)")
+    assert evolve(problem, bar(2, PI), 2).mass[-1] == pytest.approx(PI**1.5 / 50, rel=0.02)
+
+
+# When it cannot go on
+
+
+@pytest.mark.parametrize(
+    ("problem", "cause"),
+    [
+        ({"initial": 0.9, "source": "sqrt(1 - t)"}, "at t = 1: the source at t = 1 is not finite"),
+        (
+            {"potential": FLORY_HUGGINS, "initial": 0.5, "source": 0.5},
+            "at t = 1: u leaves the range",
+        ),
+        (
+            {"potential": "u^2 + abs(u - 1)", "initial": 0, "source": "1 + cos(x)"},
+            "a kink near u = 1",
+        ),
+        pytest.param({"potential": "-u^4", "initial": "0.8*cos(x)"}, "above the tol", marks=slow),
+    ],
+)
+def test_a_run_that_cannot_go_on_names_the_cause_and_keeps_what_it_has(problem, cause):
+    with pytest.raises(vem.EvolutionError, match=cause) as failure:
+        evolve(CahnHilliard(**problem), bar(2, PI), 50, [0, 0.1, 50], tol=1e-2, max_step=0.1)
+    run = pickle.loads(pickle.dumps(failure.value)).evolution
+    assert run.times.tolist() == [0, 0.1] and 0.1 < run.last.statistics["time"] < 50
+    assert np.isfinite(run.last.x).all() and np.isfinite(run.curve).all()
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "message"),
+    [
+        ({"potential": "c^4"}, {}, "unknown symbol 'c'"),
+        ({"potential": lambda u: u}, {}, "must be an expression in u"),
+        ({"potential": "u^4 + u*(x > 1)"}, {}, "smooth in x, y and z"),
+        ({"potential": "(abs(u) - 1)^2"}, {}, "a kink near"),
+        ({"potential": "u^2 + (u > 0)"}, {}, "a jump near"),
+        ({"potential": FLORY_HUGGINS}, {}, "not finite near"),
+        ({"kappa": 0}, {}, "kappa must be a positive number"),
+        ({"mobility": "1 - u^2"}, {}, "the mobility must be a positive number"),
+        ({"noise": np.nan}, {}, "the noise must be"),
+        ({"noise": 0}, {}, "give the initial value"),
+        ({"seed": -1}, {}, "the seed must be"),
+        ({"initial": "log(x - 1)"}, {}, "initial is not finite"),
+        ({"source": "t*log(x - 1)"}, {}, "the source at t"),
+        ({"exact": "t*(x > 1)"}, {}, "across the jump"),
+        ({}, {"end": 0}, "must be after the start"),
+        ({}, {"end": np.inf}, "end must be a finite number"),
+        ({}, {"save": [0, 2]}, "save has the time 2"),
+        ({}, {"tol": 0}, "tol must be"),
+        ({}, {"max_step": 0}, "max_step must be"),
+        ({}, {"solver": "lu"}, "unknown solver"),
+        ({}, {"file": "u.vtu"}, "end the name in .pvd"),
+        ({}, {"space": vem.C0Space(cubes(1))}, "needs the C¹ space"),
+        ({}, {"space": fitted(cubes(1), 5)}, "the orders 2 to 4"),
+        ({}, {"problem": vem.Problem(1)}, "needs a problem in time"),
+    ],
+)
+def test_bad_input(problem, options, message):
+    with pytest.raises(vem.InputError, match=message):
+        stated = CahnHilliard(**{"noise": 0.1} | problem)
+        evolve(**{"problem": stated, "space": slab(2), "end": 1} | options)
+
+
+# Notices
+
+
+def notices(space, initial="0.1*cos(x)", **problem):
+    return evolve(CahnHilliard(initial=initial, **problem), space, 1e-3, tol=0.1).notices()
+
+
+def test_a_notice_when_cells_are_too_wide_for_an_interface(caplog):
+    assert not notices(slab(4, side=8)) and not notices(slab(3, side=8, order=3))
+    assert not notices(fitted(box((4, 4, 1), (8, 8, 8))))  # u cannot vary much across one layer
+    assert not notices(slab(3, side=8), initial=0.9) and not caplog.text  # no interface forms
+    (notice,) = notices(slab(3, side=8))
+    assert "width of 4: cells are up to 2.67 wide" in notice and caplog.text.count(notice) == 1
+
+
+def test_a_notice_that_comes_only_when_the_mixture_turns_unstable():
+    problem = CahnHilliard(initial=0.9, source=-1)
+    assert [len(evolve(problem, slab(2, side=8), t).notices()) for t in (0.1, 0.9)] == [0, 1]
+
+
+def test_a_notice_for_the_papers_stabilisation():
+    (notice,) = notices(vem.C1Space(slab().mesh))
+    assert '"fitted"' in notice
+
+
+def test_a_notice_for_a_re_entrant_edge_or_a_crack():
+    arms = (meshgen.box((1, 1, 1), (1, 1, 1), origin=(*at, 0)) for at in [(0, 0), (1, 0), (0, 1)])
+    (notice,) = notices(fitted(together(*arms, names=False)))
+    assert "re-entrant edge of 270° at (1, 1, 0.5)" in notice
+    (notice,) = notices(fitted(meshgen.read(ROOT / "tests/data/cases/gmsh/crack.msh")))
+    assert "re-entrant edge of 360°" in notice
+    assert not notices(fitted(mesh("cvt", 8)))

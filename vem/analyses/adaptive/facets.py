@@ -1,0 +1,62 @@
+"""The facets that stand for a curved boundary, which refining does not move."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meshgen import Mesh
+from meshgen.refinement import Lineage
+from meshgen.tools.arrays import Array, dot
+
+from ...constraints.normals import find_contacts
+from ...problem.assignment import assign, faces_of
+from ...problem.linear import LinearProblem
+
+REMEDY = "Mesh the surface more finely, or set the feature angle to 0 if its facets are meant"
+
+
+class Facets(NamedTuple):
+    """An entry a face."""
+
+    gaps: Array  # its mean distance from the smooth surface; 0 where that is flat
+    fragile: Array  # whether cutting it would change the meaning of its condition
+
+
+def find_facets(problem: LinearProblem, lineage: Lineage) -> Facets:
+    """For each face of the fine mesh, what holds of the facet of the first mesh that it lies in."""
+    gaps, fragile = _of_first_mesh(problem, lineage.coarse)
+    is_piece = lineage.faces >= 0  # the other faces are inside the first mesh's cells
+    return Facets(gaps[lineage.faces] * is_piece, fragile[lineage.faces] & is_piece)
+
+
+def _of_first_mesh(problem: LinearProblem, mesh: Mesh) -> Facets:
+    """The facets, unless the solution is known to suit them as they are.
+
+    A value or a normal condition holds about the smooth normal only at the facets' corners. With
+    vertices inside the facets it becomes the polyhedron's, whose solution does not tend to the
+    smooth body's (Babuška's paradox).
+    """
+    parts = assign(problem, mesh)
+    corners, _ = find_contacts(mesh, parts, np.radians(problem.feature_angle))
+    fragile = np.zeros(len(mesh.faces), bool)
+    if not corners.curved.any() or problem.known_solution(mesh) is not None:
+        return Facets(np.zeros(len(mesh.faces)), fragile)
+
+    face = np.repeat(faces_of(parts), mesh.faces.sizes[faces_of(parts)])  # of each corner
+    arms = mesh.vertices[corners.entity] - mesh.geometry.face_centroids[face]
+    # On a sphere, a triangle's mean gap is 3/8 of the mean of these heights.
+    heights = corners.curved * dot(arms, corners.normal) / mesh.faces.sizes[face]
+    gaps = 3 / 8 * np.abs(np.bincount(face, heights, len(mesh.faces)))
+
+    is_one_sided = np.array([part.sets_value != part.sets_slope for part, _ in parts])
+    fragile[face[corners.curved & is_one_sided[corners.part]]] = problem.equation.fourth_order
+    return Facets(gaps, fragile)
+
+
+def cells_to_keep(problem: LinearProblem, lineage: Lineage) -> Array:
+    """(c,): the cells of the fine mesh that have an edge on a fragile facet."""
+    mesh = lineage.fine
+    fragile = np.flatnonzero(find_facets(problem, lineage).fragile)
+    on_facet = np.zeros(len(mesh.edges), bool)
+    on_facet[mesh.face_edges.take(fragile).values] = True
+    return mesh.cell_edges.reduce(on_facet[mesh.cell_edges.values], np.logical_or)

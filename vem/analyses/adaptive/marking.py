@@ -1,0 +1,95 @@
+"""Which cells to cut, and how often."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from meshgen.refinement import Lineage
+from meshgen.tools.arrays import Array
+
+from ...errors import SolverError
+from ...estimate.model import LinearModel
+from ...estimate.sampling import MISSED, doubts
+from ...problem.assignment import assign, held_faces
+from ...solution.function import Solution
+from ...spaces import Space
+from .facets import REMEDY, cells_to_keep
+
+BULK = 0.2, 0.8  # the least and the most of the squared estimate that the marked cells hold
+AIM = 0.95  # of the tolerance, so that the last step seldom falls just short
+MOST_CUTS = 4
+FEWEST_CELLS = 8  # of a body whose estimate is trusted
+EQUAL = 1e-4  # weights this close are equal, which is far above what a solve's rounding does
+
+
+class Marks(NamedTuple):
+    """An entry a cell."""
+
+    cuts: Array
+    weights: Array  # how much it needs them
+    kept: Array  # whether it has to stay whole
+
+    def fewer(self, share: float) -> "Marks":
+        """The neediest cells, with at most that `share` of the new pieces."""
+        left_out = _threshold(self.weights, 2.0**self.cuts - 1, share)
+        return self._replace(cuts=self.cuts * (self.weights > (1 + EQUAL) * left_out))
+
+
+def marks(u: Solution, problem: LinearModel, lineage: Lineage, tol: float) -> Marks | None:
+    """None if u is within the tolerance."""
+    error, indicators = u.estimate()
+    if error <= tol and not (unseen := _unseen(u.space, problem)).any():
+        return None
+    kept = cells_to_keep(problem, lineage)
+    weights = indicators**2 if error > tol else unseen
+    fixed = weights[kept].sum()
+    weights = weights * ~kept
+    if fixed > max(tol**2, weights.sum() / 2):
+        raise SolverError(
+            "the facets of the curved boundary limit the answer. Under a value or normal "
+            "condition, cutting them would lead to the polyhedron's solution, which is far from "
+            f"the smooth body's. {REMEDY}"
+        )
+    rate = u.space.order + 1 - problem.equation.leading
+    goal = max(tol**2 - fixed, 0) if error > tol else 0
+    return Marks(doerfler(weights, goal, rate), weights, kept)
+
+
+def doerfler(squares: Array, goal: float, rate: int) -> Array:
+    """(c,): cuts for the fewest cells that hold the bulk of the `squares` (c,).
+
+    Their sum is to reach `goal`, and the error falls like h^`rate`. A cell is cut until its
+    pieces should be below the least that is marked.
+    """
+    left = 2 ** (-2 * rate / 3)  # of a cell's square, in its two halves together
+    bulk = np.clip((1 - AIM**2 * goal / squares.sum()) / (1 - left), *BULK)
+    excess = squares / ((1 - EQUAL) * _threshold(squares, squares, bulk))
+    cuts = np.ceil(np.log(np.maximum(excess, 1)) / np.log(2 / left))
+    return cuts.clip(max=MOST_CUTS).astype(np.int64)
+
+
+def _unseen(space: Space, problem: LinearModel) -> Array:
+    """(c,): weights where the estimate is blind: in too few cells, and to a missed load.
+
+    It sees boundary data only through the jumps between cells, which need a vertex that can move.
+    """
+    mesh = space.mesh
+    problem = problem.on(space.mesh)
+    parts = assign(problem, mesh)
+    piece = mesh.cell_pieces
+    corners = mesh.cell_vertices
+    is_free = np.ones(len(mesh.vertices), bool)
+    is_free[mesh.faces.take(held_faces(parts)).values] = False
+    moves = np.bincount(piece[corners.rows], is_free[corners.values]) > 0
+    weights = (~moves | (np.bincount(piece) < FEWEST_CELLS))[piece].astype(float)
+    for doubt in doubts(space, problem, parts):
+        if doubt.share > MISSED and doubt.by_cell.any():
+            weights += doubt.by_cell / doubt.by_cell.sum()
+    return weights
+
+
+def _threshold(weights: Array, amounts: Array, share: float) -> float:
+    """The weight of the cell at which the `amounts`, from the heaviest on, pass that `share`."""
+    order = np.argsort(-weights)
+    sums = np.cumsum(amounts[order])
+    return float(weights[order[np.searchsorted(sums, (1 - EQUAL) * share * sums[-1])]])

@@ -1,0 +1,83 @@
+"""Pictures of a run in time: its free energy, and its phases on one scale of colours."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from meshgen.tools.arrays import Array
+from meshgen.tools.files import PathLike
+
+from ...plots.checks import check_picture, check_plane
+from ...plots.cutaway import cut_open
+from ...plots.drawing import PIXELS, draw_image, draw_view, on_plane, pixels, save
+from ...plots.pages import page, thinnest
+from ...solution.function import Solution
+from ...spaces.pieces import Pieces, project_together
+
+COLOURS = "RdBu_r"
+
+
+def plot_energy(curve: Array, times: Array, energies: Array, path: PathLike) -> None:
+    """With a dot at each saved time."""
+    check_picture(path)
+    figure = Figure(figsize=(5.2, 3.4), layout="constrained")
+    axes = figure.subplots()
+    axes.plot(*curve.T)
+    axes.plot(times, energies, "o", color="C0", markersize=4)
+    axes.set(xlabel="time", ylabel="free energy")
+    later = times[times > 0]
+    if curve[0, 0] >= 0 and len(later) and curve[-1, 0] >= 50 * later[0]:
+        axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(later[0])))
+    axes.grid(alpha=0.3)
+    save(figure, path)
+
+
+def plot_slices(solutions: Sequence[Solution], path: PathLike, plane: str | None) -> None:
+    check_picture(path)
+    mesh = solutions[0].space.mesh
+    functions = _projected(solutions)
+    axis, level = check_plane(mesh, thinnest(mesh) if plane is None else plane)
+    grid = pixels(functions[0].locator, axis, level, PIXELS)
+    images = np.array([on_plane(u, *grid) for u in functions])
+    figure, panels = page(mesh, axis, len(images))
+    scale = _scale(images)
+    for axes, image, u in zip(panels, images, solutions, strict=True):
+        draw_image(axes, mesh, axis, image, COLOURS, scale)
+        axes.set_title(_title(u), fontsize=9)
+    label = f"u on {'xyz'[axis]} = {level:.4g}"
+    figure.colorbar(ScalarMappable(scale, COLOURS), ax=panels, label=label, shrink=0.7)
+    save(figure, path)
+
+
+def plot_cuts(solutions: Sequence[Solution], path: PathLike, plane: str) -> None:
+    check_picture(path)
+    mesh = solutions[0].space.mesh
+    view = cut_open(mesh, *check_plane(mesh, plane))
+    values = np.array([u.at(view.cells, view.points)[:, 0] for u in _projected(solutions)])
+    figure = Figure(figsize=(0.8 + 2.6 * len(values), 2.7), layout="constrained")
+    panels = figure.subplots(1, len(values), squeeze=False)[0]
+    colours = ScalarMappable(_scale(values), COLOURS)
+    for axes, seen, u in zip(panels, values, solutions, strict=True):
+        draw_view(axes, view, colours.to_rgba(seen)[:, :3])
+        axes.set_title(_title(u))
+    figure.colorbar(colours, ax=panels, label="u", shrink=0.7)
+    save(figure, path)
+
+
+def _projected(solutions: Sequence[Solution]) -> list[Pieces]:
+    functions = [u._pieces for u in solutions]
+    project_together(functions)
+    return functions
+
+
+def _scale(values: Array) -> Normalize:
+    scale = Normalize()
+    scale.autoscale(values[~np.isnan(values)])
+    return scale
+
+
+def _title(u: Solution) -> str:
+    return f"t = {u.statistics['time']:.6g}"

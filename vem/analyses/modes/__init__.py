@@ -1,0 +1,1 @@
+"""Vibration and buckling: the lowest eigenpairs of a model's operator."""

@@ -1,0 +1,54 @@
+"""Several functions of one space on one page, a slice of each."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+
+from meshgen.tools.arrays import Array
+from meshgen.tools.files import PathLike
+from meshgen.tools.ties import first_max
+
+from ...plots.checks import check_picture, check_plane
+from ...plots.drawing import draw_image, on_plane, pixels, save
+from ...plots.pages import page, thinnest
+from ...spaces.pieces import Pieces
+
+PIXELS, FEW_PIXELS = 160, 24  # across a slice, and across one that is only tried
+TRIED = 0.5 + np.array([0, 1, -1, 2, -2, 3, -3]) / 8  # its places, from the middle outwards
+
+
+def plot_sheet(
+    functions: Sequence[Pieces], labels: Sequence[str], path: PathLike, plane: str | None
+) -> None:
+    """Each is divided by its largest value, so that one scale of colours serves all."""
+    check_picture(path)
+    mesh = functions[0].space.mesh
+    locator = functions[0].locator
+    low = mesh.vertices.min(axis=0)
+    sides = np.ptp(mesh.vertices, axis=0)
+    plane = thinnest(mesh) if plane is None else plane
+    axis, given = check_plane(mesh, plane)
+    levels = [given] if "=" in plane else (low[axis] + TRIED * sides[axis]).tolist()
+    grid = cache(lambda level, across: pixels(locator, axis, level, across))
+
+    figure, panels = page(mesh, axis, len(functions))
+    for number, (u, label) in enumerate(zip(functions, labels, strict=True), start=1):
+        tried = np.array([on_plane(u, *grid(level, FEW_PIXELS)) for level in levels])
+        level = levels[_fullest(tried)]
+        image = on_plane(u, *grid(level, PIXELS))
+        peak = np.nanmax(np.abs(np.append(image, u.space.vertex_values(u.x)))) or 1
+        axes = panels[number - 1]
+        draw_image(axes, mesh, axis, image / peak, "RdBu_r", Normalize(-1, 1))
+        axes.set_title(f"{number}: {label}\n{'xyz'[axis]} = {level:.3g}", fontsize=9)
+    colours = ScalarMappable(Normalize(-1, 1), "RdBu_r")
+    figure.colorbar(colours, ax=figure.axes, label="u / max |u|", ticks=[-1, 0, 1], shrink=0.7)
+    save(figure, path)
+
+
+def _fullest(slices: Array) -> int:
+    """The first of the `slices` (s, p, p) that holds about the most of u²."""
+    squares = np.nansum((slices / (np.nanmax(np.abs(np.nan_to_num(slices))) or 1)) ** 2, (1, 2))
+    return int(first_max(squares, 0.1 * squares.max()))

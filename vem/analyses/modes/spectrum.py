@@ -1,0 +1,177 @@
+"""Vibration and buckling: the lowest eigenpairs of the problem's operator."""
+
+import logging
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from numbers import Integral
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import LinearOperator
+
+from meshgen import InputError
+from meshgen.tools.arrays import Array, groups
+from meshgen.tools.compiled import clock
+from meshgen.tools.errors import shown, unknown
+from meshgen.tools.ties import TIE, first_max, point_order, ranks
+
+from ...data.fields import Constant
+from ...estimate.model import LinearModel
+from ...solvers.eigen import Pairs, Pencil
+from ...solvers.methods import check_options, factorised
+from ...solvers.pencils import solve_pencil
+from ...spaces import Space
+from ...spaces.space import VERTEX
+from ...system import System, homogeneous_system
+from .inertia import factor
+from .result import KINDS, Modes, mode_of
+from .rigid import rigid_modes
+
+log = logging.getLogger("vem")
+
+COUNT = 10
+EQUAL = 1e-8  # eigenvalues this close, relatively, are one multiple eigenvalue
+PEAK = 1e-3  # values this close to a mode's largest, relatively, are as large
+
+
+def check_request(count: int, kind: str) -> None:
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(unknown("kind of mode", kind, KINDS))
+    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+        raise InputError(f"the count of modes must be a whole number from 1 on, not {shown(count)}")
+
+
+def modes(
+    problem: LinearModel,
+    space: Space,
+    count: int = COUNT,
+    kind: str = "vibration",
+    solver: str = "auto",
+    rtol: float | None = None,
+    check: bool = True,
+) -> Modes:
+    """The lowest `count` pairs of L u = λ ρ u, or for the `kind` "buckling" of L u = −λ Δu.
+
+    L is the problem's operator and ρ its density. Its loads play no part, and all that its
+    conditions and supports prescribe is taken as zero. Each pair's relative residual must reach
+    `rtol`, or `SolverError` is raised. With `check`, the `notices` of the result are logged.
+    """
+    check_request(count, kind)
+    found = spectra(problem, space, {kind: count}, solver, rtol)[kind]
+    for notice in found.notices() if check else []:
+        log.warning("%s", notice)
+    return found
+
+
+def spectra(
+    problem: LinearModel, space: Space, counts: Mapping[str, int], solver: str, rtol: float | None
+) -> dict[str, Modes]:
+    """So many `modes` of each kind. They share the assembly, and the factors if there are any."""
+    check_options(solver, rtol)
+    if "buckling" in counts and not problem.equation.fourth_order:
+        raise InputError(
+            f"buckling needs a fourth-order equation: with {problem.equation.names[2]} = 0 both "
+            "sides have second order, and there are no separate modes"
+        )
+    problem = problem.unloaded()
+    # A cell's own dofs have a mass, so they cannot be condensed.
+    assemble = cache(partial(homogeneous_system, problem, space.uncondensed()))
+    solve = partial(solve_pencil, solver=solver, rtol=rtol, factors=cache(factorised))
+    return {
+        kind: _lowest(problem, space, count, kind, assemble, solve)
+        for kind, count in counts.items()
+    }
+
+
+def _lowest(
+    problem: LinearModel,
+    space: Space,
+    count: int,
+    kind: str,
+    assemble: Callable[[], System],
+    solve: Callable[[System, Pencil, int], Pairs],
+) -> Modes:
+    start = clock()
+    vibrates = kind == "vibration"
+    F = factor(space, problem.density.on(space.mesh) if vibrates else Constant("1", 1), KINDS[kind])
+    system = assemble()
+    rigid = rigid_modes(space.mesh, system.floating, F, constants=vibrates)
+    assembled = clock()
+    zeros = np.zeros(len(rigid.names))
+    Q = F @ rigid.dofs
+
+    pencil = Pencil(system.matrix, _elastic_part(F, system.basis, Q))
+    _check_count(count, min(len(zeros) + len(system.rhs), F.shape[0]))
+    pairs = solve(system, pencil, count - len(zeros))
+    _check_count(count, len(zeros) + len(pairs.values))
+
+    elastic = np.reshape([system.expand(y) for y in pairs.vectors.T], (-1, space.size)).T
+    elastic -= rigid.dofs @ (Q.T @ (F @ elastic))
+    levels = ranks(np.log(pairs.values), EQUAL)
+    columns = [_definite(space, z[:, None]) for z in rigid.dofs[:, :count].toarray().T]
+    columns += [_definite(space, elastic[:, equal]) for equal in groups(levels)]
+
+    values = np.append(zeros, pairs.values)
+    residuals = np.append(zeros, pairs.residuals)
+    levels = np.append(zeros - 1, levels)
+    solutions = []
+    for x, value, residual in zip(np.hstack(columns).T[:count], values, residuals, strict=False):
+        balance = system.under(value * (F.T @ (F @ x))).balance(x)
+        solutions.append(mode_of(problem, space, x.copy(), kind, value, residual, balance))
+    times = {"t_assembly": assembled - start, "t_solve": clock() - assembled}
+    multiplicities = (levels[:count, None] == levels).sum(axis=1)
+    return Modes(
+        kind,
+        values[:count],
+        multiplicities,
+        rigid.names[:count],
+        solutions,
+        {"iterations": pairs.steps, **times},
+    )
+
+
+def _check_count(count: int, most: int) -> None:
+    if count > most:
+        raise InputError(
+            f"the count of modes is {count}, but this mesh and order have no more than {most}. "
+            "Refine the mesh, raise the order or ask for fewer"
+        )
+
+
+def _elastic_part(F: csr_array, basis: csr_array, Q: csr_array) -> LinearOperator:
+    """(I − Q Qᵀ) F basis, where Q is F of the rigid modes.
+
+    The unknowns hold a free body at a few pins. This gives each function the mass that it has once
+    its rigid part is taken out, so the pins bear no force and no shift is needed.
+    """
+    transposed = F.T.tocsr()  # a product by rows takes half the time of one by columns
+
+    def forward(y: Array) -> Array:
+        image = F @ (basis @ y)
+        return image - Q @ (Q.T @ image)
+
+    def backward(image: Array) -> Array:
+        return basis.T @ (transposed @ (image - Q @ (Q.T @ image)))
+
+    return LinearOperator((F.shape[0], basis.shape[1]), forward, backward, forward, float, backward)
+
+
+def _definite(space: Space, x: Array) -> Array:
+    """The orthonormal modes x (size, m) of one eigenvalue, turned so that rounding has no say.
+
+    The first gets the largest value at a vertex that any of their span has, and there it is
+    positive. Each next one does so in what is left. Of equal vertices, the first by z, y and x
+    counts.
+    """
+    vertices = space.mesh.vertices
+    in_order = point_order(vertices, TIE * np.ptp(vertices, axis=0).max())
+    # The other dofs decide if a mode vanishes at every vertex.
+    samples = np.vstack([x[space.numbers(VERTEX, in_order)[:, 0]], PEAK * x])
+    turned = []
+    for _ in range(x.shape[1]):
+        sizes = np.linalg.norm(samples, axis=1)
+        peak = first_max(sizes, PEAK * sizes.max())
+        mixture = samples[peak] / sizes[peak]
+        turned.append(x @ mixture)
+        samples -= np.outer(samples @ mixture, mixture)
+    return np.column_stack(turned)

@@ -1,0 +1,1 @@
+"""The static problem: assemble, and solve once."""

@@ -1,0 +1,88 @@
+"""Assemble a problem and solve it once."""
+
+import logging
+
+from meshgen.tools.arrays import Array
+from meshgen.tools.compiled import clock
+
+from ...estimate.model import LinearModel
+from ...solution.function import Solution
+from ...solvers.cg import Map
+from ...solvers.linear import solve_system
+from ...solvers.methods import check_options
+from ...spaces import Space
+from ...system import System, assemble
+
+log = logging.getLogger("vem")
+
+
+def solve(
+    problem: LinearModel,
+    space: Space,
+    solver: str = "auto",
+    rtol: float | None = None,
+    check: bool = True,
+) -> Solution:
+    """Solve a problem in a space.
+
+    Args:
+        problem: the equation, its loads and its conditions.
+        space: a `C1Space`, or a `C0Space` if the equation has second order.
+        solver: "cg", "direct" or "pardiso". "auto" takes the one of the first two that should be
+            faster.
+        rtol: what the true relative residual must reach. By default the solve goes as far as
+            rounding allows.
+        check: whether to log a notice for each reason to doubt the solution. That costs an
+            estimate of the error.
+
+    Returns:
+        The `Solution`. Its `statistics` hold the residual, the iterations and the times.
+
+    Raises:
+        InputError: if the problem does not fit the mesh or the space, or has no unique solution.
+        SolverError: if the residual misses `rtol`, or rounding has taken the solution.
+
+    Example:
+        >>> import meshgen, vem
+        >>> mesh = meshgen.box(size=(1, 1, 1), divisions=(3, 3, 3))
+        >>> space = vem.C1Space(mesh, order=4, stabilisation="fitted")
+        >>> u = vem.solve(vem.Problem(f=1, boundary="clamped"), space)
+        >>> print(f"{u.evaluate([0.5, 0.5, 0.5]):.1e}")
+        8.5e-04
+    """
+    check_options(solver, rtol)
+    solution = solve_from(None, problem, space, solver, rtol)
+    if check:
+        report_notices(solution)
+    return solution
+
+
+def solve_from(
+    guess: Array | None, problem: LinearModel, space: Space, solver: str, rtol: float | None
+) -> Solution:
+    """As `solve`, with no notices. CG sets out from the dofs `guess`."""
+    start = clock()
+    system = assemble(problem, space)
+    x, statistics = solve_assembled(system, start, solver, rtol, guess)
+    return Solution(space, x, problem.exact, statistics, problem, system.balance(x))
+
+
+def solve_assembled(
+    system: System,
+    start: float,
+    solver: str,
+    rtol: float | None,
+    guess: Array | None = None,
+    coarse: Map | None = None,
+) -> tuple[Array, dict[str, float]]:
+    """The dofs and the statistics of a system whose assembly began at the `clock` time `start`."""
+    assembled = clock()
+    y, residual, iterations = solve_system(system, solver, rtol, guess, coarse)
+    x = system.expand(y)
+    times = {"t_assembly": assembled - start, "t_solve": clock() - assembled}
+    return x, {"residual": residual, "iterations": iterations, **times}
+
+
+def report_notices(solution: Solution) -> None:
+    for notice in solution.notices():
+        log.warning("%s", notice)

@@ -1,1 +1,0 @@
-"""The conditions on a mesh: their faces and normals, essential constraints and natural data."""

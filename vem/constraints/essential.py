@@ -1,0 +1,174 @@
+"""Essential conditions as x = lift + basis · y, with a local frame at each boundary point."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from meshgen import InputError
+from meshgen.geometry import extent
+from meshgen.tools.arrays import Array, distinct, sum_by
+from meshgen.tools.ties import eigenpairs
+
+from ..data.fields import Field
+from ..problem import LinearProblem, Part
+from ..problem.assignment import Assignment
+from ..spaces import C1Space, Space
+from ..spaces.polynomials import count
+from ..spaces.space import EDGE, FACE, VERTEX
+from .normals import Contacts, find_contacts
+from .tangential import surface_gradient
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    lift: Array  # (dofs,): satisfies the conditions
+    basis: csr_array  # (dofs, unknowns): spans the dofs that vanish under them
+
+
+def constrain(space: Space, problem: LinearProblem, parts: Assignment) -> Constraints:
+    mesh = space.mesh
+    if not space.smooth and any(part.sets_slope for part, _ in parts):
+        raise InputError("a C⁰ space has no normal derivative to prescribe: use a value condition")
+    lift = np.zeros(space.kept)
+    fixed = np.zeros(space.kept, bool)
+    for part, faces in reversed(parts):  # where parts meet, the first one's value stands
+        for dofs, values in _scalar_dofs(space, part, faces):
+            lift[dofs] = values
+            fixed[dofs] = True
+
+    frames = []
+    if isinstance(space, C1Space):
+        angle = np.radians(problem.feature_angle)
+        corners, sides = find_contacts(mesh, parts, angle)
+        _check_curved(space, problem, parts, corners)
+        for contacts, x, dofs, axes, h in _gradient_points(space, corners, sides):
+            pinned, target = _pinned_gradient(parts, contacts, x, extent(mesh.vertices))
+            dofs, values, vectors, free = _frames(
+                contacts, dofs, axes, pinned, target * h[:, None], angle
+            )
+            lift[dofs] = values
+            fixed[dofs] = True
+            site, column = np.nonzero(free)
+            frames.append((dofs[site], vectors[site, :, column]))
+    rest = np.flatnonzero(~fixed)[:, None]
+    return Constraints(lift, _columns(space.kept, [(rest, np.ones(rest.shape)), *frames]))
+
+
+def _gradient_points(
+    space: C1Space, corners: Contacts, sides: Contacts
+) -> Iterator[tuple[Contacts, Array, Array, Array, Array]]:
+    """The points where h ∇v along some axes is a dof: contacts, positions, dofs, axes and h."""
+    vertices = corners.entity
+    edges = sides.entity
+    dofs = space.numbers(VERTEX, vertices)[:, 1:]
+    yield corners, space.mesh.vertices[vertices], dofs, np.eye(3), space.h_nu[vertices]
+    for i, t in enumerate(space.slope_nodes[2:]):
+        first = space.order - 3 + 2 * i
+        h, axes = space.edge_frames(edges)
+        x = space.along(edges[:, None], np.array([t]))[:, 0]
+        yield sides, x, space.numbers(EDGE, edges)[:, first : first + 2], axes, h
+
+
+def _columns(size: int, blocks: list[tuple[Array, Array]]) -> csr_array:
+    """A column for each row of each block of (dofs, entries)."""
+    rows, entries = (np.concatenate([block[i].ravel() for block in blocks]) for i in (0, 1))
+    widths = np.concatenate([np.full(len(dofs), dofs.shape[1]) for dofs, _ in blocks])
+    columns = np.repeat(np.arange(len(widths)), widths)
+    places = rows.astype(np.int32), columns.astype(np.int32)  # less for each product to read
+    return coo_array((entries, places), shape=(size, len(widths))).tocsr()
+
+
+def _scalar_dofs(space: Space, part: Part, faces: Array) -> list[tuple[Array, Array]]:
+    """The dofs that a part sets one by one, and their values: all but the gradients at points."""
+    mesh = space.mesh
+    k = space.order
+    found = []
+    normals = part.normals(mesh, faces)
+    of_value = k - 4 if space.smooth else k - 2 if space.counts[FACE] else -1
+
+    def means(g: Field, up_to: int) -> Array:
+        def values(x: Array) -> Array:
+            return g(x, normals[:, None])[:, None]
+
+        return space.moments(FACE, faces[:, None], values, up_to, k + 3)[:, 0, 0]
+
+    if part.sets_value:
+        loops = mesh.faces.take(faces)
+        edges = mesh.face_edges.take(faces).values
+        normal = normals[loops.rows]
+        t = space.value_nodes[2:]
+        at_vertices = part.g1(mesh.vertices[loops.values], normal)
+        found.append((space.numbers(VERTEX, loops.values)[:, 0], at_vertices))
+        if len(t):
+            on_edges = part.g1(space.along(edges[:, None], t), normal[:, None])
+            found.append((space.numbers(EDGE, edges)[:, : len(t)], on_edges))
+        if of_value >= 0:
+            dofs = space.numbers(FACE, faces)[:, : count(2, of_value)]
+            found.append((dofs, means(part.g1, of_value)))
+    if part.sets_slope and isinstance(space, C1Space) and k > 2:
+        dofs = space.numbers(FACE, faces)[:, count(2, of_value) :]
+        h = space.h_face[faces, None] * (part.side or 1)  # these dofs follow the face's own normal
+        found.append((dofs, h * means(part.g2, k - 3)))
+    return found
+
+
+def _check_curved(
+    space: Space, problem: LinearProblem, parts: Assignment, corners: Contacts
+) -> None:
+    """Refuse an order at which a facet of a curved boundary has dofs of its own.
+
+    They would tie a function to the facet, and so clamp it. That does no harm if the solution is
+    known to meet the condition on the facets as they are.
+    """
+    for i in distinct(corners.part[corners.curved]):
+        part = parts[i][0]
+        highest = {"value": 3, "normal": 2}.get(part.kind, space.order)
+        if space.order > highest and problem.known_solution(space.mesh) is None:
+            raise InputError(
+                f"{part.name}: on a curved boundary it needs an order of at most {highest}. "
+                "If the facets are the true boundary, set the feature angle to 0"
+            )
+
+
+def _pinned_gradient(
+    parts: Assignment, at: Contacts, x: Array, length: float
+) -> tuple[Array, Array]:
+    """Projectors (m, 3, 3) onto the directions that the conditions set, and ∇u in them (m, 3)."""
+    pinned = np.zeros((len(x), 3, 3))
+    target = np.zeros((len(x), 3))
+    for i, (part, _) in enumerate(parts):
+        rows = np.flatnonzero(at.part == i)
+        n = at.normal[rows]
+        normal = n[:, :, None] * n[:, None]
+        if part.sets_value:
+            pinned[rows] += np.eye(3) - normal
+            gradient = surface_gradient(part.g1, at, rows, x[rows], length)
+            target[rows] += np.matvec(np.eye(3) - normal, gradient)
+        if part.sets_slope:
+            pinned[rows] += normal
+            target[rows] += n * part.g2(x[rows], n)[:, None]
+    return pinned, target
+
+
+def _frames(
+    at: Contacts, dofs: Array, axes: Array, pinned: Array, target: Array, angle: float
+) -> tuple[Array, Array, Array, Array]:
+    """Combine the contacts of each point by least squares, in the `axes` (m, d, 3) of its dofs.
+
+    Returns its dofs (s, d), their lift (s, d), a frame (s, d, d) and which columns stay free.
+    """
+    _, first, site = np.unique(at.entity, return_index=True, return_inverse=True)
+    _, group, members = np.unique(
+        at.patch * (at.part.max() + 1) + at.part, return_inverse=True, return_counts=True
+    )
+    share = 1 / members[group]
+    matrix = sum_by(site, share[:, None, None] * (axes @ pinned @ axes.mT), len(first))
+    data = sum_by(site, share[:, None] * np.matvec(axes, target), len(first))
+    strength, vectors = eigenpairs(matrix)
+    # Directions at an angle θ leave the eigenvalue 1 − cos θ. Estimated normals are only so good.
+    estimated = np.bincount(site, at.curved) > 0
+    free = strength < np.where(estimated, max(0.5 * (1 - np.cos(angle)), 1e-10), 1e-10)[:, None]
+    along = np.where(free, 0, np.vecmat(data, vectors) / np.where(free, 1, strength))
+    return dofs[first], np.matvec(vectors, along), vectors, free

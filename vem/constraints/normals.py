@@ -1,0 +1,76 @@
+"""The normal of the true boundary at the vertices and edges of its facets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from meshgen import Mesh
+from meshgen.creases import find_creases
+from meshgen.sheets import sheet
+from meshgen.tools.arrays import Array, components, dot, norm, sum_by, unit
+
+from ..problem.assignment import Assignment, faces_of
+
+
+@dataclass(frozen=True, eq=False)
+class Contacts:
+    """Each meeting of a condition's face with one of its vertices, or with one of its edges."""
+
+    entity: Array  # (m,)
+    part: Array  # (m,)
+    patch: Array  # (m,): equal for the faces that meet smoothly at the entity
+    normal: Array  # (m, 3): of the smooth surface
+    curved: Array  # (m,): whether that is not the face's own
+    paths: Array  # (m, 2, 3): two vectors from the entity that stay in the face
+
+
+def find_contacts(mesh: Mesh, parts: Assignment, angle: float) -> tuple[Contacts, Contacts]:
+    """At vertices and at edges. Faces share one normal unless a real edge parts them."""
+    faces = faces_of(parts)
+    of_face = np.repeat(np.arange(len(parts)), [len(faces) for _, faces in parts])
+    surface = sheet(mesh, faces, np.array([part.side < 0 for part, _ in parts])[of_face])
+    loops = surface.loops
+    edges = surface.edges
+    part = of_face[loops.rows]
+    own = surface.normals[loops.rows]
+    after = loops.successor
+    creases = find_creases(mesh, surface, angle)
+    a = creases.a[~creases.real]
+    b = creases.b[~creases.real]
+
+    # Max's weights (J. Graphics Tools 4, 1999) give the exact normal of an inscribed sphere.
+    ahead = mesh.vertices[loops.values[after]] - mesh.vertices[loops.values]
+    behind = np.empty_like(ahead)
+    behind[after] = -ahead
+    sine = np.maximum(norm(np.cross(unit(ahead), unit(behind))), 1e-3)
+    weights = sine / (norm(ahead) * norm(behind))
+
+    # A facet that leans further than this from the normal is on the tip of a cone, or is stray.
+    strays = loops.values[np.concatenate([creases.a[creases.stray], creases.b[creases.stray]])]
+    lean = np.where(np.isin(loops.values, strays), 2 * angle, angle)
+    area = mesh.geometry.face_areas[faces][loops.rows]
+
+    def smoothed(entity: Array, patch: Array, weights: Array, paths: Array) -> Contacts:
+        normal = unit(sum_by(patch, weights[:, None] * own, patch.max() + 1))[patch]
+        # A tiny face's normal is noisy, and the tip of a cone has none.
+        plane = unit(sum_by(patch, area[:, None] * own, patch.max() + 1))[patch]
+        flat = (np.bincount(patch, norm(own - plane) > 1e-5) == 0)[patch]
+        tip = (np.bincount(patch, dot(own, normal) < np.cos(lean) - 1e-9) > 0)[patch] & ~flat
+        patch = np.where(tip, len(patch) + np.arange(len(patch)), patch)
+        normal = np.where(flat[:, None], plane, np.where(tip[:, None], own, normal))
+        return Contacts(entity, part, patch, normal, ~flat & ~tip, paths)
+
+    width = area / loops.reduce(norm(ahead))[loops.rows]
+    inward = np.cross(own, unit(ahead))
+    bisector = unit(inward - np.cross(own, unit(behind)))
+    room = np.minimum(width, np.minimum(norm(ahead), norm(behind))) / 2
+    from_vertex = np.stack([ahead, room[:, None] * bisector], axis=1)
+    from_edge = np.stack([ahead / 4, room[:, None] / 2 * inward], axis=1)
+
+    # The two faces of an edge run along it in opposite directions.
+    around = components(len(edges), np.concatenate([a, b]), after[np.concatenate([b, a])])
+    across = components(len(edges), a, b)
+    return (
+        smoothed(loops.values, around, weights, from_vertex),
+        smoothed(edges, across, np.ones(len(edges)), from_edge),
+    )

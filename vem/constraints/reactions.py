@@ -1,0 +1,97 @@
+"""The forces that hold the body: of each condition, of each support, and of the term of order 0.
+
+The function 1 has no bending energy. Testing the equations with it, and with no condition, thus
+shows that the reactions and the load sum to zero.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array, vstack
+
+from meshgen.tools.arrays import Array, scattered
+from meshgen.tools.errors import point
+
+from ..forms.assembly import Cells
+from ..forms.springs import Springs
+from ..problem.assignment import Assignment
+from ..problem.linear import LinearProblem
+from ..spaces import Space
+from ..spaces.space import EDGE, FACE, VERTEX
+from .supports import Held
+
+
+class Balance(NamedTuple):
+    """Of a solution. The `reactions` are forces on the body, so they sum to minus the `load`."""
+
+    load: float
+    reactions: dict[str, float]
+    at_supports: Array  # (s,): those of the supports again
+    energy: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    """The r reactions, as linear functions of the dofs x and of the excess A x − load."""
+
+    load: float  # the sum of all the forces that are applied
+    one: Array  # (kept,): the dofs of the function 1
+    labels: list[str]
+    supports: slice  # of the reactions
+    of_excess: csr_array  # (r, kept): where u is prescribed
+    of_dofs: csr_array  # (r, size): springs, and the term of order 0
+
+    def balance(self, x: Array, excess: Array, energy: float) -> Balance:
+        forces = self.of_excess @ excess + self.of_dofs @ x
+        reactions = dict(zip(self.labels, forces.tolist(), strict=True))
+        return Balance(self.load, reactions, forces[self.supports], energy)
+
+
+def ledger(
+    space: Space,
+    problem: LinearProblem,
+    parts: Assignment,
+    springs: list[Springs],
+    held: Held,
+    cells: Cells,
+    load: float,
+) -> Ledger:
+    """The problem's supports are the first of those that are `held`. Any others carry no force."""
+    supports = problem.supports.x
+    one = cells.one[: space.kept]
+    bedding = cells.bedding
+    labels = [*dict.fromkeys(part.label for part, _ in parts)]
+    shares = _shares(space, parts, labels) @ diags_array(one)
+    shares -= shares @ held.rows.T @ held.dual.T  # a support beside a condition loads its dofs too
+    of_supports = (diags_array(held.rows @ one) @ held.dual.T).tocsr()[: len(supports)]
+    rows = [shares, of_supports]
+    pulls = [(labels.index(s.label), s.matrices.dofs, -s.pull) for s in springs]
+    at_points = slice(len(labels), len(labels) + len(supports))
+    labels += [f"support {point(x, 9)}" for x in supports]
+    if bedding is not None:
+        rows.append(csr_array((1, space.kept)))
+        pulls.append((len(labels), np.arange(space.size), -bedding))
+        labels.append(problem.equation.names[0])
+    of_dofs = scattered((len(labels), space.size), pulls)
+    return Ledger(load, one, labels, at_points, vstack(rows).tocsr(), of_dofs)
+
+
+def _shares(space: Space, parts: Assignment, labels: list[str]) -> csr_array:
+    """(conditions, kept). Where two prescribe u, they share a dof by the areas of their faces."""
+    mesh = space.mesh
+    blocks = []
+    for part, faces in parts:
+        if part.sets_value:
+            loops = mesh.faces.take(faces)
+            areas = mesh.geometry.face_areas[faces, None]
+            row = labels.index(part.label)
+            edges = mesh.face_edges.take(faces).values
+            blocks += [
+                (row, space.numbers(VERTEX, loops.values)[:, :1], areas[loops.rows]),
+                (row, space.numbers(EDGE, edges), areas[loops.rows]),
+                (row, space.numbers(FACE, faces), areas),
+            ]
+    shares = scattered((len(labels), space.kept), blocks)
+    shares.data /= shares.sum(axis=0)[shares.indices]
+    return shares

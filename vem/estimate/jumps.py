@@ -1,0 +1,105 @@
+"""How far the leading derivatives ∇ᵐp of the cells' polynomials jump between the cells."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from meshgen.tools import parallel
+from meshgen.tools.arrays import Array, chunks, dot, sum_by
+
+from ..problem.form import Form
+from ..spaces import Space
+from ..spaces.space import CELL, FACE
+
+# A face's coordinates make it roughly a disc of this radius: a square has 1.13, a hexagon 1.29
+# and a triangle 0.91.
+RADIUS = 1.1
+# The disc's centre and a pentagon integrate degree 4 on it, so it hardly matters how a face's axes
+# are turned.
+_ANGLES = 2 * np.pi / 5 * np.arange(5)
+_DISC = RADIUS * np.sqrt(2 / 3) * np.array([[0, *np.cos(_ANGLES)], [0, *np.sin(_ANGLES)]]).T
+_SHARES = np.array([5, 3, 3, 3, 3, 3]) / 20
+
+BESIDE = 1e-3  # of the way to a cell's centre: further from a face than a file's rounding moves it
+SAME_MATERIAL = 0.99  # the least ratio across a face of a coefficient that is smooth there
+LEAST_COVER = 1 / 3  # of a cell's volume: one inner face of a corner cell says little of the rest
+FACES = 512  # in a batch, so that its arrays stay in the cache
+
+
+class Jumps(NamedTuple):
+    """The mean squared jump over each cell's inner faces, times the cell's volume."""
+
+    on_faces: Array  # (c,): these hold the jump of the moments
+    across_faces: Array  # (c,): each polynomial is continued into the other cell, for the shear
+    contrast: float  # the leading coefficient's largest ratio across a face
+
+
+def jumps(space: Space, p: Array, equation: Form, skipped: Array) -> Jumps:
+    """Of the polynomials p (c, N). The `skipped` faces have conditions, which make them jump."""
+    mesh = space.mesh
+    inner = np.flatnonzero(mesh.face_cells[:, 1] >= 0)
+    inner = np.setdiff1d(inner, skipped, assume_unique=True)
+    batches = parallel.run("Jumps", partial(_of_faces, space, p, equation), chunks(inner, FACES))
+    by_face = np.concatenate([np.empty((0, 4)), *batches])
+
+    both_sides = by_face[:, :3].repeat(2, axis=0)
+    cones, on_faces, across = sum_by(mesh.face_cells[inner].ravel(), both_sides, len(mesh.cells)).T
+    # The cones over its inner faces stand for the whole cell, unless they are too little of it.
+    cover = np.maximum(cones / mesh.geometry.cell_volumes, LEAST_COVER)
+    least_ratio = by_face[:, 3].min(initial=1)
+    return Jumps(on_faces / cover, across / cover, 1 / max(least_ratio, 1e-300))
+
+
+def _of_faces(space: Space, p: Array, equation: Form, faces: Array) -> Array:
+    """(b, 4): for each face, the volume of a cone over it, and that times the two mean squares.
+
+    The last column is the leading coefficient's lesser value over its greater one.
+    """
+    geometry = space.mesh.geometry
+    m = equation.leading
+    cells = space.mesh.face_cells[faces]
+    n = geometry.face_normals[faces, None]
+    centre = geometry.face_centroids[faces, None]
+    height = np.abs(dot(centre - geometry.cell_centroids[cells], n)).min(axis=1)
+
+    # Six points on the face, and then one on each side of it.
+    plane = space.basis(FACE).take(faces)
+    along = _DISC @ (plane.scales[..., None] * plane.axes)
+    across = np.array([[-1], [1]]) * height[:, None, None] * n
+    x = centre + np.concatenate([along, across], axis=1)
+
+    def derivatives(side: Array) -> Array:
+        basis = space.basis(CELL).take(side)
+        return basis.jet(p[side], m) @ basis.values(x, space.order - m)
+
+    first = derivatives(cells[:, 0])
+    second = derivatives(cells[:, 1])
+    squares = ((first - second) ** 2).sum(axis=1)
+
+    beside = (centre + BESIDE * across).reshape(-1, 1, 3)
+    c = equation.coefficients[m].in_cells(cells.ravel(), beside).reshape(-1, 2)
+    c = c / np.maximum(c.max(axis=1, keepdims=True), np.finfo(float).tiny)
+    if (rows := c.min(axis=1) < SAME_MATERIAL).any():
+        jets = first[rows], second[rows]
+        squares[rows] = _between_materials(*jets, c[rows], n[rows, 0], equation.laplacian)
+        squares[rows, 6:] = squares[rows, :6] @ _SHARES[:, None]  # no continuation holds
+
+    cone = geometry.face_areas[faces] * height / 3
+    on_face = squares[:, :6] @ _SHARES
+    off_face = squares[:, 6:].mean(axis=1)
+    return np.column_stack([cone, cone * on_face, cone * off_face, c.min(axis=1)])
+
+
+def _between_materials(first: Array, second: Array, c: Array, n: Array, laplacian: bool) -> Array:
+    """(b, q): the squared jump of ∇ᵐp (b, 3^m, q) where the coefficient c (b, 2) jumps.
+
+    There ∂ₙᵐu jumps too. What is continuous is the rest of ∇ᵐu, and the normal moment or flux.
+    """
+    is_gradient = first.shape[1] == 3
+    normal = n if is_gradient else (n[:, :, None] * n[:, None]).reshape(-1, 9)
+    jump = first - second
+    rest = jump - normal[..., None] * np.vecmat(normal, jump)[:, None]
+    test = np.eye(3).ravel() if laplacian and not is_gradient else normal
+    moments = c[:, :1] * np.vecmat(test, first) - c[:, 1:] * np.vecmat(test, second)
+    return (rest**2).sum(axis=1) + moments**2

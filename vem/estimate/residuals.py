@@ -1,0 +1,134 @@
+"""What the piecewise polynomial p = Πu_h leaves unsatisfied inside the cells.
+
+Below, m is the order of the leading derivatives: 2, or 1 in an equation of second order. Every
+quantity that is "scaled" has the units of ∫ |∇ᵐp|².
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from meshgen.tools.arrays import Array
+
+from ..forms.stabilisation import paper_weight
+from ..problem import LinearProblem
+from ..spaces import Element
+from ..spaces.pieces import Pieces
+from .model import LinearModel
+
+
+class Inside(NamedTuple):
+    """An entry a cell."""
+
+    p: Array  # (c, N)
+    norm: Array  # ∫ |∇ᵐp|²
+    residual: Array  # ∫ (f − Lp)², scaled
+    energy: Array  # of p, in all the terms
+    stabilising: Array  # the energy that the paper's stabilisation gives u_h − p
+    leading: Array  # the mean of the leading coefficient
+    lower: Array  # the share of the lower terms in the stiffness of a bubble of the cell
+    roughness: Array  # how far the coefficients are from polynomials: 0 if they are smooth
+
+
+class Solved(NamedTuple):
+    """A discrete function, and the problem that it solves."""
+
+    pieces: Pieces
+    problem: LinearModel  # on the mesh
+    unit: float  # all is given for u_h / unit, which keeps the squares within range
+
+    @staticmethod
+    def of(pieces: Pieces, problem: LinearModel) -> "Solved":
+        return Solved(pieces, problem.on(pieces.space.mesh), np.abs(pieces.x).max() or 1.0)
+
+
+def inside(functions: Sequence[Solved]) -> list[Inside]:
+    """For functions of one space, in one pass over its cells."""
+    space = functions[0].pieces.space
+
+    def of_one(e: Element, pieces: Pieces, problem: LinearProblem, unit: float) -> Inside:
+        pieces.fill(e)  # which saves the results a pass of their own over the cells
+        f = problem.f.in_cells(e.cells, e.rule.points)
+        return _inside(e, pieces.x[e.dofs] / unit, f / unit, problem)
+
+    def work(e: Element) -> tuple[Array, list[Inside]]:
+        return e.cells, [of_one(e, *u) for u in functions]
+
+    cells, batches = zip(*space.map("Estimate", work, 2 * space.order + 1), strict=True)
+    order = np.argsort(np.concatenate(cells))
+    return [
+        Inside(*(np.concatenate(column)[order] for column in zip(*own, strict=True)))
+        for own in zip(*batches, strict=True)
+    ]
+
+
+def _inside(e: Element, v: Array, f: Array, problem: LinearProblem) -> Inside:
+    coefficients = problem.equation.coefficients
+    m = max(coefficients)
+    volumes = e.mass[:, 0, 0]
+    weights = e.rule.weights
+    p = np.matvec(e.projector(m), v)
+    w = v - np.matvec(e.dof_matrix, p)
+    # A bubble's ∫ |∇b|² over its ∫ b² is about the sum of the cell's inverse variances.
+    variances = np.einsum("bii->bi", e.mass[:, 1:4, 1:4]) / volumes[:, None] * e.basis.scales**2
+    mu = (1 / variances).sum(axis=1)
+
+    means = {}
+    norms = {}
+    Lp = np.zeros_like(p)
+    stiffness = np.zeros_like(weights)
+    for j, c in coefficients.items():
+        jet = e.basis.jet(p, j)
+        values = c.in_cells(e.cells, e.rule.points)
+        size = jet.shape[2]
+        means[j] = np.vecdot(values, weights) / volumes
+        norms[j] = np.einsum("bri,bri->b", jet @ e.mass[:, :size, :size], jet)
+        if j == 2 and problem.equation.laplacian:
+            jet = np.eye(3).reshape(9, 1) * jet[:, [0, 4, 8]].sum(axis=1, keepdims=True)
+        if c.constant:
+            flux = c.constant * jet
+        else:  # its projection can be differentiated, though c is only known by its values
+            flux = _projected(e, values[:, None] * (jet @ e.at_rule[:, :size]), e.basis.degree)
+        term = _adjoint(e, flux, j)
+        Lp[:, : term.shape[1]] += term
+        stiffness += values * mu[:, None] ** j
+
+    bubble = np.vecdot(stiffness, weights) / volumes
+    residual = (f - np.vecmat(Lp, e.at_rule)) / bubble[:, None]
+    is_constant = all(c.constant for c in coefficients.values())
+    return Inside(
+        p=p,
+        norm=norms[m],
+        residual=np.abs(np.vecdot(residual**2, weights)) * mu**m,
+        energy=np.sum([means[j] * norms[j] for j in means], axis=0),
+        stabilising=sum(means[j] * paper_weight(e, j) for j in means) * np.vecdot(w, w),
+        leading=means[m],
+        lower=1 - means[m] * mu**m / bubble,
+        roughness=np.zeros(len(p)) if is_constant else _roughness(e, stiffness / bubble[:, None]),
+    )
+
+
+def _projected(e: Element, values: Array, degree: int) -> Array:
+    """(b, r, N): the L² projections on `degree` of functions with `values` (b, r, q)."""
+    size = e.count(degree)
+    moments = e.at_rule[:, :size] @ (values * e.rule.weights[:, None]).mT
+    return np.linalg.solve(e.mass[:, :size, :size], moments).mT
+
+
+def _adjoint(e: Element, flux: Array, order: int) -> Array:
+    """(b, N′): (−div) applied `order` times to polynomials (b, 3^order, N)."""
+    for _ in range(order):
+        b, _, size = flux.shape
+        flux = -(flux.reshape(b, 3, -1, size) @ e.basis.cartesian[..., :size].mT).sum(axis=1)
+    return flux[:, 0]
+
+
+def _roughness(e: Element, c: Array) -> Array:
+    """(b,): the mean of (c̃ − c)² / c, for c (b, q) of mean 1 and its projection c̃ on degree k − 1.
+
+    With the mean for c̃, this would be the compliance that is lost by averaging c.
+    """
+    fit = _projected(e, c[:, None], e.basis.degree - 1)[:, 0]
+    smooth = np.vecmat(fit, e.at_rule[:, : fit.shape[1]])
+    return np.abs(np.vecdot((smooth - c) ** 2 / c, e.rule.weights)) / e.mass[:, 0, 0]

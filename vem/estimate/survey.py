@@ -1,0 +1,27 @@
+"""What the estimate finds out about a solution."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from meshgen.tools.arrays import Array
+
+
+class Estimate(NamedTuple):
+    """The relative `error`, and `indicators` (c,) whose squares sum to its square."""
+
+    error: float
+    indicators: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """An estimate, with what is known of its causes."""
+
+    estimate: Estimate
+    of_mesh: Array  # (c,): the squared indicators, without what the stabilisation adds
+    excess: float  # the share of the energy that is stabilisation beyond the true energy
+    averaged: Array  # (c,): the compliance that rough coefficients lose, as a share of all
+    lower: Array  # (c,): as in `Inside`
+    contrast: float  # the leading coefficient's largest ratio across a face
+    at_points: Array  # (c,): the part of the squared indicators that point forces add
+    p: Array  # (c, N): the cells' polynomials, scaled to ∫ |∇ᵐp|² = 1

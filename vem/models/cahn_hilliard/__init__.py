@@ -1,0 +1,1 @@
+"""Phase separation by the Cahn–Hilliard equation. Its linear parts are the scalar model's."""

@@ -1,0 +1,40 @@
+"""[cahn_hilliard] in a problem file."""
+
+from meshgen.tools.errors import place
+
+from ...data import values
+from ...problem.sections import Model, Section, Settings
+from ...spaces.space import FITTED
+
+SECTIONS = [
+    Section(
+        "cahn_hilliard",
+        {
+            "potential": values.datum,
+            "exact": values.datum,
+            "kappa": values.constant,
+            "mobility": values.constant,
+            "noise": values.constant,
+            "initial": values.material,
+            "source": values.material,
+            "seed": values.whole,
+        },
+        solutions=("initial",),
+    )
+]
+
+
+def _problem(settings: Settings, shared: Settings) -> object:
+    from .problem import CahnHilliard  # SymPy is slow to import
+
+    with place("[cahn_hilliard]"):
+        return CahnHilliard(**settings["cahn_hilliard"], **shared)
+
+
+MODEL = Model(
+    "cahn_hilliard",
+    goes_with=("time",),
+    about="its own equation, no flux through any boundary, and a fixed mesh",
+    build=_problem,
+    stabilisation=FITTED,
+)

@@ -1,0 +1,180 @@
+"""The problem as a user states it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from meshgen import InputError, Mesh
+from meshgen.refinement import Lineage
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import finite_numbers, shown
+
+from ...data import symbolic
+from ...data.fields import Data, Field
+from ...data.materials import Material, Named, anywhere, material
+from ...estimate.model import LinearModel, Weights
+from ...estimate.survey import Survey
+from ...problem.assignment import Assignment
+from ...problem.conditions import Condition, Part, part_of
+from ...problem.inheritance import ancestry, inherited
+from ...problem.linear import REST
+from ...problem.points import Load, Points, Support, loads_of, supports_of
+from ...spaces import Space
+from . import known, notices, singularities, weights
+from .equation import Equation
+
+
+class Problem(LinearModel):
+    """The equation, its load `f` and its `boundary` conditions.
+
+    Data are numbers, expressions in x, y and z, functions of three arrays, or solutions. The
+    coefficients and f may also be tables by region, or arrays by cell or vertex, and their
+    expressions may use the names in `data`. `boundary` is one kind of condition for the whole
+    boundary or a list of `Condition`s, of which the first that matches a face applies. The
+    default is "clamped", or "value" when c1 is 0. `loads` and `supports` act at points.
+
+    With `f`, data that are left out are zero and `exact` only measures errors. Without `f`, all
+    that is left out is derived from `exact`. Boundary faces that meet at less than
+    `feature_angle` degrees are taken as facets of one smooth surface. Where the conditions do
+    not fix a solution, `zero_mean` asks for the one that is orthogonal to what can be added.
+
+    The `density` is given like a coefficient. Only `modes` uses it, and needs no load.
+    """
+
+    equation: Equation
+
+    def __init__(
+        self,
+        f: Material | None = None,
+        *,
+        c1: Material = 1,
+        c2: Material = 0,
+        c3: Material = 0,
+        boundary: str | Condition | Sequence[Condition] | None = None,
+        exact: Data | None = None,
+        form: str = "hessian",
+        feature_angle: float = 30,
+        loads: Load | Sequence[Load] = (),
+        supports: Support | Sequence[Support] = (),
+        zero_mean: bool = False,
+        data: Named | None = None,
+        density: Material = 1,
+    ) -> None:
+        self._named = named = {} if data is None else data
+        if not isinstance(named, Mapping) or not all(isinstance(name, str) for name in named):
+            raise InputError(f"data must map names to arrays or solutions, not be {shown(data)}")
+        self.equation = equation = Equation(c1, c2, c3, form, named)
+        if not equation.fourth_order and equation.c2.constant == 0:
+            raise InputError("c1 and c2 are both 0: one of them must be positive")
+        if not 0 <= finite_numbers("the feature angle", feature_angle, 1)[0] < 90:
+            raise InputError(f"the feature angle must be from 0 to below 90, not {feature_angle}")
+        if not isinstance(zero_mean, bool | np.bool_):
+            raise InputError(f"zero_mean must be true or false, not {shown(zero_mean)}")
+        self.feature_angle = float(feature_angle)
+        self.zero_mean = bool(zero_mean)
+
+        self.exact = None
+        self._derived: dict[str, Any] = {}
+        if exact is not None:
+            self.exact = anywhere("the exact solution", exact, named)
+            if f is None:
+                f, self._derived = equation.data_of(self.exact)
+        self.loads = loads_of(loads, named)
+        self.supports = supports_of(supports, self._derived.get("g1", 0), named)
+        self.has_load = f is not None or len(self.loads.x) > 0
+        name = "f (derived from the exact solution)" if self._derived else "f"
+        self.f = material(name, 0 if f is None else f, named)
+        self.density = material("the density", density, named)
+        if self.density.constant is not None and not 0 < self.density.constant < np.inf:
+            raise InputError(f"the density is {self.density.constant:g}, and must be positive")
+        if not equation.fourth_order:
+            self._refuse_points()
+
+        if boundary is None:
+            boundary = "clamped" if equation.fourth_order else "value"
+        if isinstance(boundary, str) or not np.iterable(boundary):
+            boundary = [Condition(boundary) if isinstance(boundary, str) else boundary]  # type: ignore
+        self.parts = []
+        for number, condition in enumerate(boundary, start=1):  # type: ignore[arg-type]
+            part = part_of(condition, equation, self._derived, named)
+            if part.label in ("c3", REST, *(other.label for other in self.parts)):
+                part = replace(part, label=f"{part.label} ({number})")
+            self.parts.append(part)
+
+    @staticmethod
+    def from_solution(
+        u: str | symbolic.Expr,
+        c1: Data = 1,
+        c2: Data = 0,
+        c3: Data = 0,
+        boundary: str | Condition | Sequence[Condition] | None = None,
+        form: str = "hessian",
+        feature_angle: float = 30,
+    ) -> Problem:
+        """The problem that the expression u solves."""
+        return Problem(
+            c1=c1, c2=c2, c3=c3, boundary=boundary, exact=u, form=form, feature_angle=feature_angle
+        )
+
+    @property
+    def manufactured(self) -> bool:
+        """Whether f was derived from the exact solution. No computation depends on it."""
+        return bool(self._derived)
+
+    def descended(self, lineage: Lineage) -> Problem:
+        """The same problem for a refined mesh. Its arrays and selectors refer to the coarse one."""
+        return inherited(self, lineage)
+
+    def lineage_of(self, mesh: Mesh) -> Lineage:
+        """How `mesh` descends from the one that the arrays and selectors refer to."""
+        return ancestry(self, mesh)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """In release d93e108, the problem itself kept the lineage of a refined mesh."""
+        vars(self).update({k: v for k, v in state.items() if k not in ("_lineage", "manufactured")})
+        if lineage := state.get("_lineage"):
+            vars(self).update(vars(inherited(self, lineage)))
+
+    def unloaded(self) -> Problem:
+        bare = super().unloaded()
+        bare._derived = {}
+        return bare
+
+    def known_solution(self, mesh: Mesh) -> Field | None:
+        bound = self.on(mesh)
+        return known.known_solution(bound, bound.equation, mesh)
+
+    def _weights(self, space: Space) -> Weights:
+        return weights.weights_for(space, self.equation)
+
+    def _at_points(
+        self, mesh: Mesh, order: int, parts: Assignment, forces: Points, stiffness: Array
+    ) -> Array:
+        return singularities.at_points(mesh, order, parts, forces, stiffness)
+
+    def _at_edges(self, mesh: Mesh, parts: Assignment) -> Array:
+        return singularities.at_edges(mesh, self, parts)
+
+    def _causes(self, space: Space, parts: Assignment, found: Survey) -> list[str]:
+        return notices.causes(space, self, parts, found)
+
+    def rest(self) -> Part:
+        """The condition on boundary faces that no part selects."""
+        return part_of(Condition("free", REST), self.equation, self._derived, self._named)
+
+    def _refuse_points(self) -> None:
+        """In three dimensions a function in H² has point values, and one in H¹ has none."""
+        if len(self.loads.x):
+            raise InputError(
+                "with c1 = 0 the equation has second order, and a point load gives it infinite "
+                "energy and no limit there: spread the force over a small region, as f"
+            )
+        if len(self.supports.x):
+            raise InputError(
+                "with c1 = 0 the equation has second order, and a point cannot hold its solution: "
+                "prescribe u on some faces, or ask for zero_mean"
+            )

@@ -1,0 +1,121 @@
+"""Pictures of a discrete function: on a plane, on its cut-open mesh, and along a line."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+
+from meshgen import Mesh
+from meshgen.locate import Locator
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import point
+from meshgen.tools.files import PathLike, atomic
+
+from ..spaces.pieces import Pieces
+from .checks import check_picture, check_plane
+from .cutaway import View, cut_open
+
+PIXELS = 320
+
+
+def plot_slice(pieces: Pieces, path: PathLike, plane: str) -> None:
+    check_picture(path)
+    figure = Figure(figsize=(5.2, 4.2), layout="compressed")
+    _draw_slice(figure.subplots(), pieces, *check_plane(pieces.space.mesh, plane), Normalize())
+    save(figure, path)
+
+
+def plot_cut(pieces: Pieces, path: PathLike, plane: str) -> None:
+    """Both halves of the picture have one scale of colours."""
+    check_picture(path)
+    axis, level = check_plane(pieces.space.mesh, plane)
+    view = cut_open(pieces.space.mesh, axis, level)
+    u = pieces.at(view.cells, view.points)[:, 0]
+    figure = Figure(figsize=(9, 4.3), layout="constrained")
+    left, right = figure.subplots(1, 2, width_ratios=[1.25, 1])
+    scale = Normalize()
+    _draw_slice(right, pieces, axis, level, scale, u)
+    draw_view(left, view, colormaps["viridis"](scale(u))[:, :3])
+    save(figure, path)
+
+
+def plot_line(s: Array, x: Array, u: Array, path: PathLike) -> None:
+    check_picture(path)
+    figure = Figure(figsize=(5.2, 3.4), layout="constrained")
+    axes = figure.subplots()
+    axes.plot(s, u)
+    axes.set(xlabel=f"distance from {point(x[0])} towards {point(x[-1])}", ylabel="u")
+    axes.set_xlim(0, s[-1])
+    axes.grid(alpha=0.3)
+    save(figure, path)
+
+
+def _draw_slice(
+    axes: Axes,
+    pieces: Pieces,
+    axis: int,
+    level: float,
+    scale: Normalize,
+    others: Array | None = None,
+) -> None:
+    """The `scale` is set to cover the slice, and some `others` values."""
+    u = on_plane(pieces, *pixels(pieces.locator, axis, level, PIXELS))
+    if others is not None:
+        scale.autoscale(np.append(u[~np.isnan(u)], others))
+    image = draw_image(axes, pieces.space.mesh, axis, u, "viridis", scale)
+    axes.set_title(f"u on {'xyz'[axis]} = {level:.4g}")
+    axes.figure.colorbar(image)
+
+
+def pixels(locator: Locator, axis: int, level: float, across: int) -> tuple[Array, Array]:
+    """The cells (p, p), −1 outside the mesh, and the points (p, p, 3) of a slice's pixels."""
+    a, b = (i for i in range(3) if i != axis)
+    low = locator.mesh.vertices.min(axis=0)
+    high = locator.mesh.vertices.max(axis=0)
+    t = (np.arange(across) + 0.5) / across
+    x = np.full((across, across, 3), level)
+    x[..., a], x[..., b] = np.meshgrid(*(low[i] + t * (high - low)[i] for i in (a, b)))
+    return locator(x.reshape(-1, 3)).reshape(across, across), x
+
+
+def on_plane(pieces: Pieces, cells: Array, x: Array) -> Array:
+    """(p, p): u at the `pixels`, and NaN outside the mesh."""
+    u = np.full(cells.shape, np.nan)
+    u[cells >= 0] = pieces.at(cells[cells >= 0], x[cells >= 0])[:, 0]
+    return u
+
+
+def draw_image(
+    axes: Axes, mesh: Mesh, axis: int, u: Array, colours: str, scale: Normalize
+) -> AxesImage:
+    a, b = (i for i in range(3) if i != axis)
+    low = mesh.vertices.min(axis=0)
+    high = mesh.vertices.max(axis=0)
+    image = axes.imshow(
+        u, colours, scale, origin="lower", extent=(low[a], high[a], low[b], high[b])
+    )
+    axes.set(xlabel="xyz"[a], ylabel="xyz"[b])
+    axes.set_aspect("equal" if 0.1 < (high - low)[a] / (high - low)[b] < 10 else "auto")
+    return image
+
+
+def draw_view(axes: Axes, view: View, colours: Array) -> None:
+    """`colours` (p, 3) are those of the pixels that show the mesh."""
+    image = np.ones((*view.covered.shape, 3))
+    image[view.covered] = colours * view.shade[:, None]
+    axes.imshow(image, origin="lower")
+    size = 0.1 * max(view.covered.shape)
+    tail = np.array([-0.5 * size, -0.2 * size])
+    for name, arrow in zip("xyz", size * view.axes, strict=True):
+        axes.plot(*np.column_stack([tail, tail + arrow]), color="0.35", linewidth=1)
+        x, y = tail + 1.3 * arrow
+        axes.text(x, y, name, ha="center", va="center", color="0.25")
+    axes.set(xlim=(-size, image.shape[1]), ylim=(-size, max(image.shape[0], 1.2 * size)))
+    axes.set_axis_off()
+
+
+def save(figure: Figure, path: PathLike) -> None:
+    with atomic(path) as temporary:
+        figure.savefig(temporary, dpi=150)

@@ -1,0 +1,58 @@
+"""Which faces each condition applies to."""
+
+import numpy as np
+
+from meshgen import InputError, Mesh
+from meshgen.sheets import orientation
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import place, point
+
+from ..data.selectors import select
+from . import LinearProblem, Part
+
+Assignment = list[tuple[Part, Array]]  # each part, with its faces
+
+
+def assign(problem: LinearProblem, mesh: Mesh) -> Assignment:
+    """Each face goes to the first part that selects it. Boundary faces that are left are free.
+
+    A part appears once for each `side` that its faces have.
+    """
+    left = np.ones(len(mesh.faces), bool)
+    taken = []
+    low = mesh.vertices.min(axis=0)
+    high = mesh.vertices.max(axis=0)
+    for part in problem.parts:
+        with place(part.name):
+            chosen = select(mesh, part.where)
+            if not chosen.any():
+                raise InputError(
+                    f"it matches no boundary face (the mesh spans {point(low)} to {point(high)}; "
+                    "inside it, use an interface's name or 'interior and x == 1')"
+                )
+            if not (chosen & left).any():
+                raise InputError("earlier conditions take all its faces: the first match applies")
+        taken.append((part, np.flatnonzero(chosen & left)))
+        left &= ~chosen
+    if left[mesh.boundary_faces].any():
+        taken.append((problem.rest(), mesh.boundary_faces[left[mesh.boundary_faces]]))
+
+    sides = orientation(mesh, np.flatnonzero(~left & (mesh.face_cells[:, 1] >= 0)))
+    parts = []
+    for part, faces in taken:
+        for side in np.unique(sides[faces]).tolist():
+            if part.kind == "free" and not side:
+                with place(part.name):
+                    problem.equation.check_free_boundary()
+            own = part.inside(side) if side else part
+            parts.append((own.within(low, high), faces[sides[faces] == side]))
+    return parts
+
+
+def faces_of(parts: Assignment) -> Array:
+    return np.concatenate([np.empty(0, np.int64), *(faces for _, faces in parts)])
+
+
+def held_faces(parts: Assignment) -> Array:
+    """Those on which u is prescribed."""
+    return faces_of([(part, faces) for part, faces in parts if part.sets_value])

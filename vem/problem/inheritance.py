@@ -1,0 +1,99 @@
+"""Carry a problem to a refinement of the mesh that its arrays and selectors were given for.
+
+Each datum that refers to a mesh is wrapped. On the fine mesh, a piece of a cell or of a face then
+gets what its parent gets. On any other mesh the datum is as it was.
+"""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from meshgen import Mesh
+from meshgen.refinement import Lineage
+from meshgen.tools.arrays import Array
+
+from ..data import symbolic
+from ..data.fields import Field
+from ..data.materials import InCells
+from ..data.selectors import Selection, Selector, select
+from .linear import LinearProblem
+
+Linear = TypeVar("Linear", bound=LinearProblem)
+
+
+def inherited(problem: Linear, lineage: Lineage) -> Linear:
+    """The `problem` of the mesh `lineage.coarse`, ready for the mesh `lineage.fine` too."""
+
+    def handed_down(datum: Field) -> Field:
+        return _InheritedField(datum, lineage)
+
+    heir = copy.copy(problem)
+    heir.equation = problem.equation.mapped(handed_down)
+    heir.f = handed_down(problem.f)
+    heir.density = handed_down(problem.density)
+    heir.parts = [replace(p, where=_InheritedFaces(p.where, lineage)) for p in problem.parts]
+    return heir
+
+
+def ancestry(problem: LinearProblem, mesh: Mesh) -> Lineage:
+    """How `mesh` descends from the one that the problem's data refer to, which may be itself."""
+    for datum in problem.equation.coefficients.values():
+        if isinstance(datum, _InheritedField) and datum.lineage.fine is mesh:
+            return datum.lineage
+    return Lineage.of(mesh)
+
+
+def as_given(where: Selector) -> Selector:
+    """A selector as its user gave it, whether it was inherited or not."""
+    return where.given if isinstance(where, _InheritedFaces) else where
+
+
+class _InheritedFaces(Selection):
+    def __init__(self, where: Selector, lineage: Lineage) -> None:
+        self.given = as_given(where)
+        self.lineage = lineage
+
+    def on(self, mesh: Mesh) -> Array:
+        if mesh is not self.lineage.fine:
+            return select(mesh, self.given)
+        parents = self.lineage.faces
+        return select(self.lineage.coarse, self.given)[parents] & (parents >= 0)
+
+
+class _InheritedField(Field):
+    def __init__(self, datum: Field, lineage: Lineage) -> None:
+        self.given: Field = datum.given if isinstance(datum, _InheritedField) else datum
+        self.lineage = lineage
+        self.name = datum.name
+        self.constant = datum.constant
+
+    @property
+    def expression(self) -> "symbolic.Expr | None":  # type: ignore[override]
+        return self.given.expression
+
+    def jets(
+        self, x: Array, orders: Sequence[int], length: float, normal: Array | None = None
+    ) -> list[Array]:
+        return self.given.jets(x, orders, length, normal)
+
+    def on(self, mesh: Mesh) -> Field:
+        if mesh is not self.lineage.fine or mesh is self.lineage.coarse:
+            return self.given.on(mesh)
+        on_coarse = self.given.on(self.lineage.coarse)
+        if on_coarse is self.given:  # it depends on the position alone
+            return on_coarse
+        return _OfParents(on_coarse, self.lineage.cells)
+
+
+class _OfParents(InCells):
+    """Data of the coarse cells, asked for by the fine ones."""
+
+    def __init__(self, on_coarse: Field, parents: Array) -> None:
+        super().__init__(on_coarse.name)
+        self.constant = on_coarse.constant
+        self.can_hide = on_coarse.can_hide
+        self._values = lambda cells, x: on_coarse.in_cells(parents[cells], x)
+
+    def on(self, mesh: Mesh) -> Field:
+        return self

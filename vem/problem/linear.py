@@ -1,0 +1,84 @@
+"""A linear problem for one scalar field, as the core sees it."""
+
+import copy
+from abc import ABC, abstractmethod
+from typing import Self
+
+import numpy as np
+
+from meshgen import Mesh
+
+from ..data.fields import Constant, Field
+from .conditions import Part
+from .form import Form
+from .points import Points, loads_of
+
+REST = "the faces without a condition"
+
+
+class LinearProblem(ABC):
+    """Find the u that meets the essential conditions and the supports, and has a(u, v) = ℓ(v).
+
+    The load ℓ is the sum of ∫ f v, the natural data of the conditions, and the point loads. A model
+    turns what its user states into these attributes.
+
+    Attributes:
+        equation: the form a.
+        f: the load on the volume.
+        has_load: whether f or a point load was given at all.
+        parts: the conditions. A face takes the first that selects it.
+        loads: the forces at points.
+        supports: the values that are held at points.
+        feature_angle: in degrees. Boundary faces that meet at less are facets of one surface.
+        zero_mean: whether to take the solution that is orthogonal to what can be added to it.
+        density: the mass of a unit volume.
+        exact: a function to measure the errors against.
+    """
+
+    equation: Form
+    f: Field
+    has_load: bool
+    parts: list[Part]
+    loads: Points
+    supports: Points
+    feature_angle: float
+    zero_mean: bool
+    density: Field
+    exact: Field | None
+
+    @abstractmethod
+    def rest(self) -> Part:
+        """The condition on the boundary faces that no part selects."""
+
+    def known_solution(self, mesh: Mesh) -> Field | None:
+        """A function among the data that solves the problem on the polyhedron `mesh`, if any does.
+
+        It tells what the mesh alone does not: whether the solution is singular at an edge, and
+        whether the data are meant for the facets of a curved boundary as they are.
+        """
+        return None
+
+    @property
+    def homogeneous(self) -> bool:
+        """Whether all that the conditions and supports prescribe of u and ∂ₙu is zero."""
+        values = [part.g1 for part in self.parts if part.sets_value]
+        slopes = [part.g2 for part in self.parts if part.sets_slope]
+        return all(g.constant == 0 for g in values + slopes) and not self.supports.values.any()
+
+    def on(self, mesh: Mesh) -> Self:
+        """The same problem, with its tables and arrays matched to the cells of `mesh`."""
+        bound = copy.copy(self)
+        bound.equation = self.equation.on(mesh)
+        bound.f = self.f.on(mesh)
+        return bound
+
+    def unloaded(self) -> Self:
+        """The same operator and kinds of condition, with zero for every load and datum."""
+        bare = copy.copy(self)
+        bare.f = Constant("f", 0)
+        bare.parts = [part.unloaded() for part in self.parts]
+        bare.loads = loads_of((), {})
+        bare.supports = self.supports._replace(values=np.zeros(len(self.supports.x)))
+        bare.zero_mean = False
+        bare.exact = None
+        return bare

@@ -1,0 +1,67 @@
+"""All sections and models of the problem file: the common ones, and those that folders bring."""
+
+import pkgutil
+from dataclasses import replace
+from importlib import import_module
+from types import ModuleType
+
+from .. import analyses, models
+from ..data import values
+from ..problem.sections import Model, Section
+
+MESH = Section(
+    "mesh",
+    {
+        "file": values.text,
+        "family": values.word,
+        "domain": values.word,
+        "cells": values.whole,
+        "seed": values.whole,
+        "size": values.three(values.number),
+        "origin": values.three(values.number),
+        "divisions": values.three(values.whole),
+        "grading": values.three(values.ratios),
+    },
+    paths=("file",),
+)
+DISCRETISATION = Section(
+    "discretisation",
+    {
+        "space": values.word,
+        "order": values.whole,
+        "h_nu": values.word,
+        "stabilisation": values.number_or_word,
+        "feature_angle": values.number,
+    },
+)
+SOLVER = Section("solver", {"method": values.word, "rtol": values.number})
+OUTPUT = Section(
+    "output",
+    dict.fromkeys(["file", "plot", "cut", "plane", "csv"], values.text),
+    paths=("file", "plot", "cut", "csv"),
+)
+COMMON = [section.name for section in (MESH, DISCRETISATION, SOLVER, OUTPUT)]
+
+
+def _sections_of(package: ModuleType) -> list[ModuleType]:
+    """The module `section` of each folder in a package."""
+    folders = [entry.name for entry in pkgutil.iter_modules(package.__path__) if entry.ispkg]
+    return [import_module(f"{package.__name__}.{folder}.section") for folder in folders]
+
+
+def _merged(sections: list[Section]) -> dict[str, Section]:
+    found: dict[str, Section] = {}
+    for section in sections:
+        if earlier := found.get(section.name):
+            keys = {**earlier.keys, **section.keys}
+            section = replace(earlier, keys=keys, paths=earlier.paths + section.paths)
+        found[section.name] = section
+    return found
+
+
+# A message names the first section that has a key, so the default model comes before the others.
+_OF_MODELS = sorted(_sections_of(models), key=lambda module: not module.MODEL.is_default)
+_BROUGHT = [s for module in _OF_MODELS + _sections_of(analyses) for s in module.SECTIONS]
+
+MODELS: list[Model] = [module.MODEL for module in _OF_MODELS]
+SECTIONS = _merged([MESH, OUTPUT, *_BROUGHT, DISCRETISATION, SOLVER])

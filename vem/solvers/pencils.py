@@ -1,0 +1,65 @@
+"""Find the lowest eigenpairs of a pencil, with or without a factorisation."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from meshgen.tools.memory import free_memory
+
+from ..errors import SolverError
+from ..system import System
+from . import eigen
+from .cg import Map
+from .choice import choose
+from .eigen import Pairs, Pencil
+from .methods import MOST_REFINEMENTS, either, factorised
+from .preconditioner.multilevel import preconditioner
+
+DENSE = 100  # unknowns: up to here all eigenpairs cost no more than a few
+
+
+def solve_pencil(
+    system: System,
+    pencil: Pencil,
+    count: int,
+    solver: str = "auto",
+    rtol: float | None = None,
+    factors: Callable[[System], Map] = factorised,
+) -> Pairs:
+    """The lowest `count` pairs, or all that there are, and any copies of the last eigenvalue.
+
+    The pencil's A is the system's matrix. Pencils can share its `factors` through a cache.
+    """
+    aim = rtol or eigen.RTOL
+    block = eigen.block_size(count)
+    n = len(system.rhs)
+    if count <= 0:
+        return Pairs(np.empty(0), np.empty((n, 0)), np.empty(0), 0)
+    is_small = n <= DENSE or 5 * block > min(pencil.G.shape)
+    _check_memory(8 * (8 * n + pencil.G.shape[0]) * (n if is_small else 2 * block))
+
+    def iterate(steps: int) -> Pairs:
+        inverse = preconditioner(system)
+        start = eigen.smooth_vectors(pencil, inverse, block, seed=0)
+        return eigen.converge(pencil, inverse, start, count, aim, steps)
+
+    def polish(inverse: Map) -> Pairs:
+        """The block method checks the pairs, and mends what rounding took from the factors."""
+        if is_small:
+            start = eigen.dense(pencil, system.tosparse(), count)
+        else:
+            start = eigen.lanczos(pencil, inverse, count)
+        return eigen.converge(pencil, inverse, start, count, aim, MOST_REFINEMENTS)
+
+    solver = "direct" if is_small else solver
+    auto = partial(choose, system, aim, block)
+    return either(system, solver, auto, iterate, polish, "LOBPCG", factors)
+
+
+def _check_memory(needed: int) -> None:
+    if needed > (free := free_memory()):
+        raise SolverError(
+            f"the eigenvectors need {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. "
+            "Ask for fewer"
+        )

@@ -1,0 +1,1 @@
+"""What a job computes on one mesh."""

@@ -5,11 +5,15 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/compute.smk"
 include: "workflow/rules/present.smk"
 include: "workflow/rules/verify.smk"
-include: "workflow/rules/paper.smk"
-include: "workflow/rules/assumptions.smk"
-include: "workflow/rules/seeds.smk"
-include: "workflow/rules/pfhub.smk"
-include: "workflow/rules/benchmarks.smk"
+include: "workflow/paper/rules.smk"
+include: "workflow/paper/assumptions/rules.smk"
+include: "workflow/benchmarks/rules.smk"
+
+
+for study in catalogue.STUDIES:
+    if study.file("rules.smk"):
+
+        include: study.file("rules.smk")
 
 
 # The paper and the studies of its config, with the report that holds them. A new study gets a

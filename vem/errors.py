@@ -2,4 +2,7 @@
 
 
 class SolverError(RuntimeError):
-    """The linear system was not solved to the tolerance."""
+    """A solve missed its tolerance, was lost to rounding, or does not fit in the memory.
+
+    Its message names the cause, and what to try.
+    """

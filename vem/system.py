@@ -33,12 +33,24 @@ from .spaces import Space
 
 log = logging.getLogger("vem")
 
+NEAREST_STEPS = 20  # of least squares. The basis is orthonormal but for its supports, so few do
+
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """`matrix` y = `rhs` for the unknowns y. The dofs are then `lift` + `basis` y.
+    """The positive definite system `matrix` y = `rhs` of a problem, as `assemble` returns it.
 
-    `operator` and `load` are those of the kept dofs, before the essential conditions.
+    The unknowns y are what the essential conditions and the supports leave free.
+
+    Args:
+        space: that of the solution. Each argument is kept as an attribute.
+        operator: the form on the kept dofs, before any of them is held.
+        load: (kept,), the right-hand side on those.
+        lift: (kept,), dofs that meet the conditions.
+        basis: (kept, unknowns), such that the kept dofs are `lift` + `basis` y.
+        interiors: how the condensed dofs follow from the kept ones.
+        ledger: how the reactions follow from the dofs.
+        floating: the motions of a body that nothing holds.
     """
 
     space: Space
@@ -52,6 +64,7 @@ class System:
 
     @cached_property
     def matrix(self) -> LinearOperator:
+        """basisᵀ · operator · basis, as a `LinearOperator`."""
         up = parallel.product(self.basis)
         down = parallel.product(self.basis.T.tocsr())
         shape = self.basis.shape[1], self.basis.shape[1]
@@ -64,6 +77,7 @@ class System:
 
     @cached_property
     def rhs(self) -> Array:
+        """(unknowns,): the load, less the forces of the lift."""
         return self.basis.T @ (self.load - self.operator @ self.lift)
 
     def tosparse(self) -> csr_array:
@@ -88,15 +102,15 @@ class System:
         """The unknowns whose dofs come nearest to x (space.size,)."""
         wanted = x[: self.space.kept] - self.lift
         size = np.abs(wanted).max() or 1.0
-        return size * lsqr(self.basis, wanted / size, iter_lim=20)[0]
+        return size * lsqr(self.basis, wanted / size, iter_lim=NEAREST_STEPS)[0]
 
     def under(self, load: Array) -> System:
-        """With another `load` (kept,), which leaves out any condensed dofs."""
+        """The same system with another `load` (kept,), which leaves out any condensed dofs."""
         accounts = self.ledger and replace(self.ledger, load=float(self.ledger.one @ load))
         return replace(self, load=load, ledger=accounts)
 
     def balance(self, x: Array) -> Balance | None:
-        """Of the solution with the dofs x (space.size,)."""
+        """The forces and the energy of the solution with the dofs x (space.size,)."""
         if self.ledger is None:
             return None
         kept = x[: self.space.kept]
@@ -108,14 +122,34 @@ class System:
 
 
 def assemble(problem: LinearProblem, space: Space) -> System:
-    """The linear system of `problem` in `space`."""
+    """The linear system of a problem, for a solver of your own.
+
+    Args:
+        problem: the equation, its loads and its conditions.
+        space: a `C1Space`, or a `C0Space` if the equation has second order.
+
+    Returns:
+        The `System`. If y solves it, `Solution(space, system.expand(y))` is the solution.
+
+    Raises:
+        InputError: if the problem has no load, does not fit the mesh or the space, or has no unique
+            solution.
+
+    Example:
+        >>> import meshgen, numpy, vem
+        >>> space = vem.C1Space(meshgen.box((1, 1, 1), (2, 2, 2)))
+        >>> system = vem.assemble(vem.Problem(exact="x^2"), space)
+        >>> y = numpy.linalg.solve(system.tosparse().toarray(), system.rhs)
+        >>> float(vem.Solution(space, system.expand(y)).evaluate([0.5, 0.5, 0.5]).round(9))
+        0.25
+    """
     if not problem.has_load:
         raise InputError("give the load f, a point load, or an exact solution to derive f from")
     return _system(problem, space, may_float=False)
 
 
 def homogeneous_system(problem: LinearProblem, space: Space) -> System:
-    """With no loads and no data. A body that is free to move is `floating`."""
+    """The system with no loads and no data. A body that is free to move is `floating`."""
     return _system(problem.unloaded(), space, may_float=True)
 
 

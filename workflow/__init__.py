@@ -1,1 +1,1 @@
-"""The pipeline that reproduces the paper: plans, scripts, figures and claims."""
+"""The pipeline: its planning and runtime, the `paper`, our `studies`, and the `benchmarks`."""

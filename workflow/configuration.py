@@ -1,8 +1,8 @@
-"""The pipeline's config: the paper's, then the included files, then Snakemake's own."""
+"""The config: the paper's and the studies', then the included files, then Snakemake's own."""
 
 import re
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,34 +14,38 @@ from meshgen.tools.errors import InputError, place, unknown
 from meshgen.tools.files import read_text
 from meshgen.tools.spelling import as_choice, as_key, straight_quotes
 
+from .catalogue import STUDIES, TASKS
+from .study import Config, Task
+
 FOLDER = Path(__file__).parent / "config"
 SHIPPED = ("paper", "quick", "large")
+SIZES = ("full", "quick", "large")  # of the studies
 RESERVED = {"all", "benchmarks", "claims", "contents", "errors", "figures", "meshes", "measure"}
 RESERVED |= {"figure", "mesh", "mesh_figure", "provenance", "report", "solve", "studies", "table"}
 RESERVED |= {"tables", "timing", "update_reference", "verify", "example1_errors", "example1_linf"}
 RESERVED |= {"example2_cvt", "example2_random"}
 
-WITH_BOTH = ("compare", "modes")  # the tasks that run the paper's stabilisation and the fitted one
-
-_OF_TASKS = {
-    "known": ["compare", "adapt"],
-    "thickness": ["compare"],
-    "eigenvalues": ["modes"],
-    "max_dofs": ["adapt"],
-    "even": ["adapt"],
-}
-
-Config = dict[str, Any]
 
 _EMPTY = {"baseline": "none", "seed": 0, "rtol": 1e-9, "levels": {}}  # the start of `base: none`
 
-_LISTS = {"families", "meshes", "spaces", "orders", "h_nu", "timed", "boundary"}
-_LISTS |= {"vibration", "buckling", "loads"}
-_WORDS = {"base", "baseline", "task", "domain", "families", "form", "kind"}
+_LISTS = {"families", "meshes", "spaces", "orders", "h_nu", "timed", "boundary", "loads"}
+_WORDS = {"base", "studies", "baseline", "task", "domain", "families", "form", "kind"}
 _WORDS |= {"spaces", "h_nu", "timed", "stabilisation", "solver"}
 _NUMBERS = {"format", "seed", "rtol", "orders", "stabilisation", "feature_angle", "levels"}
-_NUMBERS |= {"structured", "tetra", "cvt", "random", "thickness", "at", "u"}
-_NUMBERS |= {"vibration", "buckling", "max_dofs", "even"}
+_NUMBERS |= {"structured", "tetra", "cvt", "random", "at"}
+
+
+def _keys_in(properties: Mapping[str, Config]) -> Config:
+    """The keys of a schema's `properties` at any depth, each with its own schema."""
+    found = dict(properties)
+    for schema in properties.values():
+        found |= _keys_in(schema.get("properties", {}))
+    return found
+
+
+_OF_TASKS = {key: schema for task in TASKS.values() for key, schema in task.keys.items()}
+_NUMBERS |= set(_keys_in(_OF_TASKS))
+_LISTS |= {key for key, schema in _keys_in(_OF_TASKS).items() if schema.get("type") == "array"}
 
 
 class _Loader(yaml.SafeLoader):
@@ -57,6 +61,10 @@ class _Loader(yaml.SafeLoader):
 
 
 def read(path: Path) -> Config:
+    return _tidy(_document(path), "", [path.parent])
+
+
+def _document(path: Path) -> Config:
     with place(path):
         text = straight_quotes(read_text(path).expandtabs(4))
         try:
@@ -65,7 +73,19 @@ def read(path: Path) -> Config:
             raise InputError(f"not valid YAML: {error}") from None
         if not isinstance(document, dict):
             raise InputError("expected keys and values, such as 'examples:'")
-    return _tidy(document, "", [path.parent])
+    return document
+
+
+@cache
+def of_studies(size: str) -> Config:
+    """The examples of all studies at full size, or what another `size` changes of them."""
+    if size not in SIZES:
+        raise InputError(f"config.studies: {unknown('value', size, SIZES)}")
+    examples: Config = {}
+    for study in STUDIES:
+        if path := study.file("examples.yaml"):
+            examples |= _tidy(_document(path).get(size, {}), "examples", [path.parent])
+    return {"examples": examples}
 
 
 def _tidy(value: Any, key: str, folders: Sequence[Path]) -> Any:
@@ -118,47 +138,75 @@ def _merged(given: Config) -> Config:
         raise InputError(f"config.base: {unknown('value', base, ['paper', 'none'])}")
     if base == "none" and "quick" in names and "paper" not in names:
         raise InputError("the quick config resizes the paper's examples, which 'base: none' drops")
-    start = read(FOLDER / "paper.yaml") if base == "paper" else _EMPTY
-    return reduce(_merge, [*layers, given], start)
+    config = _EMPTY
+    for layer in [read(FOLDER / "paper.yaml")] * (base == "paper") + [*layers, given]:
+        size = layer.pop("studies", None)
+        config = _merge(config, layer)
+        if size:
+            config = _merge(config, of_studies(str(size)))
+    return config
 
 
 def load(given: Config, folders: Sequence[Path] = (Path(),)) -> Config:
     """The checked config. Mesh files that `given` names are looked for in `folders`."""
     config = _merged(_tidy(given, "", folders))
-    validator = Draft202012Validator(yaml.safe_load(read_text(FOLDER / "schema.yaml")))
-    errors = list(validator.iter_errors(config))
+    errors = list(Draft202012Validator(_schema()).iter_errors(config))
     typos = [error for error in errors if error.validator == "additionalProperties"]
     if error := best_match(typos or errors):
-        raise InputError(
-            f"{'.'.join(['config', *map(str, error.absolute_path)])}: {_explain(error)}"
-        )
+        where = ".".join(["config", *map(str, error.absolute_path)])
+        raise InputError(f"{where}: {_explain(error)}")
     for name, example in config["examples"].items():
         with place(f"config.examples.{name}"):
             if name.lower() in RESERVED:
                 raise InputError("the pipeline uses this name itself: choose another")
-            if not {"families", "meshes"} & set(example):
-                raise InputError("give families, or a list of mesh files as meshes")
-            for key, tasks in _OF_TASKS.items():
-                if key in example and example.get("task") not in tasks:
-                    raise InputError(f"{key} belongs to the task {' or '.join(tasks)}")
-            adapts = example.get("task") == "adapt"
-            if adapts and len(example.get("meshes", [])) > 1:
-                raise InputError("adapt starts from one mesh file: give each its own example")
-            if example.get("task") in WITH_BOTH and example.get("stabilisation") == "fitted":
-                task = example["task"]
-                raise InputError(f"{task} runs fitted in any case: give the paper's factor or none")
-            for family in example.get("families", []):
-                count = len(levels(config, example, family))
-                if not count:
-                    raise InputError(f"give the levels of the family {family}")
-                if adapts and count > 1:
-                    raise InputError(f"adapt starts from one mesh: give {family} one level")
-                if count < 2 and not adapts and "thickness" not in example:
-                    raise InputError(f"the levels of {family} are too short: a curve needs two")
-            for path in example.get("meshes", []):
-                if not Path(path).exists():
-                    raise InputError(f"{path}: no such file")
+            _check_keys(example)
+            _check_meshes(config, example)
     return config
+
+
+def task_of(example: Config) -> Task:
+    return TASKS[example.get("task", "solve")]
+
+
+def _schema() -> Config:
+    """That of schema.yaml, with the names and the keys of the tasks."""
+    schema = yaml.safe_load(read_text(FOLDER / "schema.yaml"))
+    schema["$defs"]["example"]["properties"] |= {"task": {"enum": [*TASKS]}, **_OF_TASKS}
+    return schema
+
+
+def _check_keys(example: Config) -> None:
+    task = task_of(example)
+    if missing := [key for key in task.required(example) if key not in example]:
+        raise InputError(f"'{missing[0]}' is a required property")
+    if strangers := [key for key in _OF_TASKS if key in example and key not in task.keys]:
+        owners = [other.name for other in TASKS.values() if strangers[0] in other.keys]
+        raise InputError(f"{strangers[0]} belongs to the task {' or '.join(owners)}")
+    if task.runs_both and example.get("stabilisation") == "fitted":
+        raise InputError(f"{task.name} runs fitted in any case: give the paper's factor or none")
+
+
+def _check_meshes(config: Config, example: Config) -> None:
+    if not {"families", "meshes"} & set(example):
+        raise InputError("give families, or a list of mesh files as meshes")
+    task = task_of(example)
+    needs_two = not task.refines and task.abscissa not in example
+    for family in example.get("families", []):
+        count = len(levels(config, example, family))
+        if not count:
+            raise InputError(f"give the levels of the family {family}")
+        if task.refines and count > 1:
+            raise InputError(f"{task.name} starts from one mesh: give {family} one level")
+        if needs_two and count < 2:
+            raise InputError(f"the levels of {family} are too short: a curve needs two")
+    files = example.get("meshes", [])
+    if task.refines and len(files) > 1:
+        raise InputError(f"{task.name} starts from one mesh file: give each its own example")
+    if needs_two and len(files) == 1:
+        raise InputError("the list of meshes is too short: a curve needs two")
+    for path in files:
+        if not Path(path).exists():
+            raise InputError(f"{path}: no such file")
 
 
 def levels(config: Config, example: Config, family: str) -> list[int]:

@@ -10,8 +10,8 @@ import meshgen
 
 _LIBRARIES = Path(meshgen.__file__).parents[1]
 _FOLDERS = {"meshgen": _LIBRARIES, "vem": _LIBRARIES, "workflow": Path(__file__).parents[1]}
-# A `Solution` imports these only when it is asked for a picture, and no job asks.
-_NEVER_RUN = {"vem.plots.drawing", "vem.analyses.modes.pictures", "vem.analyses.evolution.pictures"}
+# A result imports these only when it is asked for a picture, and no job asks.
+_PICTURES = "vem.plots", "vem.analyses.modes.pictures", "vem.analyses.evolution.pictures"
 
 
 def of_files(paths: Iterable[str]) -> str:
@@ -24,23 +24,25 @@ def of_files(paths: Iterable[str]) -> str:
 
 
 @cache
-def of_code(module: str) -> str:
-    """Of the syntax trees of all that a module imports, so comments and layout do not count."""
-    trees = "".join(_dump(name) for name in sorted(imported(module)))
+def of_code(*modules: str, never_run: tuple[str, ...] = ()) -> str:
+    """Of the syntax trees of all that is `imported`, so comments and layout do not count."""
+    trees = "".join(_dump(name) for name in sorted(imported(*modules, never_run=never_run)))
     return hashlib.sha256(trees.encode()).hexdigest()[:12]
 
 
-def imported(module: str) -> set[str]:
-    """The module, and those of this project that it uses, directly or through others.
+def imported(*modules: str, never_run: tuple[str, ...] = ()) -> set[str]:
+    """The modules, and those of this project that they use, directly or through others.
 
     Using a name that a package exports depends on the module that defines it, and not on the
-    package's other exports.
+    package's other exports. The modules and packages that are `never_run` are left out.
     """
-    found = set()
-    waiting = {module}
+    left_out = tuple(f"{name}." for name in (*never_run, *_PICTURES))
+    found: set[str] = set()
+    waiting = set(modules)
     while waiting:
         found |= waiting
-        waiting = {used for name in waiting for used in uses(name)} - found - _NEVER_RUN
+        used = {other for name in waiting for other in uses(name)}
+        waiting = {name for name in used - found if not f"{name}.".startswith(left_out)}
     return found
 
 
@@ -117,6 +119,7 @@ def _home(name: str) -> str:
 
 @cache
 def uses(module: str) -> set[str]:
+    """The project's modules that this one imports itself."""
     used = set()
     for local, full in _imports(module):
         # Of a whole package, only the members that are named count.

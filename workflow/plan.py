@@ -8,31 +8,20 @@ from pathlib import Path
 from meshgen import InputError
 from meshgen.formats.reading import sources
 
-from .configuration import FOLDER, WITH_BOTH, Config, levels
+from . import paper
+from .catalogue import DRAWINGS, ON_REQUEST
+from .configuration import levels, task_of
+from .study import Config, Drawing, Size, Task
+from .tasks import SOLVE
 
-# The examples that have figures of their own. Any other gets one under its name, except
-# example3.direct, which is there for its times.
-FIGURES = {
-    "example1_errors": ["example1"],
-    "example1_linf": ["example1"],
-    "example2_cvt": ["example2"],
-    "example2_random": ["example2"],
-    "example2_as_printed": ["example2_as_printed", "example2_cubes"],
-    "example3": ["example3"],
-    "fitted.errors": ["fitted.example1", "fitted.cube", "fitted.plate"],
-    "estimate.ratios": ["estimate.mixed", "fitted.example1"],
-    "modes.orders": ["modes.cube"],
-    "adaptive.errors": ["adaptive.point", "adaptive.peak", "adaptive.octagon", "adaptive.layer"],
-}
-PARTS = {"example2": ["example2_cubes", "example2_as_printed"], "example3": ["example3.direct"]}
-STUDIES = ["order", "laplacian", "variable", "interpolation", "conditioning"]
-STUDIES += ["fitted.example1", "fitted.cube", "fitted.plate", "estimate.mixed", "modes.cube"]
-STUDIES += FIGURES["adaptive.errors"]
-# A target, and its figure.
-GROUPS = {"fitted": "fitted.errors", "estimate": "estimate.ratios", "modes": "modes.orders"}
-GROUPS["adaptive"] = "adaptive.errors"
-PAPER = ["example1", "example2", *PARTS["example2"], "example3", *PARTS["example3"]]
-SEEDS = 5  # of the target `seeds`
+# MB for each cell of the operator at order 2, and the factor on that by the order. They bound the
+# peaks in the logs of the three shipped configs.
+PER_CELL = {"tetra": 0.013, "structured": 0.027}
+PER_VORONOI_CELL = 0.075
+BY_ORDER = {2: 1, 3: 4, 4: 14, 5: 35, 6: 90}
+OF_VARIABLE = {2: 0.02, 3: 0.15, 4: 0.55, 5: 1.6, 6: 4}  # MB for each cell, of a far larger K
+
+_OF_THE_PROBLEM = "exact f c1 c2 c3 form boundary feature_angle loads".split()
 
 
 @dataclass(frozen=True)
@@ -46,6 +35,7 @@ class Run:
     name: str  # by size and not by level, so that a new level moves nothing
     cells: int  # asked for; guessed from the size of a user's file
     timed: bool
+    task: Task
     spec: Config
     shared_path: str = ""  # in place of the usual one
 
@@ -62,36 +52,25 @@ class Run:
     @property
     def script(self) -> str:
         """Only a user's mesh needs the readers of other formats, and so depends on them."""
-        if "twist" in self.spec:
-            return "compute_reading"
-        return "compute_file" if self.family == "files" and not _is_ours(self.mesh) else "compute"
+        is_foreign = self.family == "files" and not _is_ours(self.mesh)
+        return "workflow.scripts.compute_file" if is_foreign else "workflow.scripts.compute"
 
     @property
     def memory(self) -> int:
         """MB. The operator dominates: its rank times the dofs of each cell."""
-        order = max(variant["order"] for variant in self.spec["variants"])
-        equation = self.spec["problem"]
-        if self.spec["task"] == "adapt":
-            cubes = self.cells * 8 ** self.spec.get("even", 0) * 0.05 * 4 ** (order - 2)
-            return round(700 + max(cubes, 0.01 * order * self.spec["max_dofs"]))
-        per_cell = {"tetra": 0.013, "structured": 0.027}.get(self.family, 0.075)
-        per_cell *= {2: 1, 3: 4, 4: 14, 5: 35, 6: 90}[order]
-        if any(isinstance(equation.get(c), str) for c in ("c1", "c2", "c3")):
-            # A variable coefficient brings projections of its own, and so a far larger K.
-            per_cell = 2 * per_cell + {2: 0.02, 3: 0.15, 4: 0.55, 5: 1.6, 6: 4}[order]
-        if self.spec["task"] in WITH_BOTH or self.spec["stabilisation"] == "fitted":
+        variants = self.spec["variants"]
+        order = max(variant["order"] for variant in variants)
+        per_cell = PER_CELL.get(self.family, PER_VORONOI_CELL) * BY_ORDER[order]
+        if any(isinstance(self.spec["problem"].get(c), str) for c in ("c1", "c2", "c3")):
+            per_cell = 2 * per_cell + OF_VARIABLE[order]  # it brings projections of its own
+        if self.task.runs_both or self.spec["stabilisation"] == "fitted":
             per_cell *= 1.7  # half as many rows again in U, and so a larger K
-        if len(self.spec["variants"]) > 1:
+        if len(variants) > 1:
             # Choices of h_ν share a second operator, and each variant's solution is kept.
-            per_cell *= 1.1 + 0.01 * len(self.spec["variants"])
-        factorises = self.spec["task"] == "condition" or self.spec.get("solver", "cg") != "cg"
+            per_cell *= 1.1 + 0.01 * len(variants)
+        factorises = self.task.factorises or self.spec.get("solver", "cg") != "cg"
         fill = 1.2 * self.cells ** (1 / 3) if factorises else 1
-        if self.spec["task"] == "modes":
-            # B and the block are as large as the operator, which at high orders rivals the factors.
-            per_cell = 2 * per_cell
-            fill = max(1, fill / (order - 1) ** 2)
-        per_cell *= fill
-        return round(450 + per_cell * self.cells)
+        return round(self.task.memory(Size(self.spec, self.cells, order, per_cell, fill)))
 
 
 def mesh_memory(family: str, cells: int) -> int:
@@ -106,7 +85,7 @@ def dofs_of(path: str) -> str:
 
 def of_the_paper(config: Config) -> list[str]:
     """Those of the paper's examples that the config has."""
-    return [name for name in PAPER if name in config["examples"]]
+    return [name for name in paper.EXAMPLES if name in config["examples"]]
 
 
 def runs(config: Config, name: str, seed: int | None = None) -> list[Run]:
@@ -115,49 +94,42 @@ def runs(config: Config, name: str, seed: int | None = None) -> list[Run]:
 
 
 def _sharing(config: Config, run: Run, seed: int | None) -> Run:
-    """A comparison takes the paper's solutions from an example that has `solved` for them."""
-    if run.spec["task"] == "compare" and "thickness" not in run.spec and not run.timed:
-        plain = {key: value for key, value in run.spec.items() if key != "known"}
-        wanted = replace(run, spec=plain | {"task": "solve"}).work
-        solves = [n for n, e in config["examples"].items() if e.get("task", "solve") == "solve"]
-        for other in (other for name in solves for other in _own_runs(config, name, seed)):
-            if other.work == wanted:
-                return replace(run, spec=run.spec | {"solved": other.path})
+    """The run, with the record of another that has `solved` its problem, if it can use that."""
+    task = run.task
+    if not task.takes_solutions or task.abscissa in run.spec or run.timed:
+        return run
+    plain = {key: value for key, value in run.spec.items() if key not in task.keys}
+    wanted = replace(run, spec=plain | {"task": SOLVE.module}).work
+    solves = [name for name, e in config["examples"].items() if task_of(e) is SOLVE]
+    for other in (other for name in solves for other in _own_runs(config, name, seed)):
+        if other.work == wanted:
+            return replace(run, spec=run.spec | {"solved": other.path})
     return run
 
 
 def _own_runs(config: Config, name: str, seed: int | None) -> list[Run]:
     example = config["examples"][name]
+    task = task_of(example)
     variants = [
         {"space": space, "order": order, **({"h_nu": h_nu} if h_nu else {})}
         for space, order in product(example.get("spaces", ["c1"]), example.get("orders", [2]))
         for h_nu in (example.get("h_nu", ["mean-cell"]) if space == "c1" else [None])
     ]
-
-    keys = "exact", "f", "c1", "c2", "c3", "form", "boundary", "feature_angle", "loads"
-    options = "solver", "known", "thickness", "eigenvalues", "max_dofs"
     common = {
-        "task": example.get("task", "solve"),
-        "problem": {key: example[key] for key in keys if key in example},
+        "task": task.module,
+        "problem": {key: example[key] for key in _OF_THE_PROBLEM if key in example},
         "stabilisation": example.get("stabilisation", 1),
         "rtol": example.get("rtol", config["rtol"]),
-        **{key: example[key] for key in options if key in example},
+        **({"solver": example["solver"]} if "solver" in example else {}),
     }
-    result = []
+    own = {key: example[key] for key in task.keys if key in example}
+
+    found = []
     for mesh, timed in product(_meshes(config, example, seed), (True, False)):
         if chosen := [v for v in variants if (v["space"] in example.get("timed", [])) == timed]:
-            even = (
-                {"even": example["even"]} if "even" in example and mesh[0] == "structured" else {}
-            )
-            result.append(Run(name, *mesh, timed, common | even | {"variants": chosen}))
-    return result
-
-
-def runs_by_seed(config: Config) -> dict[int, list[Run]]:
-    """The paper's examples, on the config's seed and on the next ones."""
-    names = of_the_paper(config)
-    seeds = range(config["seed"], config["seed"] + SEEDS)
-    return {seed: [run for name in names for run in runs(config, name, seed)] for seed in seeds}
+            spec = common | task.options(own, mesh[0]) | {"variants": chosen}
+            found.append(Run(name, *mesh, timed, task, spec))
+    return found
 
 
 def _meshes(
@@ -180,8 +152,10 @@ def _meshes(
 
 
 def _is_ours(path: str) -> bool:
-    """Whether it is one of the VTU files beside the paper's config."""
-    return Path(path).parent == (FOLDER / "meshes").resolve()
+    """Whether it is one of the VTU files in the folder of a study."""
+    return Path(path).suffix == ".vtu" and Path(path).is_relative_to(
+        Path(__file__).resolve().parent
+    )
 
 
 def mesh_files(path: str) -> list[str]:
@@ -192,14 +166,30 @@ def mesh_files(path: str) -> list[str]:
         return []  # the job that reads it will name the fault, and other targets still build
 
 
-def figures(config: Config) -> dict[str, list[str]]:
-    """Each figure with curves, and the examples that it draws."""
+def by_default(config: Config) -> list[str]:
+    """The examples that the default target builds."""
+    return [name for name in config["examples"] if name not in ON_REQUEST]
+
+
+def figures(config: Config) -> dict[str, Drawing]:
+    """Each figure with curves. An example that no declared figure draws gets one of its own."""
     known = config["examples"]
-    found = {name: needs for name, needs in FIGURES.items() if set(needs) <= set(known)}
-    for family in {"cvt", "random"} - set(known.get("example2", {}).get("families", [])):
-        found.pop(f"example2_{family}", None)
-    drawn = {example for needs in found.values() for example in needs} | {"example3.direct"}
-    return found | {name: [name] for name in known if name not in drawn}
+    found = {}
+    for name, drawing in DRAWINGS.items():
+        if not (drawing.examples and set(drawing.examples) <= set(known)):
+            continue
+        first = known[drawing.examples[0]]
+        if drawing.family and drawing.family not in first.get("families", []):
+            continue
+        examples = *drawing.examples, *(example for example in drawing.also if example in known)
+        found[name] = replace(
+            drawing, examples=examples, draw=drawing.draw or task_of(first).figure
+        )
+    drawn = {example for drawing in found.values() for example in drawing.examples}
+    for name in [name for name in known if name not in drawn | paper.UNDRAWN]:
+        caption = "Grey lines, if any, have the slopes that theory expects."
+        found[name] = Drawing(name, task_of(known[name]).figure, (name,), caption)
+    return found
 
 
 def portraits(config: Config) -> dict[str, str]:

@@ -16,4 +16,4 @@ def warm_up() -> None:
     mesh = Mesh.from_cells(corners, [[*combinations(range(4), 3)]])
     problem = vem.Problem.from_solution("sin(x*y)", c3=1, boundary="free")
     for order, solver in product([2, 3], ["cg", "direct"]):
-        vem.solve(problem, vem.C1Space(mesh, order), solver, 1e-3).summary()
+        vem.solve(problem, vem.C1Space(mesh, order), solver, 1e-3, check=False).errors()

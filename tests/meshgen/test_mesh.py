@@ -50,7 +50,7 @@ def test_geometry_ignores_numbering_and_orientation(name, seed):
 
 def test_a_warped_face_is_split_with_a_notice(caplog):
     x = cubes(2).vertices.copy()
-    x[(x == 0.5).all(axis=1)] += [0.1, 0.05, 0.07]
+    x[np.isclose(x, 0.5).all(axis=1)] += [0.1, 0.05, 0.07]
     bent = Mesh(x, cubes(2).faces, cubes(2).cells)
     assert bent.warped_faces == 12 and "split 12 non-planar faces" in caplog.text
     assert bent.volume == pytest.approx(1, abs=1e-14)

@@ -9,9 +9,9 @@ from helpers import ROOT, mesh
 
 import vem
 from vem.solvers.linear import solve_system
-from workflow import assumptions, configuration, findings, plan, tables
+from workflow import configuration, plan, tables
 from workflow.claims import holds, is_ours
-from workflow.scripts import compute_reading
+from workflow.paper.assumptions import findings, readings as assumptions, task
 
 CONFIG = configuration.load({})
 READINGS = {r.name: r for assumption in assumptions.ASSUMPTIONS for r in assumption.readings}
@@ -34,11 +34,11 @@ def test_no_work_is_done_twice_and_no_path_holds_two_kinds_of_work():
 
 def test_the_diameter_as_a_weight_is_the_usual_stabilisation():
     problem, space = vem.Problem(**MEMBRANE), vem.C0Space(mesh("random"))
-    system = compute_reading.reweighted(problem, space, lambda e: e.diameters[:, None])
+    system = task.reweighted(problem, space, lambda e: e.diameters[:, None])
     np.testing.assert_allclose(solved(system).x, vem.solve(problem, space).x, atol=1e-11)
 
 
-@pytest.mark.parametrize("name", compute_reading.WEIGHTS)
+@pytest.mark.parametrize("name", task.WEIGHTS)
 def test_other_weights_give_the_matrix_of_their_definition(name):
     problem, space = vem.Problem(**MEMBRANE), vem.C0Space(mesh("random", 6))
     expected = vem.operator(space, c2=2, c3=1).tosparse().toarray()
@@ -53,13 +53,13 @@ def test_other_weights_give_the_matrix_of_their_definition(name):
         }[name]
         rest = np.eye(len(diagonal)) - e.dof_matrix[0] @ pi
         expected[np.ix_(e.dofs[0], e.dofs[0])] += 2 * (rest.T * (weight - h)) @ rest
-    system = compute_reading.reweighted(problem, space, compute_reading.WEIGHTS[name])
+    system = task.reweighted(problem, space, task.WEIGHTS[name])
     np.testing.assert_allclose(system.operator.tosparse().toarray(), expected, atol=1e-10)
 
 
 def test_values_only_holds_the_boundary_s_values_and_nothing_else():
     cells = mesh("cvt")
-    system = compute_reading.with_values_only(MEMBRANE, vem.C1Space(cells))
+    system = task.with_values_only(MEMBRANE, vem.C1Space(cells))
     outer = np.unique(cells.faces.take(cells.boundary_faces).values)
     x, y, z = cells.vertices[outer].T
     assert len(system.rhs) == 4 * len(cells.vertices) - len(outer)
@@ -67,7 +67,7 @@ def test_values_only_holds_the_boundary_s_values_and_nothing_else():
 
 
 def test_the_octahedron_of_width_4_has_the_usual_corners():
-    corners = compute_reading.centred(mesh("cvt", 1), 4).vertices
+    corners = task.centred(mesh("cvt", 1), 4).vertices
     np.testing.assert_allclose(np.sort(np.abs(corners)), np.tile([0, 1, 2], (24, 1)), atol=1e-12)
 
 

@@ -5,9 +5,11 @@ import pytest
 from helpers import ROOT, mesh, moved, shuffled
 
 import meshgen
-from workflow import configuration, plan, tables
+from workflow import configuration, paper, plan, tables
 from workflow.fingerprint import fingerprint
-from workflow.scripts import seeds, verify
+from workflow.scripts import verify
+from workflow.studies.seeds import judge as seeds
+from workflow.studies.seeds.runs import runs_by_seed
 
 
 def rows_on(cells, error):
@@ -53,9 +55,9 @@ def test_a_baseline_has_one_fingerprint_for_each_mesh(folder):
 
 def test_other_seeds_repeat_only_the_runs_on_random_meshes():
     config = configuration.load({"seed": 3})
-    by_seed = plan.runs_by_seed(config)
+    by_seed = runs_by_seed(config)
     assert [*by_seed] == [3, 4, 5, 6, 7]
-    assert by_seed[3] == [run for name in plan.PAPER for run in plan.runs(config, name)]
+    assert by_seed[3] == [run for name in paper.EXAMPLES for run in plan.runs(config, name)]
     for usual, other in zip(by_seed[3], by_seed[4], strict=True):
         shared = usual.family == "structured"
         assert (usual.path == other.path) == (usual.mesh == other.mesh) == shared

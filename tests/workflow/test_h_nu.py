@@ -6,8 +6,9 @@ from helpers import MIXED, cubes, mesh
 
 import vem
 from vem import C1Space, Problem
+from workflow.studies.conditioning.task import condition_numbers
 from workflow.tasks import h_nu as scaling
-from workflow.tasks.h_nu import compare_h_nu, condition_numbers
+from workflow.tasks.h_nu import compare_h_nu
 
 PLATE = Problem.from_solution("sin(pi*x*y*z)", c3=1)
 

@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-from workflow.pfhub import REFERENCE
-from workflow.scripts import pfhub
+from workflow.benchmarks.pfhub import REFERENCE
+from workflow.studies.pfhub import judge as pfhub
 
 
 @pytest.mark.parametrize(

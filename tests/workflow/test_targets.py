@@ -16,7 +16,7 @@ from helpers import ROOT, about, cubes
 from runs import QUICK, SMALL, assert_as_baseline, scheduled, snakemake
 from writers import WRITERS
 
-from workflow.plan import PAPER
+from workflow.paper import EXAMPLES as PAPER
 
 pytestmark = pytest.mark.slow
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
@@ -15,10 +16,12 @@ from ..data.fields import Field
 from ..problem import LinearProblem, Part
 from ..problem.assignment import Assignment
 from ..spaces import C1Space, Space
+from ..spaces.numbering import EDGE, FACE, VERTEX
 from ..spaces.polynomials import count
-from ..spaces.space import EDGE, FACE, VERTEX
 from .normals import Contacts, find_contacts
 from .tangential import surface_gradient
+
+PARALLEL = 1e-10  # 1 − cos θ of exact normals that are one: θ is then 1e-5, as on a flat patch
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,47 +31,73 @@ class Constraints:
 
 
 def constrain(space: Space, problem: LinearProblem, parts: Assignment) -> Constraints:
+    """The dofs that meet the essential conditions of the `parts`.
+
+    Most dofs are set outright. A gradient may be set along some directions only, and then its
+    unknowns are its components along the others.
+    """
     mesh = space.mesh
     if not space.smooth and any(part.sets_slope for part, _ in parts):
         raise InputError("a C⁰ space has no normal derivative to prescribe: use a value condition")
     lift = np.zeros(space.kept)
-    fixed = np.zeros(space.kept, bool)
+    is_touched = np.zeros(space.kept, bool)
     for part, faces in reversed(parts):  # where parts meet, the first one's value stands
         for dofs, values in _scalar_dofs(space, part, faces):
             lift[dofs] = values
-            fixed[dofs] = True
+            is_touched[dofs] = True
 
-    frames = []
+    free_directions = []
     if isinstance(space, C1Space):
         angle = np.radians(problem.feature_angle)
         corners, sides = find_contacts(mesh, parts, angle)
         _check_curved(space, problem, parts, corners)
-        for contacts, x, dofs, axes, h in _gradient_points(space, corners, sides):
-            pinned, target = _pinned_gradient(parts, contacts, x, extent(mesh.vertices))
-            dofs, values, vectors, free = _frames(
-                contacts, dofs, axes, pinned, target * h[:, None], angle
-            )
-            lift[dofs] = values
-            fixed[dofs] = True
-            site, column = np.nonzero(free)
-            frames.append((dofs[site], vectors[site, :, column]))
-    rest = np.flatnonzero(~fixed)[:, None]
-    return Constraints(lift, _columns(space.kept, [(rest, np.ones(rest.shape)), *frames]))
+        for at in _gradient_points(space, corners, sides):
+            pinned, target = _pinned_gradient(parts, at.contacts, at.x, extent(mesh.vertices))
+            frames = _frames(at, pinned, target * at.h[:, None], angle)
+            lift[frames.dofs] = frames.lift
+            is_touched[frames.dofs] = True
+            site, column = np.nonzero(frames.is_free)
+            free_directions.append((frames.dofs[site], frames.vectors[site, :, column]))
+
+    others = np.flatnonzero(~is_touched)[:, None]
+    basis = _columns(space.kept, [(others, np.ones(others.shape)), *free_directions])
+    return Constraints(lift, basis)
+
+
+class _GradientPoints(NamedTuple):
+    """Points at which h ∇v along d axes are dofs. A point stands once for each of its contacts."""
+
+    contacts: Contacts
+    x: Array  # (m, 3)
+    dofs: Array  # (m, d)
+    axes: Array  # (m, d, 3)
+    h: Array  # (m,)
+
+
+class _Frames(NamedTuple):
+    """What the conditions make of the d dofs of each of s such points."""
+
+    dofs: Array  # (s, d)
+    lift: Array  # (s, d)
+    vectors: Array  # (s, d, d): orthonormal columns
+    is_free: Array  # (s, d): for each column
 
 
 def _gradient_points(
     space: C1Space, corners: Contacts, sides: Contacts
-) -> Iterator[tuple[Contacts, Array, Array, Array, Array]]:
-    """The points where h ∇v along some axes is a dof: contacts, positions, dofs, axes and h."""
+) -> Iterator[_GradientPoints]:
+    """Those at the vertices, and then those at each node of the edges."""
     vertices = corners.entity
-    edges = sides.entity
+    x = space.mesh.vertices[vertices]
     dofs = space.numbers(VERTEX, vertices)[:, 1:]
-    yield corners, space.mesh.vertices[vertices], dofs, np.eye(3), space.h_nu[vertices]
+    yield _GradientPoints(corners, x, dofs, np.eye(3), space.h_nu[vertices])
+
+    edges = sides.entity
     for i, t in enumerate(space.slope_nodes[2:]):
-        first = space.order - 3 + 2 * i
+        first = space.order - 3 + 2 * i  # after the values, two slopes a node
         h, axes = space.edge_frames(edges)
         x = space.along(edges[:, None], np.array([t]))[:, 0]
-        yield sides, x, space.numbers(EDGE, edges)[:, first : first + 2], axes, h
+        yield _GradientPoints(sides, x, space.numbers(EDGE, edges)[:, first : first + 2], axes, h)
 
 
 def _columns(size: int, blocks: list[tuple[Array, Array]]) -> csr_array:
@@ -86,7 +115,13 @@ def _scalar_dofs(space: Space, part: Part, faces: Array) -> list[tuple[Array, Ar
     k = space.order
     found = []
     normals = part.normals(mesh, faces)
-    of_value = k - 4 if space.smooth else k - 2 if space.counts[FACE] else -1
+    # The degree up to which the moments of v on a face are dofs.
+    if space.smooth:
+        of_value = k - 4
+    elif space.counts[FACE]:
+        of_value = k - 2
+    else:
+        of_value = -1
 
     def means(g: Field, up_to: int) -> Array:
         def values(x: Array) -> Array:
@@ -152,23 +187,22 @@ def _pinned_gradient(
     return pinned, target
 
 
-def _frames(
-    at: Contacts, dofs: Array, axes: Array, pinned: Array, target: Array, angle: float
-) -> tuple[Array, Array, Array, Array]:
-    """Combine the contacts of each point by least squares, in the `axes` (m, d, 3) of its dofs.
+def _frames(at: _GradientPoints, pinned: Array, target: Array, angle: float) -> _Frames:
+    """Combine what the contacts of each point ask of its gradient, by least squares."""
+    contacts = at.contacts
+    _, first, site = np.unique(contacts.entity, return_index=True, return_inverse=True)
 
-    Returns its dofs (s, d), their lift (s, d), a frame (s, d, d) and which columns stay free.
-    """
-    _, first, site = np.unique(at.entity, return_index=True, return_inverse=True)
-    _, group, members = np.unique(
-        at.patch * (at.part.max() + 1) + at.part, return_inverse=True, return_counts=True
-    )
+    # The faces of one smooth patch and one condition together count once.
+    keys = contacts.patch * (contacts.part.max() + 1) + contacts.part
+    _, group, members = np.unique(keys, return_inverse=True, return_counts=True)
     share = 1 / members[group]
-    matrix = sum_by(site, share[:, None, None] * (axes @ pinned @ axes.mT), len(first))
-    data = sum_by(site, share[:, None] * np.matvec(axes, target), len(first))
+    matrix = sum_by(site, share[:, None, None] * (at.axes @ pinned @ at.axes.mT), len(first))
+    data = sum_by(site, share[:, None] * np.matvec(at.axes, target), len(first))
     strength, vectors = eigenpairs(matrix)
+
     # Directions at an angle θ leave the eigenvalue 1 − cos θ. Estimated normals are only so good.
-    estimated = np.bincount(site, at.curved) > 0
-    free = strength < np.where(estimated, max(0.5 * (1 - np.cos(angle)), 1e-10), 1e-10)[:, None]
-    along = np.where(free, 0, np.vecmat(data, vectors) / np.where(free, 1, strength))
-    return dofs[first], np.matvec(vectors, along), vectors, free
+    is_estimated = np.bincount(site, contacts.curved) > 0
+    least = np.where(is_estimated, max(0.5 * (1 - np.cos(angle)), PARALLEL), PARALLEL)
+    is_free = strength < least[:, None]
+    along = np.where(is_free, 0, np.vecmat(data, vectors) / np.where(is_free, 1, strength))
+    return _Frames(at.dofs[first], np.matvec(vectors, along), vectors, is_free)

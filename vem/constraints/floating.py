@@ -5,6 +5,7 @@ force results, and afterwards taken out of the solution.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -17,13 +18,15 @@ from meshgen.tools.errors import point
 from ..problem import LinearProblem
 from ..problem.form import Form
 from ..spaces import Element, Space
-from ..spaces.space import VERTEX
+from ..spaces.numbering import VERTEX
 from .motions import Motions
 from .supports import Supports
 
 
 @dataclass(frozen=True, eq=False)
 class Floating:
+    """A body with m free motions z."""
+
     motions: Motions
     dofs: csr_array  # (size, m): of the motions z
     moments: csr_array  # (m, size): ∫ z Π⁰v
@@ -34,36 +37,55 @@ class Floating:
         return np.linalg.solve((self.moments @ self.dofs).toarray(), moments)
 
     def centred(self, x: Array) -> Array:
+        """The dofs x (size,), less the part of them that is a motion."""
         return x - self.dofs @ self.amplitudes(self.moments @ x)
 
 
+class _InCells(NamedTuple):
+    """For each of p pairs of a cell and a motion z of its piece."""
+
+    motion: Array  # (p, 1)
+    dofs: Array  # (p, n): the cell's
+    values: Array  # (p, n): those of z
+    moments: Array  # (p, n): ∫ z Π⁰v
+    gross: Array  # (p,): ∫ |f z|
+
+
 def floating(space: Space, problem: LinearProblem, motions: Motions) -> Floating:
+    """The body that has these free `motions`."""
     mesh = space.mesh
     m = len(motions.piece)
     _check_floats(mesh, problem.equation, motions)
 
-    def work(e: Element) -> tuple[Array, Array, Array, Array, Array]:
+    def in_cells(e: Element) -> _InCells:
         b, i = np.nonzero(mesh.cell_pieces[e.cells, None] == motions.piece)
         at_centre = motions.at(i, e.basis.centre[b, None])
         along_axes = np.matvec(e.basis.axes[b], motions.slope[i]) * e.basis.scales[b]
         z = np.hstack([at_centre, along_axes])  # in the first four monomials
-        moments = np.vecmat(np.vecmat(z, e.mass[b, :4]), e.pi_zero[b])
-        f = problem.f.in_cells(e.cells, e.rule.points) * e.rule.weights
-        gross = np.abs(f[b] * np.vecmat(z, e.at_rule[b, :4])).sum(axis=1)
-        return i[:, None], e.dofs[b], np.matvec(e.dof_matrix[b, :, :4], z), moments, gross
+        forces = problem.f.in_cells(e.cells, e.rule.points) * e.rule.weights
+        return _InCells(
+            motion=i[:, None],
+            dofs=e.dofs[b],
+            values=np.matvec(e.dof_matrix[b, :, :4], z),
+            moments=np.vecmat(np.vecmat(z, e.mass[b, :4]), e.pi_zero[b]),
+            gross=np.abs(forces[b] * np.vecmat(z, e.at_rule[b, :4])).sum(axis=1),
+        )
 
     cells = np.flatnonzero(np.isin(mesh.cell_pieces, motions.piece))
-    found = space.map("Mean", work, 2 * space.order + 1, cells)
-    cells_at = np.bincount(space.cell_dofs(cells).values, minlength=space.size)
+    found = space.map("Mean", in_cells, 2 * space.order + 1, cells)
+    cells_at = np.bincount(space.cell_dofs(cells).values, minlength=space.size)  # each dof
+    dofs = [(own.dofs, own.motion, own.values / cells_at[own.dofs]) for own in found]
+    moments = [(own.motion, own.dofs, own.moments) for own in found]
+    gross = np.zeros(m)
+    for own in found:
+        gross += np.bincount(own.motion[:, 0], own.gross, m)
     return Floating(
-        motions,
-        scattered((space.size, m), [(dofs, i, z / cells_at[dofs]) for i, dofs, z, _, _ in found]),
-        scattered((m, space.size), [(i, dofs, moments) for i, dofs, _, moments, _ in found]),
-        sum(np.bincount(i[:, 0], gross, m) for i, *_, gross in found) + np.zeros(m),
+        motions, scattered((space.size, m), dofs), scattered((m, space.size), moments), gross
     )
 
 
 def _check_floats(mesh: Mesh, equation: Form, motions: Motions) -> None:
+    """Refuse a body that has no free motion, or whose pieces hang on one another."""
     if not len(motions.piece):
         raise InputError(
             f"zero_mean is asked for, but the conditions, the springs or {equation.names[0]} fix "
@@ -75,9 +97,8 @@ def _check_floats(mesh: Mesh, equation: Form, motions: Motions) -> None:
     one_piece = np.empty(len(mesh.vertices), np.int64)
     one_piece[corners.values] = piece
     shared = corners.values[one_piece[corners.values] != piece]
-    if len(
-        hinges := corners.values[np.isin(corners.values, shared) & np.isin(piece, motions.piece)]
-    ):
+    hinges = corners.values[np.isin(corners.values, shared) & np.isin(piece, motions.piece)]
+    if len(hinges):
         raise InputError(
             f"pieces of the mesh touch at {point(mesh.vertices[hinges.min()])} without sharing a "
             "face, so they have no means of their own. Fuse them, or move them apart"
@@ -85,8 +106,9 @@ def _check_floats(mesh: Mesh, equation: Form, motions: Motions) -> None:
 
 
 def pins(space: Space, body: Floating) -> Supports:
-    """One for each motion, at vertices far apart."""
-    values = body.dofs[space.numbers(VERTEX, np.arange(space.entities[VERTEX]))[:, 0]].T.tocsr()
+    """Supports that stop the motions: one for each, at vertices far apart."""
+    of_values = space.numbers(VERTEX, np.arange(space.entities[VERTEX]))[:, 0]
+    values = body.dofs[of_values].T.tocsr()  # (m, v): each motion at the vertices
     chosen = []
     for own in groups(body.motions.piece):
         vertices = np.unique(values[own].indices)

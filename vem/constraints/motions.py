@@ -1,4 +1,4 @@
-"""Whether the conditions fix a solution."""
+"""The motions that the conditions leave free, and whether there are any."""
 
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from ..forms.springs import Springs
 from ..problem.assignment import Assignment, faces_of, held_faces
 from ..problem.form import Form
 from ..problem.sites import Sites
+
+LOOSE = 1e-11  # of the largest eigenvalue: points then lie in one plane to six digits
 
 
 class Motions(NamedTuple):
@@ -37,44 +39,51 @@ def free_motions(
 ) -> Motions:
     """What the conditions, the springs and the supports let be added to u.
 
-    `lowest` (c,) is the lowest order of derivative with a positive coefficient in each cell.
+    `lowest` (c,) is the lowest order of derivative with a positive coefficient in each cell. Only
+    a linear function can be free of energy. So each restraint adds the Gram matrix of what it sees
+    of 1, x, y and z, and the motions of a piece are the kernel of the sum.
     """
     piece = mesh.cell_pieces
     pieces = piece.max() + 1
-    order = np.full(pieces, 2)
-    np.minimum.at(order, piece, lowest)
     volumes = mesh.geometry.cell_volumes
-    x = mesh.geometry.cell_centroids
     volume = sum_by(piece, volumes, pieces)
-    centre = sum_by(piece, x * volumes[:, None], pieces) / volume[:, None]
+    centre = (
+        sum_by(piece, mesh.geometry.cell_centroids * volumes[:, None], pieces) / volume[:, None]
+    )
     size = np.cbrt(volume)
 
-    # Each kind of restraint adds the Gram matrix of what it sees of 1, x, y and z.
     def gram_of(cells: Array, rows: Array) -> Array:
+        """(pieces, 4, 4), of a trace up to 1, from a row (m, 4) for each of the `cells`."""
         gram = sum_by(piece[cells], rows[:, :, None] * rows[:, None], pieces)
         return gram / np.maximum(np.einsum("pii->p", gram), 1)[:, None, None]
 
-    def values_at(cells: Array, x: Array) -> Array:
+    def of_values(cells: Array, x: Array) -> Array:
         arms = (x - centre[piece[cells]]) / size[piece[cells], None]
         return gram_of(cells, np.insert(arms, 0, 1, axis=1))
 
     held = np.concatenate([held_faces(parts), *(batch.stiff for batch in springs)])
-    sloped = faces_of([(part, faces) for part, faces in parts if part.sets_slope])
     loops = mesh.faces.take(held)
+    gram = of_values(mesh.face_cells[held, 0][loops.rows], mesh.vertices[loops.values])
+    gram += of_values(supports.cells.values, supports.x[supports.cells.rows])
+    sloped = faces_of([(part, faces) for part, faces in parts if part.sets_slope])
     normals = mesh.geometry.face_normals[sloped]
-    gram = values_at(mesh.face_cells[held, 0][loops.rows], mesh.vertices[loops.values])
-    gram += values_at(supports.cells.values, supports.x[supports.cells.rows])
     gram += gram_of(mesh.face_cells[sloped, 0], np.insert(normals, 0, 0, axis=1))
 
-    gram[order < 2] = np.diag([0, 1, 1, 1]) + (gram[order < 2, :1, :1] > 0) * np.eye(4)
+    # A term of order 1 holds every slope, and one of order 0 the level too.
+    order = np.full(pieces, 2)
+    np.minimum.at(order, piece, lowest)
+    has_held_value = gram[order < 2, :1, :1] > 0
+    gram[order < 2] = np.diag([0, 1, 1, 1]) + has_held_value * np.eye(4)
     gram[order < 1] = np.eye(4)
+
     spectrum, vectors = np.linalg.eigh(gram)
-    at, column = np.nonzero(spectrum <= 1e-11 * spectrum[:, 3:])
+    at, column = np.nonzero(spectrum <= LOOSE * spectrum[:, 3:])
     loose = vectors[at, :, column]
-    return Motions(at, centre[at], loose[:, 0], loose[:, 1:] / size[at, None])
+    return Motions(at, centre[at], level=loose[:, 0], slope=loose[:, 1:] / size[at, None])
 
 
 def check_unique(mesh: Mesh, equation: Form, motions: Motions) -> None:
+    """Refuse a problem that has free `motions`, and say which."""
     if not len(motions.piece):
         return
     own = motions.piece == motions.piece[0]
@@ -85,7 +94,8 @@ def check_unique(mesh: Mesh, equation: Form, motions: Motions) -> None:
         free = "a constant"
     elif own.sum() == 1:
         slope = motions.slope[0] / np.abs(motions.slope[0]).max()
-        free += f" with the slope {point(np.round(slope / slope[first_max(np.abs(slope))], 3) + 0)}"
+        direction = np.round(slope / slope[first_max(np.abs(slope))], 3) + 0  # never −0
+        free += f" with the slope {point(direction)}"
         advice = ". If that is across a plate, give its top and bottom the condition normal"
     raise InputError(
         f"the problem has no unique solution: {free} can be added to u"

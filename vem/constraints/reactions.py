@@ -18,12 +18,12 @@ from ..forms.springs import Springs
 from ..problem.assignment import Assignment
 from ..problem.linear import LinearProblem
 from ..spaces import Space
-from ..spaces.space import EDGE, FACE, VERTEX
+from ..spaces.numbering import EDGE, FACE, VERTEX
 from .supports import Held
 
 
 class Balance(NamedTuple):
-    """Of a solution. The `reactions` are forces on the body, so they sum to minus the `load`."""
+    """The forces and the energy of a solution. The `reactions` sum to minus the `load`."""
 
     load: float
     reactions: dict[str, float]
@@ -57,28 +57,37 @@ def ledger(
     cells: Cells,
     load: float,
 ) -> Ledger:
-    """The problem's supports are the first of those that are `held`. Any others carry no force."""
-    supports = problem.supports.x
+    """The reactions of the conditions, then of the supports, and then of the term of order 0.
+
+    The problem's supports are the first of those that are `held`. Any others carry no force.
+    """
     one = cells.one[: space.kept]
-    bedding = cells.bedding
+    supports = problem.supports.x
+
     labels = [*dict.fromkeys(part.label for part, _ in parts)]
-    shares = _shares(space, parts, labels) @ diags_array(one)
-    shares -= shares @ held.rows.T @ held.dual.T  # a support beside a condition loads its dofs too
-    of_supports = (diags_array(held.rows @ one) @ held.dual.T).tocsr()[: len(supports)]
-    rows = [shares, of_supports]
+    of_conditions = _shares(space, parts, labels) @ diags_array(one)
+    # A support beside a condition loads its dofs too.
+    of_conditions -= of_conditions @ held.rows.T @ held.dual.T
     pulls = [(labels.index(s.label), s.matrices.dofs, -s.pull) for s in springs]
-    at_points = slice(len(labels), len(labels) + len(supports))
+
+    at_supports = slice(len(labels), len(labels) + len(supports))
     labels += [f"support {point(x, 9)}" for x in supports]
-    if bedding is not None:
-        rows.append(csr_array((1, space.kept)))
-        pulls.append((len(labels), np.arange(space.size), -bedding))
+    of_supports = (diags_array(held.rows @ one) @ held.dual.T).tocsr()[: len(supports)]
+    of_excess = [of_conditions, of_supports]
+
+    if cells.bedding is not None:
+        of_excess.append(csr_array((1, space.kept)))
+        pulls.append((len(labels), np.arange(space.size), -cells.bedding))
         labels.append(problem.equation.names[0])
     of_dofs = scattered((len(labels), space.size), pulls)
-    return Ledger(load, one, labels, at_points, vstack(rows).tocsr(), of_dofs)
+    return Ledger(load, one, labels, at_supports, vstack(of_excess).tocsr(), of_dofs)
 
 
 def _shares(space: Space, parts: Assignment, labels: list[str]) -> csr_array:
-    """(conditions, kept). Where two prescribe u, they share a dof by the areas of their faces."""
+    """(conditions, kept): the share of each dof's force that each condition bears.
+
+    Where two prescribe u, they share a dof by the areas of their faces.
+    """
     mesh = space.mesh
     blocks = []
     for part, faces in parts:

@@ -40,6 +40,7 @@ class Held(NamedTuple):
 
 
 def supports_at(space: Space, sites: Sites, values: Array, parts: Assignment) -> Supports:
+    """The supports that hold the `values` at the `sites`. None may lie where u is prescribed."""
     held = on_held_faces(sites, parts)
     if len(held.values):
         name = next(part.name for part, faces in parts if held.values[0] in faces)
@@ -51,29 +52,35 @@ def supports_at(space: Space, sites: Sites, values: Array, parts: Assignment) ->
 
 
 def hold(constraints: Constraints, supports: Supports, interiors: list[Interior]) -> Held:
-    """Each support takes one unknown, which then follows the others."""
+    """Add the supports to the constraints. Each makes one unknown follow the others."""
     lift = constraints.lift
     basis = constraints.basis
-    x = supports.x
     rows, offsets = on_kept(supports.rows, interiors, len(lift))
-    if not len(x):
+    if not len(supports.x):
         return Held(lift, basis, rows, rows.T.tocsr())
-    C = (rows @ basis).tocsr()
+    C = (rows @ basis).tocsr()  # the supports, on the unknowns
     C.eliminate_zeros()
+
     lengths = np.sqrt(rows.power(2).sum(axis=1))
-    cluster = scipy.sparse.csgraph.connected_components(abs(C) @ abs(C).T)[1]
+    inverse = _right_inverse(C, lengths, supports.x)
+    dual = basis @ inverse
+    is_taken = np.diff(inverse.indptr) > 0
+    others = (basis - dual @ C)[:, np.flatnonzero(~is_taken)]
+    others.eliminate_zeros()
+    misfit = supports.values - offsets - rows @ lift
+    return Held(lift + dual @ misfit, others.tocsr(), rows, dual)
+
+
+def _right_inverse(C: csr_array, lengths: Array, x: Array) -> csr_array:
+    """(unknowns, m): that of C which has only m rows, those of the unknowns that are taken."""
+    _, cluster = scipy.sparse.csgraph.connected_components(abs(C) @ abs(C).T)
     blocks = []
-    for own in groups(cluster):
+    for own in groups(cluster):  # supports that share an unknown
         unknowns = distinct(C[own].indices)
         dense = C[own][:, unknowns].toarray()
         pivots = _pivots(dense / lengths[own, None], x[own])
         blocks.append((unknowns[pivots, None], own, np.linalg.inv(dense[:, pivots])))
-    inverse = scattered(C.shape[::-1], blocks)
-    dual = basis @ inverse
-    free = np.flatnonzero(np.diff(inverse.indptr) == 0)
-    others = (basis - dual @ C)[:, free]
-    others.eliminate_zeros()
-    return Held(lift + dual @ (supports.values - offsets - rows @ lift), others.tocsr(), rows, dual)
+    return scattered(C.shape[::-1], blocks)
 
 
 def _pivots(rows: Array, x: Array) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from meshgen.tools.arrays import Array, norm, sum_by
 
-from ..data.fields import Field
+from ..data.fields import STEP, Field
 from .normals import Contacts
 
 _FORWARD = np.array([-25, 48, -36, 16, -3]) / 12  # one-sided differences of fourth order
@@ -21,7 +21,7 @@ def surface_gradient(g: Field, at: Contacts, rows: Array, x: Array, length: floa
         return g.jet(x, 1, length, n).T
     reach = norm(at.paths[rows])
     directions = at.paths[rows] / reach[..., None]
-    steps = np.minimum(reach / 4, 1e-3 * length)
+    steps = np.minimum(reach / 4, STEP * length)
     offsets = steps[..., None] * directions
     samples = [g(x[:, None] + i * offsets, n[:, None]) for i in range(len(_FORWARD))]
     rises = np.tensordot(_FORWARD, samples, 1)

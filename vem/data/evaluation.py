@@ -82,6 +82,7 @@ class Evaluator:
         return self._slots[e]
 
     def _compile(self, e: sp.Basic) -> int:
+        """Add the steps that compute e, and return the slot of its value."""
         if e.is_number:
             return self._new(np.float64(e if is_real(e) else np.nan))
         if e.is_Add:

@@ -22,8 +22,9 @@ from .text import LARGEST, LONGEST, quoted
 SYMBOLS = sp.symbols("x y z nx ny nz", real=True)
 POSITION = SYMBOLS[:3]
 NORMAL = SYMBOLS[3:]
+# Limits on the input, since SymPy's time and memory grow without bound.
 LARGEST_EXPONENT = 1000
-MOST_TERMS = 30_000  # in a derivative
+MOST_TERMS = 30_000  # in an expression that is to be differentiated
 
 _PLAIN = "sin cos tan cot sinh cosh tanh asin acos atan asinh acosh atanh exp sqrt sign erf"
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -85,7 +86,10 @@ def _as_python(text: str) -> str:
 
 
 def parse(text: str, symbols: Sequence[sp.Symbol] = POSITION) -> sp.Expr:
-    """`symbols` beyond `SYMBOLS` stand for named data. Such a name may be in quotes."""
+    """The expression of a text, which may use the `symbols`.
+
+    Those beyond `SYMBOLS` stand for named data. Such a name may be in quotes.
+    """
     with place(quoted(text)):
         return convert(syntax(text), symbols)
 
@@ -105,6 +109,7 @@ def expression_of(data: str | Real | sp.Expr, symbols: Sequence[sp.Symbol]) -> s
 
 
 def convert(tree: ast.expr, symbols: Sequence[sp.Symbol]) -> sp.Expr:
+    """The expression of a syntax tree. Only what is on the whitelist passes."""
     try:
         return _convert(tree, {**_CONSTANTS, **{s.name: s for s in symbols}})
     except RecursionError:
@@ -139,7 +144,10 @@ _COMPARISONS: dict[type, Callable[..., Any]] = {
 
 
 def _symbol(name: str, names: dict[str, sp.Expr]) -> sp.Expr:
-    """The exact spelling comes first, so that data called E are not Euler's number."""
+    """What a name stands for, in any letter case.
+
+    The exact spelling comes first, so that data called E are not Euler's number.
+    """
     for known in name, name.lower(), *(k for k in names if k.lower() == name.lower()):
         if known in names:
             return names[known]
@@ -218,6 +226,7 @@ def is_real(number: sp.Expr) -> bool:
 def differentiate(
     expression: sp.Expr, axis: int, symbols: Sequence[sp.Symbol] = POSITION
 ) -> sp.Expr:
+    """The derivative by `symbols[axis]`. An expression that is too large for it is refused."""
     sizes: dict[sp.Basic, int] = {}
 
     def size(e: sp.Basic) -> int:

@@ -26,11 +26,17 @@ Callback = Callable[..., Any]
 
 @dataclass(frozen=True)
 class Function:
-    """A Python function of the arrays x, y, z, with the derivatives that are known.
+    """A Python function as data, with the derivatives that you know.
 
-    `gradient` returns three arrays and `hessian` three rows of three. Derivatives that are not
-    given come from finite differences. Boundary data are sampled on the boundary alone, and an
-    exact solution a little beyond the mesh.
+    Each callable takes the arrays x, y and z, and on the boundary perhaps nx, ny and nz too.
+    Several threads may call it at once. Derivatives that are not given come from finite
+    differences. Boundary data are sampled on the boundary alone, and an exact solution a little
+    beyond the mesh.
+
+    Args:
+        value: returns an array of the shape of x.
+        gradient: returns three such arrays.
+        hessian: returns three rows of three.
     """
 
     value: Callback
@@ -47,7 +53,9 @@ class Discrete(ABC):
 
 Data: TypeAlias = Union[float, str, "symbolic.Expr", Callback, Function, Discrete]
 
-_POINTS = 2**13  # evaluated at a time
+_POINTS = 2**13  # evaluated at a time, so that an expression's terms stay in the cache
+# Of a difference, over the size of the domain. At high order, its error and its rounding meet here.
+STEP = 1e-3
 
 # Sixth-order central differences: offset -> weight.
 _STENCIL = {1: 3 / 4, 2: -3 / 20, 3: 1 / 60}
@@ -78,6 +86,7 @@ class Field:
 
     @cached_property
     def constant(self) -> float | None:
+        """Its value if it is one number, and else None."""
         if self.expression is None or not self.expression.is_number:
             return None
         return float(self.expression)
@@ -101,7 +110,10 @@ class Field:
         return mesh.vertices, self(mesh.vertices)
 
     def within(self, low: Array, high: Array) -> Field:
-        """A function may be a table that ends at this box, so rounding must not leave it."""
+        """The same data, which a point is moved into this box for.
+
+        A function may be a table that ends there, so rounding must not leave the box.
+        """
         if self.expression is not None:
             return self
         confined = copy.copy(self)
@@ -109,6 +121,7 @@ class Field:
         return confined
 
     def derivative(self, *axes: int) -> symbolic.Expr:
+        """The expression of its derivative along the `axes`. With none, its own expression."""
         if self.expression is None:
             raise InputError(f"{self.name} must be an expression for data to be derived from it")
         result = self.expression
@@ -127,6 +140,7 @@ class Field:
     def jets_in_cells(
         self, cells: Array, x: Array, orders: Sequence[int], length: float
     ) -> list[Array]:
+        """`jets` at points x (b, q, 3) of b cells."""
         return self.jets(x, orders, length)
 
     def jet(self, x: Array, order: int, length: float, normal: Array | None = None) -> Array:
@@ -177,6 +191,7 @@ class Field:
         return self._evaluators[orders]
 
     def _checked(self, x: Array, order: int, values: list[Any]) -> Array:
+        """(3^order, ...): the `values` as one array, if they are real and finite."""
         what = ("", "the gradient of ", "the Hessian of ")[order] + self.name
         result = np.empty((3**order, *x.shape[:-1]))
         try:
@@ -189,10 +204,12 @@ class Field:
         return result
 
     def _differences(self, x: Array, order: int, length: float, normal: Array | None) -> Array:
+        """The `jet` of `order`, by central differences of the one below."""
+
         def lower(shift: Array) -> Array:
             return self.jet(x + shift, order - 1, length, normal)
 
-        step = 1e-3 * length
+        step = STEP * length
         slopes = [
             sum(w * (lower(i * step * e) - lower(-i * step * e)) for i, w in _STENCIL.items())
             for e in np.eye(3)
@@ -224,6 +241,7 @@ class Constant(Field):
 
 
 def as_field(name: str, data: Data, boundary: bool = False) -> Field:
+    """The field of a user's `data`. On the `boundary` they may depend on the normal."""
     if isinstance(data, Discrete):
         return data._as_field(name)
     if (value := plain_number(data)) is not None:

@@ -84,6 +84,7 @@ class InCells(Field):
         self.expression = None
 
     def _bind(self, mesh: Mesh) -> Values:
+        """The function that gives its values in the cells of `mesh`."""
         raise NotImplementedError
 
     def jets(self, *_: Any, **__: Any) -> list[Array]:
@@ -106,6 +107,8 @@ class InCells(Field):
 
 
 class ByRegion(InCells):
+    """A table from the names of regions to data."""
+
     def __init__(self, name: str, table: Mapping[Any, Material], named: Named) -> None:
         super().__init__(name)
         if any(isinstance(entry, Mapping) for entry in table.values()):

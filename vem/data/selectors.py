@@ -43,7 +43,10 @@ _QUOTED = r""""[^"]*"|'[^']*'"""
 
 
 def select(mesh: Mesh, where: Selector) -> Array:
-    """A mask over the faces. Interior ones need a name: an interface's, or `interior`."""
+    """(f,): a mask of the faces that `where` chooses.
+
+    An interior face needs a name: an interface's, or `interior`.
+    """
     if isinstance(where, Selection):
         return where.on(mesh)
     chosen = np.zeros(len(mesh.faces), bool)
@@ -126,7 +129,10 @@ def _spelled(mesh: Mesh, name: str) -> str | None:
 
 
 def _named(mesh: Mesh, faces: Array, name: str) -> Array:
-    """A group with faces of both kinds means those on the boundary, unless `interior` joins it."""
+    """_NO, _HOLDS or _NAMED for each of the `faces`, by the name of a surface.
+
+    A group with faces of both kinds means those on the boundary, unless `interior` joins it.
+    """
     is_outer = mesh.face_cells[faces, 1] < 0
     if (known := _spelled(mesh, name)) is not None:
         outer, inner = (
@@ -146,6 +152,7 @@ def _named(mesh: Mesh, faces: Array, name: str) -> Array:
 
 
 def _holds(mesh: Mesh, faces: Array, node: ast.expr) -> Array:
+    """For each of the `faces`, whether it meets a comparison, or a chain of them."""
     if not isinstance(node, ast.Compare):
         raise InputError("it is not a comparison")
     sides = [symbolic.convert(s, symbolic.SYMBOLS) for s in (node.left, *node.comparators)]
@@ -158,7 +165,10 @@ def _holds(mesh: Mesh, faces: Array, node: ast.expr) -> Array:
 
 
 def _compare(mesh: Mesh, faces: Array, gap: Field, op: ast.cmpop) -> Array:
-    """An equality must hold at all of a face's vertices, and an inequality at its centroid."""
+    """For each of the `faces`, whether the `gap` between two sides compares to 0 as `op` asks.
+
+    An equality must hold at all of a face's vertices, and an inequality at its centroid.
+    """
     normals = mesh.geometry.face_normals[faces]
     length = extent(mesh.vertices)
     # Rounding moves the vertices, and so turns a narrow face's normal the most.

@@ -10,7 +10,7 @@ from meshgen.tools.arrays import Array, chunks, dot, sum_by
 
 from ..problem.form import Form
 from ..spaces import Space
-from ..spaces.space import CELL, FACE
+from ..spaces.numbering import CELL, FACE
 
 # A face's coordinates make it roughly a disc of this radius: a square has 1.13, a hexagon 1.29
 # and a triangle 0.91.

@@ -23,7 +23,10 @@ FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
 
 
 def notices(space: Space, problem: LinearModel, found: Survey) -> list[str]:
-    """That the mesh is too coarse is said only if no more exact cause in the mesh is known."""
+    """Each reason to doubt a solution, with its remedy.
+
+    That the mesh is too coarse is said only if no more exact cause in the mesh is known.
+    """
     causes = in_the_mesh(space, problem, found)
     return [
         *stiff_stabilisation(problem, found),
@@ -32,6 +35,7 @@ def notices(space: Space, problem: LinearModel, found: Survey) -> list[str]:
 
 
 def in_the_mesh(space: Space, problem: LinearModel, found: Survey) -> list[str]:
+    """The notices that name a cause in the mesh or in the data."""
     problem = problem.on(space.mesh)
     parts = assign(problem, space.mesh)
     return [
@@ -43,6 +47,7 @@ def in_the_mesh(space: Space, problem: LinearModel, found: Survey) -> list[str]:
 
 
 def near(mesh: Mesh, values: Array) -> str:
+    """In words: the centroid of the cell with the largest of the `values` (c,)."""
     return point(mesh.geometry.cell_centroids[worst(values)])
 
 

@@ -12,9 +12,10 @@ import numpy as np
 from meshgen.tools.arrays import Array
 
 from ..forms.stabilisation import paper_weight
-from ..problem import LinearProblem
+from ..problem.form import Form
 from ..spaces import Element
 from ..spaces.pieces import Pieces
+from ..spaces.polynomials import DIAGONAL
 from .model import LinearModel
 
 
@@ -44,63 +45,67 @@ class Solved(NamedTuple):
 
 
 def inside(functions: Sequence[Solved]) -> list[Inside]:
-    """For functions of one space, in one pass over its cells."""
+    """What each function of one space leaves unsatisfied, in one pass over the cells."""
     space = functions[0].pieces.space
 
-    def of_one(e: Element, pieces: Pieces, problem: LinearProblem, unit: float) -> Inside:
-        pieces.fill(e)  # which saves the results a pass of their own over the cells
-        f = problem.f.in_cells(e.cells, e.rule.points)
-        return _inside(e, pieces.x[e.dofs] / unit, f / unit, problem)
+    def of_one(e: Element, u: Solved) -> Inside:
+        u.pieces.fill(e)  # which saves the results a pass of their own over the cells
+        f = u.problem.f.in_cells(e.cells, e.rule.points)
+        return _inside(e, u.pieces.x[e.dofs] / u.unit, f / u.unit, u.problem.equation)
 
-    def work(e: Element) -> tuple[Array, list[Inside]]:
-        return e.cells, [of_one(e, *u) for u in functions]
+    def of_all(e: Element) -> tuple[Array, list[Inside]]:
+        return e.cells, [of_one(e, u) for u in functions]
 
-    cells, batches = zip(*space.map("Estimate", work, 2 * space.order + 1), strict=True)
+    cells, by_batch = zip(*space.map("Estimate", of_all, 2 * space.order + 1), strict=True)
     order = np.argsort(np.concatenate(cells))
-    return [
-        Inside(*(np.concatenate(column)[order] for column in zip(*own, strict=True)))
-        for own in zip(*batches, strict=True)
-    ]
+
+    def joined(batches: Sequence[Inside]) -> Inside:
+        return Inside(*(np.concatenate(column)[order] for column in zip(*batches, strict=True)))
+
+    return [joined(batches) for batches in zip(*by_batch, strict=True)]
 
 
-def _inside(e: Element, v: Array, f: Array, problem: LinearProblem) -> Inside:
-    coefficients = problem.equation.coefficients
-    m = max(coefficients)
+def _inside(e: Element, v: Array, f: Array, equation: Form) -> Inside:
+    """For the dofs v (b, n), and the load f (b, q) at the rule's points."""
+    m = equation.leading
     volumes = e.mass[:, 0, 0]
     weights = e.rule.weights
     p = np.matvec(e.projector(m), v)
     w = v - np.matvec(e.dof_matrix, p)
+
     # A bubble's ∫ |∇b|² over its ∫ b² is about the sum of the cell's inverse variances.
     variances = np.einsum("bii->bi", e.mass[:, 1:4, 1:4]) / volumes[:, None] * e.basis.scales**2
     mu = (1 / variances).sum(axis=1)
 
-    means = {}
-    norms = {}
+    means = {}  # of each coefficient
+    norms = {}  # ∫ |∇ʲp|²
     Lp = np.zeros_like(p)
-    stiffness = np.zeros_like(weights)
-    for j, c in coefficients.items():
-        jet = e.basis.jet(p, j)
+    stiffness = np.zeros_like(weights)  # of a bubble, at each point
+    for j, c in equation.coefficients.items():
         values = c.in_cells(e.cells, e.rule.points)
+        jet = e.basis.jet(p, j)
         size = jet.shape[2]
         means[j] = np.vecdot(values, weights) / volumes
         norms[j] = np.einsum("bri,bri->b", jet @ e.mass[:, :size, :size], jet)
-        if j == 2 and problem.equation.laplacian:
-            jet = np.eye(3).reshape(9, 1) * jet[:, [0, 4, 8]].sum(axis=1, keepdims=True)
+        stiffness += values * mu[:, None] ** j
+
+        if j == 2 and equation.laplacian:
+            jet = np.eye(3).reshape(9, 1) * jet[:, DIAGONAL].sum(axis=1, keepdims=True)
         if c.constant:
             flux = c.constant * jet
         else:  # its projection can be differentiated, though c is only known by its values
             flux = _projected(e, values[:, None] * (jet @ e.at_rule[:, :size]), e.basis.degree)
         term = _adjoint(e, flux, j)
         Lp[:, : term.shape[1]] += term
-        stiffness += values * mu[:, None] ** j
 
+    # The residual over the stiffness is the height of the bubble that it would raise.
     bubble = np.vecdot(stiffness, weights) / volumes
-    residual = (f - np.vecmat(Lp, e.at_rule)) / bubble[:, None]
-    is_constant = all(c.constant for c in coefficients.values())
+    height = (f - np.vecmat(Lp, e.at_rule)) / bubble[:, None]
+    is_constant = all(c.constant for c in equation.coefficients.values())
     return Inside(
         p=p,
         norm=norms[m],
-        residual=np.abs(np.vecdot(residual**2, weights)) * mu**m,
+        residual=np.abs(np.vecdot(height**2, weights)) * mu**m,
         energy=np.sum([means[j] * norms[j] for j in means], axis=0),
         stabilising=sum(means[j] * paper_weight(e, j) for j in means) * np.vecdot(w, w),
         leading=means[m],

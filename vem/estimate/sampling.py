@@ -1,6 +1,6 @@
 """Whether the quadrature sees the loads: a second rule has to agree with the first."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,11 @@ from ..data.fields import Field
 from ..problem import LinearProblem, Part
 from ..problem.assignment import Assignment
 from ..spaces import Space
-from ..spaces.quadrature import cell_rule, face_rule, simplex_rule
+from ..spaces.quadrature import Rule, cell_rule, face_rule, simplex_rule
 
 POINTS = 2**18  # on a small mesh, the second rule is as fine as this many points allow
-MISSED = 0.05  # of a load: rules that differ by more miss it
+BATCH = 2**16  # of its points at a time, for the cache
+MISSED = 0.05  # of a load: rules that differ by more miss it, and u errs by about as much
 PEAK = 10  # a value at a vertex or a centroid that is this many times any other is a peak
 
 
@@ -29,7 +30,7 @@ class Doubt(NamedTuple):
 
 
 def doubts(space: Space, problem: LinearProblem, parts: Assignment) -> Iterator[Doubt]:
-    """For f and the natural data, unless they are constant, arrays or solutions."""
+    """The doubt about f and each natural datum. Constants, arrays and solutions have none."""
     mesh = space.mesh
     first = 2 * space.order + 1
     if problem.f.constant is None and problem.f.can_hide:
@@ -52,14 +53,24 @@ def _finest(dim: int, simplices: int) -> int:
 def _compare(
     mesh: Mesh, load: Field, ids: Array, degrees: tuple[int, int], part: Part | None = None
 ) -> Doubt:
-    """In cells, or on the faces of a `part`."""
-    geometry = mesh.geometry
-    on_faces = part is not None
-    rule_of = face_rule if on_faces else cell_rule
-    corners = mesh.faces if on_faces else mesh.cell_vertices
-    centroids = geometry.face_centroids if on_faces else geometry.cell_centroids
+    """How far rules of two `degrees` disagree on a load, in cells or on a `part`'s faces."""
+    rule_of: Callable[[Mesh, Array, int], Rule]
+    if part is None:
+        dim = 3
+        rule_of = cell_rule
+        corners = mesh.cell_vertices
+        centroids = mesh.geometry.cell_centroids
+        cells = ids
+    else:
+        dim = 2
+        rule_of = face_rule
+        corners = mesh.faces
+        centroids = mesh.geometry.face_centroids
+        cells = mesh.face_cells[ids, 0]
 
     def sample(batch: Array) -> Array:
+        """(5, b): the five arrays that are named below."""
+
         def at(x: Array) -> Array:
             return load(x, part.normals(mesh, batch)[:, None]) if part else load.in_cells(batch, x)
 
@@ -77,9 +88,11 @@ def _compare(
         mass = np.maximum(np.abs(coarse).sum(axis=1), np.abs(fine).sum(axis=1))
         return np.array([gap, mass, *(np.abs(v).max(axis=1) for v in (fine, values, at_corners))])
 
-    size = 2**16 / len(simplex_rule(2 if on_faces else 3, max(degrees))[1]) / corners.sizes.mean()
-    gaps, masses, lumps, seen, peaks = np.hstack(parallel.run("Loads", sample, chunks(ids, size)))
-    cells = mesh.face_cells[ids, 0] if on_faces else ids
+    points_each = len(simplex_rule(dim, max(degrees))[1]) * corners.sizes.mean()
+    batches = parallel.run("Loads", sample, chunks(ids, BATCH / points_each))
+    # For each: the rules' difference, ∫ |load|, the most that one point carries, and the largest
+    # value that the first rule sees and that a corner has.
+    gaps, masses, lumps, seen, peaks = np.hstack(batches)
 
     def doubt(share: float, amounts: Array) -> Doubt:
         where = centroids[ids[worst(amounts)]] if amounts.any() else None

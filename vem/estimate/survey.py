@@ -7,7 +7,12 @@ from meshgen.tools.arrays import Array
 
 
 class Estimate(NamedTuple):
-    """The relative `error`, and `indicators` (c,) whose squares sum to its square."""
+    """The estimated error of a solution.
+
+    Attributes:
+        error: the relative error in the seminorm of the leading derivatives.
+        indicators: (c,), each cell's part in it. Their squares sum to its square.
+    """
 
     error: float
     indicators: Array

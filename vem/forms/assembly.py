@@ -9,7 +9,8 @@ from meshgen.tools.arrays import Array
 
 from ..problem import Form, LinearProblem
 from ..spaces import Element, Space
-from ..spaces.space import CELL, FITTED
+from ..spaces.numbering import CELL
+from ..spaces.space import FITTED
 from .local import Interior, LocalMatrices
 from .quadratic import lean
 from .stabilisation import local_matrices
@@ -17,6 +18,8 @@ from .terms import check_sign, terms
 
 
 class Cells(NamedTuple):
+    """What one pass over the cells gives."""
+
     matrices: list[LocalMatrices]
     interiors: list[Interior]
     load: Array  # (kept,)
@@ -47,13 +50,13 @@ def check_equation(space: Space, equation: Form) -> None:
 
 
 def _degree(space: Space, equation: Form) -> int:
-    """Of the cells' rule. The fit of a⁰ integrates squares of degree k + 1."""
+    """The degree of the cells' rule. The fit of a⁰ integrates squares of degree k + 1."""
     fits_mass = space.stabilisation == FITTED and 0 in equation.coefficients
     return 2 * space.order + (2 if fits_mass else 1)
 
 
 def matrices_of(space: Space, equation: Form) -> list[LocalMatrices]:
-    """On all the dofs."""
+    """The local matrices of the form, on all the dofs and with no load."""
 
     def local(e: Element) -> LocalMatrices:
         matrices = local_matrices(e, [*terms(e, equation).values()], space.stabilisation)
@@ -63,25 +66,31 @@ def matrices_of(space: Space, equation: Form) -> list[LocalMatrices]:
 
 
 def cells_of(space: Space, problem: LinearProblem, forces: Array) -> Cells:
-    """On the kept dofs. The `forces` (size,) on the others are condensed with the load f."""
+    """The cells' matrices and their load, on the kept dofs.
+
+    Of the `forces` (size,) from elsewhere, those on the other dofs are condensed with f.
+    """
     lowest = np.full(len(space.mesh.cells), 2)
     totals = np.empty(len(space.mesh.cells))
 
     def local(e: Element) -> _Batch:
         present = terms(e, problem.equation)
-        for order, term in present.items():
+        for order, term in present.items():  # from the highest down
             lowest[e.cells[term.mean > 0]] = order
         matrices = local_matrices(e, [*present.values()], space.stabilisation)
+        dofs = matrices.dofs
+        one = e.dof_matrix[:, :, 0].copy()
+        bedding = np.vecmat(present[0].gram[:, 0], present[0].rows) if 0 in present else None
+
         f = problem.f.in_cells(e.cells, e.rule.points)
         load = e.load(f)
         totals[e.cells] = np.vecdot(f, e.rule.weights)
-        bedding = np.vecmat(present[0].gram[:, 0], present[0].rows) if 0 in present else None
-        on_all = matrices.dofs, e.dof_matrix[:, :, 0].copy(), bedding
         if not space.condensed:
-            return _Batch(lean(matrices, space, e), load, None, *on_all)
+            return _Batch(lean(matrices, space, e), load, None, dofs, one, bedding)
         inner = space.counts[CELL]
         load[:, -inner:] += forces[e.dofs[:, -inner:]]
-        return _Batch(*matrices.condensed(inner, load), *on_all)
+        matrices, load, interior = matrices.condensed(inner, load)
+        return _Batch(matrices, load, interior, dofs, one, bedding)
 
     batches = space.map("Cells", local, _degree(space, problem.equation))
     load = np.zeros(space.kept)

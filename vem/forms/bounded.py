@@ -15,12 +15,15 @@ from ..spaces.polytope import inverse, turned
 
 
 def value(e: Element) -> Array:
-    """(b, 1, N, n)."""
+    """(b, 1, N, n): the map from the dofs to the polynomial that stands for v."""
     return _corrected(e, e.projector(2)[:, None], e.known[:, None])
 
 
 def gradient(e: Element) -> Array:
-    """(b, 3, N of k − 1, n), along the cells' axes. By parts, the dofs give degree k − 3 of it."""
+    """(b, 3, N of k − 1, n): the map from the dofs to the polynomials that stand for ∇v.
+
+    The components are along the cells' axes. By parts, the dofs give degree k − 3 of them.
+    """
     k = e.basis.degree
     p = e.basis.derivative @ e.pi_delta[:, None]
     corrected = _corrected(e, p, e.gradient_moments(e.value, e.known, max(k - 3, 0)))
@@ -28,7 +31,7 @@ def gradient(e: Element) -> Array:
         return corrected
     # At order 2 the stiffness does not bound the mean slope across a flat cell: it errs like the
     # cell's length over its width. It counts with the inverse of that, and ∮ ∇v gives the rest.
-    integrals = e.gradient[:, :, 0, 0]
+    integrals = e.gradient[:, :, 0, 0]  # ∮ ∇v
     area = np.vecdot(e.value[:, 0, 0], e.dof_matrix[:, :, 0])
     defect = integrals - integrals @ e.dof_matrix @ e.pi_delta
     p[:, :, 0] += turned(e.basis.axes, defect) / area[:, None, None]

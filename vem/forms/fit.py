@@ -20,9 +20,11 @@ from ..spaces.polynomials import products
 from ..spaces.polytope import inverse, solve
 from .terms import Term
 
-GAMMA = {2: 16, 3: 5, 4: 5, 5: 5, 6: 5}  # by the order k of the space
+# γ, by the order k of the space. `make calibration` shows how the error depends on it.
+GAMMA = {2: 16, 3: 5, 4: 5, 5: 5, 6: 5}
 # Of a quadratic's Hessian, the Laplacian form holds only the trace, and the stabilisation has to
 # hold the rest. It then charges this many times the energy of the projector's error too.
+# Without that, tetrahedra are far too soft.
 UNSEEN = 40
 
 
@@ -36,14 +38,15 @@ class Fit:
 
 
 def fit(e: Element, term: Term) -> Fit:
-    """A term of order 0 needs a rule of degree 2k + 2."""
+    """The fitted stabilisation of a term. One of order 0 needs a rule of degree 2k + 2."""
+    N = e.dof_matrix.shape[2]
     gram = _gram(e, term.order)
-    size = e.dof_matrix.shape[2]
     exact = _projections(e, gram, term.order)
     discrete = term.projector @ e.next_dofs
-    G = gram[:, size:, size:] - gram[:, size:, :size] @ exact
+    G = gram[:, N:, N:] - gram[:, N:, :N] @ exact
     if term.laplacian and e.basis.degree == 2:
-        G += UNSEEN * (discrete - exact).mT @ gram[:, :size, :size] @ (discrete - exact)
+        error = discrete - exact
+        G += UNSEEN * error.mT @ gram[:, :N, :N] @ error
     R = e.next_dofs - e.dof_matrix @ discrete
     s = _weight(e, G, R)
     scale = s[:, None, None]

@@ -15,13 +15,20 @@ from ..spaces.polytope import inverse
 
 @dataclass(frozen=True, eq=False)
 class LocalMatrices:
-    """On each of b cells, the energy of v is shift |w|² + tᵀ K t, where
+    """The matrices A of a batch of b cells, as products of thin factors.
 
-        c = Π v,        w = v − D c,        t = (c, V w, Dᵀw), as far as K reaches.
+    A function with the n dofs v is split into a polynomial and a remainder,
 
-    Π projects on N monomials and D holds their dofs. A smooth v has a small w, so its energy is
-    not the difference of large numbers. Rounding then costs the square root of the condition
-    number, where an assembled matrix loses the whole of it.
+        c = Π v,        w = v − D c,
+
+    where Π projects on N monomials, and the columns of D are their dofs. Its energy is
+
+        vᵀ A v = shift |w|² + tᵀ K t,        t = (c, V w, Dᵀw).
+
+    V holds whatever further rows the terms need. K may end before Dᵀw, and then t does too.
+
+    A smooth v has a small w, so its energy is not the difference of large numbers. Rounding then
+    costs the square root of the condition number, where an assembled matrix loses the whole of it.
     """
 
     dofs: Array  # (b, n), ascending
@@ -30,11 +37,17 @@ class LocalMatrices:
     K: Array  # (b, r, r), symmetric
     N: int
 
+    @property
+    def reaches_d(self) -> bool:
+        """Whether t includes Dᵀw."""
+        return self.K.shape[1] == self.U.shape[1]
+
     def rows(self) -> Array:
         """(b, rows, n): Π, V and Dᵀ."""
         return self.U
 
     def take(self, cells: Array) -> LocalMatrices:
+        """Those of some of the batch's `cells`."""
         dofs, shift, U, K = (a[cells] for a in (self.dofs, self.shift, self.rows(), self.K))
         return LocalMatrices(dofs, shift, U, K, self.N)
 
@@ -48,32 +61,42 @@ class LocalMatrices:
         U = self.rows()
         pi = U[:, :N]
         V = U[:, N : self.K.shape[1]]
-        d = U[:, -N:].mT
+        D = U[:, -N:].mT
+
         c = pi @ v
-        w = v - d @ c
+        w = v - D @ c
         force = self.K @ np.concatenate([c, V @ w], axis=1)
         on_w = self.shift[:, None, None] * w + V.mT @ force[:, N:]
-        return on_w + pi.mT @ (force[:, :N] - d.mT @ on_w)
+        on_c = force[:, :N] - D.mT @ on_w
+        return on_w + pi.mT @ on_c
 
     def expanded(self) -> tuple[Array, Array]:
-        """The `rows` U and a symmetric M, such that A = shift · I + Uᵀ M U."""
+        """The `rows` U and a symmetric M, such that A = shift · I + Uᵀ M U.
+
+        U acts on v itself here, and not on w.
+        """
         U = self.rows()
         N = self.N
         r = self.K.shape[1]
         s = self.shift[:, None, None]
-        of_d = U[:, N:] @ U[:, -N:].mT
+        times_D = U[:, N:] @ U[:, -N:].mT
+        V_D = times_D[:, : r - N]
+        Dt_D = times_D[:, -N:]
+
+        # V w = V v − V D c, first for the columns and then for the rows.
         M = np.zeros((len(U), U.shape[1], U.shape[1]))
         M[:, :r, :r] = self.K
-        # V w = V v − V D c, first for the columns and then for the rows.
-        M[:, :r, :N] -= M[:, :r, N:r] @ of_d[:, : r - N]
-        M[:, :N, :r] -= of_d[:, : r - N].mT @ M[:, N:r, :r]
-        M[:, :N, :N] += s * of_d[:, -N:]
+        M[:, :r, :N] -= M[:, :r, N:r] @ V_D
+        M[:, :N, :r] -= V_D.mT @ M[:, N:r, :r]
+
+        # |w|² = |v|² + cᵀ DᵀD c − 2 cᵀ Dᵀv.
+        M[:, :N, :N] += s * Dt_D
         M[:, :N, -N:] -= s * np.eye(N)
         M[:, -N:, :N] -= s * np.eye(N)
         return U, M
 
     def dense(self) -> Array:
-        """(b, n, n)."""
+        """(b, n, n): the matrices A themselves."""
         U, M = self.expanded()
         matrices = U.mT @ (M @ U)
         np.einsum("bii->bi", matrices)[:] += self.shift[:, None]
@@ -89,51 +112,76 @@ class LocalMatrices:
         s = self.shift[:, None, None]
         pi = self.U[:, :N]
         V = self.U[:, N:-N]
-        d = self.U[:, -N:].mT
-        V = V - (V @ d) @ pi  # it now sees no polynomial, so any projector's w gives the same V w
+        D = self.U[:, -N:].mT
+        V = V - (V @ D) @ pi  # it now sees no polynomial, so any projector's w gives the same V w
         Y = self.K[:, -N:, N:-N] / s
 
         # The old c is the new one plus Y V w.
         K = self.K[:, :-N, :-N].copy()
         K[:, :, N:] += K[:, :, :N] @ Y
         K[:, N:] += Y.mT @ K[:, :N]
-        K[:, N:, N:] -= s * Y.mT @ (d.mT @ d) @ Y
-        U = np.concatenate([pi - Y @ V, V, d.mT], axis=1)
+        K[:, N:, N:] -= s * Y.mT @ (D.mT @ D) @ Y
+        U = np.concatenate([pi - Y @ V, V, D.mT], axis=1)
         return LocalMatrices(self.dofs, self.shift, U, K, N)
 
     def condensed(self, i: int, load: Array) -> tuple[LocalMatrices, Array, Interior]:
-        """Without the last i dofs. The Schur complement has the same form."""
+        """Eliminate the last i dofs of each cell, the inner ones, under the `load` (b, n).
+
+        Returns the matrices and the load of the outer dofs, and how the inner ones follow.
+        """
+        n = self.U.shape[2]
+        inner_columns = self._times(np.eye(n)[:, -i:])
+        A_oi = inner_columns[:, :-i]
+        A_ii_inverse = inverse(inner_columns[:, -i:])
+        extension = -A_ii_inverse @ A_oi.mT  # the inner dofs of least energy, from the outer ones
+
+        rest = self._extended_by(extension)
+        inner_load = load[:, -i:]
+        outer_load = load[:, :-i] + np.vecmat(inner_load, extension)
+        interior = Interior(
+            dofs=self.dofs[:, -i:],
+            load=inner_load.copy(),
+            offset=np.matvec(A_ii_inverse, inner_load),
+            extension=rest.U[:, self.N : self.N + i],  # a view, which saves its memory
+            outer=rest.dofs,
+        )
+        return rest, outer_load, interior
+
+    def _extended_by(self, E: Array) -> LocalMatrices:
+        """The energy of functions whose i inner dofs are E (b, i, n − i) times their outer ones.
+
+        It has the same form. Let w′ be the outer part of w. The inner part is then
+
+            w″ = E w′ + (E D′ − D″) c,
+
+        so the new t is (c, E w′, V′ w′). The old t is t₀ + (0, V″ w″), with t₀ = (c, V′ w′).
+        """
+        b, i, _ = E.shape
         N = self.N
-        s = self.shift[:, None, None]
         r = self.K.shape[1]
         outer = self.U[:, :, :-i]
         inner = self.U[:, :, -i:]
-        columns = self._times(np.eye(self.U.shape[2])[:, -i:])
-        solve = inverse(columns[:, -i:])
-        extension = -solve @ columns[:, :-i].mT  # the inner dofs of least energy, from the others
+        pi = outer[:, :N] + inner[:, :N] @ E
+        U = np.concatenate([pi, E, outer[:, N:]], axis=1)
 
-        # The new t has extension · w after c, and sees only the outer dofs. It gives the inner
-        # part of w, which adds to V w and to |w|².
-        pi = outer[:, :N] + inner[:, :N] @ extension
-        U = np.concatenate([pi, extension, outer[:, N:]], axis=1)
-        inner_w = np.zeros((len(U), i, r + i))
-        inner_w[:, :, :N] = extension @ outer[:, -N:].mT - inner[:, -N:].mT
+        inner_w = np.zeros((b, i, r + i))  # w″, from the new t
+        inner_w[:, :, :N] = E @ outer[:, -N:].mT - inner[:, -N:].mT
         inner_w[:, :, N : N + i] = np.eye(i)
-        cross = self.K[:, :, N:] @ inner[:, N:r]
-        own = inner[:, N:r].mT @ cross[:, N:] + s * np.eye(i)
-        half = (np.insert(cross, [N] * i, 0, axis=1) + inner_w.mT @ own / 2) @ inner_w
+
+        # The terms with w″ are 2 t₀ᵀ cross w″ + w″ᵀ own w″.
+        V_inner = inner[:, N:r]
+        cross = self.K[:, :, N:] @ V_inner
+        own = V_inner.mT @ cross[:, N:] + self.shift[:, None, None] * np.eye(i)
+        cross_of_new_t = np.insert(cross, [N] * i, 0, axis=1)
+        half = (cross_of_new_t + inner_w.mT @ own / 2) @ inner_w
         K = half + half.mT
+
+        # And t₀ᵀ K t₀, where t₀ is the new t without its middle part.
         K[:, :N, :N] += self.K[:, :N, :N]
         K[:, :N, N + i :] += self.K[:, :N, N:]
         K[:, N + i :, :N] += self.K[:, N:, :N]
         K[:, N + i :, N + i :] += self.K[:, N:, N:]
-
-        rest = LocalMatrices(self.dofs[:, :-i].copy(), self.shift, U, K, N)
-        offset = np.matvec(solve, load[:, -i:])
-        interior = Interior(
-            self.dofs[:, -i:], load[:, -i:].copy(), offset, U[:, N : N + i], rest.dofs
-        )
-        return rest, load[:, :-i] + np.vecmat(load[:, -i:], extension), interior
+        return LocalMatrices(self.dofs[:, :-i].copy(), self.shift, U, K, N)
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +195,7 @@ class Interior:
     outer: Array  # (b, n)
 
     def recover(self, x: Array) -> None:
+        """Fill in these dofs of x (size,), from its others."""
         x[self.dofs] = self.offset + np.matvec(self.extension, x[self.outer])
 
 
@@ -166,6 +215,7 @@ def on_kept(rows: csr_array, interiors: list[Interior], kept: int) -> tuple[csr_
 def _add_product(
     dofs: Array, shift: Array, U: Array, K: Array, N: int, x: Array, total: Array
 ) -> None:
+    """`total` += A x, cell by cell: from v to c, w and t, and back by the transposed steps."""
     n = U.shape[2]
     r = K.shape[1]
     first_of_d = U.shape[1] - N

@@ -19,7 +19,7 @@ from .local import LocalMatrices
 
 
 class Operator(LinearOperator):
-    """It is applied without ever being formed."""
+    """The sum of the local matrices `parts`, on `size` dofs. It is applied without being formed."""
 
     def __init__(self, size: int, parts: Sequence[LocalMatrices]) -> None:
         super().__init__(np.dtype(float), (size, size))
@@ -69,7 +69,10 @@ class Operator(LinearOperator):
 def _add_entries(
     dofs: Array, matrices: Array, starts: Array, columns: Array, entries: Array
 ) -> None:
-    """Both the `dofs` (b, n) of a cell and the `columns` of a row ascend."""
+    """Add dense `matrices` (b, n, n) to the `entries` of a sparse one, whose pattern has room.
+
+    Both the `dofs` (b, n) of a cell and the `columns` of a row ascend.
+    """
     for b in range(len(dofs)):
         for i in range(dofs.shape[1]):
             at = starts[dofs[b, i]]

@@ -12,7 +12,7 @@ from ..problem import Points
 from ..problem.assignment import Assignment
 from ..problem.sites import Sites, find_sites, on_held_faces
 from ..spaces import Element, Space
-from ..spaces.space import VERTEX
+from ..spaces.numbering import VERTEX
 
 log = logging.getLogger("vem")
 
@@ -37,7 +37,10 @@ def values_at(space: Space, sites: Sites) -> csr_array:
 
 
 def point_load(space: Space, loads: Points, parts: Assignment) -> Array:
-    """(size,). Test functions vanish on a held face, so a force there goes to its vertices."""
+    """(size,): the load of the forces at points.
+
+    Test functions vanish on a held face, so a force there goes to its vertices.
+    """
     mesh = space.mesh
     sites = find_sites(space.mesh, loads.x, "load")
     held = on_held_faces(sites, parts)

@@ -54,7 +54,7 @@ def lean(matrices: LocalMatrices, space: Space, e: Element) -> LocalMatrices:
     U = matrices.U
     K = matrices.K
     N = matrices.N
-    if not (isinstance(space, C1Space) and space.order == 2) or K.shape[1] == U.shape[1]:
+    if not (isinstance(space, C1Space) and space.order == 2) or matrices.reaches_d:
         return matrices
     vertices = dofs[:, ::4] // 4
     xi = (space.mesh.vertices[vertices] - e.basis.centre[:, None]) @ e.basis.to_xi.mT
@@ -115,10 +115,15 @@ def _add_product(
             first = dofs[b, 4 * i]
             for a in range(4):
                 w[4 * i + a] = v[np.uintp(first + a)]
+
+        # c = Π v
         c0, cx, cy, cz, cxx = five_times_w(b, 0)
         cxy, cxz, cyy, cyz, czz = five_times_w(b, 5)
         for j, entry in enumerate((c0, cx, cy, cz, cxx, cxy, cxz, cyy, cyz, czz)):
             t[j] = entry
+
+        # w = v − D c. At a vertex, D c is the polynomial's value and h_ν times its gradient, which
+        # is (gx, gy, gz) along ξ.
         for i in range(n // 4):
             x = xi[b, i, 0]
             y = xi[b, i, 1]
@@ -133,6 +138,7 @@ def _add_product(
         for j in range(10, r):
             t[j] = times_w(b, j)
 
+        # force = K t, and what acts on w
         for j in range(r):
             entry = 0.0
             for i in range(r):
@@ -142,6 +148,9 @@ def _add_product(
             w[i] *= shift[b]
         for j in range(10, r):
             add_to_w(b, j)
+
+        # What acts on c is less by Dᵀ of that: each monomial's value and gradient, times the
+        # vertex's entries.
         for i in range(n // 4):
             x = xi[b, i, 0]
             y = xi[b, i, 1]
@@ -162,6 +171,8 @@ def _add_product(
             others = y * (ly + gy), z * ly + y * gz, z * (lz + gz)
             for j, entry in enumerate(linear + with_x + others):
                 force[j] -= entry
+
+        # Πᵀ takes it back to the dofs.
         add_five_to_w(b, 0)
         add_five_to_w(b, 5)
         for i in range(n // 4):

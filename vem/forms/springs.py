@@ -7,6 +7,7 @@ import numpy as np
 from meshgen.tools.arrays import Array
 
 from ..problem.assignment import Assignment
+from ..problem.conditions import Part
 from ..spaces import Space
 from ..spaces.polytope import solve
 from ..spaces.quadrature import face_rule
@@ -24,21 +25,25 @@ class Springs(NamedTuple):
 
 
 def springs(space: Space, parts: Assignment) -> list[Springs]:
+    """The springs of all conditions, in batches of faces."""
+    elastic = [(part, faces) for part, faces in parts if part.spring.constant != 0]
+    return [
+        _on(space, part, batch) for part, faces in elastic for batch in space.face_batches(faces)
+    ]
+
+
+def _on(space: Space, part: Part, faces: Array) -> Springs:
     """They need no stabilisation, since the cells' energy bounds what the projection leaves."""
-    found = []
-    for part, faces in parts:
-        for batch in space.face_batches(faces) if part.spring.constant != 0 else []:
-            polygon = space.polygon(batch)
-            rule = face_rule(space.mesh, batch, 2 * space.order + 1)
-            values = part.spring(rule.points, part.normals(space.mesh, batch)[:, None])
-            check_sign(part.spring.name, rule.points, values, positive=False)
-            m = polygon.basis.values(rule.points, space.order - 1)
-            K = (m * (values * rule.weights)[:, None]) @ m.mT
-            N = m.shape[1]
-            pi = solve(polygon.mass[:, :N, :N], space.face_moments(polygon)[0][:, :N])
-            U = np.concatenate([pi, np.zeros_like(pi)], axis=1)
-            matrices = LocalMatrices(polygon.dofs.astype(np.uint32), np.zeros(len(U)), U, K, N)
-            found.append(
-                Springs(part.label, matrices, batch[K[:, 0, 0] > 0], np.vecmat(K[:, 0], pi))
-            )
-    return found
+    polygon = space.polygon(faces)
+    rule = face_rule(space.mesh, faces, 2 * space.order + 1)
+    stiffness = part.spring(rule.points, part.normals(space.mesh, faces)[:, None])
+    check_sign(part.spring.name, rule.points, stiffness, positive=False)
+
+    m = polygon.basis.values(rule.points, space.order - 1)
+    N = m.shape[1]
+    K = (m * (stiffness * rule.weights)[:, None]) @ m.mT
+    moments, _ = space.face_moments(polygon)
+    pi = solve(polygon.mass[:, :N, :N], moments[:, :N])
+    U = np.concatenate([pi, np.zeros_like(pi)], axis=1)  # with no shift, D plays no part
+    matrices = LocalMatrices(polygon.dofs.astype(np.uint32), np.zeros(len(U)), U, K, N)
+    return Springs(part.label, matrices, stiff=faces[K[:, 0, 0] > 0], pull=np.vecmat(K[:, 0], pi))

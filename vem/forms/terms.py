@@ -12,6 +12,7 @@ from meshgen.tools.errors import point
 from ..data.fields import Field
 from ..problem import Form
 from ..spaces import Element
+from ..spaces.polynomials import ABOVE, BELOW, DIAGONAL
 from ..spaces.polytope import inverse
 
 
@@ -28,7 +29,7 @@ class Term:
 
 
 def check_sign(name: str, x: Array, values: Array, positive: bool) -> None:
-    """Of a coefficient's `values` (...) at x (..., 3)."""
+    """Refuse a coefficient's `values` (...) at x (..., 3) below 0, or at 0 if `positive`."""
     rounding = 1e-14 * np.abs(values).max()
     if (values <= 0 if positive else values < -rounding).any():
         worst = np.unravel_index(values.argmin(), values.shape)
@@ -37,35 +38,41 @@ def check_sign(name: str, x: Array, values: Array, positive: bool) -> None:
 
 
 def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> Term:
-    """The form of the derivatives of `order`."""
+    """∫ c ∇ʲu : ∇ʲv for j = `order`, or ∫ c Δu Δv. If `positive`, c must not vanish."""
     projector = e.projector(order)
-    k = e.basis.degree
     b, _, n = projector.shape
+    k = e.basis.degree
     if c.constant is None:
         values = c.in_cells(e.cells, e.rule.points)
         check_sign(c.name, e.rule.points, values, positive)
         weighted = e.weighted_mass(values, k - order)
     else:
-        weighted = c.constant * e.mass[:, : e.count(k - order), : e.count(k - order)]
+        size = e.count(k - order)
+        weighted = c.constant * e.mass[:, :size, :size]
     mean = weighted[:, 0, 0] / e.mass[:, 0, 0]
+
     if order == 0:
         return Term(order, projector, weighted, projector, mean)
     if c.constant is not None and not laplacian:
-        gram = c.constant * e.stiffness(order, k)
-        return Term(order, projector, gram, projector, mean)
+        return Term(order, projector, c.constant * e.stiffness(order, k), projector, mean)
 
     # Derivatives of the elliptic projection would lose an order here: project them in L² instead.
-    if order == 1:
-        moments = e.nabla
-    elif laplacian:
-        moments = e.hessian[:, [0, 4, 8]].sum(axis=1, keepdims=True)
-    else:
-        mixed = (e.hessian[:, [1, 2, 5]] + e.hessian[:, [3, 6, 7]]) / np.sqrt(2)
-        moments = np.concatenate([e.hessian[:, [0, 4, 8]], mixed], axis=1)
-    components, size = moments.shape[1:3]
+    moments = _derivative_moments(e, order, laplacian)
+    _, components, size, _ = moments.shape
     rows = inverse(e.mass[:, :size, :size])[:, None] @ moments
     gram = block_diag(*[weighted] * components)
     return Term(order, rows.reshape(b, -1, n), gram, projector, mean, laplacian)
+
+
+def _derivative_moments(e: Element, order: int, laplacian: bool) -> Array:
+    """(b, r, N, n): the moments of r functions whose squares sum to |∇ʲv|², or to (Δv)²."""
+    if order == 1:
+        return e.nabla
+    diagonal = e.hessian[:, DIAGONAL]
+    if laplacian:
+        return diagonal.sum(axis=1, keepdims=True)
+    mixed = (e.hessian[:, ABOVE] + e.hessian[:, BELOW]) / np.sqrt(2)
+    return np.concatenate([diagonal, mixed], axis=1)
 
 
 def terms(e: Element, equation: Form) -> dict[int, Term]:

@@ -27,15 +27,17 @@ class View(NamedTuple):
 
 
 def cut_open(mesh: Mesh, axis: int, level: float) -> View:
-    """Without the cells that are between the plane and the viewer."""
+    """The view of the mesh without the cells between the viewer and a plane across the `axis`."""
     eye = _EYES[axis]
     geometry = mesh.geometry
     ahead = np.sign(eye[axis]) * (geometry.cell_centroids[:, axis] - level)
     is_kept = ahead <= max(0, ahead.min()) + TIE * extent(mesh.vertices)
+    # The faces with a kept cell on one side only, which look at the viewer
     kept = np.append(is_kept, False)[mesh.face_cells]
     normals = geometry.face_normals * np.where(kept[:, :1], 1, -1)
     faces = np.flatnonzero((kept[:, 0] != kept[:, 1]) & (normals @ eye > 1e-6))
 
+    # To the screen, in pixels
     right = unit(np.cross([0, 0, 1], eye))
     frame = np.array([right, np.cross(eye, right), eye])
     loops = mesh.faces.take(faces)
@@ -46,6 +48,7 @@ def cut_open(mesh: Mesh, axis: int, level: float) -> View:
     shape = np.ceil(screen[loops.values, 1::-1].max(axis=0)).astype(int) + 2
     front, depth = _nearest(screen, loops, normals[faces] @ frame.T, shape)
 
+    # And back to a point in space for each pixel
     covered = front >= 0
     face = faces[front[covered]]
     row, column = np.nonzero(covered)

@@ -17,10 +17,11 @@ from ..spaces.pieces import Pieces
 from .checks import check_picture, check_plane
 from .cutaway import View, cut_open
 
-PIXELS = 320
+PIXELS = 320  # across a slice: each is a search for a cell, and more would hardly show
 
 
 def plot_slice(pieces: Pieces, path: PathLike, plane: str) -> None:
+    """Write a picture of u on a plane."""
     check_picture(path)
     figure = Figure(figsize=(5.2, 4.2), layout="compressed")
     _draw_slice(figure.subplots(), pieces, *check_plane(pieces.space.mesh, plane), Normalize())
@@ -28,7 +29,7 @@ def plot_slice(pieces: Pieces, path: PathLike, plane: str) -> None:
 
 
 def plot_cut(pieces: Pieces, path: PathLike, plane: str) -> None:
-    """Both halves of the picture have one scale of colours."""
+    """Write a view of the cut-open mesh beside the slice, with one scale of colours."""
     check_picture(path)
     axis, level = check_plane(pieces.space.mesh, plane)
     view = cut_open(pieces.space.mesh, axis, level)
@@ -42,6 +43,7 @@ def plot_cut(pieces: Pieces, path: PathLike, plane: str) -> None:
 
 
 def plot_line(s: Array, x: Array, u: Array, path: PathLike) -> None:
+    """Write a picture of u against the distance s along the points x."""
     check_picture(path)
     figure = Figure(figsize=(5.2, 3.4), layout="constrained")
     axes = figure.subplots()
@@ -90,6 +92,7 @@ def on_plane(pieces: Pieces, cells: Array, x: Array) -> Array:
 def draw_image(
     axes: Axes, mesh: Mesh, axis: int, u: Array, colours: str, scale: Normalize
 ) -> AxesImage:
+    """Draw the values u (p, p) of a slice across the `axis`."""
     a, b = (i for i in range(3) if i != axis)
     low = mesh.vertices.min(axis=0)
     high = mesh.vertices.max(axis=0)

@@ -14,7 +14,7 @@ Assignment = list[tuple[Part, Array]]  # each part, with its faces
 
 
 def assign(problem: LinearProblem, mesh: Mesh) -> Assignment:
-    """Each face goes to the first part that selects it. Boundary faces that are left are free.
+    """Give each face to the first part that selects it. Boundary faces that are left are free.
 
     A part appears once for each `side` that its faces have.
     """
@@ -54,5 +54,5 @@ def faces_of(parts: Assignment) -> Array:
 
 
 def held_faces(parts: Assignment) -> Array:
-    """Those on which u is prescribed."""
+    """The faces on which u is prescribed."""
     return faces_of([(part, faces) for part, faces in parts if part.sets_value])

@@ -43,12 +43,23 @@ _ADVICE = {
 
 @dataclass(frozen=True)
 class Condition:
-    """A condition on the faces `where`: a name, a predicate, a function or a list.
+    """A condition on some faces, for the `boundary` of a problem.
 
-    The `kind` "clamped" sets u = g1 and ∂ₙu = g2, "value" only the first, "normal" only the
-    second, and "free" neither. The natural data add ∫ moment ∂ₙv + shear v to the load;
-    a `moment` of three components adds ∫ moment · ∇v. A `spring` adds ∫ spring u v to the
-    operator. Data may depend on nx, ny and nz.
+    Each datum is a number, an expression, a function or a solution, and may depend on the normal
+    nx, ny and nz. One that is left out is zero, or follows from the exact solution if f does.
+
+    Args:
+        kind: "clamped" sets u = g1 and ∂ₙu = g2, "value" only the first, "normal" only the second,
+            and "free" neither.
+        where: the name of a surface, a predicate such as "x == 0", a function of the faces'
+            centroids, or a list of these.
+        g1, g2: the value and the outward slope.
+        moment: it adds ∫ moment ∂ₙv to the load, or ∫ moment · ∇v if it has three components.
+        shear: it adds ∫ shear v to the load.
+        spring: it adds ∫ spring u v to the operator.
+
+    Raises:
+        InputError: when the problem is made, if the `kind` does not take one of the given data.
     """
 
     kind: str
@@ -97,6 +108,7 @@ class Part:
         return (self.side or 1) * mesh.geometry.face_normals[faces]
 
     def inside(self, side: int) -> Part:
+        """The same condition on interior faces, whose n is `side` times their own normals."""
         return replace(self, moment=self.inner[0], shear=self.inner[1], side=side)
 
     def unloaded(self) -> Part:
@@ -125,12 +137,11 @@ def kind_of(word: object, fourth_order: bool) -> str:
 
 
 def part_of(condition: Condition, equation: Form, derived: dict[str, Any], named: Named) -> Part:
-    """What a condition leaves out is `derived` from an exact solution, or else zero."""
+    """The condition with all its data. What it leaves out is `derived`, or else zero."""
     if not isinstance(condition, Condition):
         raise InputError(f"boundary: expected a vem.Condition, not {shown(condition)}")
     kind = kind_of(condition.kind, equation.fourth_order)
-    where = condition.where
-    label = _label(where)
+    label = _label(condition.where)
     name = f"the {kind} condition on {quoted(label)}"
     keys = "g1", "g2", "moment", "shear", "spring"
     given = {key: value for key in keys if (value := getattr(condition, key)) is not None}
@@ -139,25 +150,41 @@ def part_of(condition: Condition, equation: Form, derived: dict[str, Any], named
         if kind == "free" and label == "all":  # other faces may turn out to be inside
             equation.check_free_boundary()
 
-    def fields(key: str, defaults: dict[str, Any]) -> list[Field]:
-        value = given.get(key, defaults.get(key, 0))
+    def field(key: str, value: Data) -> Field:
         origin = " (from the exact solution)" if derived and key not in given else ""
-        is_vector = key == "moment" and (isinstance(value, list | tuple) or np.ndim(value) == 1)
-        if is_vector and len(value) not in (1, 3):
-            raise InputError(f"{name}: the moment has {len(value)} components, not 1 or 3")
-        components = value if is_vector else [value]
-        return [anywhere(f"{key} of {name}{origin}", c, named, True) for c in components]
+        return anywhere(f"{key} of {name}{origin}", value, named, boundary=True)
 
-    (spring,), (g1,), (g2,) = (fields(key, derived) for key in ("spring", "g1", "g2"))
+    def scalar(key: str, defaults: dict[str, Any]) -> Field:
+        return field(key, given.get(key, defaults.get(key, 0)))
+
+    def moment(defaults: dict[str, Any]) -> list[Field]:
+        value = given.get("moment", defaults.get("moment", 0))
+        components = value if isinstance(value, list | tuple) or np.ndim(value) == 1 else [value]
+        if len(components) not in (1, 3):
+            raise InputError(f"{name}: the moment has {len(components)} components, not 1 or 3")
+        return [field("moment", component) for component in components]
+
+    spring = scalar("spring", derived)
     if spring.constant is not None and spring.constant < 0:
         raise InputError(f"{spring.name} is {spring.constant:g}, and must not be negative")
     # A smooth solution has no jump of moment or shear inside, so there only the spring pulls.
-    inside = {"shear": spring.derivative() * derived["g1"]} if derived else {}
-    outside = derived | {"shear": derived["shear"] + inside["shear"]} if derived else {}
-    moment = fields("moment", outside)
-    (shear,) = fields("shear", outside)
-    inner = fields("moment", inside), fields("shear", inside)[0]
-    return Part(name, kind, where, g1, g2, moment, shear, spring, label, inner)
+    inside: dict[str, Any] = {}
+    outside = dict(derived)
+    if derived:
+        inside["shear"] = spring.derivative() * derived["g1"]
+        outside["shear"] += inside["shear"]
+    return Part(
+        name,
+        kind,
+        condition.where,
+        g1=scalar("g1", derived),
+        g2=scalar("g2", derived),
+        moment=moment(outside),
+        shear=scalar("shear", outside),
+        spring=spring,
+        label=label,
+        inner=(moment(inside), scalar("shear", inside)),
+    )
 
 
 def _label(where: object) -> str:

@@ -17,7 +17,15 @@ from ..data.materials import Named, anywhere
 
 @dataclass(frozen=True)
 class Load:
-    """Adds force · v(at) to the load. `at` is a point, or several that each take the force."""
+    """A force at a point, for the `loads` of a problem. It adds force · v(at) to the load.
+
+    Args:
+        at: a point of three numbers, or several points that each take the force.
+        force: a number, or an expression or a function that is evaluated there.
+
+    Raises:
+        InputError: in a solve, if a point is outside the mesh or on a crack.
+    """
 
     at: ArrayLike
     force: Data
@@ -25,7 +33,15 @@ class Load:
 
 @dataclass(frozen=True)
 class Support:
-    """Holds u(at) = value, by default 0. The slope stays free. `at` is a point or several."""
+    """A support at a point, for the `supports` of a problem. The slope stays free there.
+
+    Args:
+        at: a point of three numbers, or several points.
+        value: what u is held at. By default 0, or the exact solution if f follows from that.
+
+    Raises:
+        InputError: in a solve, if a point is outside the mesh, or u is prescribed there already.
+    """
 
     at: ArrayLike
     value: Data | None = None
@@ -37,10 +53,12 @@ class Points(NamedTuple):
 
 
 def loads_of(loads: Load | Sequence[Load], named: Named) -> Points:
+    """All the points of the loads, each with its force."""
     return _points("load", [(load.at, load.force) for load in _each(loads, Load)], named)
 
 
 def supports_of(supports: Support | Sequence[Support], default: Data, named: Named) -> Points:
+    """All the points of the supports, each with its value or else the `default`."""
     given = [(s.at, default if s.value is None else s.value) for s in _each(supports, Support)]
     return _points("support", given, named)
 

@@ -26,7 +26,10 @@ class Sites:
 
 
 def find_sites(mesh: Mesh, x: Array, what: str) -> Sites:
-    """A point that is a vertex to six digits is that vertex."""
+    """Where the points x (p, 3) are. Messages call each a `what`.
+
+    A point that is a vertex to six digits is that vertex.
+    """
     if not len(x):
         return Sites(x, np.empty(0, np.int64), Ragged.of([]), Ragged.of([]))
     locator = Locator(mesh)
@@ -52,6 +55,7 @@ def find_sites(mesh: Mesh, x: Array, what: str) -> Sites:
 
 
 def _faces_through(mesh: Mesh, x: Array, cells: Ragged, slack: float) -> Ragged:
+    """The faces of its `cells` on which each point lies."""
     sides = mesh.cells.take(cells.values)
     geometry = mesh.geometry
     row = cells.rows[sides.rows]

@@ -10,7 +10,7 @@ from meshgen import InputError
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import finite_numbers, shown
 
-TOL = 1e-4
+TOL = 1e-4  # of a step, by default: a hundred such errors add up to one percent
 SAME = 1e-12  # relative: times this close are one
 
 
@@ -29,6 +29,7 @@ def checked_times(
     tol: float = TOL,
     max_step: float | None = None,
 ) -> Times:
+    """The times of a run. Saved ones within rounding of each other, or of an end, are one."""
     start = finite_numbers("start", start, 1).item()
     end = finite_numbers("end", end, 1).item()
     rounding = SAME * max(abs(start), abs(end))

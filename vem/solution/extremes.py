@@ -11,10 +11,10 @@ from meshgen.tools.ties import first_max, ranks
 
 from ..spaces.pieces import Pieces
 
-CELLS = 32  # those with the largest samples are searched
-STEPS = 25
+CELLS = 32  # with the largest samples, that are searched: more than meet at most vertices
+STEPS = 25  # of a climb, at most. It ends sooner when no step gains
 FLAT = 1e-8  # of the largest |u|: a smaller gain is the solver's rounding
-_FRACTIONS = 0.5 ** np.arange(1, 15)
+_FRACTIONS = 0.5 ** np.arange(1, 15)  # of the way to a vertex. The last gains about FLAT
 
 
 class Extreme(NamedTuple):
@@ -23,39 +23,49 @@ class Extreme(NamedTuple):
 
 
 def extremes(pieces: Pieces, held: Array) -> tuple[Extreme, Extreme]:
-    """Of the values at the vertices and of Π⁰u. `held` (v,) marks where u is prescribed."""
+    """The least and the greatest of the values at the vertices and of Π⁰u.
+
+    `held` (v,) marks where u is prescribed. Each cell is sampled at a few points, and in the most
+    promising ones the search climbs from the best sample.
+    """
     mesh = pieces.space.mesh
-    geometry = pieces.space.mesh.geometry
     corners = mesh.cell_vertices
     u = pieces.space.vertex_values(pieces.x)
-    at_corners = pieces.at(corners.rows, mesh.vertices[corners.values])[:, 0]
-    # Beside a prescribed value Π⁰u overshoots, by about as much as it misses the vertices.
-    misfit = corners.reduce(np.abs(at_corners - u[corners.values]), np.maximum)
-    doubt = 2 * misfit * corners.reduce(held[corners.values], np.logical_or)
 
+    # The samples: each cell's vertices, the centroids of its faces, and its own.
     cells = np.concatenate([corners.rows, mesh.cells.rows, np.arange(len(mesh.cells))])
-    centres = np.vstack([geometry.face_centroids[mesh.cells.values], geometry.cell_centroids])
+    of_faces = mesh.geometry.face_centroids[mesh.cells.values]
+    centres = np.vstack([of_faces, mesh.geometry.cell_centroids])
     x = np.vstack([mesh.vertices[corners.values], centres])
+    at_corners = pieces.at(corners.rows, mesh.vertices[corners.values])[:, 0]
     samples = np.append(at_corners, pieces.at(cells[len(at_corners) :], centres))
     of_cells = Ragged.from_pairs(cells, np.arange(len(x)), 0)
     slack = FLAT * np.abs(samples).max()
 
-    def largest(sign: int) -> Extreme:
+    # Beside a prescribed value Π⁰u overshoots, by about as much as it misses the vertices.
+    misfit = corners.reduce(np.abs(at_corners - u[corners.values]), np.maximum)
+    overshoot = 2 * misfit * corners.reduce(held[corners.values], np.logical_or)
+
+    def best_starts(sign: int) -> tuple[Array, Array]:
+        """The cells (b,) with the largest sign · samples, and the best point (b, 3) in each."""
         peaks = of_cells.reduce(sign * samples[of_cells.values], np.maximum)
         best = np.sort(np.argsort(ranks(-peaks, slack), kind="stable")[:CELLS])
         own = of_cells.table(best)
         inside = surrounds(mesh, cells[own.ravel()], x[own.ravel()], pieces.locator.slack)
-        starts = np.where(inside.reshape(own.shape), sign * samples[own], -np.inf)
-        start = x[own[np.arange(len(best)), first_max(starts, slack)]]
-        tops, values = _climb(pieces, best, start, sign, slack)
-        top = (sign * u).max()
-        if held[sign * u >= top - slack].any():
-            values[values <= top + doubt[best]] = -np.inf
+        heights = np.where(inside.reshape(own.shape), sign * samples[own], -np.inf)
+        return best, x[own[np.arange(len(best)), first_max(heights, slack)]]
+
+    def largest(sign: int) -> Extreme:
+        best, starts = best_starts(sign)
+        tops, heights = _climb(pieces, best, starts, sign, slack)
+        at_vertices = (sign * u).max()
+        if held[sign * u >= at_vertices - slack].any():
+            heights[heights <= at_vertices + overshoot[best]] = -np.inf
         points = np.vstack([mesh.vertices, tops])
-        values = np.append(sign * u, values)
-        i = first_max(values, slack)
+        heights = np.append(sign * u, heights)
+        i = first_max(heights, slack)
         is_zero = np.abs(points[i]) < resolution(mesh.vertices, 1e-12)
-        return Extreme(float(sign * values[i]) + 0, np.where(is_zero, 0, points[i]))
+        return Extreme(float(sign * heights[i]) + 0, np.where(is_zero, 0, points[i]))
 
     return largest(-1), largest(1)
 

@@ -17,8 +17,8 @@ from meshgen.tools.errors import place
 from meshgen.tools.files import PathLike, read_bytes
 
 from ..spaces import C0Space, C1Space, Space
+from ..spaces.numbering import FACE
 from ..spaces.pieces import Pieces
-from ..spaces.space import FACE
 
 log = logging.getLogger("vem")
 
@@ -28,7 +28,7 @@ DOFS = "vem_dofs"  # the array that holds them in the file of one function
 
 
 def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) -> None:
-    """With further arrays."""
+    """Write the function, with further arrays of the vertices and of the cells."""
     space = pieces.space
     x = pieces.x
     mesh = pieces.space.mesh
@@ -95,26 +95,36 @@ def _restored(mesh: Mesh, fields: Arrays, dofs: str) -> tuple[Space, Array]:
 
 
 def _with_faces(mesh: Mesh, sides: Array) -> Mesh:
-    """With the faces numbered and turned as `sides` say, for each face of each cell."""
+    """The mesh with its faces numbered and turned as they were when it was saved.
+
+    For each face of each cell, `sides` has the old number plus 1, times the old outward sign.
+    """
     number = np.empty(len(mesh.faces), np.int64)
-    turned = np.empty(len(mesh.faces), bool)
     number[mesh.cells.values] = abs(sides) - 1
+    turned = np.empty(len(mesh.faces), bool)
     turned[mesh.cells.values] = sides * mesh.cell_signs < 0
     order = np.argsort(number)
     if (number[order] != np.arange(len(number))).any():
         raise InputError("the numbers of the solution's faces are corrupt")
-    outer, inner = (
-        {k: number[v] for k, v in s.items()} for s in (mesh.boundaries, mesh.interfaces)
+    return Mesh(
+        mesh.vertices,
+        faces=mesh.faces.flipped(turned).take(order),
+        cells=mesh.cells.holding(number[mesh.cells.values]),
+        boundaries={name: number[faces] for name, faces in mesh.boundaries.items()},
+        regions=mesh.regions,
+        interfaces={name: number[faces] for name, faces in mesh.interfaces.items()},
+        aliases=mesh.aliases,
+        rounding=mesh.rounding,
+        point_data=mesh.point_data,
+        cell_data=mesh.cell_data,
     )
-    faces = mesh.faces.flipped(turned).take(order)
-    cells = mesh.cells.holding(number[mesh.cells.values])
-    names = (outer, mesh.regions, inner, mesh.aliases)
-    data = (mesh.point_data, mesh.cell_data)
-    return Mesh(mesh.vertices, faces, cells, *names, mesh.rounding, *data)
 
 
 def _from_vertices(mesh: Mesh) -> tuple[Space, Array]:
-    """Earlier files hold no dofs. At order 2 in the C¹ space, these arrays are all there is."""
+    """The function of a file of format 1, which holds no dofs.
+
+    At order 2 in the C¹ space, the arrays at the vertices are all there is.
+    """
     if not {"u", "grad_u"} <= mesh.point_data.keys():
         raise InputError("it holds no solution: it has neither dofs nor the arrays u and grad_u")
     log.warning("the file holds no dofs, so the solution is read from u and grad_u, at order 2")

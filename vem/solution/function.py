@@ -29,14 +29,23 @@ from ..spaces.pieces import Pieces, SolutionField, project_together
 from . import files, lines, norms
 from .extremes import Extreme, extremes
 
+VERTICES = 2**14  # interpolated at a time. An edge, a face and a cell each have more points
+
 
 @dataclass(frozen=True, eq=False)
 class Solution(Discrete):
-    """The function of `space` with the dofs `x`.
+    """A function of a space: the result of a solve, an interpolant, or one read from a file.
 
-    Inside a cell it is seen through its projections: Π⁰ for values, Π^∇ for gradients and Π^Δ
-    for Hessians. `statistics` holds the residual, iterations and times of a solve, and
-    `problem` is what was solved.
+    Inside a cell it is seen through its projections on the polynomials: Π⁰ for values, Π^∇ for
+    gradients and Π^Δ for Hessians.
+
+    Args:
+        space: a `C1Space` or a `C0Space`. Each argument is kept as an attribute.
+        x: (space.size,), the dofs.
+        exact: the function that `errors` compares with by default.
+        statistics: the residual, the iterations and the times of a solve.
+        problem: what was solved. Without it there is no estimate and no notice.
+        balance: the forces and the energy that the solve found.
     """
 
     space: Space
@@ -54,12 +63,12 @@ class Solution(Discrete):
 
     @property
     def vertex_values(self) -> Array:
-        """(v,)."""
+        """(v,): u at the vertices."""
         return self.space.vertex_values(self.x)
 
     @property
     def vertex_gradients(self) -> Array | None:
-        """(v, 3), or None in a C⁰ space."""
+        """(v, 3): ∇u at the vertices, or None in a C⁰ space."""
         return self.space.vertex_gradients(self.x) if isinstance(self.space, C1Space) else None
 
     @cached_property
@@ -72,9 +81,18 @@ class Solution(Discrete):
     def evaluate(
         self, points: ArrayLike, derivative: int = 0, outside: float | None = None
     ) -> Array:
-        """u (...), ∇u (..., 3) or ∇²u (..., 3, 3) at `points` (..., 3).
+        """The function or its derivatives at any points.
 
-        A point outside the mesh is an error, unless `outside` gives the value for it.
+        Args:
+            points: (..., 3). One between cells belongs to the cell with the nearest centroid.
+            derivative: 0, 1 or 2.
+            outside: the value for a point outside the mesh.
+
+        Returns:
+            u (...), ∇u (..., 3) or ∇²u (..., 3, 3).
+
+        Raises:
+            InputError: if a point is outside the mesh, and `outside` is not given.
         """
         try:
             x = np.asarray(points, dtype=float)
@@ -91,11 +109,22 @@ class Solution(Discrete):
         return result.reshape(x.shape[:-1] + (3,) * derivative)
 
     def along(self, start: ArrayLike, end: ArrayLike, samples: int = lines.SAMPLES) -> lines.Line:
-        """u and ∇u at evenly spaced points of a line, which can `save` and `plot` itself."""
+        """u and ∇u at evenly spaced points of a line.
+
+        Args:
+            start, end: the two ends, of three numbers each.
+            samples: how many points, from 2 to a million.
+
+        Returns:
+            A `Line`, which can `save` and `plot` itself. It has NaN outside the mesh.
+
+        Raises:
+            InputError: if the line has no length, or misses the mesh.
+        """
         return lines.along(self._pieces, start, end, samples)
 
     def integral(self) -> float:
-        """∫ u."""
+        """∫ u over the mesh."""
         self._pieces.project()
         return float(self._pieces.integrals.sum())
 
@@ -108,7 +137,7 @@ class Solution(Discrete):
         return extremes(self._pieces, supported)
 
     def energy(self) -> float:
-        """The stored energy ½ a(u, u), with that of the springs."""
+        """The stored energy ½ a(u, u), with that of the springs. It needs a solve's `balance`."""
         return self._balance().energy
 
     def load(self) -> float:
@@ -116,7 +145,10 @@ class Solution(Discrete):
         return self._balance().load
 
     def reactions(self) -> dict[str, float]:
-        """The forces on the body."""
+        """The force on the body of each condition, of each support, and of the term of order 0.
+
+        They go by their names, and sum to −`load()`.
+        """
         return dict(self._balance().reactions)
 
     def _balance(self) -> Balance:
@@ -125,10 +157,18 @@ class Solution(Discrete):
         return self.balance
 
     def errors(self, exact: Data | None = None) -> norms.Errors:
-        """The paper's relative errors H2, H1, L2, linf and linf_grad. None where a space has none.
+        """The paper's five relative errors.
 
-        `exact` may be another solution, on any mesh of the domain. Where a norm of it is 0, that
-        error is absolute.
+        Args:
+            exact: an expression, a function, or another solution on any mesh of the domain. By
+                default, that of the problem.
+
+        Returns:
+            H2, H1 and L2, and linf and linf_grad at the vertices. A C⁰ space has None for H2 and
+            linf_grad. Where a norm of `exact` is 0, that error is absolute.
+
+        Raises:
+            InputError: if there is no exact solution.
         """
         u = self.exact if exact is None else as_field("the exact solution", exact)
         if u is None:
@@ -141,13 +181,21 @@ class Solution(Discrete):
         return surveys([(self._pieces, self.problem, self.balance)])[0] if self.problem else None
 
     def estimate(self) -> Estimate:
-        """The relative error in H², or in H¹ at second order, and each cell's indicator of it."""
+        """Estimate the error, with no exact solution.
+
+        Returns:
+            The relative `error` in the seminorm of the equation's leading derivatives, H² or H¹,
+            and the `indicators` of the cells.
+
+        Raises:
+            InputError: if the function is not the result of a solve.
+        """
         if self._survey is None:
             raise InputError("an estimate needs the problem: only a result of solve has one")
         return self._survey.estimate
 
     def notices(self) -> list[str]:
-        """Each reason to doubt the solution, with its remedy."""
+        """Each reason to doubt the solution, with its remedy. Only a solve's result has them."""
         if self.problem is None or self._survey is None:
             raise InputError("notices need the problem: only a result of solve has one")
         return notices(self.space, self.problem, self._survey)
@@ -169,8 +217,16 @@ class Solution(Discrete):
         return result
 
     def save(self, path: PathLike) -> None:
-        """A VTU file: `u`, `grad_u` and `error` at the vertices, `hessian` and
-        `indicator` in the cells, and the dofs, for `read_solution`.
+        """Write a VTU file, which ParaView opens and `read_solution` reads.
+
+        It holds `u`, `grad_u` and `error` at the vertices, `hessian` and `indicator` in the cells,
+        and the dofs.
+
+        Args:
+            path: a name that ends in .vtu. The file is replaced whole or not at all.
+
+        Raises:
+            InputError: if the file cannot be written.
         """
         mesh = self.space.mesh
         error = {"error": self.vertex_values - self.exact(mesh.vertices)} if self.exact else {}
@@ -178,13 +234,21 @@ class Solution(Discrete):
         files.save(self._pieces, path, error, indicator)
 
     def plot_slice(self, path: PathLike, plane: str = "z") -> None:
-        """A picture of u on a plane such as "z=0.5". An axis alone cuts through the middle."""
+        """Draw u on a plane.
+
+        Args:
+            path: a name that ends in .png, .pdf or .svg.
+            plane: such as "z=0.5". An axis alone cuts through the middle.
+
+        Raises:
+            InputError: if the plane misses the mesh, or the file cannot be written.
+        """
         from ..plots.drawing import plot_slice  # matplotlib is slow to import
 
         plot_slice(self._pieces, path, plane)
 
     def plot_cut(self, path: PathLike, plane: str = "z") -> None:
-        """A picture of u on the mesh, cut open along its faces at the plane, beside the slice."""
+        """As `plot_slice`, beside a view of the mesh, cut open along its faces at the plane."""
         from ..plots.drawing import plot_cut
 
         plot_cut(self._pieces, path, plane)
@@ -210,11 +274,28 @@ def find_cells(locator: Locator, x: Array, strict: bool = True) -> Array:
 
 
 def interpolate(u: Data, space: Space) -> Solution:
-    """The function of `space` with the dofs of u. Its `errors()` are those of interpolation."""
+    """The function of a space that has the same dofs as u.
+
+    Args:
+        u: a number, an expression in x, y and z, a Python function, a `Function` or a solution.
+        space: a `C1Space` or a `C0Space`.
+
+    Returns:
+        A `Solution` with no problem. Its `errors()` are those of interpolation.
+
+    Raises:
+        InputError: if u is not finite at one of the points that the dofs sample.
+
+    Example:
+        >>> import meshgen, vem
+        >>> u = vem.interpolate("x*y + z^2", vem.C1Space(meshgen.box((1, 1, 1), (2, 2, 2))))
+        >>> u.evaluate([0.2, 0.5, 0.1], derivative=1).round(9)
+        array([0.5, 0.2, 0.2])
+    """
     exact = as_field("the function", u)
     sampled = Sampled(exact, extent(space.mesh.vertices))
     dofs = []
     for dim in np.flatnonzero(space.counts).tolist():
-        for ids in chunks(np.arange(space.entities[dim]), 2**14 >> 3 * dim):
+        for ids in chunks(np.arange(space.entities[dim]), VERTICES >> 3 * dim):
             dofs.append(space.measure(dim, ids[:, None], sampled, space.order + 3).ravel())
     return Solution(space, np.concatenate(dofs), exact)

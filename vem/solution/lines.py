@@ -17,12 +17,12 @@ from ..spaces.pieces import Pieces
 
 log = logging.getLogger("vem")
 
-SAMPLES = 201
-MOST_SAMPLES = 10**6
+SAMPLES = 201  # by default: a smooth curve, with a point at every half percent
+MOST_SAMPLES = 10**6  # a limit on the input
 
 
 class Line(NamedTuple):
-    """u is NaN where the line leaves the mesh."""
+    """A function at n points of a line. Where that leaves the mesh, u and its gradient are NaN."""
 
     s: Array  # (n,): the distance from the start
     x: Array  # (n, 3)

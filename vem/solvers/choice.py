@@ -15,7 +15,7 @@ from .refinement import RTOL
 
 # The nanoseconds that a stage takes for each unit of the `counts`, on one core. Only their ratios
 # matter. They come from `make calibration`.
-COSTS = {
+COSTS: dict[str, dict[str, float]] = {
     "factorising": {"squares": 80, "entries": 25, "fill": 130, "flops": 1 / 16},
     "substituting": {"fill": 3},
     "preparing": {"entries": 50, "rows": 1600, "stars": 120, "flat": 400},
@@ -28,9 +28,9 @@ BYTES = {"squares": 30, "fill": 20}
 
 SMALL = 1000  # unknowns: up to here a factorisation costs less than the prediction
 SMALL_FOR_SUPERLU = 2000  # SuperLU has no estimate of its fill, and is far slower beyond
-MOST_FOR_SUPERLU = 40_000  # as a stand-in if CG fails: it then takes minutes
+MOST_FOR_SUPERLU = 40_000  # as a stand-in if CG fails: its fill cannot be checked beforehand
 BEARABLE = 30  # times the cost of CG, for a factorisation that is to stand in if CG fails
-PATIENCE = 3  # times its forecast, that CG may take in any case: hard meshes double its steps
+PATIENCE = 3  # times its forecast, that CG may take in any case: it is that of a good mesh
 
 
 class Choice(NamedTuple):

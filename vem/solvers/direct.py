@@ -20,6 +20,7 @@ from .cg import ADVICE, Map
 # Rounding can make a matrix indefinite. Its diagonal is then raised by the first of these that
 # mends it, and CG makes up for the change.
 SHIFTS = (0, 1e-15, 1e-13, 1e-11, 1e-9)
+DEAR = 5000  # flops for each entry of the matrix, beyond which a slower, better ordering pays
 
 
 class Fill(NamedTuple):
@@ -35,7 +36,7 @@ def supernodal() -> bool:
 
 
 def fill(pattern: sparray) -> Fill:
-    """From a quick ordering, and without factorising."""
+    """That of a matrix with this `pattern`, from a quick ordering and without factorising."""
     found = _analyse(tril(pattern, format="csc").astype(float), "amf")
     return Fill(found.factor_nnz, found.estimate_memory()["factor_flops"])
 
@@ -49,20 +50,20 @@ def _analyse(lower: csc_array, ordering: str) -> Any:
 
 
 def _apart(call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-    """On a new thread: rslab keeps workers for its caller, and after a fork would wait for them."""
+    """Call on a new thread: rslab keeps its caller's workers, and awaits them after a fork."""
     with ThreadPoolExecutor(1) as thread:
         return thread.submit(call, *arguments, **options).result()
 
 
 def factorise(matrix: sparray) -> Map:
-    """A supernodal LDLᵀ."""
+    """The inverse of a positive definite matrix, by a supernodal LDLᵀ."""
     if not supernodal():
         return _superlu(matrix)
     lower = tril(matrix, format="csc")
     del matrix
     lower.sort_indices()
     plan = _analyse(lower, "amd")
-    if plan.estimate_memory()["factor_flops"] > 5000 * lower.nnz:  # then a better ordering pays
+    if plan.estimate_memory()["factor_flops"] > DEAR * lower.nnz:
         plan = _analyse(lower, "metis")
     # The library would end the process, and not raise.
     if (needed := plan.memory_plan()["factor_peak_bytes"]) > (free := free_memory()):

@@ -28,11 +28,18 @@ NEAR = 1e-3  # an eigenvalue this close to the last one may be a copy of it, so 
 GAP = 0.1
 ROUND = 30  # steps of the block method to its first check. Each round has this many more
 ROUGH = 0.03  # the residual of a spare vector that is good enough
+SPARE = 3  # vectors beyond those asked for, at least: a cube's eigenvalues come in threes
+UNKNOWNS_A_VECTOR = 5  # at least, or SciPy's LOBPCG declines the block
+MARGIN = 3  # below the goal that would just do, since the two norms of a residual drift apart
+PATIENCE = 5  # rounds, in which the residual has to fall
+PROGRESS = 0.8  # to this share. Rounding alone makes it wander by less
 MASSLESS = 1e-14  # a μ that is this share of the largest is rounding
 
 
 @dataclass(frozen=True, eq=False)
 class Pencil:
+    """The matrices A and B = Gᵀ G."""
+
     A: LinearOperator
     G: LinearOperator
 
@@ -48,8 +55,8 @@ class Pairs(NamedTuple):
 
 
 def block_size(count: int) -> int:
-    """With a few spare vectors, which speed up the last of the others."""
-    return count + max(3, count // 4)
+    """The vectors to iterate on. A few spare ones speed up the last of the others."""
+    return count + max(SPARE, count // 4)
 
 
 def _by_column(f: Map, block: Array) -> Array:
@@ -84,7 +91,6 @@ def lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
     G = pencil.G
     rng = np.random.default_rng(0)
     rows = pencil.G.shape[0]
-    mu = np.empty(0)
     found = np.empty((rows, 0))
     size = _largest_mu(pencil, inverse)  # ARPACK's tolerance is absolute for small numbers
 
@@ -120,7 +126,7 @@ def lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
 
 
 def _largest_mu(pencil: Pencil, inverse: Map) -> float:
-    """Roughly."""
+    """A rough value of it, from one smooth vector."""
     return float(_ritz(pencil, smooth_vectors(pencil, inverse, 1, seed=0))[0][0])
 
 
@@ -133,26 +139,22 @@ def smooth_vectors(pencil: Pencil, inverse: Map, count: int, seed: int) -> Array
 def converge(
     pencil: Pencil, inverse: Map, y: Array, count: int, rtol: float, most_steps: int
 ) -> Pairs:
-    """Improve the block y (n, m) by LOBPCG, if need be, until the residuals are at most `rtol`.
+    """Improve the block y (n, m) until its lowest `count` pairs have residuals of at most `rtol`.
 
+    Rounds of LOBPCG alternate with checks of the block, so one that is good enough takes no step.
     `inverse` is the preconditioner, and stands for A⁻¹ in the residuals' norm.
     """
-    room = min(2 * block_size(count) + 10, min(pencil.G.shape) // 5)  # for vectors in the block
     steps = 0
-    history = []
+    history: list[float] = []  # the worst residual at each check
     with progress("Eigenpairs", unit=" steps") as bar:
         while True:
-            mu, y = _ritz(pencil, y)
-            r = pencil.B(y) - mu * _by_column(pencil.A.matvec, y)
-            residuals = np.sqrt(np.abs(np.vecdot(r.T, _by_column(inverse, r).T))) / np.abs(mu)
-            wanted = mu >= (1 - NEAR) * mu[:count][-1]
-            if (worst := residuals[wanted].max()) <= rtol:
-                vectors = y[:, wanted] / np.sqrt(mu[wanted])
-                return Pairs(1 / mu[wanted], vectors, residuals[wanted], steps)
+            block = _checked(pencil, inverse, y, count)
+            worst = block.residuals[block.wanted].max()
+            if worst <= rtol:
+                return block.pairs(steps)
 
             history.append(worst)
-            is_stuck = len(history) > 5 and not min(history[-5:]) < 0.8 * min(history[:-5])
-            if is_stuck or steps >= most_steps:
+            if _is_stuck(history) or steps >= most_steps:
                 raise SolverError(
                     f"the eigensolver did not converge: a residual is {worst:.1e} after {steps} "
                     f"steps, above rtol = {rtol:.1e}. Try another solver, fewer pairs or a larger "
@@ -160,22 +162,75 @@ def converge(
                 )
             bar.set_postfix_str(f"residual {worst:.1e}, goal {rtol:.0e}", refresh=False)
 
-            # LOBPCG has one tolerance for the Euclidean norms of all residuals, and returns the
-            # iterate with their least sum. So spare vectors that lag behind have to rest, but only
-            # once they are surely apart: else their errors stall the others.
-            lengths = np.linalg.norm(r, axis=0)
-            goal = (lengths * rtol / residuals)[wanted & (residuals > rtol)].min() / 3
-            lag = lengths[~wanted].sum() > lengths[wanted].sum()
-            apart = (residuals < 1 - mu / mu[wanted][-1])[~wanted].all()
-            rests = ~wanted & (lag and apart and residuals.max() < ROUGH)
-            moving = y[:, ~rests]
-            if mu[-1] > (1 - GAP) * mu[wanted][-1] and len(mu) + 3 <= room:
-                moving = np.hstack([moving, smooth_vectors(pencil, inverse, 3, len(history))])
-            resting = pencil.B(y[:, rests]) / np.sqrt(mu[rests])
-            length = ROUND * len(history)
-            moved, taken = _lobpcg(pencil, inverse, moving, resting, goal, length, bar.update)
-            y = np.hstack([moved, y[:, rests]])
-            steps = steps + taken
+            rounds = len(history)
+            rests = block.resting()
+            moving = block.y[:, ~rests]
+            if block.ends_in_a_cluster() and len(block.mu) + SPARE <= _room(pencil, count):
+                moving = np.hstack([moving, smooth_vectors(pencil, inverse, SPARE, seed=rounds)])
+            deflation = pencil.B(block.y[:, rests]) / np.sqrt(block.mu[rests])
+            goal = block.goal(rtol)
+            moved, taken = _lobpcg(
+                pencil, inverse, moving, deflation, goal, ROUND * rounds, bar.update
+            )
+            y = np.hstack([moved, block.y[:, rests]])
+            steps += taken
+
+
+class _Block(NamedTuple):
+    """The best pairs in the span of m vectors, with their residuals r = B y − μ A y."""
+
+    mu: Array  # (m,), descending
+    y: Array  # (n, m), with yᵀ A y = 1
+    wanted: Array  # (m,): a mask of those that were asked for, and of any copies of the last
+    residuals: Array  # (m,): the relative ones, as in `Pairs`
+    lengths: Array  # (m,): the Euclidean norms of r, by which LOBPCG goes
+
+    def pairs(self, steps: int) -> Pairs:
+        mu = self.mu[self.wanted]
+        return Pairs(
+            1 / mu, self.y[:, self.wanted] / np.sqrt(mu), self.residuals[self.wanted], steps
+        )
+
+    def goal(self, rtol: float) -> float:
+        """LOBPCG's one tolerance: a length at which each wanted residual would be below `rtol`."""
+        unfinished = self.wanted & (self.residuals > rtol)
+        return (self.lengths * rtol / self.residuals)[unfinished].min() / MARGIN
+
+    def resting(self) -> Array:
+        """(m,): a mask of the spare vectors, if they are to sit out the next round.
+
+        LOBPCG returns the iterate with the least sum of lengths. So spare vectors that lag behind
+        have to rest, but only once they are surely apart: else their errors stall the others.
+        """
+        spare = ~self.wanted
+        lag_behind = self.lengths[spare].sum() > self.lengths[self.wanted].sum()
+        distances = 1 - self.mu / self.mu[self.wanted][-1]
+        are_apart = (self.residuals < distances)[spare].all()
+        return spare & (lag_behind and are_apart and self.residuals.max() < ROUGH)
+
+    def ends_in_a_cluster(self) -> bool:
+        return self.mu[-1] > (1 - GAP) * self.mu[self.wanted][-1]
+
+
+def _checked(pencil: Pencil, inverse: Map, y: Array, count: int) -> _Block:
+    mu, y = _ritz(pencil, y)
+    r = pencil.B(y) - mu * _by_column(pencil.A.matvec, y)
+    squares = np.vecdot(r.T, _by_column(inverse, r).T)
+    residuals = np.sqrt(np.abs(squares)) / np.abs(mu)
+    wanted = mu >= (1 - NEAR) * mu[:count][-1]
+    return _Block(mu, y, wanted, residuals, np.linalg.norm(r, axis=0))
+
+
+def _is_stuck(history: list[float]) -> bool:
+    """Whether the last few rounds have hardly lowered the residual."""
+    if len(history) <= PATIENCE:
+        return False
+    return not min(history[-PATIENCE:]) < PROGRESS * min(history[:-PATIENCE])
+
+
+def _room(pencil: Pencil, count: int) -> int:
+    """The most vectors that a block may grow to: about twice as many as it starts with."""
+    return min(2 * block_size(count) + 10, min(pencil.G.shape) // UNKNOWNS_A_VECTOR)
 
 
 def _lobpcg(

@@ -20,13 +20,14 @@ from .choice import Choice
 log = logging.getLogger("vem")
 
 SOLVERS = ("auto", "cg", "direct", "pardiso")
-MOST_STEPS = 20_000
-MOST_REFINEMENTS = 300  # steps of CG around a factorisation
+MOST_STEPS = 20_000  # of CG: forty times what the hardest meshes of the benchmarks may take
+MOST_REFINEMENTS = 300  # steps of CG around a factorisation, whose shift may need some
 
 Result = TypeVar("Result")
 
 
 def check_options(solver: str, rtol: float | None) -> None:
+    """Refuse an unknown `solver`, one that is not installed, and an `rtol` out of range."""
     if not isinstance(solver, str) or solver not in SOLVERS:
         raise InputError(unknown("solver", solver, SOLVERS))
     if rtol is not None and not (isinstance(rtol, Real) and 0 < rtol < 1):

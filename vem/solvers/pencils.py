@@ -16,6 +16,7 @@ from .eigen import Pairs, Pencil
 from .methods import MOST_REFINEMENTS, either, factorised
 from .preconditioner.multilevel import preconditioner
 
+COPIES = 8  # of its block, that LOBPCG holds: y, its residual and its step, with their images
 DENSE = 100  # unknowns: up to here all eigenpairs cost no more than a few
 
 
@@ -36,8 +37,9 @@ def solve_pencil(
     n = len(system.rhs)
     if count <= 0:
         return Pairs(np.empty(0), np.empty((n, 0)), np.empty(0), 0)
-    is_small = n <= DENSE or 5 * block > min(pencil.G.shape)
-    _check_memory(8 * (8 * n + pencil.G.shape[0]) * (n if is_small else 2 * block))
+    is_small = n <= DENSE or eigen.UNKNOWNS_A_VECTOR * block > min(pencil.G.shape)
+    vectors = n if is_small else 2 * block
+    _check_memory(8 * vectors * (COPIES * n + pencil.G.shape[0]))
 
     def iterate(steps: int) -> Pairs:
         inverse = preconditioner(system)

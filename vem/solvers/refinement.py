@@ -17,10 +17,11 @@ from .cg import ADVICE, Map, conjugate_gradients
 
 log = logging.getLogger("vem")
 
-RTOL = 1e-14  # the default aim
+RTOL = 1e-14  # the default aim: about what rounding leaves in a well-shaped mesh
 TRUSTED = 1e-9  # a residual or a correction this small needs no further look
-BACKWARD = 1e-8  # the largest backward error
-DOUBTFUL, LOST = 1e-6, 1e-3  # a last correction above these gets a notice, or is refused
+BACKWARD = 1e-8  # the largest backward error: half the digits
+DOUBTFUL = 1e-6  # a last correction above this would show in the printed digits, and gets a notice
+LOST = 1e-3  # one above this rivals the error of a mesh, and is refused
 
 
 class Outcome(NamedTuple):

@@ -7,18 +7,28 @@ import numpy as np
 from meshgen import InputError, Mesh
 from meshgen.tools.arrays import Array
 
+from .numbering import EDGE, FACE, VERTEX
 from .polynomials import count
 from .polytope import solve
-from .space import EDGE, FACE, VERTEX, Functions, Space
+from .space import Functions, Space
 from .traces import Polygon, lobatto, shapes
 
 
 class C0Space(Space):
-    """The C⁰ virtual element space with enhanced faces, for second-order problems.
+    """The C⁰ virtual element space with enhanced faces, for equations of second order.
 
-    The dofs are v at the vertices and at k − 1 points of each edge, and the means of v m up to
-    degree k − 2 on each face and cell. `condensed` eliminates the cells' dofs before the solve.
-    `serendipity`, at order 2, also drops those of the faces.
+    The dofs are v at the vertices and at k − 1 points of each edge, and the means of v m on each
+    face and cell, for the scaled monomials m up to degree k − 2.
+
+    Args:
+        mesh: a `meshgen.Mesh`.
+        order: k, from 2 to 6. The space holds all polynomials of that degree.
+        condensed: whether to eliminate the cells' dofs before a solve. The solution is the same.
+        serendipity: whether to drop the faces' dofs as well. It needs order 2.
+        stabilisation: "fitted", or a factor on the paper's.
+
+    Raises:
+        InputError: if an argument is none of these.
     """
 
     smooth = False

@@ -12,27 +12,43 @@ from meshgen.tools.errors import unknown
 from meshgen.tools.ties import perpendiculars
 
 from .hermite import edge_weights
+from .numbering import EDGE, FACE, VERTEX
 from .polynomials import Basis, count
 from .polytope import turned
-from .space import EDGE, FACE, VERTEX, Functions, Space
+from .space import Functions, Space
 from .traces import Polygon, lobatto, shapes
 
 H_NU = [f"{how}-{of}" for how in ("mean", "max", "min") for of in ("cell", "face", "edge")]
 
 
 class C1Space(Space):
-    """The C¹ virtual element space of `order` 2 to 6.
+    """The C¹ virtual element space, for equations of fourth or second order.
 
-    The dofs of an entity, in order:
+    The dofs of an entity, in order, with the paper's names:
 
     - vertex: v, then h_ν ∇v (D0, D1);
     - edge: v at k − 3 points, then h ∇v along two normals at each of k − 2 points (D2, D3);
     - face: the means of v m up to degree k − 4, then of h ∂ₙv m up to degree k − 3 (D4, D5);
     - cell: the means of v m up to degree k − 4 (D6).
 
-    `h_nu` is the mean, max or min diameter of the cells, faces or edges at a vertex, or one
-    length for all vertices. On edges and faces, h is the mean h_ν of their vertices.
-    `stabilisation` is "fitted", or a factor on the paper's stabilisation of every form.
+    Here m runs through the scaled monomials. On edges and faces, h is the mean h_ν of their
+    vertices.
+
+    Args:
+        mesh: a `meshgen.Mesh`.
+        order: k, from 2 to 6. The space holds all polynomials of that degree.
+        h_nu: the length that scales a vertex's gradient. It is "mean-cell" or another pair of mean,
+            max or min with cell, face or edge, for their diameters at the vertex. Or it is one
+            length for all vertices.
+        stabilisation: "fitted", which is more accurate, or a factor on the paper's.
+
+    Raises:
+        InputError: if an argument is none of these.
+
+    Example:
+        >>> import meshgen, vem
+        >>> vem.C1Space(meshgen.box((1, 1, 1), (2, 2, 2)))  # four dofs at each of 27 vertices
+        <C1Space: order 2, 108 dofs>
     """
 
     smooth = True
@@ -83,6 +99,7 @@ class C1Space(Space):
 
     @cached_property
     def h_face(self) -> Array:
+        """(f,): the length that scales the normal derivative on each face."""
         faces = self.mesh.faces
         return faces.reduce(self.h_nu[faces.values]) / faces.sizes
 
@@ -103,7 +120,7 @@ class C1Space(Space):
         return other
 
     def vertex_gradients(self, x: Array) -> Array:
-        """(v, 3), from a vector of dofs."""
+        """(v, 3): the gradients at the vertices, from a vector of dofs."""
         return x[: self.starts[EDGE]].reshape(-1, 4)[:, 1:] / self.h_nu[:, None]
 
     def prepare(self) -> None:
@@ -168,11 +185,16 @@ class C1Space(Space):
         return H * w, dH * w, ell * w
 
     def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
-        """v lies in the face's C¹ space, and ∂ₙv in its C⁰ space of order k − 1."""
+        """The moments of v up to degree k − 1, and of ∇v along x, y and z up to k − 2.
+
+        v lies in the face's C¹ space, and ∂ₙv in its C⁰ space of order k − 1.
+        """
         k = self.order
         value = polygon.value
         dofs = polygon.dofs
         areas = polygon.mass[:, 0, 0]
+
+        # v: Π^Δ of the face gives the moments that the dofs do not (Section 3.2 of the paper).
         known = self._known(FACE, areas, dofs, 0, k - 4)
         inside = polygon.gradient_moments(value, known, k - 3)
         hessian = polygon.by_parts(polygon.gradient[:, :2], inside, k - 2)
@@ -180,6 +202,7 @@ class C1Space(Space):
         moments = polygon.enhanced(pi_delta, known, k - 1)
         tangential = polygon.gradient_moments(value, moments, k - 2)
 
+        # ∂ₙv: likewise with Π^∇ (Section 3.1).
         known = self._known(FACE, areas / self.h_face[polygon.faces], dofs, count(2, k - 4), k - 3)
         normal = polygon.nodal_moments(polygon.gradient[:, 2], known, k - 1)
         gradient = np.concatenate([tangential, normal[:, None]], axis=1)

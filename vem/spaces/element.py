@@ -35,7 +35,7 @@ class Element(Polytope):
 
     @cached_property
     def hessian(self) -> Array:
-        """(b, 9, N of k − 2, n): the moments of ∇²v."""
+        """(b, 9, N of k − 2, n): the moments of ∇²v, along the cells' axes."""
         k = self.basis.degree
         axes = self.basis.axes
         inside = turned(axes.mT, self.gradient_moments(self.value, self.known, k - 3))
@@ -43,7 +43,7 @@ class Element(Polytope):
 
     @cached_property
     def pi_delta(self) -> Array:
-        """Orthogonal in ∫ ∇²v : ∇²w, with the same products with P₁ over the boundary."""
+        """Π^Δ: orthogonal in ∫ ∇²v : ∇²w, with the same products with P₁ over the boundary."""
         boundary = self.value[:, 0, :4]
         anchor = boundary @ self.dof_matrix, boundary
         return self.project(2, self.basis.degree, self.hessian, anchor)
@@ -57,18 +57,18 @@ class Element(Polytope):
 
     @cached_property
     def nabla(self) -> Array:
-        """(b, 3, N of k − 1, n): the moments of ∇v."""
+        """(b, 3, N of k − 1, n): the moments of ∇v, along the cells' axes."""
         return self.gradient_moments(self.value, self._lower_moments, self.basis.degree - 1)
 
     @cached_property
     def pi_nabla(self) -> Array:
-        """Orthogonal in ∫ ∇v · ∇w, with the same mean."""
+        """Π^∇: orthogonal in ∫ ∇v · ∇w, with the same mean."""
         anchor = self.mass[:, :1], self._lower_moments[:, :1]
         return self.project(1, self.basis.degree, self.nabla, anchor)
 
     @cached_property
     def pi_zero(self) -> Array:
-        """Orthogonal in L².
+        """Π⁰: orthogonal in L².
 
         Without interior dofs the enhancement makes it Π^Δ itself. In the C⁰ space of order 2 it is
         Π^∇, which has the one interior dof, the mean, already.

@@ -13,8 +13,10 @@ from meshgen.tools.errors import point
 
 from ..data.fields import Field
 from . import C1Space, Element, Space
+from .numbering import CELL
 from .polynomials import count
-from .space import CELL
+
+POINTS = 4096  # evaluated at a time, so that their monomials stay in the cache
 
 
 class Pieces:
@@ -33,13 +35,14 @@ class Pieces:
         return Locator(self.space.mesh)
 
     def fill(self, e: Element) -> None:
+        """Project on the cells of `e`."""
         p = np.array([np.matvec(e.projector(order), self.x[e.dofs]) for order in range(3)])
         self.polynomials[:, e.cells] = p
         self.integrals[e.cells] = np.vecdot(e.mass[:, 0], p[0])
         self.done[e.cells] = True
 
     def project(self, cells: Array | None = None) -> None:
-        """By default all cells. A few points should not cost the whole mesh."""
+        """Project on the `cells`, by default on all. A few points need not cost the whole mesh."""
         missing = (
             np.flatnonzero(~self.done) if cells is None else distinct(cells[~self.done[cells]])
         )
@@ -56,13 +59,13 @@ class Pieces:
         """(p, 3^order): the same at points x (p, 3), each in its cell."""
         self.project(cells)
         result = np.empty((len(x), 3**order))
-        for rows in chunks(np.arange(len(x)), 4096):
+        for rows in chunks(np.arange(len(x)), POINTS):
             result[rows] = self.in_cells(cells[rows], x[rows, None], order)[..., 0]
         return result
 
 
 def project_together(functions: Sequence[Pieces]) -> None:
-    """Functions of one space, in one pass over its cells."""
+    """Project functions of one space, in one pass over its cells."""
     missing = [u for u in functions if not u.done.all()]
 
     def fill(e: Element) -> None:

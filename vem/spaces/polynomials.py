@@ -13,6 +13,11 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import kernel
 from meshgen.tools.ties import eigenpairs, principal_angle
 
+# Among the nine entries of a Hessian: xx, yy and zz; xy, xz and yz; and their mirror images.
+DIAGONAL = [0, 4, 8]
+ABOVE = [1, 2, 5]
+BELOW = [3, 6, 7]
+
 
 def count(dim: int, degree: int) -> int:
     """The dimension of the polynomials of `degree`; 0 for a negative one."""
@@ -21,6 +26,7 @@ def count(dim: int, degree: int) -> int:
 
 @cache
 def exponents(dim: int, degree: int) -> tuple[tuple[int, ...], ...]:
+    """Those of the monomials up to `degree`, in their order: 1, x, y, z, x², xy and so on."""
     powers = (p for p in product(range(degree, -1, -1), repeat=dim) if sum(p) <= degree)
     return tuple(sorted(powers, key=sum))
 
@@ -99,6 +105,7 @@ def _distinct_products(degree: int) -> tuple[Array, Array]:
 
 @kernel
 def _sum_products(m: Array, weights: Array, pairs: Array, sums: Array) -> None:
+    """`sums` (b, pairs): Σ weights · mᵢ mⱼ over the points, for each of the `pairs` (i, j)."""
     for b in range(len(m)):
         for pair in range(len(pairs)):
             i = pairs[pair, 0]
@@ -144,6 +151,7 @@ class Basis:
         return self.axes.shape[1]
 
     def take(self, rows: Array) -> Basis:
+        """The bases of some of the polytopes."""
         centre, axes, scales = (a.take(rows, axis=0) for a in (self.centre, self.axes, self.scales))
         return Basis(centre, axes, scales, self.degree)
 

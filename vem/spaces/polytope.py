@@ -34,11 +34,13 @@ def solve(matrix: Array, rhs: Array) -> Array:
 
 
 def inverse(matrix: Array) -> Array:
+    """Of matrices (b, m, m), as for `solve`."""
     return solve(matrix, np.eye(matrix.shape[1]))
 
 
 @kernel
 def _eliminate(matrices: Array, x: Array) -> None:
+    """Overwrite x with matrix⁻¹ x, by the factors L U of each matrix."""
     _, m, n = x.shape
     a = np.empty((m, m))
     row = np.empty(max(m, n))
@@ -92,6 +94,7 @@ def _tested(moments: Array, scales: Array, lower: Array, factor: Array, out: Arr
 
 @kernel
 def _stiffness(mass: Array, scales: Array, lower: Array, factor: Array, out: Array) -> None:
+    """`out` (b, N, N): ∫ Dm · Dm′, from the `mass` matrix of the lower monomials."""
     for b in range(len(out)):
         for d in range(len(lower)):
             for i in range(lower.shape[1]):
@@ -108,10 +111,13 @@ def turned(axes: Array, vectors: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Polytope:
+    """b polygons or polyhedra, with their monomials."""
+
     basis: Basis
     mass: Array  # (b, N, N): the integrals of products of monomials
 
     def count(self, degree: int) -> int:
+        """How many monomials there are up to `degree`."""
         return count(self.basis.dim, degree)
 
     def by_parts(self, boundary: Array, moments: Array, degree: int) -> Array:

@@ -39,6 +39,8 @@ _SYMMETRIC_ON_TETRAHEDRON = {
 
 
 class Rule(NamedTuple):
+    """q points and weights on each of b faces or cells."""
+
     points: Array  # (b, q, 3)
     weights: Array  # (b, q)
 
@@ -97,7 +99,7 @@ def cell_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
     sides = mesh.cells
     own = sides.table(cells)
     most = (faces.offsets[own + 1] - faces.offsets[own] - 2).sum(axis=1).max()  # triangles
-    cones = np.zeros((len(cells), most, 13))
+    cones = np.zeros((len(cells), most, 13))  # four corners, and the volume
     _cones(
         cells,
         *(mesh.vertices, faces.offsets, faces.values, sides.offsets, sides.values, mesh.cell_signs),
@@ -118,8 +120,9 @@ def short_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
     # The edges at the lowest vertex are a cell's first, since edges ascend by their lower end.
     sides = mesh.vertices[ends[:, :3, 1]] - mesh.vertices[origin]
     spanned = np.array([*product((0, 1), repeat=3)]) @ sides
-    gaps = (mesh.vertices[corners] - mesh.vertices[origin])[:, :, None] - spanned[:, None]
-    gaps = np.abs(gaps).max(axis=3).min(axis=1).max(axis=1)
+    arms = mesh.vertices[corners] - mesh.vertices[origin]
+    distances = np.abs(arms[:, :, None] - spanned[:, None]).max(axis=3)  # (b, 8 corners, 8 spanned)
+    gaps = distances.min(axis=1).max(axis=1)  # zero in a parallelepiped
     if (gaps > TIE * np.linalg.norm(sides, axis=2).min(axis=1)).any():
         return cell_rule(mesh, cells, degree)
     t, w = simplex_rule(1, degree)

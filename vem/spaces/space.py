@@ -1,4 +1,4 @@
-"""What all spaces share: the numbering of dofs, and the walk from edges to faces to cells."""
+"""What all spaces share: the walk from the edges to the faces, and from the faces to the cells."""
 
 from __future__ import annotations
 
@@ -19,13 +19,18 @@ from meshgen.tools.errors import shown, unknown
 from meshgen.tools.ties import perpendiculars
 
 from .element import Element
+from .numbering import CELL, EDGE, FACE, Numbering
 from .polynomials import Basis, count, products
 from .quadrature import cell_rule, face_rule, simplex_rule
 from .traces import Polygon, Traces, lattice, polygon_mass
 
 ORDERS = (2, 3, 4, 5, 6)
 FITTED = "fitted"  # the stabilisation that is not a factor on the paper's
-VERTEX, EDGE, FACE, CELL = range(4)
+
+# The numbers in the largest array of a batch. Beyond these it leaves the cache, and far below them
+# Python's share of the time shows. That of the cells doubles with each order.
+FACE_WORK = 2**18
+CELL_WORK = 2**17
 
 Result = TypeVar("Result")
 
@@ -46,20 +51,15 @@ class _Faces(NamedTuple):
     means: Array  # (f, M, N): `Polygon.means`
 
 
-class Space(ABC):
-    """Dofs are numbered entity by entity: those of vertices, edges, faces, then cells.
+class Space(Numbering, ABC):
+    """A virtual element space on a mesh.
 
-    Attributes:
-        counts: the dofs of one vertex, edge, face and cell.
-        size: the length of a vector of dofs.
-        kept: how many of them enter the linear system: all but the condensed ones.
-        dofs: the count to report, as in the paper.
+    A subclass says what its dofs are, what its edges carry, and which moments its faces yield. From
+    those, `map` hands out the cells with their projectors.
     """
 
     smooth: bool  # C¹ or only C⁰
-    counts: tuple[int, int, int, int]
     value_nodes: Array  # where the values of an edge stand in [0, 1]: its ends, then its dofs
-    condensed = False
 
     def __init__(self, mesh: Mesh, order: int, stabilisation: float | str) -> None:
         if not isinstance(mesh, Mesh):
@@ -88,20 +88,9 @@ class Space(ABC):
         """The arguments that build it again, as plain numbers and text."""
         return {"order": self.order, "stabilisation": np.array(self.stabilisation).item()}
 
-    @cached_property
-    def starts(self) -> Array:
-        return np.concatenate([[0], np.cumsum(np.multiply(self.counts, self.entities))])
-
-    @property
-    def size(self) -> int:
-        return int(self.starts[-1])
-
-    @property
-    def kept(self) -> int:
-        return int(self.starts[CELL if self.condensed else -1])
-
     @property
     def dofs(self) -> int:
+        """The count to report. As in the paper, a C⁰ space counts only those that it keeps."""
         return self.size if self.smooth else self.kept
 
     def on(self, mesh: Mesh) -> Space:
@@ -125,30 +114,6 @@ class Space(ABC):
         """The sizes that head every row of results."""
         return {"cells": len(self.mesh.cells), "dofs": self.dofs, "h": self.mesh.h}
 
-    def numbers(self, dim: int, ids: Array) -> Array:
-        """(..., counts[dim]): the dofs of vertices, edges, faces or cells."""
-        return self.starts[dim] + self.counts[dim] * ids[..., None] + np.arange(self.counts[dim])
-
-    def vertex_values(self, x: Array) -> Array:
-        """(v,), from a vector of dofs."""
-        return x[: self.starts[EDGE] : self.counts[VERTEX]]
-
-    def _closure(self, members: list[Array]) -> Array:
-        """(b, n): the ascending dofs of b polytopes, from their entities of each dimension."""
-        parts = [self.numbers(dim, ids).reshape(len(ids), -1) for dim, ids in enumerate(members)]
-        return np.hstack(parts)
-
-    def cell_dofs(self, cells: Array) -> Ragged:
-        """The ascending dofs of each of the `cells`."""
-        mesh = self.mesh
-        rows = []
-        dofs = []
-        members = [m.take(cells) for m in (mesh.cell_vertices, mesh.cell_edges, mesh.cells)]
-        for dim, ids in enumerate([*members, Ragged.of(cells[:, None])]):
-            rows.append(ids.rows.repeat(self.counts[dim]))
-            dofs.append(self.numbers(dim, ids.values).ravel())
-        return Ragged.from_pairs(np.concatenate(rows), np.concatenate(dofs), len(cells))
-
     # What the dofs are
 
     @abstractmethod
@@ -169,18 +134,25 @@ class Space(ABC):
     def moments(
         self, dim: int, ids: Array, g: Callable[[Array], Array], up_to: int, degree: int
     ) -> Array:
-        """(b, N, e, M): the means of g times the monomials `up_to` a degree, on faces or cells."""
+        """(b, N, e, M): the means of g times the monomials `up_to` a degree, on faces or cells.
+
+        g gives N functions for each row of `ids` (b, e). The result is exact if they have `degree`.
+        """
         b, e = ids.shape
         flat = ids.ravel()
+        basis = self.basis(dim).take(flat)
         if dim == FACE and degree <= self.order:  # then a few points of the plane determine g
-            x = lattice(self.basis(FACE).take(flat), self.order)
+            x = lattice(basis, self.order)
             tests = self._faces.means[flat, : count(2, up_to)]
         else:
-            x, weights = (face_rule if dim == FACE else cell_rule)(self.mesh, flat, degree + up_to)
-            tests = (weights / weights.sum(axis=1, keepdims=True))[:, None]
-            tests = tests * self.basis(dim).take(flat).values(x, up_to)
-        values = g(x.reshape(b, -1, 3)).reshape(b, -1, e, tests.shape[2])
-        return (values.swapaxes(1, 2) @ tests.reshape(b, e, -1, tests.shape[2]).mT).swapaxes(1, 2)
+            rule_on = face_rule if dim == FACE else cell_rule
+            x, weights = rule_on(self.mesh, flat, degree + up_to)
+            shares = weights / weights.sum(axis=1, keepdims=True)
+            tests = shares[:, None] * basis.values(x, up_to)
+        q = tests.shape[2]
+        values = g(x.reshape(b, -1, 3)).reshape(b, -1, e, q)
+        means = values.swapaxes(1, 2) @ tests.reshape(b, e, -1, q).mT
+        return means.swapaxes(1, 2)
 
     def _known(self, dim: int, measures: Array, dofs: Array, first: int, degree: int) -> Array:
         """(b, M, n): the moments up to `degree`, whose means are the entity's dofs from `first`."""
@@ -207,6 +179,7 @@ class Space(ABC):
         )
 
     def _fitted(self, corners: Ragged, centres: Array, span: Array) -> Basis:
+        """The monomials along the principal axes of each set of `corners`."""
         axes = np.empty_like(span)
         scales = np.empty(span.shape[:2])
         for rows in groups(corners.sizes):
@@ -239,9 +212,10 @@ class Space(ABC):
         """`faces` in batches of equal shape, small enough for the cache."""
         sizes = self.mesh.faces.sizes[faces]
         work = sizes**2 * sum(self.counts[:2]) * self.order**2
-        return [c for g in groups(sizes) for c in chunks(faces[g], 2**18 / work[g[0]])]
+        return [c for g in groups(sizes) for c in chunks(faces[g], FACE_WORK / work[g[0]])]
 
     def polygon(self, faces: Array) -> Polygon:
+        """A batch of faces of equal shape, with the boundary integrals that their edges give."""
         mesh = self.mesh
         basis = self.basis(FACE).take(faces)
         loops = mesh.faces.table(faces)
@@ -250,11 +224,13 @@ class Space(ABC):
         normal = mesh.geometry.face_normals[faces]
         frame = np.concatenate([basis.axes, normal[:, None]], axis=1)
 
+        # The outward normals of the edges, in the face's plane
         x = mesh.vertices.take(loops, axis=0)
         length = mesh.edge_lengths[edges]
         steps = basis.axes @ (np.roll(x, -1, axis=1) - x).mT / length[:, None]
         outward = np.stack([steps[:, 1], -steps[:, 0]], axis=1)  # the frame is right-handed
 
+        # The traces of the edges, and their integrals against the face's monomials
         gauss, weights = self.edge_rule
         lengths = length[..., None] * weights
         points = self.along(edges, gauss).reshape(*lengths.shape, 3)
@@ -277,7 +253,7 @@ class Space(ABC):
 
     @cached_property
     def _faces(self) -> _Faces:
-        """Computed once, since each face serves two cells."""
+        """The traces of all faces. They are computed once, since each face serves two cells."""
         n_faces = self.entities[FACE]
         k = self.order
         batches = self.face_batches(np.arange(n_faces))
@@ -327,6 +303,7 @@ class Space(ABC):
         members = [mesh.cell_vertices.table(cells), edges, faces]
         dofs = self._closure([*members, cells[:, None]])
 
+        # The monomials: their products, and their dofs
         rule = cell_rule(mesh, cells, degree)
         m = basis.values(rule.points)
         mass = products(m, rule.weights, k)
@@ -337,6 +314,7 @@ class Space(ABC):
             present = [(dim, ids) for dim, ids in enumerate(members) if self.counts[dim]]
             return np.concatenate([self.measure(dim, ids, u, u.degree) for dim, ids in present], 2)
 
+        # The integrals of the faces' traces against them
         traces = self._faces.traces
         sides = self._faces.side[faces]
         signs = np.where(mesh.face_cells[faces, 0] == cells[:, None], 1, -1)
@@ -365,15 +343,26 @@ class Space(ABC):
     def map(
         self, what: str, work: Callable[[Element], Result], degree: int, cells: Array | None = None
     ) -> list[Result]:
-        """`work` on batches of all cells, or of `cells`. They are built on the fly and not kept."""
+        """`work` on batches of all cells, or of `cells`, with a quadrature rule of `degree`.
+
+        The batches are built on the fly and not kept. `what` labels the progress bar.
+        """
+        _ = self._faces  # now, and not in several threads at once
+        batches = self._cell_batches(degree, cells)
+        return parallel.run(what, lambda batch: work(self.element(batch, degree)), batches)
+
+    def _cell_batches(self, degree: int, cells: Array | None) -> list[Array]:
+        """Cells with equal counts of vertices, faces and edges, in batches that suit the cache."""
         mesh = self.mesh
-        _ = self._faces
         vertices = mesh.cell_vertices.sizes
         faces = mesh.cells.sizes
         shape = vertices * (faces.max() + 1) + faces
         if self.counts[EDGE]:
-            shape = shape * (mesh.cell_edges.sizes.max() + 1) + mesh.cell_edges.sizes
-        cost = 2 * vertices * len(simplex_rule(3, degree)[1]) * count(3, self.order)
+            edges = mesh.cell_edges.sizes
+            shape = shape * (edges.max() + 1) + edges
         alike = groups(shape) if cells is None else [cells[g] for g in groups(shape[cells])]
-        batches = [c for g in alike for c in chunks(g, 2 ** (17 + self.order) / cost[g[0]])]
-        return parallel.run(what, lambda batch: work(self.element(batch, degree)), batches)
+
+        # The monomials at the rule's points, on about two tetrahedra a vertex.
+        numbers = 2 * vertices * len(simplex_rule(3, degree)[1]) * count(3, self.order)
+        most = CELL_WORK * 2**self.order
+        return [batch for group in alike for batch in chunks(group, most / numbers[group[0]])]

@@ -59,7 +59,10 @@ def _integrate(
     lower: int,
     out: Array,
 ) -> None:
-    """A side knows only its `own` dofs, so each of its rows adds to that dof's place."""
+    """`Traces.integrals`, into `out` (b, 1 + dim, N + 3 lower, n).
+
+    A side knows only its `own` dofs, so each of its rows adds to that dof's place.
+    """
     size = m.shape[1]
     p = m.shape[3]
     fewer = (weights.shape[1] - p) // 3

@@ -13,7 +13,8 @@ import meshgen
 import vem
 from meshgen.tools.arrays import Array
 
-from ..pfhub import PROBLEM, REFERENCE, TOLERANCE, error
+from ..warm import warm_up
+from .pfhub import PROBLEM, REFERENCE, TOLERANCE, error
 
 Result = dict[str, Any]
 Report = Callable[[float, float], None]  # takes the free energy at each of the reference's times
@@ -21,6 +22,11 @@ Report = Callable[[float, float], None]  # takes the free energy at each of the 
 
 class _Lost(Exception):
     """The run is too slow or too far off to win."""
+
+
+def prepare() -> None:
+    """Before a contestant is timed."""
+    warm_up()
 
 
 def _slab(side: float, n: int) -> meshgen.Mesh:

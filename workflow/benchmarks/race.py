@@ -11,8 +11,10 @@ import numpy as np
 import meshgen
 import vem
 from vem.spaces import Element
-from vem.spaces.space import CELL, ORDERS
+from vem.spaces.numbering import CELL
+from vem.spaces.space import ORDERS
 
+from ..warm import warm_up
 from .cube import Answer, Cells
 
 # By Legendre–Galerkin. The deflection is u at the centre and ∫u, for f = 1.
@@ -20,6 +22,11 @@ EXACT = {"deflection": (8.4585482e-4, 1.5977668e-4), "eigenvalue": (2365.566557,
 GOALS = {"1 %": 1e-2, "0.1 %": 1e-3}
 
 Method = Callable[[Cells, str], Callable[[], Answer]]  # builds its own mesh, which is not timed
+
+
+def prepare() -> None:
+    """Before a contestant is timed."""
+    warm_up()
 
 
 def _generated(cells: int) -> Cells:

@@ -17,6 +17,8 @@ from vem.solvers.linear import solve_system
 from vem.solvers.methods import MOST_STEPS
 from vem.solvers.preconditioner.multilevel import preconditioner
 
+from ..warm import warm_up
+
 Case = tuple[str, vem.Problem, Mesh, int]  # with its name and order
 
 CUBE = vem.Problem(1)
@@ -29,6 +31,11 @@ PAIRS = {
     "cvt": (200, 2000),
     "random": (200, 2000),
 }
+
+
+def prepare() -> None:
+    """Before a contestant is timed."""
+    warm_up()
 
 
 @cache

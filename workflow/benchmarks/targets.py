@@ -28,17 +28,33 @@ class Benchmark:
     memory: int  # MB
 
     @property
+    def modules(self) -> list[str]:
+        """Those that hold its measurements."""
+        names = {str(c["name"]).partition(".")[0] for c in self.contestants.values()}
+        return [f"{__package__}.{name}" for name in sorted(names)]
+
+    @property
     def meshes(self) -> list[str]:
         return sorted({str(c["mesh"]) for c in self.contestants.values() if "mesh" in c})
 
 
 def _solve(cells: int, solver: str = "cg", threads: int = 2) -> dict[str, str | int]:
-    return {"name": "solve", "mesh": mesh("random", cells), "solver": solver, "threads": threads}
+    return {
+        "name": "solving.solve",
+        "mesh": mesh("random", cells),
+        "solver": solver,
+        "threads": threads,
+    }
 
 
 def _stabilised(stabilisation: str | int) -> dict[str, str | int]:
     random = mesh("random", 8000)
-    return {"name": "stabilised", "mesh": random, "stabilisation": stabilisation, "threads": 2}
+    return {
+        "name": "solving.stabilised",
+        "mesh": random,
+        "stabilisation": stabilisation,
+        "threads": 2,
+    }
 
 
 def _scaling(small: int) -> Benchmark:
@@ -65,7 +81,7 @@ SIDES = "ngsolve", "ours"
 
 
 def _races(question: str) -> dict[str, dict[str, str | int]]:
-    common: dict[str, str | int] = {"name": "race", "question": question, "threads": 1}
+    common: dict[str, str | int] = {"name": "race.race", "question": question, "threads": 1}
     return {f"{who} {kind}": common | {"who": who, "kind": kind} for kind in KINDS for who in SIDES}
 
 
@@ -86,7 +102,7 @@ BENCHMARKS = {
         memory=2000,
     ),
     "ngsolve_2000": Benchmark(
-        {who: {"name": "same_mesh", "who": who, "threads": 1} for who in SIDES},
+        {who: {"name": "race.same_mesh", "who": who, "threads": 1} for who in SIDES},
         [
             Figure(
                 "2000 tetrahedra, order 4: NGSolve over ours (s)",
@@ -115,7 +131,7 @@ BENCHMARKS = {
     "modes": Benchmark(
         {
             "solve": _stabilised("fitted"),
-            "modes": {"name": "modes", "mesh": mesh("random", 8000), "threads": 2},
+            "modes": {"name": "solving.modes", "mesh": mesh("random", 8000), "threads": 2},
         },
         [
             Figure(
@@ -130,7 +146,10 @@ BENCHMARKS = {
         memory=3000,
     ),
     "refinement": Benchmark(
-        {f: {"name": "refinement", "mesh": mesh(f, n), "threads": 2} for f, n in _REFINED.items()},
+        {
+            f: {"name": "solving.refinement", "mesh": mesh(f, n), "threads": 2}
+            for f, n in _REFINED.items()
+        },
         [
             Figure(
                 f"{FAMILIES[f]} {n}: cutting every cell over the solve that follows (s)",
@@ -145,9 +164,9 @@ BENCHMARKS = {
     ),
     "pfhub": Benchmark(
         {
-            "ngsolve": {"name": "pfhub", "who": "ngsolve", "threads": 1},
-            "ours": {"name": "pfhub", "who": "ours", "threads": 1},
-            "fipy": {"name": "fipy", "seconds": "ngsolve.seconds", "threads": 1},
+            "ngsolve": {"name": "phases.pfhub", "who": "ngsolve", "threads": 1},
+            "ours": {"name": "phases.pfhub", "who": "ours", "threads": 1},
+            "fipy": {"name": "phases.fipy", "seconds": "ngsolve.seconds", "threads": 1},
         },
         [
             Figure("PFHub 1b to 2 %: NGSolve over ours (s)", "ngsolve.seconds", "ours.seconds", 3),
@@ -157,7 +176,7 @@ BENCHMARKS = {
         memory=1500,
     ),
     "spinodal": Benchmark(
-        {"ours": {"name": "spinodal", "mesh": mesh("cvt", 8000), "threads": 2}},
+        {"ours": {"name": "phases.spinodal", "mesh": mesh("cvt", 8000), "threads": 2}},
         [
             Figure("Cahn–Hilliard, CVT 8000: a step (s)", "ours.a step"),
             Figure("The same: steps until the phases have formed", "ours.steps"),
@@ -166,15 +185,15 @@ BENCHMARKS = {
         repeats=1,
         memory=2000,
     ),
-    "edge": Benchmark({"ours": {"name": "edge", "threads": 2}}, [], repeats=1, memory=2000),
+    "edge": Benchmark({"ours": {"name": "phases.edge", "threads": 2}}, [], repeats=1, memory=2000),
     "auto": Benchmark(
-        {"ours": {"name": "auto", "threads": 1}},
+        {"ours": {"name": "solvers.auto", "threads": 1}},
         [Figure("`auto` over the better solver, at worst", "ours.worst", at_most=2)],
         repeats=1,
         memory=2000,
     ),
     "steps": Benchmark(
-        {"ours": {"name": "steps", "threads": 2}},
+        {"ours": {"name": "solvers.steps", "threads": 2}},
         [
             Figure("CG steps to 1e-8 at orders 3 and 4, at most", "ours.most", at_most=300),
             Figure("Their growth for ten times the cells, at most", "ours.growth", at_most=1.3),
@@ -189,7 +208,7 @@ BENCHMARKS = {
     ),
     "assembly": Benchmark(
         {
-            who: {"name": "assembly", "mesh": mesh("cvt", 8000), "who": who, "threads": 1}
+            who: {"name": "solving.assembly", "mesh": mesh("cvt", 8000), "who": who, "threads": 1}
             for who in ("c0", "polydim", "c1")
         },
         [
@@ -223,9 +242,19 @@ BENCHMARKS = {
     ),
     "cvt": Benchmark(
         {
-            "ours": {"name": "cvt", "cells": 8000, "threads": 1},
-            "plain": {"name": "lloyd_steps", "cells": 8000, "energy": "ours.energy", "threads": 1},
-            "polydim": {"name": "polydim_cvt", "cells": 8000, "steps": "plain.steps", "threads": 1},
+            "ours": {"name": "meshing.cvt", "cells": 8000, "threads": 1},
+            "plain": {
+                "name": "meshing.lloyd_steps",
+                "cells": 8000,
+                "energy": "ours.energy",
+                "threads": 1,
+            },
+            "polydim": {
+                "name": "meshing.polydim_cvt",
+                "cells": 8000,
+                "steps": "plain.steps",
+                "threads": 1,
+            },
         },
         [
             Figure("CVT, 8000 cells: PolyDiM over ours (s)", "polydim.seconds", "ours.seconds", 1),
@@ -250,7 +279,7 @@ BENCHMARKS = {
     ),
     "threads": Benchmark(
         {"one": _solve(8000, threads=1), "two": _solve(8000)}
-        | {f"sines{n}": {"name": "sines", "threads": n} for n in (1, 2)},
+        | {f"sines{n}": {"name": "commands.sines", "threads": n} for n in (1, 2)},
         [
             Figure("Random 8000: one thread over two (s)", "one.total", "two.total", 1.6),
             Figure(
@@ -291,7 +320,10 @@ BENCHMARKS = {
         memory=1500,
     ),
     "paper": Benchmark(
-        {t: {"name": "paper", "cores": 2, "target": t, "threads": 2} for t in ("paper", "all")},
+        {
+            t: {"name": "commands.paper", "cores": 2, "target": t, "threads": 2}
+            for t in ("paper", "all")
+        },
         [
             Figure("`make paper` from nothing, on two cores (s)", "paper.seconds"),
             Figure("`make` from nothing, on two cores (s)", "all.seconds", at_most=300),
@@ -300,7 +332,7 @@ BENCHMARKS = {
         memory=3000,
     ),
     "start": Benchmark(
-        {"ours": {"name": "start_up", "mesh": mesh("cvt", 27), "threads": 1}},
+        {"ours": {"name": "commands.start_up", "mesh": mesh("cvt", 27), "threads": 1}},
         [
             *(
                 Figure(
@@ -322,7 +354,11 @@ BENCHMARKS = {
     ),
     "c0_errors": Benchmark(
         {
-            f"{family} {cells}": {"name": "c0_errors", "mesh": mesh(family, cells), "threads": 2}
+            f"{family} {cells}": {
+                "name": "solving.c0_errors",
+                "mesh": mesh(family, cells),
+                "threads": 2,
+            }
             for family in ("cvt", "random")
             for cells in (27, 125, 1000)
         },

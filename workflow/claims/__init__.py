@@ -4,38 +4,48 @@ An id that starts with `cost-` rests on timings and never gates. One that starts
 goes beyond the paper's experiments.
 """
 
+import logging
+from collections.abc import Iterable
+from importlib import import_module
 from typing import Any
 
 import pandas as pd
 
-from . import adaptive, additions, beyond, modes, paper
 from .criteria import Claim
 
-CLAIMS: list[Claim] = [*paper.CLAIMS, *beyond.CLAIMS, *additions.CLAIMS, *modes.CLAIMS]
-CLAIMS += adaptive.CLAIMS
+log = logging.getLogger(__name__)
 
 
-def judge(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """The verdicts. A claim is left out if the config has dropped the runs that it needs."""
-    results = []
-    for claim in CLAIMS:
+def of_modules(names: Iterable[str]) -> list[Claim]:
+    """The `CLAIMS` of these modules."""
+    return [claim for name in names for claim in import_module(name).CLAIMS]
+
+
+def judge(claims: Iterable[Claim], table: pd.DataFrame) -> list[dict[str, Any]]:
+    """The verdicts. A claim is left out only if the config has dropped the runs that it needs."""
+    verdicts = []
+    for claim in claims:
         rows = table[table.example == claim.example]
-        try:
-            measured = claim.measure(rows) if len(rows) else {}
-        except KeyError:
+        if rows.empty:
             continue
-        if measured:
-            is_in_band = all(claim.band.holds(value) for value in measured.values())
-            results.append(
-                {
-                    "id": claim.id,
-                    "statement": claim.statement,
-                    "measured": {key: float(f"{value:.4g}") for key, value in measured.items()},
-                    "criterion": f"{claim.quantity}: {claim.band}",
-                    "verdict": "reproduced" if is_in_band else "not reproduced",
-                }
+        lacking = claim.lacking(rows)
+        measured = {} if lacking else claim.measure(rows)
+        if not measured:
+            log.warning(
+                "%s is left out: %s has no %s", claim.id, claim.example, lacking or "run for it"
             )
-    return results
+            continue
+        is_in_band = all(claim.band.holds(value) for value in measured.values())
+        verdicts.append(
+            {
+                "id": claim.id,
+                "statement": claim.statement,
+                "measured": {key: float(f"{value:.4g}") for key, value in measured.items()},
+                "criterion": f"{claim.quantity}: {claim.band}",
+                "verdict": "reproduced" if is_in_band else "not reproduced",
+            }
+        )
+    return verdicts
 
 
 def holds(verdict: dict[str, Any]) -> bool:

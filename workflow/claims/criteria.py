@@ -43,7 +43,12 @@ GREATER = Band(low=1)  # as a ratio
 
 @dataclass(frozen=True)
 class Claim:
-    """It holds if every value that `measure` takes from the example's rows is in the `band`."""
+    """It holds if every value that `measure` takes from the example's rows is in the `band`.
+
+    Attributes:
+        needs: what a config may drop and `measure` cannot do without. Each is a column that must
+            have values, such as "H2", or a value that must occur, such as "space = c1".
+    """
 
     id: str
     example: str
@@ -51,6 +56,16 @@ class Claim:
     quantity: str
     measure: Measure
     band: Band
+    needs: tuple[str, ...] = ("H2",)
+
+    def lacking(self, rows: pd.DataFrame) -> str:
+        """The first of its `needs` that the rows do not meet, or "" if they meet all."""
+        for need in self.needs:
+            column, _, value = need.partition(" = ")
+            present = rows[column].dropna() if column in rows else []
+            if not len(present) or (value and value not in set(present)):
+                return need
+        return ""
 
 
 def each(keys: list[str], measure: Callable[[pd.DataFrame], float], where: str = "") -> Measure:
@@ -83,3 +98,15 @@ def spread_at_equal(rows: pd.DataFrame, key: str, x: str, y: str) -> float:
     ]
     at = max(c[0, 0] for c in curves)
     return float(np.exp(np.ptp([np.interp(at, *curve) for curve in curves])))
+
+
+def rate(example: str, what: str, k: int) -> Claim:
+    """That the H² error of the element of order k has the order k − 1, in the case `what`."""
+    return Claim(
+        f"beyond-{example}-k{k}",
+        example,
+        f"{what}, the H² error of the element of order {k} has order {k - 1}.",
+        "order of the last step",
+        each(FAMILY, last_order("H2"), f"order == {k}"),
+        about(k - 1),
+    )

@@ -1,5 +1,6 @@
 # The same examples on two small meshes each. It tests the machinery; its verdicts mean little.
 baseline: quick
+studies: quick
 levels:
   structured: &levels [27, 125]
   cvt: *levels
@@ -12,17 +13,3 @@ examples:
   example2_cubes: {levels: *levels}
   example2_as_printed: {levels: *levels}
   example3.direct: {levels: *levels}
-  order: &study {families: [structured], levels: *levels}
-  laplacian: *study
-  variable: *study
-  conditioning: *study
-  interpolation: {families: [cvt]}
-  fitted.example1: &few {families: [structured], levels: *levels}
-  fitted.cube: *few
-  fitted.plate: {families: [structured], levels: [125]}
-  estimate.mixed: {<<: *few, orders: [2, 3]}
-  modes.cube: {<<: *few, orders: [2, 3]}
-  adaptive.point: {families: [structured], levels: [27], orders: [2], max_dofs: 1000, even: 1}
-  adaptive.peak: {families: [structured], levels: [27], max_dofs: 1000, even: 1}
-  adaptive.octagon: {orders: [2], max_dofs: 4000}
-  adaptive.layer: {max_dofs: 1000}

@@ -18,7 +18,6 @@ $defs:
   data: {type: [number, string]}
   point: {type: array, minItems: 3, maxItems: 3, items: {type: number}}
   space: {enum: [c1, c0, c0-condensed, c0-serendipity]}
-  spectrum: {type: array, items: {type: number, minimum: 0}, contains: {exclusiveMinimum: 0}}
   levels:
     type: array
     minItems: 1
@@ -35,20 +34,7 @@ $defs:
   example:
     type: object
     additionalProperties: false
-    if: {required: [known]}
-    then: {required: [f]}
-    else:
-      if: {required: [task], properties: {task: {const: modes}}}
-      then: {required: [eigenvalues]}
-      else:
-        if: {required: [task, f], properties: {task: {const: adapt}}}
-        else: {required: [exact]}
-    allOf:
-      - if: {required: [task], properties: {task: {const: adapt}}}
-        then: {required: [max_dofs]}
-        else: {properties: {meshes: {minItems: 2}}}
-    properties:
-      task: {enum: [solve, interpolate, condition, compare, modes, adapt]}
+    properties: # each task adds its own
       domain: {enum: [cube, octahedron]}
       families:
         {type: array, minItems: 1, uniqueItems: true, items: {enum: [structured, tetra, cvt, random]}}
@@ -84,8 +70,6 @@ $defs:
           additionalProperties: false
           required: [at, force]
           properties: {at: {$ref: "#/$defs/point"}, force: {$ref: "#/$defs/data"}}
-      max_dofs: {type: integer, minimum: 1}
-      even: {type: integer, minimum: 0, maximum: 5}
       spaces: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/space"}}
       orders: {type: array, minItems: 1, uniqueItems: true, items: {enum: [2, 3, 4, 5, 6]}}
       h_nu:
@@ -99,21 +83,6 @@ $defs:
         then: {enum: [fitted]}
         else: {type: number, exclusiveMinimum: 0}
       solver: {enum: [cg, direct]}
-      known:
-        type: object
-        additionalProperties: false
-        required: [at, u]
-        properties:
-          at: {$ref: "#/$defs/point"}
-          u: {type: number, not: {const: 0}}
-      eigenvalues:
-        type: object
-        additionalProperties: false
-        minProperties: 1
-        properties:
-          vibration: {$ref: "#/$defs/spectrum"}
-          buckling: {$ref: "#/$defs/spectrum"}
-      thickness: {type: array, minItems: 2, uniqueItems: true, items: {type: number, exclusiveMinimum: 0}}
       feature_angle: {type: number, minimum: 0, exclusiveMaximum: 90}
       rtol: {$ref: "#/$defs/rtol"}
       timed: {type: array, items: {$ref: "#/$defs/space"}}

@@ -14,7 +14,7 @@ ROOT = Path(workflow.basedir)
 sys.path.insert(0, str(ROOT))
 
 from meshgen import InputError
-from workflow import assumptions, configuration, digests, machine, plan, server
+from workflow import catalogue, configuration, digests, machine, paper, plan, server
 from workflow.origin import origin
 
 # Python would search all of Snakemake's libraries for garbage, again and again, and at its exit.
@@ -28,21 +28,16 @@ except InputError as error:
 
 EXAMPLES = CONFIG["examples"]
 RUNS = {name: plan.runs(CONFIG, name) for name in EXAMPLES}
-BY_SEED = plan.runs_by_seed(CONFIG)
-BY_READING = assumptions.runs_by_reading(CONFIG)
-BY_PATH = {
-    run.path: run
-    for group in (BY_READING, BY_SEED, RUNS)
-    for runs in group.values()
-    for run in runs
-}
+BY_PATH = {run.path: run for runs in RUNS.values() for run in runs}
+BY_DEFAULT = plan.by_default(CONFIG)
 FIGURES = plan.figures(CONFIG)
 PORTRAITS = plan.portraits(CONFIG)
 
 # A script's arguments are JSON, quoted for the shell, and the memory that its job asked for. No
 # text of the config runs as code.
 PYTHON = f"PYTHONPATH={shlex.quote(str(ROOT))} {shlex.quote(sys.executable)} -P -m"
-SCRIPT = f"{PYTHON} workflow.launch workflow.scripts"
+LAUNCH = f"{PYTHON} workflow.launch"
+SCRIPT = f"{LAUNCH} workflow.scripts"
 SMALL = 600  # MB, for a table or a figure. Most of it is the libraries
 
 # Unless a limit is given, as the cluster profile does, the jobs share this machine's memory.
@@ -70,9 +65,16 @@ def spec(**arguments):
     return json.dumps(arguments)
 
 
-def code_of(script):
+def offer(groups):
+    """Make further lists of runs known to the rule `solve`."""
+    for runs in groups:
+        for run in runs:
+            BY_PATH.setdefault(run.path, run)
+
+
+def code_of(*modules, never_run=()):
     """Worked out only for the jobs that need it: on a cluster, each job reads these rules anew."""
-    return lambda _: digests.of_code(f"workflow.scripts.{script}")
+    return lambda _: digests.of_code(*modules, never_run=never_run)
 
 
 def listed(runs):

@@ -27,6 +27,11 @@ def run_priority(wildcards):
     return 0 if run.timed else run.memory / 1e6
 
 
+def run_code(wildcards):
+    run = run_of(wildcards)
+    return digests.of_code(run.script, run.spec["task"], never_run=run.task.never_runs)
+
+
 def inputs_of(wildcards):
     run = run_of(wildcards)
     mesh = own_files(wildcards) if run.family == "files" else [run.mesh]
@@ -47,7 +52,7 @@ rule _kernels:
         mem_mb=800,
     params:
         spec=lambda w, output: spec(refines=w.what == "cutting", output=output[0]),
-        code=code_of("kernels"),
+        code=code_of("workflow.scripts.kernels"),
     shell:
         "{SCRIPT}.kernels {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
@@ -75,7 +80,7 @@ rule mesh:
             seed=int(w.seed.removeprefix("_seed") or CONFIG["seed"]),
             output=f"results/meshes/{w.domain}_{w.family}_{w.cells}{w.seed}.vtu",
         ),
-        code=code_of("mesh"),
+        code=code_of("workflow.scripts.mesh"),
     shell:
         "{SCRIPT}.mesh {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
@@ -101,7 +106,7 @@ rule solve:
             **run_of(w).spec, mesh=run_of(w).mesh, timed=run_of(w).timed, output=run_of(w).path
         ),
         script=lambda w: run_of(w).script,
-        code=lambda w: code_of(run_of(w).script)(w),
+        code=run_code,
         content=lambda w: digests.of_files(own_files(w)),
     shell:
-        "{SCRIPT}.{params.script} {params.spec:q} {resources.mem_mb} 2> {log:q}"
+        "{LAUNCH} {params.script} {params.spec:q} {resources.mem_mb} 2> {log:q}"

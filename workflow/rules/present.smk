@@ -1,17 +1,30 @@
-SOLVED = [run for runs in RUNS.values() for run in runs if run.spec["task"] == "solve"]
+SOLVED = [run for name in BY_DEFAULT for run in RUNS[name] if run.task.name == "solve"]
 TIMED = [run for run in RUNS.get("example3", []) if run.timed]
 TABLES = {"errors": SOLVED} | RUNS
+DEFAULT_TABLES = [table(name) for name in ["errors", *BY_DEFAULT]]
 TIMING = [f"results/tables/timing.{kind}" for kind in ("csv", "md", "tex") if TIMED]
-DRAWN = ["meshes", *FIGURES] if PORTRAITS else [*FIGURES]
+
+
+def figures_of(examples):
+    """The figures with curves that need no other examples."""
+    return [name for name, drawing in FIGURES.items() if set(drawing.examples) <= set(examples)]
+
+
+CURVES = figures_of(BY_DEFAULT)
+DRAWN = ["meshes", *CURVES] if PORTRAITS else CURVES
 PICTURES = pictures(*DRAWN)
 
 
 def targets(example):
     """An example's figures and tables, with those of its variants such as example2_cubes."""
-    group = {name for name in EXAMPLES if name == example or name in plan.PARTS.get(example, [])}
-    drawn = [name for name, needs in FIGURES.items() if group & set(needs)]
+    group = {name for name in EXAMPLES if name == example or name in paper.PARTS.get(example, [])}
+    drawn = [name for name, drawing in FIGURES.items() if group & set(drawing.examples)]
     extra = {"example1": pictures("meshes"), "example3": TIMING}.get(example, [])
     return [*map(table, sorted(group)), *pictures(*drawn), *extra]
+
+
+def code_of_figure(drawing):
+    return digests.of_code("workflow.scripts.figure", drawing.draw.partition(":")[0])
 
 
 rule table:
@@ -31,41 +44,14 @@ rule table:
             runs=listed(TABLES[w.name]),
             output=table(w.name),
         ),
-        code=code_of("table"),
+        code=code_of("workflow.scripts.table"),
     shell:
         "{SCRIPT}.table {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
 
-if TIMED:
-
-    rule timing:
-        """The paper's Table 1."""
-        input:
-            table("example3"),
-            TIMED[-1].path,
-        output:
-            *TIMING,
-            "results/tables/timing.html",
-        log:
-            "results/logs/timing.log",
-        localrule: True
-        resources:
-            mem_mb=SMALL,
-        params:
-            spec=spec(
-                table=table("example3"),
-                run=TIMED[-1].path,
-                rtol=TIMED[-1].spec["rtol"],
-                output="results/tables/timing",
-            ),
-            code=code_of("timing"),
-        shell:
-            "{SCRIPT}.timing {params.spec:q} {resources.mem_mb} 2> {log:q}"
-
-
 rule figure:
     input:
-        lambda w: [table(name) for name in FIGURES[w.name]],
+        lambda w: [*map(table, FIGURES[w.name].examples)],
     output:
         "results/figures/{name}.pdf",
         "results/figures/{name}.png",
@@ -79,30 +65,12 @@ rule figure:
         mem_mb=SMALL,
     params:
         spec=lambda w: spec(
-            name=w.name,
-            inputs=[table(name) for name in FIGURES[w.name]],
+            draw=FIGURES[w.name].draw,
+            inputs=[*map(table, FIGURES[w.name].examples)],
             output=f"results/figures/{w.name}",
             points=f"results/figures/points/{w.name}.csv",
         ),
-        code=code_of("figure"),
-    shell:
-        "{SCRIPT}.figure {params.spec:q} {resources.mem_mb} 2> {log:q}"
-
-
-rule mesh_figure:
-    input:
-        *PORTRAITS.values(),
-    output:
-        "results/figures/meshes.pdf",
-        "results/figures/meshes.png",
-    log:
-        "results/logs/figure_meshes.log",
-    localrule: True
-    resources:
-        mem_mb=SMALL,
-    params:
-        spec=spec(name="meshes", inputs=PORTRAITS, output="results/figures/meshes"),
-        code=code_of("figure"),
+        code=lambda w: code_of_figure(FIGURES[w.name]),
     shell:
         "{SCRIPT}.figure {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
@@ -115,7 +83,7 @@ rule figures:
 
 rule tables:
     input:
-        *map(table, TABLES),
+        DEFAULT_TABLES,
         TIMING,
     localrule: True
 
@@ -123,19 +91,24 @@ rule tables:
 rule studies:
     """Everything that goes beyond the paper's experiments."""
     input:
-        *(targets(name) for name in plan.STUDIES if name in EXAMPLES),
+        *(
+            targets(name)
+            for name in configuration.of_studies("full")["examples"]
+            if name in BY_DEFAULT
+        ),
     localrule: True
 
 
 # A user's example of the same name keeps its target.
-for name, drawn in plan.GROUPS.items():
-    if name not in EXAMPLES and drawn in FIGURES:
+for study in catalogue.STUDIES:
+    drawn = [drawing.name for drawing in study.figures if drawing.name in FIGURES]
+    if drawn and study.name not in EXAMPLES:
 
         rule:
             name:
-                name
+                study.name
             input:
-                pictures(drawn),
+                pictures(*drawn),
             localrule: True
 
 

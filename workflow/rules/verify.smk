@@ -3,29 +3,35 @@ BASELINE = {
     "quick": str(ROOT / "results/reference/quick"),
 }.get(CONFIG["baseline"])
 KEPT = [table("errors"), "results/claims.json"]
-if "interpolation" in RUNS:
-    KEPT.append(table("interpolation"))
+KEPT += [table(name) for name in catalogue.GATED if name in RUNS]
 if CONFIG["baseline"] == "paper":  # and what the README and the docs show
     KEPT += ["results/claims.md", "results/tables/timing.md"]
-    KEPT += ["results/figures/meshes.png", "results/figures/example1_errors.png"]
-    KEPT += [f"results/figures/{name}.png" for name in plan.GROUPS.values() if name in FIGURES]
+    SHOWN = [name for name, drawing in catalogue.DRAWINGS.items() if drawing.is_published]
+    KEPT += [f"results/figures/{name}.png" for name in SHOWN if name in DRAWN]
 
 
 # What the verdicts rest on takes far longer to find than the paper, so reports show what the target
 # `assumptions` gave for the baseline.
 PUBLISHED = f"{BASELINE}/assumptions.json" if CONFIG["baseline"] == "paper" else None
 REPORT_SOURCES = [ROOT / "workflow/report/page.html", *filter(None, [PUBLISHED])]
+REPORT_CODE = code_of("workflow.scripts.report", *(study.package for study in catalogue.ALL))
 
 
 def provenance_spec(wildcards, output):
-    code = {kind: code_of(kind)(wildcards) for kind in ("mesh", "compute")}
+    solve = catalogue.TASKS["solve"]
+    code = {
+        "mesh": digests.of_code("workflow.scripts.mesh"),
+        "compute": digests.of_code(
+            "workflow.scripts.compute", solve.module, never_run=solve.never_runs
+        ),
+    }
     return spec(origin=origin(ROOT), config=CONFIG, code=code, output=output[0])
 
 
 rule claims:
     """A verdict on each claim. It never fails on one: that is for `verify`."""
     input:
-        *map(table, EXAMPLES),
+        *map(table, BY_DEFAULT),
     output:
         "results/claims.json",
         "results/claims.md",
@@ -36,8 +42,10 @@ rule claims:
     resources:
         mem_mb=SMALL,
     params:
-        spec=spec(inputs=[*map(table, EXAMPLES)], output="results/claims"),
-        code=code_of("claims"),
+        spec=spec(
+            modules=catalogue.CLAIMS, inputs=[*map(table, BY_DEFAULT)], output="results/claims"
+        ),
+        code=code_of("workflow.scripts.claims", *catalogue.CLAIMS),
     shell:
         "{SCRIPT}.claims {params.spec:q} {resources.mem_mb} 2> {log:q}"
 
@@ -61,7 +69,7 @@ rule provenance:
 rule contents:
     """Everything but the report."""
     input:
-        CUTTING if any(e.get("task") == "adapt" for e in EXAMPLES.values()) else KERNELS,
+        CUTTING if any(run.task.refines for name in BY_DEFAULT for run in RUNS[name]) else KERNELS,
         rules.figures.input,
         rules.tables.input,
         rules.claims.output,
@@ -84,11 +92,11 @@ rule report:
     params:
         spec=spec(
             figures=DRAWN,
-            tables=[*map(table, TABLES), *TIMING[:1]],
+            tables=[*DEFAULT_TABLES, *TIMING[:1]],
             findings=PUBLISHED,
             output="results/report.html",
         ),
-        code=code_of("report"),
+        code=REPORT_CODE,
     message:
         "Writing results/report.html"
     shell:
@@ -99,12 +107,12 @@ rule report:
 rule _checklist:
     input:
         rules.contents.input,
-        points(*FIGURES),
+        points(*CURVES),
     output:
         temp(CHECKLIST),
     localrule: True
     params:
-        spec=spec(files=PICTURES + points(*FIGURES), baseline=BASELINE, findings=FINDINGS),
+        spec=spec(files=PICTURES + points(*CURVES), baseline=BASELINE, findings=FINDINGS),
     message:
         "Listing what the gate checks"
     shell:

@@ -1,1 +1,4 @@
-"""One script a rule. Each runs outside Snakemake too: python -m workflow.scripts.NAME JSON."""
+"""The scripts of the common rules.
+
+Each runs outside Snakemake too: python -m workflow.scripts.NAME JSON.
+"""

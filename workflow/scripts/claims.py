@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from .. import job, tables
-from ..claims import by_author, holds, judge, measures
+from ..claims import by_author, holds, judge, measures, of_modules
 
 Record = dict[str, Any]
 
@@ -32,9 +32,9 @@ def markdown(claims: list[Record]) -> str:
     return "\n".join([f"# Claims\n\n{tally(claims)}\n", *parts])
 
 
-def main(inputs: list[str], output: str) -> None:
-    """`output` has no suffix."""
-    claims = judge(tables.read(inputs))
+def main(modules: list[str], inputs: list[str], output: str) -> None:
+    """Judge the claims of the `modules` on the tables `inputs`. `output` has no suffix."""
+    claims = judge(of_modules(modules), tables.read(inputs))
     job.write(f"{output}.json", claims)
     job.write(f"{output}.md", markdown(claims))
     job.write(f"{output}.html", tables.html("Claims", tally(claims), _table(claims)))

@@ -7,16 +7,14 @@ import pandas as pd
 from meshgen.tools.files import atomic
 
 from .. import job, tables
-from ..figures import examples, meshes, style
+from ..figures import style
+from ..study import function
 
 
-def main(name: str, inputs: list[str] | dict[str, str], output: str, points: str = "") -> None:
-    """`inputs` are tables, or a mesh for each family. `output` has no suffix."""
+def main(draw: str, inputs: list[str] | dict[str, str], output: str, points: str = "") -> None:
+    """The function `draw` gets tables, or a mesh for each family. `output` has no suffix."""
     with mpl.rc_context(style.RC):
-        if isinstance(inputs, dict):
-            figure = meshes.draw(inputs)
-        else:
-            figure = examples.draw(name, tables.read(inputs))
+        figure = function(draw)(inputs if isinstance(inputs, dict) else tables.read(inputs))
         for suffix, metadata in ("pdf", {"CreationDate": None}), ("png", None):
             with atomic(f"{output}.{suffix}") as temporary:
                 figure.savefig(temporary, metadata=metadata)

@@ -8,16 +8,17 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from .. import job
+from .. import job, paper, plan
+from ..catalogue import DRAWINGS, EXHIBITS
 from ..claims import by_author, holds
-from ..findings import rests_on
-from ..report import outline
-from ..report.outline import Exhibit
+from ..paper import timing
+from ..paper.assumptions.findings import rests_on
+from ..study import BEYOND, Exhibit
 from ..tables import FAMILIES
-from . import timing
 from .claims import count
 
 RESULTS = Path("results")
+TEMPLATES = Path(__file__).parents[1] / "report"
 DOMAINS = {"cube": "the unit cube", "octahedron": "the truncated octahedron"}
 
 Record = dict[str, Any]
@@ -83,32 +84,29 @@ def _times(config: Record) -> Record:
 def _sections(
     figures: list[str], claims: list[Record], config: Record, timed: bool
 ) -> dict[str, list[Record]]:
-    """The outline, filled with what this config has produced."""
-    sections = outline.PAPER | {outline.BEYOND: outline.STUDIES}
-    known = [exhibit for exhibits in sections.values() for exhibit in exhibits]
-    others = [name for name in figures if not any(name in exhibit.figures for exhibit in known)]
-    sections["Your examples"] = [outline.own(name) for name in others]
-    homes = {start: exhibit for exhibit in known for start in exhibit.claims}
+    """The exhibits by section, filled with what this config has produced."""
+    others = [drawing for name, drawing in plan.figures(config).items() if name not in DRAWINGS]
+    own = [Exhibit([d], (), d.name, d.name, section="Your examples") for d in others]
+    homes = {start: exhibit for exhibit in EXHIBITS for start in exhibit.claims}
 
     def home(claim: Record) -> Exhibit:
         return homes[max(filter(claim["id"].startswith, homes), key=len)]
 
-    def filled(exhibit: Exhibit) -> Record | None:
+    sections: dict[str, list[Record]] = {}
+    for exhibit in [*EXHIBITS, *own]:
         drawn = [
-            (name, label, caption, *_picture(name))
-            for name, (label, caption) in exhibit.figures.items()
-            if name in figures
+            (d.name, d.label, d.caption, *_picture(d.name))
+            for d in exhibit.figures
+            if d.name in figures
         ]
-        own = [claim for claim in claims if home(claim) is exhibit]
-        times = _times(config) if timed and exhibit is outline.TIMING else None
-        if not (drawn or own or times):
-            return None
-        example = config["examples"].get(exhibit.example)
-        head = {"heading": exhibit.heading, "setup": _setup(example) if example else {}}
-        return head | {"figures": drawn, "times": times, "claims": own}
-
-    found = {title: [*filter(None, map(filled, exhibits))] for title, exhibits in sections.items()}
-    return {title: exhibits for title, exhibits in found.items() if exhibits}
+        judged = [claim for claim in claims if home(claim) is exhibit]
+        times = _times(config) if timed and exhibit is paper.TIMING else None
+        if drawn or judged or times:
+            example = config["examples"].get(exhibit.example)
+            head = {"heading": exhibit.heading, "setup": _setup(example) if example else {}}
+            filled = head | {"figures": drawn, "times": times, "claims": judged}
+            sections.setdefault(exhibit.section, []).append(filled)
+    return sections
 
 
 def _origin(provenance: Record) -> dict[str, str]:
@@ -140,7 +138,7 @@ def main(figures: list[str], tables: list[str], findings: str | None, output: st
     theirs, ours = by_author(claims)
     sections = _sections(figures, claims, provenance["config"], "timing.csv" in files)
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(outline.__file__).parent),
+        loader=jinja2.FileSystemLoader(TEMPLATES),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -149,10 +147,12 @@ def main(figures: list[str], tables: list[str], findings: str | None, output: st
     page = environment.get_template("page.html").render(
         paper=_tally(theirs),
         ours=_tally(ours),
-        beyond=outline.BEYOND,
+        beyond=BEYOND,
         findings=found,
         sections=sections,
-        last_of_paper=next((title for title in reversed(outline.PAPER) if title in sections), None),
+        last_of_paper=next(
+            (e.section for e in paper.STUDY.exhibits[::-1] if e.section in sections), None
+        ),
         tables={name: _embedded(path, "text/csv") for name, path in files.items()},
         origin=_origin(provenance),
         provenance=provenance,

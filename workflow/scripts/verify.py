@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import job, plan, tables
-from ..claims import by_author
+from .. import catalogue, configuration, job, paper, tables
+from ..claims import of_modules
 from ..claims.criteria import about
 
 # Other processors and thread counts change a value only through the solver's tolerance.
@@ -97,8 +97,22 @@ def figures(files: list[str]) -> Iterator[str]:
 
 
 def _rows_in(folder: Path) -> pd.DataFrame:
-    more = [path for path in [folder / "interpolation.csv"] if path.exists()]
-    return tables.read([folder / "errors.csv", *more])
+    more = [folder / f"{example}.csv" for example in catalogue.GATED]
+    return tables.read([folder / "errors.csv", *filter(Path.exists, more)])
+
+
+def _expected(baseline: Path, paper_only: bool) -> tuple[pd.DataFrame, list[Record]]:
+    """The baseline's rows and verdicts, without those of a study that has been deleted."""
+    studies = [paper.STUDY] if paper_only else catalogue.ALL
+    examples = [
+        *paper.EXAMPLES,
+        *([] if paper_only else configuration.of_studies("full")["examples"]),
+    ]
+    starts = tuple(start for s in studies for exhibit in s.exhibits for start in exhibit.claims)
+    without_runs = {c.id for c in of_modules(catalogue.CLAIMS) if c.example not in examples}
+    known = _rows_in(baseline)
+    claims = [c for c in job.read(baseline / "claims.json") if c["id"].startswith(starts)]
+    return known[known.example.isin(examples)], [c for c in claims if c["id"] not in without_runs]
 
 
 def failures(
@@ -109,11 +123,7 @@ def failures(
     ours = _rows_in(summaries if paper_only else results / "tables")
     found = [*theorem(ours), *figures(files)]
     if baseline:
-        expected = _rows_in(baseline)
-        claims = job.read(baseline / "claims.json")
-        if paper_only:
-            expected = expected[expected.example.isin(plan.PAPER)]
-            claims, _ = by_author(claims)
+        expected, claims = _expected(baseline, paper_only)
         found += rows(ours, expected)
         found += verdicts(job.read(summaries / "claims.json"), claims)
     return found

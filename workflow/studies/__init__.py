@@ -1,1 +1,16 @@
-"""Studies."""
+"""Our studies beyond the paper, in the order of the report. Each is a folder and a line here."""
+
+NAMES = [
+    "order",
+    "laplacian",
+    "variable",
+    "interpolation",
+    "conditioning",
+    "fitted",
+    "estimate",
+    "modes",
+    "adaptive",
+    "seeds",
+    "pfhub",
+    "calibration",
+]

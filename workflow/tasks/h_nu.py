@@ -1,11 +1,10 @@
-"""What the scale of the gradient dofs does: to the errors, and to the condition number."""
+"""Solve one problem for several scales h_ν of the gradient dofs, with shared work."""
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import cast
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, eigsh
 
 from meshgen import InputError
 from meshgen.tools.arrays import Array
@@ -16,7 +15,6 @@ from vem.forms.quadratic import QuadraticMatrices
 from vem.models.scalar.problem import Problem
 from vem.solution import norms
 from vem.solvers.cg import Map
-from vem.solvers.direct import factorise
 from vem.solvers.methods import check_options
 from vem.solvers.preconditioner.multilevel import correction
 from vem.spaces import C1Space
@@ -85,31 +83,3 @@ def _rescaled(system: System, space: C1Space, ratio: Array) -> System:
 def _scaled_correction(correct: Callable[[], Map], ratio: Array, r: Array) -> Array:
     """The same correction, for unknowns that are `ratio` times as large."""
     return ratio * correct()(ratio * r)
-
-
-def condition_numbers(system: System) -> tuple[float, float]:
-    """λ_max / λ_min for the dofs h_ν ∇v and for ∇v. The discrete solution is the same in both.
-
-    The matrix is factorised, so the system must be small.
-    """
-    space = system.space
-    if not isinstance(space, C1Space):
-        raise InputError("only a C¹ space has gradient dofs to scale")
-    lengths = space.scales[: space.kept]
-    matrix = system.tosparse()
-    solve_with = factorise(matrix)
-    start = np.random.default_rng(0).standard_normal(matrix.shape[0])
-
-    def largest(operator: LinearOperator) -> float:
-        return float(eigsh(operator, 1, v0=start, tol=1e-8, return_eigenvectors=False)[0])
-
-    inverse = LinearOperator(matrix.shape, lambda b: solve_with(np.ravel(b)), dtype=float)
-    scaled, plain = (
-        largest(_congruent(matrix, s)) * largest(_congruent(inverse, 1 / s))
-        for s in (np.ones(len(start)), system.basis.power(2).T @ lengths)
-    )
-    return scaled, plain
-
-
-def _congruent(operator: LinearOperator, s: Array) -> LinearOperator:
-    return LinearOperator(operator.shape, lambda x: s * (operator @ (s * x)), dtype=float)

@@ -143,7 +143,7 @@ def test_the_normal_of_a_closed_surface_points_outwards():
 )
 def test_interior_faces_are_chosen_only_by_name(where, outer, inner):
     cube = cubes(2)
-    x = cube.geometry.face_centroids[:, 0]
+    x = cube.geometry.face_centroids[:, 0].round(9)
     names = {"middle": np.flatnonzero(x == 0.5), "both": np.flatnonzero((x == 0) | (x == 0.5))}
     cube = meshgen.Mesh(cube.vertices, cube.faces, cube.cells, interfaces=names)
     is_inner = cube.face_cells[select(cube, where), 1] >= 0

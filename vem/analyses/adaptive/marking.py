@@ -15,10 +15,12 @@ from ...solution.function import Solution
 from ...spaces import Space
 from .facets import REMEDY, cells_to_keep
 
-BULK = 0.2, 0.8  # the least and the most of the squared estimate that the marked cells hold
+# The least and the most of the squared estimate that the marked cells hold. With less a step gains
+# too little for its solve, and with more the refinement is nearly even.
+BULK = 0.2, 0.8
 AIM = 0.95  # of the tolerance, so that the last step seldom falls just short
-MOST_CUTS = 4
-FEWEST_CELLS = 8  # of a body whose estimate is trusted
+MOST_CUTS = 4  # of a cell in one step, whose pieces the estimate has not seen
+FEWEST_CELLS = 8  # of a body whose estimate is trusted: two across each way
 EQUAL = 1e-4  # weights this close are equal, which is far above what a solve's rounding does
 
 
@@ -36,13 +38,14 @@ class Marks(NamedTuple):
 
 
 def marks(u: Solution, problem: LinearModel, lineage: Lineage, tol: float) -> Marks | None:
-    """None if u is within the tolerance."""
+    """The cuts that are to bring u within the tolerance, or None if it is there."""
     error, indicators = u.estimate()
-    if error <= tol and not (unseen := _unseen(u.space, problem)).any():
+    weights = indicators**2 if error > tol else _unseen(u.space, problem)
+    if not weights.any():
         return None
+
     kept = cells_to_keep(problem, lineage)
-    weights = indicators**2 if error > tol else unseen
-    fixed = weights[kept].sum()
+    fixed = weights[kept].sum()  # what no cut can lower
     weights = weights * ~kept
     if fixed > max(tol**2, weights.sum() / 2):
         raise SolverError(
@@ -62,8 +65,10 @@ def doerfler(squares: Array, goal: float, rate: int) -> Array:
     pieces should be below the least that is marked.
     """
     left = 2 ** (-2 * rate / 3)  # of a cell's square, in its two halves together
-    bulk = np.clip((1 - AIM**2 * goal / squares.sum()) / (1 - left), *BULK)
-    excess = squares / ((1 - EQUAL) * _threshold(squares, squares, bulk))
+    to_remove = 1 - AIM**2 * goal / squares.sum()
+    bulk = np.clip(to_remove / (1 - left), *BULK)
+    least_marked = (1 - EQUAL) * _threshold(squares, squares, bulk)
+    excess = squares / least_marked
     cuts = np.ceil(np.log(np.maximum(excess, 1)) / np.log(2 / left))
     return cuts.clip(max=MOST_CUTS).astype(np.int64)
 

@@ -13,7 +13,8 @@ from ...estimate.model import LinearModel
 from ...estimate.survey import Survey
 from ...problem.inheritance import ancestry, as_given
 from ...solution.function import Solution
-from ...spaces.space import CELL, Space
+from ...spaces.numbering import CELL
+from ...spaces.space import Space
 from .facets import REMEDY, find_facets
 
 RAGGED = 0.02  # of a condition's area: less changes a deflection by about as little

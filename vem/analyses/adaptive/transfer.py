@@ -6,6 +6,7 @@ import numpy as np
 
 from meshgen.tools.arrays import Array, Ragged, chunks
 
+from ...solution.function import VERTICES
 from ...spaces import Space
 from ...spaces.pieces import Pieces
 
@@ -26,21 +27,18 @@ class _Polynomials(NamedTuple):
 def transferred(pieces: Pieces, space: Space, parents: Array) -> Array:
     """(space.size,): each dof, as the mean of what the `parents` (c,) of its cells give it."""
     mesh = space.mesh
-    dofs = []
     pieces.project()
-    members = (
-        mesh.cell_vertices,
-        mesh.cell_edges,
-        mesh.cells,
-        Ragged.of(np.arange(len(parents))[:, None]),
-    )
+    themselves = Ragged.of(np.arange(len(parents))[:, None])
+    of_cells = mesh.cell_vertices, mesh.cell_edges, mesh.cells, themselves
+    dofs = []
     for dim in np.flatnonzero(space.counts).tolist():
-        own = members[dim]
+        own = of_cells[dim]
         around = Ragged.from_pairs(own.values, parents[own.rows], space.entities[dim])
         ids = around.rows[:, None]
-        each = [
-            space.measure(dim, ids[rows], _Polynomials(pieces, around.values[rows]), space.order)
-            for rows in chunks(np.arange(len(ids)), 2**14 >> 2 * dim)
-        ]
-        dofs.append((around.reduce(np.concatenate(each)[:, 0]) / around.sizes[:, None]).ravel())
+        each = []  # the dofs of an entity, from one of the coarse cells around it
+        for rows in chunks(np.arange(len(ids)), VERTICES >> 2 * dim):
+            polynomials = _Polynomials(pieces, around.values[rows])
+            each.append(space.measure(dim, ids[rows], polynomials, space.order)[:, 0])
+        means = around.reduce(np.concatenate(each)) / around.sizes[:, None]
+        dofs.append(means.ravel())
     return np.concatenate(dofs)

@@ -22,6 +22,8 @@ MOST_POINTS = 10_000  # of the energy's curve, beside the saved times
 
 
 class Frame(NamedTuple):
+    """The state at a saved time, with its dofs x."""
+
     time: float
     free_energy: float
     mass: float
@@ -58,10 +60,13 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class Evolution(Sequence[Solution]):
-    """A sequence of `Solution`s, one for each saved time.
+    """What `evolve` returns: a sequence of `Solution`s, one for each saved time.
 
-    The `statistics` of each hold its time, free energy and mass. Those of the run hold its counts
-    and its seconds.
+    The `statistics` of each hold its time, free energy and mass.
+
+    Attributes:
+        space: that of the solutions.
+        statistics: the run's counts of steps and iterations, and its seconds.
     """
 
     space: Space
@@ -93,14 +98,17 @@ class Evolution(Sequence[Solution]):
 
     @property
     def times(self) -> Array:
+        """The saved times."""
         return np.array([frame.time for frame in self._frames])
 
     @property
     def free_energy(self) -> Array:
+        """Its value at each saved time."""
         return np.array([frame.free_energy for frame in self._frames])
 
     @property
     def mass(self) -> Array:
+        """∫ u at each saved time."""
         return np.array([frame.mass for frame in self._frames])
 
     @property
@@ -120,26 +128,28 @@ class Evolution(Sequence[Solution]):
         return {**numbers, "history": history}
 
     def save_energy(self, path: PathLike) -> None:
-        """The `curve`, as the CSV file that PFHub takes."""
+        """Write the `curve` to `path`, a CSV file as PFHub takes it."""
         check_table(path)
         rows = [f"{time!r},{energy!r}" for time, energy in self.curve.tolist()]
         with atomic(path) as temporary:
             temporary.write_text("\n".join(["time,free_energy", *rows, ""]), "utf-8")
 
     def plot_energy(self, path: PathLike) -> None:
-        """A picture of the `curve`."""
+        """Draw the `curve` to `path`, which ends in .png, .pdf or .svg."""
         from .pictures import plot_energy  # matplotlib is slow to import
 
         plot_energy(self.curve, self.times, self.free_energy, path)
 
     def plot_slice(self, path: PathLike, plane: str | None = None) -> None:
-        """u on a plane such as "z=0.5", at up to eight times. By default, the widest plane."""
+        """Draw u at up to eight times, as `Solution.plot_slice` does. By default on the widest
+        plane.
+        """
         from .pictures import plot_slices
 
         plot_slices(self._pictured(8), path, plane)
 
     def plot_cut(self, path: PathLike, plane: str = "z") -> None:
-        """u on the mesh, cut open at the plane, at up to four times."""
+        """Draw u on the mesh, cut open at the `plane`, at up to four times."""
         from .pictures import plot_cuts
 
         plot_cuts(self._pictured(4), path, plane)

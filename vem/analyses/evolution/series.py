@@ -22,7 +22,7 @@ from .result import Frame, Record
 log = logging.getLogger("vem")
 
 FORMAT = 1  # of the checkpoint
-PATIENCE = 30  # seconds between checkpoints
+PATIENCE = 30  # seconds between checkpoints: little to lose, and far more than writing one takes
 
 Identity = Mapping[str, Any]  # of a run: a name for a message, with text or numbers
 

@@ -1,4 +1,4 @@
-"""Several functions of one space on one page, a slice of each."""
+"""A sheet with a slice of each mode."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -16,7 +16,8 @@ from ...plots.drawing import draw_image, on_plane, pixels, save
 from ...plots.pages import page, thinnest
 from ...spaces.pieces import Pieces
 
-PIXELS, FEW_PIXELS = 160, 24  # across a slice, and across one that is only tried
+PIXELS = 160  # across a slice, which is about two inches wide
+FEW_PIXELS = 24  # across one that is only tried
 TRIED = 0.5 + np.array([0, 1, -1, 2, -2, 3, -3]) / 8  # its places, from the middle outwards
 
 

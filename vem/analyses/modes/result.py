@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, overload
 
@@ -16,18 +16,13 @@ from ...constraints.reactions import Balance
 from ...data.fields import Field
 from ...data.materials import InCells, Values
 from ...estimate.model import LinearModel
-from ...estimate.notices import EXCESS, in_the_mesh, stiff_stabilisation
-from ...forms.assembly import matrices_of
-from ...forms.operators import Operator
 from ...solution.function import Solution, survey_together
-from ...spaces import Element, Space
+from ...spaces import Space
 from ...spaces.pieces import Pieces, SolutionField, project_together
-from ...spaces.space import FITTED
-from . import files
+from ...spaces.polynomials import DIAGONAL
+from . import files, notices
 
 KINDS = {"vibration": 0, "buckling": 1}  # with the order of the right-hand form's derivatives
-# The estimate, by the order of the space. docs/modes.md says what errors of λ these go with.
-UNRESOLVED = {2: 0.45, 3: 0.25, 4: 0.25, 5: 0.25, 6: 0.25}
 
 
 class _ModalLoad(InCells):
@@ -48,7 +43,7 @@ class _ModalLoad(InCells):
             if self.kind == "vibration":
                 return self.eigenvalue * density.in_cells(cells, x) * u.in_cells(cells, x)
             (hessian,) = u.jets_in_cells(cells, x, [2], 0)
-            return -self.eigenvalue * hessian[[0, 4, 8]].sum(axis=0)
+            return -self.eigenvalue * hessian[DIAGONAL].sum(axis=0)
 
         return values
 
@@ -62,7 +57,7 @@ def mode_of(
     residual: float,
     balance: Balance | None,
 ) -> Solution:
-    """`problem` has no load yet."""
+    """The mode with the dofs x, as the solution of the problem that its own inertia loads."""
     own = problem.unloaded()
     statistics = {"eigenvalue": float(eigenvalue), "residual": float(residual)}
     mode = Solution(space, x, None, statistics, own, balance)
@@ -72,9 +67,12 @@ def mode_of(
 
 @dataclass(frozen=True, eq=False)
 class Modes(Sequence[Solution]):
-    """A sequence of `Solution`s, orthonormal in ∫ ρ u v, or for buckling in ∫ ∇u · ∇v.
+    """What `modes` returns: a sequence of `Solution`s.
+
+    They are orthonormal in ∫ ρ u v, or for buckling in ∫ ∇u · ∇v.
 
     Attributes:
+        kind: "vibration" or "buckling".
         eigenvalues: (m,), ascending.
         multiplicities: (m,), of each one's eigenvalue. The last may have copies beyond these modes.
         rigid: the names of the first modes, those of eigenvalue 0.
@@ -106,85 +104,15 @@ class Modes(Sequence[Solution]):
 
     def notices(self) -> list[str]:
         """Each reason to doubt the modes, with its remedy."""
-        unresolved = [*self._unresolved()]  # first, since it surveys all modes in one pass
-        return [*self._causes(), *self._spurious(), *unresolved, *self._divided()]
-
-    def _causes(self) -> Iterator[str]:
-        """What spoils the first elastic mode spoils the others too."""
-        if len(self) == len(self.rigid):
-            return
-        first = self[len(self.rigid)]
-        if (problem := first.problem) and (survey := first._survey):
-            limit = max(EXCESS, survey.excess)  # it can be stiff in other ways
-            soft = [*self._soft_stabilisation(first.space, problem, limit)]
-            yield from soft or stiff_stabilisation(problem, survey)
-            yield from in_the_mesh(first.space, problem, survey)
-
-    def _soft_stabilisation(
-        self, space: Space, problem: LinearModel, limit: float
-    ) -> Iterator[str]:
-        """The estimate sees only the projections, so it misses a mode that is rough beside them."""
-        if space.stabilisation == FITTED:
-            return
-        first = len(self.rigid)
-        equation = problem.equation.on(space.mesh)
-
-        def energies(stabilisation: float | str) -> Array:
-            other = space.uncondensed()
-            other.stabilisation = stabilisation
-            A = Operator(space.size, matrices_of(other, equation))
-            return np.array([mode.x @ (A @ mode.x) for mode in self[first:]])
-
-        lacking = (energies(FITTED) - energies(space.stabilisation)) / self.eigenvalues[first:]
-        if lacking.max() > limit:
-            i = np.argmax(lacking > limit)
-            yield (
-                "the paper's stabilisation is too soft for this mesh, so eigenvalues are too low "
-                f"or spurious: the fitted one gives mode {first + i + 1} {1 + lacking[i]:.2f} "
-                'times the energy. Set the stabilisation to "fitted"'
-            )
-
-    def _spurious(self) -> Iterator[str]:
-        """From order 5 on, the stiffness does not bound the gradient's moments in flat cells."""
+        estimates = self.estimates()  # first, since it surveys all modes in one pass
         space = self[0].space
         first = len(self.rigid)
-        if self.kind != "buckling" or space.order < 5 or first == len(self):
-            return
-        x = np.array([mode.x for mode in self[first:]]).T
-
-        def seen(e: Element) -> Array:
-            p = e.pi_delta @ x[e.dofs]
-            return (p * (e.stiffness(1, space.order) @ p)).sum(axis=(0, 1))
-
-        shares = np.sum(space.map("Gradients", seen, 2 * space.order), axis=0)  # of ∫ |∇u|² = 1
-        if (shares < 0.5).any():
-            yield (
-                f"mode {first + 1 + np.argmax(shares < 0.5)} is spurious, as buckling modes can be "
-                f"at order {space.order} in cells that are not round. Use order 4"
-            )
-
-    def _unresolved(self) -> Iterator[str]:
-        order = self[0].space.order
-        estimates = self.estimates()
-        if len(numbers := 1 + np.flatnonzero(estimates > UNRESOLVED[order])):
-            which = f"{len(numbers)} modes, from number {numbers[0]} on"
-            yield (
-                f"the mesh does not resolve {which if len(numbers) > 1 else f'mode {numbers[0]}'}: "
-                f"the estimated error of the shape is up to {estimates.max():.0%}, and there "
-                "eigenvalues may be far off, missing or spurious. Refine the mesh"
-                + (", raise the order" if order < 4 else "")
-                + " or ask for fewer modes"
-            )
-
-    def _divided(self) -> Iterator[str]:
-        first = 0
-        while first < len(self):
-            first += self.multiplicities[first]
-        if first > len(self):
-            yield (
-                f"the last eigenvalue has the multiplicity {self.multiplicities[-1]}: "
-                f"ask for {first} modes to get all of its own"
-            )
+        return [
+            *notices.causes(self[first:], self.eigenvalues[first:], first + 1),
+            *(notices.spurious(space, self[first:], first + 1) if self.kind == "buckling" else []),
+            *notices.unresolved(space.order, estimates),
+            *notices.divided(self.multiplicities),
+        ]
 
     def summary(self) -> dict[str, Any]:
         """What `vem modes --json` prints."""
@@ -200,15 +128,28 @@ class Modes(Sequence[Solution]):
         }
 
     def save(self, path: PathLike) -> None:
-        """A VTU file: `mode_1`, `mode_2` and so on at the vertices, the `eigenvalues`, and the
-        dofs, for `read_solution`.
+        """Write one VTU file, from which `read_solution` reads any of the modes.
+
+        It holds `mode_1`, `mode_2` and so on at the vertices, the `eigenvalues`, and the dofs.
+
+        Args:
+            path: a name that ends in .vtu.
+
+        Raises:
+            InputError: if the file cannot be written.
         """
         files.save_modes(self[0].space, np.array([mode.x for mode in self]), self.eigenvalues, path)
 
     def plot(self, path: PathLike, plane: str | None = None) -> None:
-        """A sheet with a slice of each mode, on a plane such as "z=0.5".
+        """Draw a sheet with a slice of each mode.
 
-        An axis alone, by default the body's shortest, cuts each mode where it is largest.
+        Args:
+            path: a name that ends in .png, .pdf or .svg.
+            plane: such as "z=0.5". An axis alone, by default the body's shortest, cuts each mode
+                where it is largest.
+
+        Raises:
+            InputError: if the plane misses the mesh, or the file cannot be written.
         """
         from .pictures import plot_sheet  # matplotlib is slow to import
 

@@ -20,7 +20,10 @@ class Rigid(NamedTuple):
 
 
 def rigid_modes(mesh: Mesh, body: Floating | None, F: csr_array, constants: bool) -> Rigid:
-    """Orthonormal in Fᵀ F, piece by piece. Without `constants`, that form does not see them."""
+    """The rigid modes of a free `body`, orthonormal in Fᵀ F, piece by piece.
+
+    Without `constants`, that form does not see a translation, and so it is no mode.
+    """
     if body is None:
         return Rigid(csr_array((F.shape[1], 0)), [])
     motions = body.motions

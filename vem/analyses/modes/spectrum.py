@@ -1,4 +1,4 @@
-"""Vibration and buckling: the lowest eigenpairs of the problem's operator."""
+"""Find the lowest modes: set up the pencil, solve it, and fix each mode's sign."""
 
 import logging
 from collections.abc import Callable, Mapping
@@ -21,7 +21,7 @@ from ...solvers.eigen import Pairs, Pencil
 from ...solvers.methods import check_options, factorised
 from ...solvers.pencils import solve_pencil
 from ...spaces import Space
-from ...spaces.space import VERTEX
+from ...spaces.numbering import VERTEX
 from ...system import System, homogeneous_system
 from .inertia import factor
 from .result import KINDS, Modes, mode_of
@@ -29,7 +29,7 @@ from .rigid import rigid_modes
 
 log = logging.getLogger("vem")
 
-COUNT = 10
+COUNT = 10  # by default
 EQUAL = 1e-8  # eigenvalues this close, relatively, are one multiple eigenvalue
 PEAK = 1e-3  # values this close to a mode's largest, relatively, are as large
 
@@ -50,11 +50,35 @@ def modes(
     rtol: float | None = None,
     check: bool = True,
 ) -> Modes:
-    """The lowest `count` pairs of L u = λ ρ u, or for the `kind` "buckling" of L u = −λ Δu.
+    """The lowest modes of vibration or of buckling.
 
-    L is the problem's operator and ρ its density. Its loads play no part, and all that its
-    conditions and supports prescribe is taken as zero. Each pair's relative residual must reach
-    `rtol`, or `SolverError` is raised. With `check`, the `notices` of the result are logged.
+    With L for the problem's operator and ρ for its density, these solve L u = λ ρ u or L u = −λ Δu.
+
+    Args:
+        problem: its loads play no part, and all that its conditions and supports prescribe is taken
+            as zero.
+        space: a `C1Space`, or a `C0Space` if the equation has second order.
+        count: how many, from the lowest on. A free body's rigid modes are among them.
+        kind: "vibration" or "buckling".
+        solver: as for `solve`.
+        rtol: what each pair's relative residual must reach. By default, 1e-6.
+        check: whether to log the `notices` of the result.
+
+    Returns:
+        The `Modes`: a sequence of `Solution`s, with their `eigenvalues`.
+
+    Raises:
+        InputError: if the problem does not fit the mesh or the space, or has fewer modes.
+        SolverError: if a residual misses `rtol`, or the modes do not fit in the memory.
+
+    Example:
+        The first eigenvalue of the simply supported unit cube is (3π²)² = 876.7.
+
+        >>> import meshgen, vem
+        >>> space = vem.C1Space(meshgen.box((1, 1, 1), (3, 3, 3)), order=4, stabilisation="fitted")
+        >>> found = vem.modes(vem.Problem(boundary="value"), space, count=1)
+        >>> print(f"{found.eigenvalues[0]:.2g}")
+        8.8e+02
     """
     check_request(count, kind)
     found = spectra(problem, space, {kind: count}, solver, rtol)[kind]
@@ -91,43 +115,43 @@ def _lowest(
     assemble: Callable[[], System],
     solve: Callable[[System, Pencil, int], Pairs],
 ) -> Modes:
+    """The lowest `count` modes of one `kind`: first the rigid ones, and then the elastic ones."""
     start = clock()
     vibrates = kind == "vibration"
-    F = factor(space, problem.density.on(space.mesh) if vibrates else Constant("1", 1), KINDS[kind])
+    weight = problem.density.on(space.mesh) if vibrates else Constant("1", 1)
+    F = factor(space, weight, KINDS[kind])  # the right-hand form is Fᵀ F
     system = assemble()
     rigid = rigid_modes(space.mesh, system.floating, F, constants=vibrates)
+    n_rigid = len(rigid.names)
     assembled = clock()
-    zeros = np.zeros(len(rigid.names))
+
     Q = F @ rigid.dofs
-
     pencil = Pencil(system.matrix, _elastic_part(F, system.basis, Q))
-    _check_count(count, min(len(zeros) + len(system.rhs), F.shape[0]))
-    pairs = solve(system, pencil, count - len(zeros))
-    _check_count(count, len(zeros) + len(pairs.values))
+    _check_count(count, min(n_rigid + len(system.rhs), F.shape[0]))
+    pairs = solve(system, pencil, count - n_rigid)
+    _check_count(count, n_rigid + len(pairs.values))
 
+    # The modes' dofs, with no rigid part. The copies of an eigenvalue share their level.
     elastic = np.reshape([system.expand(y) for y in pairs.vectors.T], (-1, space.size)).T
     elastic -= rigid.dofs @ (Q.T @ (F @ elastic))
     levels = ranks(np.log(pairs.values), EQUAL)
     columns = [_definite(space, z[:, None]) for z in rigid.dofs[:, :count].toarray().T]
     columns += [_definite(space, elastic[:, equal]) for equal in groups(levels)]
 
-    values = np.append(zeros, pairs.values)
-    residuals = np.append(zeros, pairs.residuals)
+    zeros = np.zeros(n_rigid)
+    values = np.append(zeros, pairs.values)[:count]
+    residuals = np.append(zeros, pairs.residuals)[:count]
     levels = np.append(zeros - 1, levels)
+    multiplicities = (levels[:count, None] == levels).sum(axis=1)
+
     solutions = []
-    for x, value, residual in zip(np.hstack(columns).T[:count], values, residuals, strict=False):
-        balance = system.under(value * (F.T @ (F @ x))).balance(x)
+    for x, value, residual in zip(np.hstack(columns).T[:count], values, residuals, strict=True):
+        inertia = value * (F.T @ (F @ x))
+        balance = system.under(inertia).balance(x)
         solutions.append(mode_of(problem, space, x.copy(), kind, value, residual, balance))
     times = {"t_assembly": assembled - start, "t_solve": clock() - assembled}
-    multiplicities = (levels[:count, None] == levels).sum(axis=1)
-    return Modes(
-        kind,
-        values[:count],
-        multiplicities,
-        rigid.names[:count],
-        solutions,
-        {"iterations": pairs.steps, **times},
-    )
+    statistics = {"iterations": pairs.steps, **times}
+    return Modes(kind, values, multiplicities, rigid.names[:count], solutions, statistics)
 
 
 def _check_count(count: int, most: int) -> None:

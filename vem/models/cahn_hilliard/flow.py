@@ -33,7 +33,7 @@ from ..scalar.equation import Equation
 from .free_energy import Batch, FreeEnergy, Survey
 from .potential import Potential
 
-HIGHEST = 4  # order
+HIGHEST = 4  # order. Above it, the stiffness does not bound the gradient in every cell
 
 
 class Mixture(Protocol):
@@ -71,7 +71,7 @@ class _Forms(NamedTuple):
 
 
 class Flow:
-    """Its unknowns y give the dofs `basis` @ y."""
+    """The equations of a problem in a space. Their unknowns y give the dofs `basis` @ y."""
 
     def __init__(self, problem: Mixture, space: Space) -> None:
         if not isinstance(space, C1Space):
@@ -119,6 +119,7 @@ class Flow:
         self._source = None if steady is None else self.load(steady)
 
     def load(self, f: Field) -> Array:
+        """∫ f v, for each unknown."""
         return self._down @ self.energy.load(f.on(self.space.mesh))
 
     def source(self, t: float) -> Array:
@@ -170,7 +171,7 @@ class Flow:
         return float((self._integrals @ y).sum())
 
     def means(self, y: Array) -> Array:
-        """(bodies,)."""
+        """(bodies,): the mean of u in each separate body."""
         return self._integrals @ y / self._volumes
 
     def means_of(self, load: Array) -> Array:
@@ -178,9 +179,11 @@ class Flow:
         return load @ self._ones / self._volumes
 
     def massless(self, load: Array) -> Array:
+        """The `load`, less that of its mean in each body."""
         return load - self._integrals.T @ self.means_of(load)
 
     def with_means(self, y: Array, means: Array | float = 0) -> Array:
+        """y, shifted by a constant in each body so that it has these `means`."""
         return y + self._ones @ (means - self.means(y))
 
     def variation(self, y: Array, about: Array) -> float:

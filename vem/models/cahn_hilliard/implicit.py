@@ -18,13 +18,14 @@ from ...system import System
 from .flow import Flow
 from .free_energy import Survey
 
-MOST_ITERATIONS = 30
+MOST_ITERATIONS = 30  # of a step. Beyond these a shorter step is cheaper
 SHARE = 0.2  # of a step's tolerance, that is left to its equations
 ROUNDING = 1e-13  # of u, and of t
 REDUCTION = 0.1  # of the residual, by CG in each iteration
-MOST_CG_STEPS = 2000
-USES = 100  # of one matrix, typically
-MISMATCH = 3  # the ratio of a step's length to its model's, either way
+MOST_CG_STEPS = 2000  # for that one digit: CG has failed long before
+USES = 100  # of one matrix, typically, which `auto` weighs against its factorisation
+MISMATCH = 3  # the ratio of a step's length to its model's, either way, that costs few iterations
+MOST_LOWERINGS = 10  # steps of Newton's method, before a shorter step in time is tried
 OUTSIDE = "u leaves the range in which the potential is finite"
 
 
@@ -45,7 +46,7 @@ class Step(NamedTuple):
 
 
 class Implicit:
-    """It holds one factorisation or preconditioner at a time, until it is closed."""
+    """Solves the equations of steps. It holds one factorisation or preconditioner, until closed."""
 
     def __init__(self, flow: Flow, solver: str) -> None:
         if solver == "auto":
@@ -139,7 +140,7 @@ class Implicit:
     ) -> tuple[Array, Survey]:
         """y, moved down the gradient of the free energy until that is at the `ceiling`."""
         flow = self.flow
-        for count in range(10):
+        for count in range(MOST_LOWERINGS):
             slope = flow.derivative(y)
             descent = flow.with_means(self._inverse(model)(slope))
             if not (steepness := slope @ descent) > 0:

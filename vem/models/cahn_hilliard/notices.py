@@ -9,14 +9,15 @@ from meshgen.tools.errors import point
 from meshgen.tools.ties import TIE, worst
 
 from ...spaces import Space
-from ...spaces.space import CELL, FITTED
+from ...spaces.numbering import CELL
+from ...spaces.space import FITTED
 from .flow import Flow
 from .free_energy import Survey
 
 # The widest cell over the interface's width, by the order. docs/cahn-hilliard.md has the errors.
 WIDEST = {2: 0.5, 3: 0.85, 4: 1.2}
 SHARE = 0.2  # of the interfaces' volume, that may lie in wider cells
-RE_ENTRANT = np.radians(181)
+RE_ENTRANT = np.radians(181)  # a degree beyond flat, which rounding cannot reach
 
 
 class Watch:

@@ -25,15 +25,24 @@ FEWEST_STEPS = 100  # by default, under a source that changes: longer ones could
 
 
 class CahnHilliard:
-    """The flow of F = ∫ potential(u) + (kappa/2) |∇u|², by ∂u/∂t = mobility Δ(δF/δu) + source.
+    """Phase separation, with no flux through the boundary: a problem for `evolve`.
 
-    The `potential` is an expression in u, and perhaps x, y and z. `initial` and `source` are given
-    like a `Problem`'s f, with its `data`, and the source may also depend on t. `noise` adds a
-    number from −noise to noise to the initial value in each cell, drawn from the `seed`, and
-    keeps the mass.
+    The free energy is F = ∫ potential(u) + (kappa/2) |∇u|², and ∂u/∂t = mobility Δ(δF/δu) + source.
 
-    An `exact` solution in x, y, z and t measures errors, and gives the initial value and the
-    source if they are left out. It must have no flux through the boundary.
+    Args:
+        potential: an expression in u, and perhaps in x, y and z.
+        kappa, mobility: positive numbers.
+        initial: u at the start, given like a `Problem`'s f.
+        noise: adds a number from −noise to noise to the initial value in each cell, and keeps the
+            mass.
+        seed: from which that noise is drawn.
+        source: given like f, and it may also depend on t.
+        exact: a solution in x, y, z and t to measure the errors against. It gives the initial value
+            and the source if they are left out, and must have no flux through the boundary.
+        feature_angle, data: as for a `Problem`.
+
+    Raises:
+        InputError: if a datum cannot be read or is out of range, or if there is no start.
     """
 
     def __init__(

@@ -15,7 +15,9 @@ from .free_energy import Survey
 from .implicit import MOST_ITERATIONS, OUTSIDE, ROUNDING, Implicit, Model, Step
 
 GROWTH = 2  # of a step over the last, at most. BDF2 is stable below 1 + √2
-SAFETY = 0.85
+SAFETY = 0.85  # on the length that would just meet the tolerance, so that few steps are redone
+AFTER_FAILURE = 0.25  # the factor on a step whose equations were not solved
+LEAST_FACTOR = 0.02  # on any step: the estimate says little of one that is far too long
 DECAYED = 1e-4  # of the largest variation so far: below it the tolerance is absolute
 
 
@@ -88,14 +90,14 @@ class Stepper:
                     miss = self.implicit.damped(miss, new.model)
             except (SolverError, InputError) as failure:  # a source may end where its domain does
                 cause = str(failure)
-                factor = 0.25
+                factor = AFTER_FAILURE
             else:
                 y = new.ys[-1]
                 peak = max(new.peak, self.flow.variation(y, new.means))
                 rounding = 10 * ROUNDING * self.flow.norm(y) + np.finfo(float).tiny
                 allowed = self._allowed(y, new.means, peak) + rounding
                 error = trial.share * self.flow.norm(miss) / allowed
-                factor = max(SAFETY / max(error, 1e-9) ** (1 / (order + 1)), 0.02)
+                factor = max(SAFETY / max(error, 1e-9) ** (1 / (order + 1)), LEAST_FACTOR)
                 if error <= 1:
                     factor = min(factor, GROWTH, MOST_ITERATIONS / 2 / trial.iterations)
                     following = factor * (t - state.time)

@@ -1,5 +1,6 @@
 """Whether a function that stands among a problem's data is its solution."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -39,21 +40,26 @@ def known_solution(problem: LinearProblem, equation: Equation, mesh: Mesh) -> Fi
 
 def _solves(u: Field, problem: LinearProblem, equation: Equation, mesh: Mesh) -> bool:
     """Whether the data that follow from u are the problem's, at quadrature points everywhere."""
+    return all(_agree(*pair) for pair in _comparisons(u, problem, equation, mesh))
+
+
+def _comparisons(
+    u: Field, problem: LinearProblem, equation: Equation, mesh: Mesh
+) -> Iterator[tuple[Array, Array, float]]:
+    """Each datum's values, those that follow from u, and their size if no terms cancelled."""
     f, boundary = equation.data_of(u)
     length = extent(mesh.vertices)
-
-    # The sizes that u's data would have if no terms cancelled.
     x, _ = cell_rule(mesh, np.arange(min(CELLS, len(mesh.cells))), 2)
     size = np.abs(u(x)).max()
     terms = equation.coefficients.items()
     force = size * sum(np.abs(c(x)).max() / length ** (2 * order) for order, c in terms)
 
-    pairs = [(problem.supports.values, u(problem.supports.x), size)]
     own_f = Field("f", f)
     for cells in chunks(np.arange(len(mesh.cells)), CELLS):
         x, _ = cell_rule(mesh, cells, 2)
-        if not _agree(problem.f.in_cells(cells, x), own_f(x), force):
-            return False
+        yield problem.f.in_cells(cells, x), own_f(x), force
+    yield problem.supports.values, u(problem.supports.x), size
+
     for part, faces in assign(problem, mesh):
         x, _ = face_rule(mesh, faces, 2)
         n = part.normals(mesh, faces)[:, None]
@@ -62,15 +68,12 @@ def _solves(u: Field, problem: LinearProblem, equation: Equation, mesh: Mesh) ->
             shear = 0 * shear
             moment = 0 * moment
         if part.sets_value:
-            pairs.append((part.g1(x, n), u(x), size))
+            yield part.g1(x, n), u(x), size
         else:
-            pairs.append((part.shear(x, n), shear + part.spring(x, n) * u(x), force * length))
+            yield part.shear(x, n), shear + part.spring(x, n) * u(x), force * length
         if part.sets_slope:
-            pairs.append((part.g2(x, n), slope, size / length))
-        pairs.append(
-            (_acting(part, n, _moment(part, x, n)), _acting(part, n, moment), force * length**2)
-        )
-    return all(_agree(*pair) for pair in pairs)
+            yield part.g2(x, n), slope, size / length
+        yield _acting(part, n, _moment(part, x, n)), _acting(part, n, moment), force * length**2
 
 
 def _on_faces(boundary: dict[str, Any], x: Array, n: Array) -> tuple[Array, Array, Array]:

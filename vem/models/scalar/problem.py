@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -29,20 +29,41 @@ from .equation import Equation
 
 
 class Problem(LinearModel):
-    """The equation, its load `f` and its `boundary` conditions.
+    """The equation ∇²:(c1 ∇²u) − ∇·(c2 ∇u) + c3 u = f, with its loads and conditions.
 
     Data are numbers, expressions in x, y and z, functions of three arrays, or solutions. The
-    coefficients and f may also be tables by region, or arrays by cell or vertex, and their
-    expressions may use the names in `data`. `boundary` is one kind of condition for the whole
-    boundary or a list of `Condition`s, of which the first that matches a face applies. The
-    default is "clamped", or "value" when c1 is 0. `loads` and `supports` act at points.
+    coefficients, f and the density may also be tables by region, or arrays by cell or vertex.
 
-    With `f`, data that are left out are zero and `exact` only measures errors. Without `f`, all
-    that is left out is derived from `exact`. Boundary faces that meet at less than
-    `feature_angle` degrees are taken as facets of one smooth surface. Where the conditions do
-    not fix a solution, `zero_mean` asks for the one that is orthogonal to what can be added.
+    Args:
+        f: the load. With it, boundary data that are left out are zero. Without it, f and those
+            data are derived from `exact`.
+        c1, c2, c3: the coefficients. With c1 = 0 the equation has second order.
+        boundary: one kind of condition for the whole boundary, or a list of `Condition`s, of which
+            the first that matches a face applies. By default "clamped", or "value" when c1 is 0.
+        exact: a solution to measure the errors against.
+        form: "hessian", or "laplacian" for the leading term Δ(c1 Δu).
+        feature_angle: in degrees. Boundary faces that meet at less are taken as facets of one
+            smooth surface.
+        loads, supports: `Load`s and `Support`s, which act at points.
+        zero_mean: where the conditions do not fix a solution, whether to take the one that is
+            orthogonal to what can be added to it.
+        data: arrays and solutions, by the names that expressions may use for them.
+        density: the mass of a unit volume. Only `modes` uses it, and needs no load.
 
-    The `density` is given like a coefficient. Only `modes` uses it, and needs no load.
+    Raises:
+        InputError: if a datum cannot be read, a coefficient is negative, or a condition does not
+            suit the equation. What depends on the mesh is checked in a solve.
+
+    Example:
+        A plate that is clamped along one side, with a force at a far corner:
+
+        >>> import vem
+        >>> cantilever = vem.Problem(
+        ...     boundary=[vem.Condition("clamped", "x == 0"), vem.Condition("free")],
+        ...     loads=vem.Load(at=[1, 1, 0], force=2),
+        ... )
+        >>> cantilever.has_load, cantilever.equation.fourth_order
+        (True, True)
     """
 
     equation: Equation
@@ -94,12 +115,8 @@ class Problem(LinearModel):
         if not equation.fourth_order:
             self._refuse_points()
 
-        if boundary is None:
-            boundary = "clamped" if equation.fourth_order else "value"
-        if isinstance(boundary, str) or not np.iterable(boundary):
-            boundary = [Condition(boundary) if isinstance(boundary, str) else boundary]  # type: ignore
         self.parts = []
-        for number, condition in enumerate(boundary, start=1):  # type: ignore[arg-type]
+        for number, condition in enumerate(_conditions(boundary, equation), start=1):
             part = part_of(condition, equation, self._derived, named)
             if part.label in ("c3", REST, *(other.label for other in self.parts)):
                 part = replace(part, label=f"{part.label} ({number})")
@@ -115,7 +132,11 @@ class Problem(LinearModel):
         form: str = "hessian",
         feature_angle: float = 30,
     ) -> Problem:
-        """The problem that the expression u solves."""
+        """The problem that the expression u solves.
+
+        The other arguments and the errors are those of `Problem`, whose f and boundary data follow
+        from u.
+        """
         return Problem(
             c1=c1, c2=c2, c3=c3, boundary=boundary, exact=u, form=form, feature_angle=feature_angle
         )
@@ -167,7 +188,10 @@ class Problem(LinearModel):
         return part_of(Condition("free", REST), self.equation, self._derived, self._named)
 
     def _refuse_points(self) -> None:
-        """In three dimensions a function in H² has point values, and one in H¹ has none."""
+        """Refuse loads and supports at points, which an equation of second order cannot take.
+
+        In three dimensions a function in H² has point values, and one in H¹ has none.
+        """
         if len(self.loads.x):
             raise InputError(
                 "with c1 = 0 the equation has second order, and a point load gives it infinite "
@@ -178,3 +202,12 @@ class Problem(LinearModel):
                 "with c1 = 0 the equation has second order, and a point cannot hold its solution: "
                 "prescribe u on some faces, or ask for zero_mean"
             )
+
+
+def _conditions(boundary: Any, equation: Equation) -> Iterable[Condition]:
+    """From any of the ways in which `boundary` may be given."""
+    if boundary is None:
+        return [Condition("clamped" if equation.fourth_order else "value")]
+    if isinstance(boundary, str):
+        return [Condition(boundary)]
+    return boundary if np.iterable(boundary) else [boundary]

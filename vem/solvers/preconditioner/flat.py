@@ -12,18 +12,18 @@ from meshgen.tools.ties import TIE
 
 from ...forms.operators import Operator
 from ...spaces import Space
-from ...spaces.space import CELL
+from ...spaces.numbering import CELL
 from ...system import System
 from ..cg import Map
 from ..direct import factorise
 from .aggregates import around, bisect
 
-FLAT = 4.5  # the ratio of a cell's longest extent to its shortest
-WIDTH = 3  # of a patch, in diameters
+FLAT = 4.5  # a cell's longest extent over its shortest. Not a whole ratio, which grids have
+WIDTH = 3  # of a patch, in diameters: wider ones overlap less, but are dearer to factorise
 
 
 def flat_vertices(space: Space) -> Array:
-    """Those among flat cells. A lone sliver does not count: the stars deal with it."""
+    """The vertices among flat cells. A lone sliver does not count: the stars deal with it."""
     extents = space.basis(CELL).scales
     return np.flatnonzero(around(space, extents.max(axis=1) / extents.min(axis=1)) > FLAT + TIE)
 

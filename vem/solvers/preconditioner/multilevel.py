@@ -25,18 +25,22 @@ from .flat import flat_patches, patch_solver
 from .smoother import smoothers, stars
 
 # The operator's entries for each one in an aggregate's own block. Smaller aggregates save steps,
-# but their problem costs more to factorise: `python -m workflow.benchmarks.tuning`.
+# but their problem costs more to factorise: `make calibration` tries others.
 AGGREGATE = 250
-FEWEST = 8  # vertices in an aggregate
-GROUP = 12  # aggregates in a group
-SMALL = 1000  # unknowns of a coarse problem that is factorised in any case
-FILL = 5  # a coarse factor is cheap with this many entries for each one of its matrix
-STEPS = 6  # of the Chebyshev iteration
+FEWEST = 8  # vertices in an aggregate: those of one cube
+GROUP = 12  # aggregates in a group: twice STEPS, so that each level costs half the last
+SMALL = 1000  # unknowns of a coarse problem that is factorised in any case, in milliseconds
+FILL = 5  # a coarse factor with this many entries for each of its matrix costs less than STEPS
+CHEAP = 5  # so does one with a fifth of the operator's entries, beside a step on the fine level
+STEPS = 6  # of the Chebyshev iteration: over the SPREAD, they lower the error to a third
 SPREAD = 50  # the ratio of the ends of the spectrum that it damps
+POWER_STEPS = 15  # that find the top of that spectrum,
+HEADROOM = 1.2  # from below. Beyond its range, Chebyshev's polynomial would amplify
+DEAD = 1e-20  # of the largest diagonal entry: the square of what rounding leaves of a zero column
 
 
 def preconditioner(system: System, coarse: Map | None = None) -> Map:
-    """`coarse` stands in for the system's own `correction`."""
+    """An approximate inverse of the system's matrix. `coarse` stands in for its `correction`."""
     correct = coarse or correction(system)
     local = smoothers(system, stars(system))
     if len(patches := flat_patches(system)):
@@ -45,21 +49,25 @@ def preconditioner(system: System, coarse: Map | None = None) -> Map:
 
 
 def correction(system: System) -> Map:
-    """P (Pᵀ A P)⁻¹ Pᵀ, for P as in `_galerkin`."""
-    z = system.basis
+    """The coarse correction P (Pᵀ A P)⁻¹ Pᵀ. P's columns are the aggregates' monomials."""
     space = system.space
     entries = system.operator.entries
     N = count(3, space.order)
-    each = len(space.mesh.vertices) * AGGREGATE * N**2 / entries
-    label, basis, values = polynomials(space, max(FEWEST, each))
-    values = (z.T @ values).astype(np.float32)  # any P will do, and this is less to read
-    columns = z.tocsc()
-    labels = Ragged(label[columns.indices], columns.indptr)  # of the dofs that each unknown moves
+    vertices_each = len(space.mesh.vertices) * AGGREGATE * N**2 / entries
+    of_dof, basis, values = polynomials(space, max(FEWEST, vertices_each))
+
+    # From the dofs to the unknowns. Any P will do, and single precision is less to read.
+    values = (system.basis.T @ values).astype(np.float32)
+    columns = system.basis.tocsc()
+    labels = Ragged(of_dof[columns.indices], columns.indptr)  # of the dofs that each unknown moves
     # A support inside a cell can tie two aggregates together. Such unknowns are left to the stars.
     values[labels.rows[labels.values != labels.first[labels.rows]]] = 0
-    solve = _coarse_solver(_galerkin(system.operator, label, z @ values), basis, entries / 5)
-    label = labels.first
-    members = Ragged.from_pairs(label, np.arange(len(label)), len(basis.centre))
+
+    coarse_matrix = _galerkin(system.operator, of_dof, system.basis @ values)
+    solve = _coarse_solver(coarse_matrix, basis, budget=entries / CHEAP)
+
+    # The kernels read P aggregate by aggregate.
+    members = Ragged.from_pairs(labels.first, np.arange(len(labels)), len(basis.centre))
     offsets = members.offsets
     unknowns = members.values.astype(np.uint32)
     values = values[unknowns].T.copy()
@@ -95,6 +103,7 @@ def _restrict(offsets: Array, unknowns: Array, values: Array, r: Array, coarse: 
 
 @kernel
 def _prolong(offsets: Array, unknowns: Array, values: Array, coarse: Array, fine: Array) -> None:
+    """`fine` = P `coarse`, with the arguments of `_restrict`."""
     own = np.empty(len(fine))
     for a in range(len(offsets) - 1):
         first = offsets[a]
@@ -115,6 +124,7 @@ def _galerkin(operator: Operator, label: Array, values: Array) -> bsr_array:
     N = values.shape[1]
 
     def local(part: LocalMatrices) -> tuple[Array, Array]:
+        """The N × N blocks of these cells, each with the key n · row + column of its place."""
         labels = label[part.dofs]
         keys = []
         blocks = []
@@ -133,6 +143,7 @@ def _galerkin(operator: Operator, label: Array, values: Array) -> bsr_array:
             keys.append((mine[:, :, None] * n + mine[:, None]).ravel())
         return np.concatenate(keys), np.concatenate(blocks)
 
+    # A is the diagonal of the shifts, plus the products of the cells.
     diagonal = np.zeros((n, N, N))
     for rows in groups(label):
         diagonal[label[rows[0]]] = (values[rows].T * operator.shift[rows]) @ values[rows]
@@ -161,18 +172,21 @@ def _coarse_solver(a: bsr_array, basis: Basis, budget: float) -> Map:
     n = len(basis.centre)
     N = a.blocksize[0]
     graph = csr_array((np.ones(len(a.indices)), a.indices, a.indptr))
-    most = max(FILL * graph.nnz, budget / N**2)  # blocks
-    if n * N <= SMALL or (direct.supernodal() and direct.fill(graph).entries <= most):
+    most_blocks = max(FILL * graph.nnz, budget / N**2)
+    if n * N <= SMALL or (direct.supernodal() and direct.fill(graph).entries <= most_blocks):
         diagonal = a.diagonal()  # constraints can make the polynomials dependent, or zero
-        raised = np.where(diagonal > 1e-20 * diagonal.max(), 1e-13 * diagonal, diagonal.max() or 1)
+        raised = np.where(diagonal > DEAD * diagonal.max(), 1e-13 * diagonal, diagonal.max() or 1)
         return direct.factorise(a.tocsr() + diags_array(raised))
-    own = a.indices == np.repeat(np.arange(n), np.diff(a.indptr))
-    jacobi = _regular_inverse(a.data[own])
+
+    # The next level has the polynomials on groups of aggregates.
     group = bisect(basis.centre, GROUP)
     coarser = round_bases(basis.centre, group, basis.scales.min(), basis.degree)
     up = bsr_array((change_of_basis(coarser.take(group), basis), group, np.arange(n + 1)))
     down = up.T
     solve = _coarse_solver(down @ a @ up, coarser, budget / STEPS)
+
+    is_diagonal = a.indices == np.repeat(np.arange(n), np.diff(a.indptr))
+    jacobi = _regular_inverse(a.data[is_diagonal])
 
     def two_level(r: Array) -> Array:
         return np.matvec(jacobi, r.reshape(n, N)).ravel() + up @ solve(down @ r)
@@ -181,9 +195,9 @@ def _coarse_solver(a: bsr_array, basis: Basis, budget: float) -> Map:
 
 
 def _regular_inverse(a: Array) -> Array:
-    """Of semidefinite matrices (b, m, m): constraints can make the polynomials dependent."""
+    """The inverses of matrices (b, m, m) that may be singular, since constraints tie columns."""
     diagonal = np.einsum("bii->bi", a)
-    alive = diagonal > 1e-20 * diagonal.max()
+    alive = diagonal > DEAD * diagonal.max()
     scale = alive / np.sqrt(np.where(alive, diagonal, 1))
     scale = scale[:, :, None] * scale[:, None]
     root = np.linalg.inv(np.linalg.cholesky(a * scale + 1e-10 * np.eye(a.shape[1])))
@@ -191,14 +205,17 @@ def _regular_inverse(a: Array) -> Array:
 
 
 def _chebyshev(matrix: Map, inverse: Map, size: int) -> Map:
-    """STEPS steps from zero. Unlike CG they form a linear map, which the outer CG needs."""
+    """STEPS steps of Chebyshev's iteration from zero, with the preconditioner `inverse`.
+
+    Unlike CG they form a linear map, which the outer CG needs.
+    """
     v = np.random.default_rng(0).standard_normal(size)
-    for _ in range(15):  # the power method, for the top of the spectrum
+    for _ in range(POWER_STEPS):
         image = matrix(v)
         following = inverse(image)
         top = (following @ image) / (v @ image)
         v = following / np.abs(following).max()
-    top *= 1.2
+    top *= HEADROOM
     middle = top * (1 + 1 / SPREAD) / 2
     radius = top * (1 - 1 / SPREAD) / 2
 

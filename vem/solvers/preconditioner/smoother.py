@@ -16,13 +16,14 @@ from meshgen.tools.compiled import kernel
 
 from ...forms.local import LocalMatrices
 from ...spaces import C1Space
-from ...spaces.space import VERTEX
+from ...spaces.numbering import VERTEX
 from ...system import System
 from ..cg import Map
 from .aggregates import around, bisect, corners
 
-CLUSTER = {3: 2, 4: 4, 5: 2, 6: 2}  # vertices in a star of a C¹ space, by the order
-# From `python -m workflow.benchmarks.tuning`. Half or twice either takes about as long.
+# Vertices in a star of a C¹ space, by the order. Larger stars save steps, and cost more in each.
+CLUSTER = {3: 2, 4: 4, 5: 2, 6: 2}
+# From `make calibration`. Half or twice either takes about as long.
 LOOSE = 0.03  # h_ν over the diameter of the cells around, below which a gradient is loose
 LOOSE_CLUSTER = 24  # vertices whose loose gradients are solved for together
 
@@ -30,24 +31,25 @@ LOOSE_CLUSTER = 24  # vertices whose loose gradients are solved for together
 def stars(system: System) -> Ragged:
     """The unknowns of each star."""
     space = system.space
-    x = system.space.mesh.vertices
     if space.order == 2:
         sizes = np.repeat(space.counts, space.entities)
-        alone = Ragged.from_sizes(np.arange(space.size), sizes[sizes > 0])
-        blocks = (
-            Ragged.join([alone, _loose_gradients(space)]) if isinstance(space, C1Space) else alone
-        )
+        blocks = Ragged.from_sizes(np.arange(space.size), sizes[sizes > 0])  # one for each entity
+        if isinstance(space, C1Space):
+            blocks = Ragged.join([blocks, _loose_gradients(space)])
         return system.unknowns_of(blocks.matrix(space.size)[:, : space.kept])
-    label = bisect(x, CLUSTER[space.order]) if space.smooth else np.arange(len(x))
-    touched = [
-        members.holding(label[members.values]).take(np.arange(len(members)).repeat(space.counts[d]))
-        for d, members in corners(space).items()
-    ]
-    return system.unknowns_of(Ragged.join(touched).matrix(label.max() + 1).T)
+
+    # A dof is in the stars of its entity's vertices.
+    x = space.mesh.vertices
+    star = bisect(x, CLUSTER[space.order]) if space.smooth else np.arange(len(x))
+    of_dofs = []
+    for dim, vertices in corners(space).items():
+        entity_of_dof = np.arange(len(vertices)).repeat(space.counts[dim])
+        of_dofs.append(vertices.holding(star[vertices.values]).take(entity_of_dof))
+    return system.unknowns_of(Ragged.join(of_dofs).matrix(star.max() + 1).T)
 
 
 def _loose_gradients(space: C1Space) -> Ragged:
-    """Their dofs, in compact clusters."""
+    """The dofs of the gradients whose h_ν is very short, in compact clusters."""
     mesh = space.mesh
     loose = np.flatnonzero(space.h_nu < LOOSE * around(space, mesh.geometry.cell_diameters))
     if not len(loose):
@@ -57,7 +59,9 @@ def _loose_gradients(space: C1Space) -> Ragged:
 
 
 def smoothers(system: System, patches: Ragged) -> list[Map]:
-    """One a thread. Their sum applies the inverse of the matrix's block on each patch."""
+    """Maps whose sum applies the inverse of the matrix's block on each patch. There is one a
+    thread.
+    """
     entries = patches.sizes * (patches.sizes + 1) // 2
     starts = np.concatenate([[0], np.cumsum(entries)])
     blocks = _blocks(system, patches, starts)
@@ -84,6 +88,7 @@ def _blocks(system: System, patches: Ragged, starts: Array) -> Array:
     to_slots = system.basis @ Ragged.of(patches.values[:, None]).matrix(len(system.rhs)).T.tocsr()
 
     def prepare(part: LocalMatrices) -> Callable[[Array], None]:
+        """What adds the entries of these cells to the blocks."""
         links = to_slots[part.dofs.ravel()].tocoo()  # of local dofs and slots
         cell = links.row.astype(np.int64) // part.dofs.shape[1]
         order = np.argsort(cell * slots + links.col, kind="stable")
@@ -114,7 +119,10 @@ def _add_blocks(
     right: Array,
     blocks: Array,
 ) -> None:
-    """A run holds the links of one cell's dofs to one patch's slots, with their `weight`."""
+    """Add the entries of shift · I + left · rightᵀ to the `blocks`.
+
+    A run holds the links of one cell's dofs to one patch's slots, with their `weight`.
+    """
     for run in range(len(runs) - 1):
         for i in range(runs[run], runs[run + 1]):
             for j in range(runs[run], runs[run + 1]):
@@ -128,7 +136,10 @@ def _add_blocks(
 
 @kernel
 def _cholesky(offsets: Array, starts: Array, blocks: Array) -> None:
-    """In place, with the diagonal inverted. A pivot that rounding has taken is replaced."""
+    """Factorise each block in place, with its diagonal inverted.
+
+    A pivot that rounding has taken is replaced.
+    """
     for patch in range(len(offsets) - 1):
         for i in range(offsets[patch + 1] - offsets[patch]):
             row = blocks[starts[patch] + i * (i + 1) // 2 :]
@@ -147,6 +158,7 @@ def _cholesky(offsets: Array, starts: Array, blocks: Array) -> None:
 def _add_solves(
     offsets: Array, unknowns: Array, starts: Array, factors: Array, r: Array, total: Array
 ) -> None:
+    """`total` += the solution of each patch's block for its part of r."""
     y = np.empty(len(r))
 
     def solve(first: int, start: int, size: int) -> None:

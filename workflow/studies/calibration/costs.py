@@ -65,16 +65,14 @@ def _systems(purpose: str, quick: bool) -> Iterator[tuple[str, vem.System]]:
         yield "plate " + " × ".join(map(str, divisions)), vem.assemble(PLATE, space)
 
 
-def measure(quick: bool) -> Iterator[Row]:
+def measure(purpose: str, quick: bool) -> Iterator[Row]:
     """For each system, its counts and the nanoseconds of each stage."""
     warm_up()
-    for purpose in SIZES:
-        for name, system in _systems(purpose, quick):
-            with serial_blas():
-                rounds = pd.DataFrame(_stages(system) for _ in range(1 if quick else ROUNDS))
-            counts = {key: float(value) for key, value in choice.counts(system).items()}
-            labels = {"purpose": purpose, "mesh": name, "order": system.space.order}
-            yield labels | counts | rounds.min().to_dict()
+    for name, system in _systems(purpose, quick):
+        with serial_blas():
+            rounds = pd.DataFrame(_stages(system) for _ in range(1 if quick else ROUNDS))
+        counts = {key: float(value) for key, value in choice.counts(system).items()}
+        yield {"mesh": name, "order": system.space.order} | counts | rounds.min().to_dict()
 
 
 def _stages(system: vem.System) -> Row:

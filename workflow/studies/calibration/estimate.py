@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from itertools import cycle, product
 from typing import Any
 
+import numpy as np
+
 import vem
 from vem.estimate.jumps import jumps
 from vem.estimate.residuals import Solved, inside
 from vem.problem.assignment import assign, faces_of
 from vem.spaces import named_space
 
-from .problems import CASES, CELLS, FAMILIES, mesh_of
+from .problems import CASES, CELLS, FAMILIES, Case, mesh_of, problem_of
 
 Row = dict[str, Any]
 
@@ -22,21 +24,27 @@ TABLES: dict[str, list[tuple[str, float | str]]] = {
 }
 
 
-def measure(quick: bool) -> Iterator[Row]:
+def measure(purpose: str, quick: bool) -> Iterator[Row]:
     """For each solve, its true error and the sums of the estimate's terms."""
-    for purpose, order, table in product(CASES, [2] if quick else CELLS, TABLES):
-        cases = cycle(CASES[purpose])
-        sizes = CELLS[order][:1] if quick else CELLS[order]
-        repeats = 1 if quick else {"H2": 2, "H1": 1, "H1_STIFF": 3}[table]
-        for family, cells, variant, _ in product(FAMILIES, sizes, TABLES[table], range(repeats)):
-            case = next(cases)
-            kind, stabilisation = variant
-            mesh = mesh_of(purpose, family, case.domain, cells)
+    for order, table in product([2] if quick else CELLS, TABLES):
+        rng = np.random.default_rng(order)
+        for family, cells, case in _trials(purpose, order, quick):
+            kind, stabilisation = TABLES[table][rng.integers(len(TABLES[table]))]
+            mesh = mesh_of(case, purpose, family, cells)
             space = named_space(mesh, kind, order=order, stabilisation=stabilisation)
-            u = vem.solve(case.problem(table == "H2"), space, "direct", check=False)
-            labels = {"purpose": purpose, "table": table, "order": order, "family": family}
-            labels |= {"cells": cells, "space": kind, "stabilisation": stabilisation, "u": case.u}
+            u = vem.solve(problem_of(case, order, table == "H2"), space, "direct", check=False)
+            labels = {"table": table, "order": order, "family": family, "cells": cells}
+            labels |= {"space": kind, "stabilisation": stabilisation, "u": case.u}
             yield labels | {"error": u.errors()[table[:2]]} | _terms(u)
+
+
+def _trials(purpose: str, order: int, quick: bool) -> Iterator[tuple[str, int, Case]]:
+    """Each case runs on cubes of both sizes, and on two of the other families."""
+    others = cycle(FAMILIES[1:])
+    for case, cells in product(CASES[purpose], CELLS[order][:1] if quick else CELLS[order]):
+        yield "structured", cells, case
+        if not quick:
+            yield next(others), cells, case
 
 
 def _terms(u: vem.Solution) -> Row:
@@ -53,5 +61,7 @@ def _terms(u: vem.Solution) -> Row:
         "residual": cells.residual,
         "stabilising": has_papers * cells.stabilising / cells.leading,
         "roughness": cells.roughness * cells.norm,
+        "energy": cells.energy / cells.leading,
     }
-    return {name: float(term.sum() / cells.norm.sum()) for name, term in terms.items()}
+    sums = {name: float(term.sum() / cells.norm.sum()) for name, term in terms.items()}
+    return sums | {"homogeneous": u.problem.homogeneous}

@@ -1,0 +1,65 @@
+"""Errors against the mesh size or the dofs, with a curve for each family, space or order."""
+
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..tables import FAMILIES
+from .style import convergence, panels
+
+SCHEMES = {"c0-condensed": "c0 static cond", "c0-serendipity": "c0 sere"}
+DIAMETERS = {"cell": "$h_P$", "face": "$h_f$", "edge": "$h_e$"}
+
+
+def family_name(family: str) -> str:
+    return FAMILIES.get(family, "Meshes")
+
+
+def _h_nu(name: str) -> str:
+    how, _, of = name.partition("-")
+    return f"{how} {DIAMETERS[of]}" if name else ""
+
+
+_NAMES: dict[str, Callable[..., str]] = {
+    "family": family_name,
+    "space": lambda space: SCHEMES.get(space, str(space)),
+    "order": lambda k: f"$k$ = {k}",
+    "h_nu": _h_nu,
+}
+
+
+def named_curves(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The curves of a table, each named by whatever tells it from the others."""
+    keys = [key for key in _NAMES if table[key][table[key] != ""].nunique() > 1] or ["family"]
+    return {
+        ", ".join(filter(None, (_NAMES[k](v) for k, v in zip(keys, values, strict=True)))): curve
+        for values, curve in table.groupby(keys, sort=False)
+    }
+
+
+def errors(table: pd.DataFrame, references: dict[str, float]) -> Figure:
+    """A panel for each of the errors in `references`, with a line of its slope."""
+    figure, axes = panels(len(references))
+    for panel, (error, slope) in zip(axes, references.items(), strict=True):
+        convergence(panel, named_curves(table.dropna(subset=error)), error, references=(slope,))
+    return figure
+
+
+def general(table: pd.DataFrame) -> Figure:
+    """Each error that the table has, beside the order of the best approximation."""
+    k = table.order.min()
+    best = {"H2": k - 1, "H1": k, "L2": k + 1}
+    return errors(table, {e: float(slope) for e, slope in best.items() if table[e].notna().any()})
+
+
+def by_order(table: pd.DataFrame, xs: Sequence[str] = ("h",)) -> Figure:
+    """The H² error of each order: a column a family, and a row for each of `xs`."""
+    figure, axes = panels(table.family.nunique(), len(xs))
+    grid = [(x, *group) for x in xs for group in table.groupby("family", sort=False)]
+    for panel, (x, family, rows) in zip(axes, grid, strict=True):
+        orders = rows.order.unique()
+        references = {"h": orders - 1, "dofs": (1 - orders) / 3}.get(x, ())
+        convergence(panel, named_curves(rows), "H2", x, tuple(map(float, references)))
+        panel.set_title(family_name(family) if x == xs[0] else "")
+    return figure

@@ -1,0 +1,1 @@
+"""What the paper leaves open, and its claims under other readings of that."""

@@ -1,1 +1,0 @@
-"""The page that a reader opens: its outline, and its template."""

@@ -20,6 +20,9 @@ APART = 0.02  # between pieces, relative to the thickness of their cells,
 APART_AT_MOST = 1e-3  # but relative to the mesh's extent no more than this
 MARGIN = 0.03  # of a triangle, in barycentric coordinates: its neighbours may lean over that much
 PARALLEL = np.cos(np.radians(31))  # not a round angle, which meshes have
+SMALL = 0.05  # of a triangle's width or a cell's thickness: a wider gap is always meant
+WALL_DEPTH = 0.1  # of the same: how far the sides of a baffle may reach into each other
+SOUND = 20  # a triangle this many times as wide as its rounding has a normal good to 3°
 
 Contacts = Iterator[tuple[Array, Array]]  # batches of triangles, and of the cells that they meet
 
@@ -48,7 +51,7 @@ class _Skin:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        self.slack = geometry.resolution(mesh.vertices, 1e-10)
+        self.slack = geometry.resolution(mesh.vertices, locate.ON_SURFACE)
         sides = mesh.cells
         measures = mesh.geometry
         self.thickness = 6 * measures.cell_volumes / sides.reduce(measures.face_areas[sides.values])
@@ -71,7 +74,7 @@ class _Skin:
         loops = mesh.faces.take(self.face)
         normals = measures.face_normals[self.face]
         blur = precision.across(mesh.rounding, loops, normals) + 5 * self.slack
-        self.tolerance = np.clip(2 * blur, SLOT * self.width, self.width / 20)
+        self.tolerance = np.clip(2 * blur, SLOT * self.width, SMALL * self.width)
 
         self.reach = np.maximum(self.tolerance, self.apart[self.cell] * mesh.cell_pieces.any())
         self.frame = _frame(mesh)
@@ -89,7 +92,7 @@ class _Skin:
         normals = mesh.geometry.face_normals[faces]
         thickness = self.thickness[mesh.face_cells[faces, 0]]
         blur = loops.reduce(norm(mesh.rounding[loops.values]), np.maximum)
-        thinnest = np.minimum(20 * blur, thickness / 20) + 100 * self.slack
+        thinnest = np.minimum(SOUND * blur, SMALL * thickness) + 100 * self.slack
 
         def widths(face: Array, corners: Array) -> Array:
             sides = np.roll(corners, -1, axis=1) - corners
@@ -115,7 +118,7 @@ class _Skin:
         """How far from `triangles` the `cells` must keep: further if they are of another piece."""
         own = self.cell[triangles]
         piece = self.mesh.cell_pieces
-        apart = np.min([self.apart[own], self.apart[cells], self.width[triangles] / 20], axis=0)
+        apart = np.min([self.apart[own], self.apart[cells], SMALL * self.width[triangles]], axis=0)
         return np.maximum(least, apart * (piece[own] != piece[cells]))
 
     def heights(self, triangles: Array, x: Array) -> Array:
@@ -142,7 +145,7 @@ def _on_wall(skin: _Skin, triangles: Array, cells: Array) -> Array:
     mesh = skin.mesh
     own = skin.cell[triangles]
     allowed = skin.named[triangles] & (mesh.cell_pieces[own] == mesh.cell_pieces[cells])
-    depth = np.minimum(skin.width[triangles], skin.thickness[own]) / 10
+    depth = WALL_DEPTH * np.minimum(skin.width[triangles], skin.thickness[own])
     x = skin.corners[triangles].mean(axis=1) - depth[:, None] * skin.normal[triangles]
     allowed[allowed] = ~locate.surrounds(mesh, cells[allowed], x[allowed], skin.slack)
     return allowed
@@ -175,22 +178,40 @@ def _crossed(skin: _Skin) -> Contacts:
     """Another triangle cuts the lifted one: bodies meet away from the centres of their faces."""
     for a, b in skin.neighbours(skin.free):
         lift = skin.gap(a, skin.cell[b], SLOT * skin.width[a] + 5 * skin.slack)
-        height = skin.heights(a, skin.corners[b]) - lift[:, None]
-        crosses = (height > 0) != np.roll(height > 0, -1, axis=1)
-        pair, start = np.nonzero(crosses)  # two sides of b, or none
-        end = (start + 1) % 3
-        share = (height[pair, start] / (height[pair, start] - height[pair, end]))[:, None]
-        cut = (1 - share) * skin.corners[b[pair], start] + share * skin.corners[b[pair], end]
-        a = a[pair[::2]]
-        b = b[pair[::2]]
-
-        # Clip the segment p + t (q - p), 0 ≤ t ≤ 1, to where all three coordinates are positive.
-        p, q = (skin.barycentric(a, cut.reshape(-1, 2, 3)) - MARGIN).transpose(1, 0, 2)
-        zero = p / np.where(p == q, 1, p - q)
-        enters = np.where(p < 0, zero, 0).max(axis=1)
-        leaves = np.where(q < 0, zero, 1).min(axis=1)
-        inside = (enters < leaves) & ~((p < 0) & (q < 0)).any(axis=1)
+        heights = skin.heights(a, skin.corners[b]) - lift[:, None]
+        cut, segments = _sections(skin.corners[b], heights)
+        a = a[cut]
+        b = b[cut]
+        inside = _enters_triangle(skin.barycentric(a, segments) - MARGIN)
         yield a[inside], skin.cell[b[inside]]
+
+
+def _sections(corners: Array, heights: Array) -> tuple[Array, Array]:
+    """Which triangles (m, 3, 3) have `heights` (m, 3) of both signs, and their segments at 0.
+
+    The segments (s, 2, 3) are given by their ends.
+    """
+    above = heights > 0
+    triangle, start = np.nonzero(above != np.roll(above, -1, axis=1))  # two sides each, or none
+    end = (start + 1) % 3
+    share = heights[triangle, start] / (heights[triangle, start] - heights[triangle, end])
+    share = share[:, None]
+    ends = (1 - share) * corners[triangle, start] + share * corners[triangle, end]
+    return triangle[::2], ends.reshape(-1, 2, 3)
+
+
+def _enters_triangle(segments: Array) -> Array:
+    """(s,): whether all three barycentric coordinates (s, 2, 3) are positive somewhere on each.
+
+    Along p + t (q − p), with 0 ≤ t ≤ 1, a coordinate changes its sign at most once.
+    """
+    p = segments[:, 0]
+    q = segments[:, 1]
+    zero = p / np.where(p == q, 1, p - q)
+    enters = np.where(p < 0, zero, 0).max(axis=1)
+    leaves = np.where(q < 0, zero, 1).min(axis=1)
+    always_negative = ((p < 0) & (q < 0)).any(axis=1)
+    return (enters < leaves) & ~always_negative
 
 
 def _spanned(skin: _Skin) -> Contacts:
@@ -204,7 +225,7 @@ def _spanned(skin: _Skin) -> Contacts:
         opposed = dot(skin.normal[a], skin.normal[b]) < -PARALLEL
         a = a[opposed]
         b = b[opposed]
-        tolerance = np.minimum(skin.tolerance[a], skin.thickness[skin.cell[a]] / 20)[:, None]
+        tolerance = np.minimum(skin.tolerance[a], SMALL * skin.thickness[skin.cell[a]])[:, None]
         in_front = skin.heights(a, skin.corners[b]).mean(axis=1, keepdims=True) > tolerance
         depth = skin.barycentric(b, skin.corners[a]) / norm(skin.gradients[b])[:, None]
         on_plane = np.abs(skin.heights(b, skin.corners[a])) <= tolerance

@@ -9,6 +9,7 @@ from .sheets import Sheet
 from .tools.arrays import Array, components, distinct, dot
 
 STRAY = 5  # sides: no longer a chain is taken for a flaw of the mesh
+REACHED = 1e-9  # in the cosine: an angle that equals the limit counts as sharp, whatever rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +33,8 @@ def find_creases(mesh: Mesh, surface: Sheet, angle: float) -> Creases:
     normals = surface.normals[loops.rows]
     cosine = dot(normals[a], normals[b])
     sine = dot(np.cross(normals[a], normals[b]), tangent)
-    sharp = cosine <= np.cos(angle) + 1e-9
-    strong = cosine <= np.cos(2 * angle) + 1e-9
+    sharp = cosine <= np.cos(angle) + REACHED
+    strong = cosine <= np.cos(2 * angle) + REACHED
     stray = _strays(len(mesh.vertices), ends, sharp & ~strong, strong)
     return Creases(a, b, np.pi - np.arctan2(sine, cosine), sharp & ~stray, stray)
 

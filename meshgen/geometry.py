@@ -4,6 +4,9 @@ import numpy as np
 
 from .tools.arrays import Array, Ragged, chunks, dot, groups, norm, sum_by
 
+PAIRS = 2**17  # of vertices at a time, which keeps their distances in the cache
+FAR = 1e-3  # a mesh smaller than this share of its coordinates is resolved by those instead
+
 
 def fan(faces: Ragged) -> tuple[Array, Array]:
     """Triangles from each face's first vertex: their face (t,) and vertices (t, 3)."""
@@ -46,7 +49,7 @@ def diameters(vertices: Array, sets: Ragged) -> Array:
     """The largest distance between two vertices of each set."""
     result = np.empty(len(sets))
     for group in groups(sets.sizes):
-        for rows in chunks(group, 2**17 / len(sets[group[0]]) ** 2):
+        for rows in chunks(group, PAIRS / len(sets[group[0]]) ** 2):
             x = vertices[sets.table(rows)]
             x -= x[:, :1].copy()
             square = dot(x, x)
@@ -77,4 +80,4 @@ def extent(vertices: Array) -> float:
 
 def resolution(vertices: Array, relative: float) -> float:
     """A length: `relative` to the extent, but never below the coordinates' rounding."""
-    return relative * max(extent(vertices), 1e-3 * float(np.abs(vertices).max()))
+    return relative * max(extent(vertices), FAR * float(np.abs(vertices).max()))

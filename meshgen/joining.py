@@ -126,48 +126,66 @@ def _leave_open(given: _Given, pairs: Array) -> tuple[Array, Ragged, Array]:
     The dofs sit at the vertices, so a baffle whose sides share theirs would not part anything.
     """
     faces = given.faces
-    owner = given.owners()
-    sites = given.site[faces.values]
-    face = faces.rows
-    sides = given.cells.values
+    twin = _representatives(given, pairs)
+    at, fan = _fans(given, pairs, twin)
 
-    # Each face now stands for itself, for its partner in a join, or for a face on its vertices.
-    standing = np.arange(len(faces))
-    standing[given.twin[sides]] = sides
-    twin = standing[given.twin]
-    standing[given.same[pairs]] = pairs
-    twin = np.where(np.isin(given.twin, given.twin[pairs]), standing[given.same], twin)
-    twin[pairs] = pairs
-
-    # The corners at a site on a crack share a vertex if a cell or a joined face links them,
-    # or if they were given one and no baffle parts them.
-    at = np.flatnonzero(np.isin(sites, sites[faces.positions(pairs[:, 0]).values]))
-    at = at[owner[face[at]] >= 0]
-    of_sides = faces.positions(sides)
-    on_crack = np.isin(of_sides.values, at)
-    corner = np.searchsorted(at, of_sides.values[on_crack])
-    cell = given.cells.rows[of_sides.rows[on_crack]]
-    baffles = pairs[given.same[pairs[:, 0]] == given.same[pairs[:, 1]], 0]
-    whole = np.flatnonzero(~np.isin(sites[at], sites[faces.positions(baffles).values]))
-    fan = _labels(
-        len(at),
-        (corner, cell * len(given.x) + sites[at[corner]]),
-        (np.arange(len(at)), twin[face[at]] * len(given.x) + sites[at]),
-        (whole, faces.values[at[whole]]),
-    )
+    # A fan takes the lowest of its given vertices, or a copy if an earlier fan has that.
     vertex = np.full(fan.max() + 1, len(given.x))
     np.minimum.at(vertex, fan, faces.values[at])
     taken = np.ones(len(vertex), bool)
     taken[np.unique(vertex, return_index=True)[1]] = False
     origin = np.concatenate([np.arange(len(given.x)), vertex[taken]])
     vertex[taken] = len(given.x) + np.arange(taken.sum())
-    sites[at] = vertex[fan]
+    corners = given.site[faces.values]
+    corners[at] = vertex[fan]
 
     # Both sides run alike, so that a warped pair is split alike.
     front, back = (given.corners(side).values for side in pairs.T)
-    shift = faces.offsets[face[back]] - faces.offsets[face[front]]
-    sites[front + shift] = sites[back]
-    return origin, faces.holding(sites), twin
+    shift = faces.offsets[faces.rows[back]] - faces.offsets[faces.rows[front]]
+    corners[front + shift] = corners[back]
+    return origin, faces.holding(corners), twin
+
+
+def _representatives(given: _Given, pairs: Array) -> Array:
+    """(f,): the cell's face that stands for each face.
+
+    That is one of its twins. But each of the `pairs` stands for itself, and for the other faces
+    on its own vertices.
+    """
+    sides = given.cells.values
+    standing = np.arange(len(given.faces))
+    standing[given.twin[sides]] = sides
+    twin = standing[given.twin]
+    standing[given.same[pairs]] = pairs
+    on_crack = np.isin(given.twin, given.twin[pairs])
+    twin = np.where(on_crack, standing[given.same], twin)
+    twin[pairs] = pairs
+    return twin
+
+
+def _fans(given: _Given, pairs: Array, twin: Array) -> tuple[Array, Array]:
+    """The places in `given.faces` of the corners at the cracks' sites, and the fan of each.
+
+    A fan is the corners that will share a vertex: those that a cell or a joined face links, and
+    those that were given one vertex, unless a baffle parts them.
+    """
+    faces = given.faces
+    sites = given.site[faces.values]
+    crack_sites = sites[faces.positions(pairs[:, 0]).values]
+    at = np.flatnonzero(np.isin(sites, crack_sites) & (given.owners()[faces.rows] >= 0))
+
+    of_sides = faces.positions(given.cells.values)
+    on_crack = np.isin(of_sides.values, at)
+    corner = np.searchsorted(at, of_sides.values[on_crack])
+    cell = given.cells.rows[of_sides.rows[on_crack]]
+    by_cell = corner, cell * len(given.x) + sites[at[corner]]
+
+    by_face = np.arange(len(at)), twin[faces.rows[at]] * len(given.x) + sites[at]
+
+    baffles = pairs[given.same[pairs[:, 0]] == given.same[pairs[:, 1]], 0]
+    whole = np.flatnonzero(~np.isin(sites[at], sites[faces.positions(baffles).values]))
+    by_vertex = whole, faces.values[at[whole]]
+    return at, _labels(len(at), by_cell, by_face, by_vertex)
 
 
 def _labels(n: int, *links: tuple[Array, Array]) -> Array:

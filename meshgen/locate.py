@@ -12,6 +12,11 @@ from .tools.boxes import BoxTree
 from .tools.ties import ranks
 
 BEYOND = 0.15  # of a face's diameter: facets that meet at 30° miss their surface by 0.09 of it
+ON_SURFACE = 1e-10  # of the mesh's extent: a point this near a face is on it, but for rounding
+NEAREST = 4  # centroids that are tried before a full search. Most points are in the first's cell
+LEAST_ANGLE = 1e-5  # a solid angle that is more than rounding, and less than any corner's
+POINTS = 2**13  # at a time, which keeps the arrays in the cache
+SURFACES = 2**11  # of cells at a time, likewise
 
 
 class Locator:
@@ -19,7 +24,7 @@ class Locator:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        self.exact = resolution(mesh.vertices, 1e-10)
+        self.exact = resolution(mesh.vertices, ON_SURFACE)
         self.slack = self.exact + 2 * float(norm(mesh.rounding).max())
 
     @cached_property
@@ -52,7 +57,7 @@ class Locator:
         found = self(x)
         if len(outside := np.flatnonzero(found < 0)):
             centres = geometry.face_centroids[mesh.boundary_faces]
-            nearest = scipy.spatial.KDTree(centres).query(x[outside], min(4, len(centres)))[1]
+            nearest = scipy.spatial.KDTree(centres).query(x[outside], min(NEAREST, len(centres)))[1]
             faces = mesh.boundary_faces[nearest]
             arms = x[outside, None] - geometry.face_centroids[faces]
             heights = dot(arms, geometry.face_normals[faces])
@@ -67,8 +72,8 @@ class Locator:
     def _well_inside(self, x: Array) -> Array:
         """A short cut for most points: those deep in a cell with one of the nearest centroids."""
         found = np.full(len(x), -1)
-        for rows in chunks(np.arange(len(x)), 2**13):
-            for rank in range(1, min(4, len(self.mesh.cells)) + 1):
+        for rows in chunks(np.arange(len(x)), POINTS):
+            for rank in range(1, min(NEAREST, len(self.mesh.cells)) + 1):
                 if len(rows):
                     cells = self._centroids.query(x[rows], [rank])[1][:, 0] % len(self.mesh.cells)
                     inside = _behind_faces(self.mesh, cells, x[rows], -2 * self.slack)
@@ -97,7 +102,7 @@ class Locator:
                 cell = cell[remaining]
                 point = point[remaining]
                 first = np.diff(point, prepend=-1) > 0
-                for rows in chunks(np.flatnonzero(first), 2048):
+                for rows in chunks(np.flatnonzero(first), SURFACES):
                     inside = rows[holds(self.mesh, cell[rows], x[point[rows]], slack)]
                     found[point[inside]] = cell[inside]
                 cell = cell[~first]
@@ -121,6 +126,8 @@ def surrounds(mesh: Mesh, cells: Array, x: Array, slack: float) -> Array:
     doubled = np.cross(b - a, c - a)
     volume = dot(a, doubled)
     la, lb, lc = map(norm, (a, b, c))
-    angles = 2 * np.arctan2(volume, la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb)
+    # Van Oosterom and Strackee's formula for the solid angle of a triangle.
+    denominator = la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb
+    angles = 2 * np.arctan2(volume, denominator)
     off_plane = np.abs(volume) > slack * norm(doubled)
-    return np.bincount(row, signs * angles * off_plane, len(cells)) > 1e-5
+    return np.bincount(row, signs * angles * off_plane, len(cells)) > LEAST_ANGLE

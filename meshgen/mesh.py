@@ -12,33 +12,49 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import geometry, joining, precision, repair, topology
-from .tools.arrays import Array, Ragged, components, distinct, norm, sum_by
-from .tools.errors import MeshError, point, shown
+from . import geometry, intake, topology
+from .intake import Rows, Sets
+from .tools.arrays import Array, Ragged, components, distinct, norm
 
 log = logging.getLogger("meshgen")
 
-Rows = Ragged | Array | Sequence[Sequence[int]]
-Sets = Mapping[str, ArrayLike]
 Data = TypeVar("Data", Array, Ragged)
 
-PLANAR = 1e-11  # a face further than this from its plane, relative to the mesh's extent, is split
-LARGEST_CELL = 2000  # faces of a cell and vertices of a face; local work grows as their square
 MOST_CELLS = 2_000_000  # of a mesh that is generated, or that a file describes without listing it
-UNNAMED_CRACK = "unnamed crack"
 
 
 class Mesh:
     """Polyhedra with planar faces. Cells and faces may be non-convex.
 
-    `faces` lists vertex loops, in either direction, and `cells` lists faces. A face may be
-    given once or once for each of its cells. `boundaries` and `interfaces` name sets of faces,
-    and `regions` sets of cells. Cells keep their order. Unused vertices and faces are dropped,
-    coincident vertices are welded and warped faces are split into triangles.
+    Cells keep their order. Unused vertices and faces are dropped, coincident vertices are welded,
+    and warped faces are split into triangles.
 
-    Two cells' own copies of a face stay apart, as a crack, if `boundaries` names both.
-    `interfaces` never parts cells. Unless `rounding` is given, the coordinates' digits tell it.
-    `point_data` and `cell_data` are arrays with a row for each given vertex or cell.
+    Args:
+        vertices: (v, 3).
+        faces: loops of vertex numbers, in either direction. A face may be given once, or once for
+            each of its cells.
+        cells: the numbers of each cell's faces.
+        boundaries: name -> faces. Two cells' own copies of a face stay apart, as a crack, if both
+            have such a name.
+        regions: name -> cells.
+        interfaces: name -> faces. These names never part cells.
+        aliases: a second name, such as a file's number -> the name of a set of faces.
+        rounding: how far storing may have moved the coordinates: one length, three, or three for
+            each vertex. By default their digits tell.
+        point_data: name -> array with a row for each given vertex.
+        cell_data: name -> array with a row for each cell.
+
+    Raises:
+        MeshError: if a cell is not closed or has no volume, a face has more than two cells, or an
+            array has the wrong shape. The message gives the place.
+
+    Example:
+        >>> import meshgen
+        >>> vertices = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 3)]
+        >>> faces = [(0, 1, 2), (0, 1, 3), (0, 2, 3), (1, 2, 3)]
+        >>> mesh = meshgen.Mesh(vertices, faces, [(0, 1, 2, 3)], boundaries={"floor": [0]})
+        >>> round(mesh.volume, 12), len(mesh.edges)
+        (0.5, 6)
 
     Attributes:
         vertices: (v, 3).
@@ -70,84 +86,54 @@ class Mesh:
         point_data: Sets | None = None,
         cell_data: Sets | None = None,
     ) -> None:
-        x = np.array(vertices, dtype=float)
-        loops = Ragged.of(faces)
-        sides = Ragged.of(cells)
-        _check_input(x, loops, sides)
-        outside, inside = (_sets(given, len(loops), "face") for given in (boundaries, interfaces))
-        volumes = _sets(regions, len(sides), "cell")
-        at_vertices = _data(point_data, len(x))
-        in_cells = _data(cell_data, len(sides))
-        edge = _typical_edge(x, loops, sides)
-        blur = _rounding(x, loops, rounding, edge)
-
-        declared = np.zeros(len(loops), bool)
-        declared[_all(outside)] = True
-        with precision.blamed(x, loops, blur):
-            joined = joining.join(x, loops, sides, declared, blur)
-            x = x[joined.origin]
-            blur = blur[joined.origin]
-            loops = joined.faces
-            sides = joined.cells
-            topology.check_sharing(x, loops, sides)
-            area_vectors, centroids = geometry.face_measures(x, loops)
-            if not (areas := norm(area_vectors)).all():
-                raise MeshError(f"the face at {point(centroids[areas.argmin()])} has no area")
-        at_vertices = {name: values[joined.origin] for name, values in at_vertices.items()}
-        named = _renumbered(joined, outside, inside)
-        two_sided = joined.two_sided
-        given = np.empty(len(loops), np.int64)
-        given[joined.number[joined.number >= 0]] = np.flatnonzero(joined.number >= 0)
-
-        warped = _warped(x, loops, area_vectors, blur, edge)
-        self.warped_faces = int(warped.sum())
-        if self.warped_faces:
-            x, loops, children = _split(x, loops, area_vectors, warped)
-            blur = _with_centres(blur, loops, len(x))
-            at_vertices = {name: _with_means(v, loops, len(x)) for name, v in at_vertices.items()}
-            pieces = children.take(sides.values)
-            sides = Ragged(pieces.values, pieces.offsets[sides.offsets])
-            named = {name: children.take(ids).values for name, ids in named.items()}
-            two_sided = children.take(two_sided).values
-            given = given[children.rows[np.argsort(children.values)]]
-            area_vectors, centroids = geometry.face_measures(x, loops)
-
-        edges, face_edges = topology.find_edges(loops, len(x))
-        signs = topology.coherent_signs(x, loops, sides, edges, face_edges)
-        signs = topology.outward_signs(sides, signs, area_vectors, centroids)
-        face_cells = np.full((len(loops), 2), -1)
-        face_cells[sides.values, (1 - signs) // 2] = sides.rows
-        inward = face_cells[:, 0] < 0
-        face_cells[inward] = face_cells[inward, ::-1]
-        backwards = face_edges.flipped(inward).values[loops.successor]
-        outer = face_cells[:, 1] < 0
-
-        self.vertices = _frozen(x)
-        self.rounding = _frozen(blur if blur.any() else np.broadcast_to(0.0, x.shape))
-        self.edges = _frozen(edges)
-        self.faces = _frozen(loops.flipped(inward))
-        self.face_edges = _frozen(
-            loops.holding(np.where(inward[loops.rows], backwards, face_edges.values))
+        given = intake.polyhedra(
+            vertices, faces, cells, boundaries, interfaces, rounding, point_data
         )
-        self._given_faces = _frozen(given)  # the one that each face is, or is a part of
-        self.cells = _frozen(sides)
+        in_cells = intake.data_arrays(cell_data, len(given.cells))
+        edges, face_edges = topology.find_edges(given.faces, len(given.x))
+        loops, face_edges, face_cells = _oriented(given, edges, face_edges)
+        outer = face_cells[:, 1] < 0
+        named = given.named
+
+        self.vertices = _frozen(given.x)
+        self.edges = _frozen(edges)
+        self.faces = _frozen(loops)
+        self.face_edges = _frozen(face_edges)
+        self.cells = _frozen(given.cells)
         self.face_cells = _frozen(face_cells)
         self.boundary_faces = _frozen(np.flatnonzero(outer))
-        self.two_sided = _frozen(np.sort(two_sided))
-        self.point_data = MappingProxyType({k: _frozen(v) for k, v in at_vertices.items()})
+        self.two_sided = _frozen(np.sort(given.two_sided))
+        self.warped_faces = given.warped_faces
+        self._given_faces = _frozen(given.given)
+
+        no_rounding = np.broadcast_to(0.0, given.x.shape)  # takes no memory
+        self.rounding = _frozen(given.rounding if given.rounding.any() else no_rounding)
+        self.point_data = MappingProxyType({k: _frozen(v) for k, v in given.point_data.items()})
         self.cell_data = MappingProxyType({k: _frozen(v) for k, v in in_cells.items()})
-        self.regions = _fixed(volumes)
+        self.regions = _fixed(intake.index_sets(regions, len(given.cells), "cell"))
         self.interfaces = _fixed({name: ids[~outer[ids]] for name, ids in named.items()})
         self.aliases: Mapping[str, str] = MappingProxyType(
             {k: name for k, name in (aliases or {}).items() if k not in named and name in named}
         )
+        # Last, since it closes the mesh to changes.
         self.boundaries = _fixed({name: ids[outer[ids]] for name, ids in named.items()})
         if self.warped_faces:
             log.warning("split %d non-planar faces into triangles", self.warped_faces)
 
     @staticmethod
     def from_cells(vertices: ArrayLike, cells: Sequence[Sequence[Sequence[int]]]) -> Mesh:
-        """From a list of cells, each a list of vertex loops."""
+        """A mesh whose cells list their own faces.
+
+        Args:
+            vertices: (v, 3).
+            cells: for each cell, its faces as loops of vertex numbers.
+
+        Returns:
+            The mesh, in which neighbours share their common faces.
+
+        Raises:
+            MeshError: as `Mesh` does.
+        """
         faces = [loop for cell in cells for loop in cell]
         sides = Ragged.from_sizes(np.arange(len(faces)), [len(cell) for cell in cells])
         return Mesh(vertices, faces, sides)
@@ -192,6 +178,7 @@ class Mesh:
 
     @cached_property
     def geometry(self) -> Geometry:
+        """The areas, normals, volumes, centroids and diameters."""
         x = self.vertices
         sides = self.cells.values
         vectors, centroids = geometry.face_measures(x, self.faces)
@@ -203,15 +190,23 @@ class Mesh:
             centroids[self.cells.first],
         )
         diameters = geometry.diameters(x, self.cell_vertices)
-        measures = areas, vectors / areas[:, None], centroids, volumes, cell_centroids, diameters
-        return Geometry(*map(_frozen, measures))
+        return Geometry(
+            face_areas=_frozen(areas),
+            face_normals=_frozen(vectors / areas[:, None]),
+            face_centroids=_frozen(centroids),
+            cell_volumes=_frozen(volumes),
+            cell_centroids=_frozen(cell_centroids),
+            cell_diameters=_frozen(diameters),
+        )
 
     @cached_property
     def edge_lengths(self) -> Array:
+        """(e,)."""
         return _frozen(norm(self.vertices[self.edges[:, 1]] - self.vertices[self.edges[:, 0]]))
 
     @cached_property
     def face_diameters(self) -> Array:
+        """(f,): the largest distance between two vertices of each face."""
         return _frozen(geometry.diameters(self.vertices, self.faces))
 
     def surface(self, cells: Array) -> tuple[Array, Array, Array]:
@@ -223,6 +218,7 @@ class Mesh:
 
     @property
     def volume(self) -> float:
+        """Of all the cells."""
         return float(self.geometry.cell_volumes.sum())
 
     @property
@@ -241,6 +237,24 @@ class Geometry:
     cell_diameters: Array  # (c,)
 
 
+def _oriented(
+    given: intake.Polyhedra, edges: Array, face_edges: Ragged
+) -> tuple[Ragged, Ragged, Array]:
+    """`faces`, `face_edges` and `face_cells`, with every face's normal leaving its first cell."""
+    loops = given.faces
+    sides = given.cells
+    signs = topology.coherent_signs(given.x, loops, sides, edges, face_edges)
+    signs = topology.outward_signs(sides, signs, given.area_vectors, given.centroids)
+    face_cells = np.full((len(loops), 2), -1)
+    face_cells[sides.values, (1 - signs) // 2] = sides.rows
+
+    inward = face_cells[:, 0] < 0
+    face_cells[inward] = face_cells[inward, ::-1]
+    backwards = face_edges.flipped(inward).values[loops.successor]
+    edges_ahead = np.where(inward[loops.rows], backwards, face_edges.values)
+    return loops.flipped(inward), loops.holding(edges_ahead), face_cells
+
+
 def _frozen(data: Data) -> Data:
     for array in (data.values, data.offsets) if isinstance(data, Ragged) else (data,):
         array.flags.writeable = False
@@ -249,116 +263,3 @@ def _frozen(data: Data) -> Data:
 
 def _fixed(sets: dict[str, Array]) -> Mapping[str, Array]:
     return MappingProxyType({k: _frozen(distinct(ids)) for k, ids in sets.items() if len(ids)})
-
-
-def _all(sets: dict[str, Array]) -> Array:
-    return np.concatenate([np.empty(0, np.int64), *sets.values()])
-
-
-def _sets(given: Sets | None, count: int, member: str) -> dict[str, Array]:
-    sets = {name: np.asarray(ids, dtype=np.int64).ravel() for name, ids in (given or {}).items()}
-    for name, ids in sets.items():
-        topology.check_indices(Ragged.of(ids[:, None]), count, f"'{name}', entry", member)
-    return sets
-
-
-def _data(given: Sets | None, rows: int) -> dict[str, Array]:
-    arrays = {name: np.array(values) for name, values in (given or {}).items()}
-    for name, values in arrays.items():
-        if values.shape[:1] != (rows,) or values.dtype.kind not in "biuf":
-            raise MeshError(f"'{name}' must have {rows} rows of numbers, not be {shown(values)}")
-    return arrays
-
-
-def _check_input(x: Array, faces: Ragged, cells: Ragged) -> None:
-    if not len(cells):
-        raise MeshError("no volume cells: a surface-only or empty mesh cannot be solved on")
-    if x.ndim != 2 or x.shape[1] != 3:
-        raise MeshError(f"vertices must have the shape (n, 3), not {x.shape}")
-    wild = ~(np.abs(x) < 1e30).all(axis=1)
-    if wild.any():
-        raise MeshError(
-            f"vertex {wild.argmax()} is at {point(x[wild.argmax()])}: "
-            "coordinates must be finite and below 1e30"
-        )
-    topology.check_indices(faces, len(x), "face", "vertex")
-    topology.check_indices(cells, len(faces), "cell", "face")
-    for rows, owner, members in (faces, "face", "vertices"), (cells, "cell", "faces"):
-        if (wrong := (rows.sizes < 3) | (rows.sizes > LARGEST_CELL)).any():
-            raise MeshError(
-                f"{owner} {wrong.argmax()} has {rows.sizes[wrong.argmax()]} {members}: "
-                f"too few to close it, or above the limit of {LARGEST_CELL}"
-            )
-
-
-def _typical_edge(x: Array, faces: Ragged, cells: Ragged) -> float:
-    loops = faces.take(cells.values[:: 1 + len(cells.values) // 10_000])
-    return float(np.median(norm(x[loops.values] - x[loops.values[loops.successor]])))
-
-
-def _rounding(x: Array, faces: Ragged, given: ArrayLike | None, edge: float) -> Array:
-    """(v, 3): never above a tenth of a typical edge, which is where a mesh stops making sense."""
-    rounding = np.zeros(x.shape)
-    used = np.bincount(faces.values, minlength=len(x)) > 0
-    if given is None:
-        rounding[used] = precision.rounding(x[used])
-    elif np.shape(given) in ((), (3,), x.shape) and (np.asarray(given) >= 0).all():
-        rounding[:] = given
-    else:
-        raise MeshError("the rounding must be one length, three, or three for each vertex")
-    return np.minimum(rounding, edge / 10)
-
-
-def _warped(x: Array, faces: Ragged, area_vectors: Array, rounding: Array, edge: float) -> Array:
-    """(f,): the faces to split. A warp that rounding explains is left, which saves dofs.
-
-    If most warps are real, that would save few, and splitting all keeps the method exact.
-    """
-    excess = geometry.warp(x, faces, area_vectors) - geometry.resolution(x, PLANAR)
-    blur = precision.across(rounding, faces, area_vectors) / norm(area_vectors)
-    bent = (excess > 0) & (faces.sizes > 3)
-    really = bent & (excess > 4 * np.minimum(blur, edge / 100))
-    return bent if 2 * really.sum() > bent.sum() else really
-
-
-def _with_centres(rounding: Array, faces: Ragged, vertices: int) -> Array:
-    """(vertices, 3): the centre of a split face, first in its triangles, is as its corners are."""
-    extended = np.vstack([rounding, np.zeros((vertices - len(rounding), 3))])
-    start = faces.offsets[:-1][faces.first >= len(rounding)]
-    np.maximum.at(extended, faces.values[start], rounding[faces.values[start + 1]])
-    return extended
-
-
-def _with_means(values: Array, faces: Ragged, vertices: int) -> Array:
-    """(vertices, ...): the centre of a split face takes the mean of its corners' values."""
-    start = faces.offsets[:-1][faces.first >= len(values)]
-    centre = faces.values[start] - len(values)
-    corner = faces.values[start + 1]
-    shares = (values[corner].T / np.bincount(centre)[centre]).T
-    return np.concatenate([values, sum_by(centre, shares, vertices - len(values))])
-
-
-def _renumbered(joined: joining.Joined, *given: dict[str, Array]) -> dict[str, Array]:
-    """The named faces after joining. Each side of a crack has a name, so that it stays open."""
-    named: dict[str, Array] = {}
-    for sets in given:
-        for name, ids in sets.items():
-            faces = joined.number[ids]
-            if lost := int((faces < 0).sum()):
-                log.warning("%d of the %d faces of '%s' are no cell's faces", lost, len(ids), name)
-            named[name] = np.concatenate([named.get(name, faces[:0]), faces[faces >= 0]])
-    if len(nameless := np.setdiff1d(joined.two_sided, _all(named))):
-        named[UNNAMED_CRACK] = np.union1d(named.get(UNNAMED_CRACK, nameless), nameless)
-    return named
-
-
-def _split(
-    x: Array, faces: Ragged, area_vectors: Array, warped: Array
-) -> tuple[Array, Ragged, Ragged]:
-    """New vertices and faces, and the new faces that each old one became."""
-    flat = np.flatnonzero(~warped)
-    bent = np.flatnonzero(warped)
-    centres, parent, triangles = repair.triangulate(x, faces.take(bent), area_vectors[bent])
-    parents = np.concatenate([flat, bent[parent]])
-    children = Ragged.from_pairs(parents, np.arange(len(parents)), len(faces))
-    return np.vstack([x, centres]), Ragged.join([faces.take(flat), Ragged.of(triangles)]), children

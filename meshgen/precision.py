@@ -11,6 +11,9 @@ from .tools.errors import MeshError
 FEWEST_DIGITS = 5  # shorter numbers, such as 0.25 or 1.1, are taken to be meant exactly
 MOST_DIGITS = 12  # longer ones are as good as exact
 SAMPLE = 2000  # distinct values along an axis
+ROUNDED_SHARE = 1 / 3  # of them must look rounded: a grid's values are partly exact by chance
+LARGEST = 1e30  # of a coordinate, so that the powers of lengths in the method stay finite
+SHORT_BITS = 12  # a binary fraction with no more, such as 63/64, is taken to be meant exactly
 
 
 def rounding(vertices: Array) -> Array:
@@ -18,17 +21,18 @@ def rounding(vertices: Array) -> Array:
 
     The values tell, and not the file's header: Float32 stays Float32 through any conversion.
     """
-    sizes = np.where(np.abs(vertices) < 1e30, np.abs(vertices), 0)  # the mesh refuses the others
+    sizes = np.where(np.abs(vertices) < LARGEST, np.abs(vertices), 0)  # the others are refused
     axes = [*map(_sample, sizes.T)]
     unit = np.zeros(sizes.shape)
-    if not any(len(values) and _looks_rounded(values).mean() >= 1 / 3 for values in axes):
+    if not any(len(values) and _looks_rounded(values).mean() >= ROUNDED_SHARE for values in axes):
         return unit
     sample = np.concatenate(axes)
     digits, units = _last_digits(sample)
     if digits.max() <= MOST_DIGITS:
         # Either the significant digits are fixed, as by %g, or the decimals, as by %f.
-        significant = 10 ** (_decade(np.maximum(sizes, 1e-30)) + 1 - digits.max())
+        significant = 10 ** (_decade(np.maximum(sizes, 1 / LARGEST)) + 1 - digits.max())
         unit = np.maximum(significant, units.min())
+    # Float32 that was printed lies within half a unit of its last digit.
     if (np.abs(sample - sample.astype(np.float32)) <= 0.501 * units).all():
         unit = np.maximum(unit, np.spacing(sizes.astype(np.float32)))
     return unit / 2
@@ -65,7 +69,7 @@ def _decade(values: Array) -> Array:
 
 def _sample(values: Array) -> Array:
     """Without those that are zero but for noise."""
-    values = np.unique(values[values > max(1e-9 * values.max(initial=0), 1e-30)])
+    values = np.unique(values[values > max(1e-9 * values.max(initial=0), 1 / LARGEST)])
     return values[:: 1 + len(values) // SAMPLE]
 
 
@@ -81,6 +85,6 @@ def _last_digits(values: Array) -> tuple[Array, Array]:
 
 def _looks_rounded(values: Array) -> Array:
     """Not whole, not a short decimal, and not a short binary fraction such as 63/64."""
-    bits = np.frexp(values)[0] * 2**12
+    bits = np.frexp(values)[0] * 2**SHORT_BITS
     short_binary = np.abs(bits - np.rint(bits)) < 1e-10
     return (_last_digits(values)[0] >= FEWEST_DIGITS) & ~short_binary & (values % 1 != 0)

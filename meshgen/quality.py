@@ -7,9 +7,19 @@ import numpy as np
 from .mesh import Mesh
 from .tools.arrays import Array, dot
 
+DENT = 1e-5  # of a cell's diameter: a shallower dent may be the rounding of a file's coordinates
+
 
 def summary(mesh: Mesh) -> dict[str, Any]:
-    """Counts, measures, quality figures and the size of each named set."""
+    """What `vem info` prints.
+
+    Args:
+        mesh: any mesh.
+
+    Returns:
+        Counts, measures, quality figures, the size of each named set and the names of the arrays,
+        as plain numbers, lists and dictionaries.
+    """
     shortest = mesh.cell_edges.reduce(mesh.edge_lengths[mesh.cell_edges.values], np.minimum)
     return {
         "vertices": len(mesh.vertices),
@@ -32,12 +42,12 @@ def summary(mesh: Mesh) -> dict[str, Any]:
 
 
 def nonconvex(mesh: Mesh) -> Array:
-    """(c,): whether a vertex lies beyond a face's plane by over 1e-5 of the cell's diameter."""
+    """(c,): whether a vertex lies beyond a face's plane of its cell by more than `DENT`."""
     geometry = mesh.geometry
     face = mesh.cells.values
     cell = mesh.cells.rows
     outward = mesh.cell_signs[:, None] * geometry.face_normals[face]
-    level = dot(outward, geometry.face_centroids[face]) + 1e-5 * geometry.cell_diameters[cell]
+    level = dot(outward, geometry.face_centroids[face]) + DENT * geometry.cell_diameters[cell]
     start = mesh.cell_vertices.offsets[cell]
     sizes = mesh.cell_vertices.sizes[cell]
     beyond = np.zeros(len(face), bool)

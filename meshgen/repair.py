@@ -9,6 +9,7 @@ from .tools.errors import MeshError, point
 from .tools.ties import TIE, first_max, perpendiculars
 
 COINCIDENT = 1e-12  # vertices closer than this, relative to the mesh's extent, are one
+MOST_COPIES = 8  # of a rounded vertex that are sought: one for each cell around a grid's vertex
 # Two directions, neither of which a grid is likely to share.
 _ASKEW = unit(np.sqrt([[2, 3, 5], [7, 11, 13]]) * [[1, 1, 1], [1, -1, 1]])
 
@@ -29,12 +30,12 @@ def sites(vertices: Array, faces: Ragged, rounding: Array) -> Array:
 def _rounded_apart(vertices: Array, faces: Ragged, blur: Array) -> Array:
     """(m, 2): vertices within their `blur` (v,), and far closer than their edges are long."""
     used = distinct(faces.values)
-    reach = 2.01 * blur[used].max()
+    reach = 2.01 * blur[used].max()  # both may have moved, and equality must count
     if not len(_may_be_near(vertices[used], reach)):
         return np.empty((0, 2), np.int64)
     tree = scipy.spatial.KDTree(vertices[used], balanced_tree=False)
     crowded = used[np.isfinite(tree.query(tree.data, k=[2], distance_upper_bound=reach)[0][:, 0])]
-    distance, other = tree.query(vertices[crowded], k=9, distance_upper_bound=reach)
+    distance, other = tree.query(vertices[crowded], k=1 + MOST_COPIES, distance_upper_bound=reach)
     row, column = np.nonzero(np.isfinite(distance))
     pairs = np.column_stack([crowded[row], used[other[row, column]]])
 

@@ -8,6 +8,8 @@ from . import InputError, Mesh
 from .tools.arrays import Array, Ragged, components, dot, norm, sum_by
 from .tools.errors import point
 
+DECISIVE = 0.01  # a smaller component of a surface's mean normal may be due to its facets
+
 
 class Sheet(NamedTuple):
     faces: Array  # (f,)
@@ -74,6 +76,6 @@ def orientation(mesh: Mesh, faces: Array) -> Array:
     arms = x - sum_by(surface, shares[:, None] * x, 2 * n)[surface]
     outward = dot(arms, normals) / (np.bincount(surface, shares * norm(arms))[surface] + 1e-300)
     votes = sum_by(surface, np.column_stack([normals, outward]), 2 * n)
-    decisive = (np.abs(votes) > 0.01).argmax(axis=1)
+    decisive = (np.abs(votes) > DECISIVE).argmax(axis=1)
     sides[faces] = signs * np.where(votes[np.arange(2 * n), decisive] < 0, -1, 1)[surface]
     return sides

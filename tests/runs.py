@@ -1,6 +1,7 @@
 """Run Snakemake on the quick config, and compare what it gives."""
 
 import re
+import shutil
 import subprocess
 import sys
 from subprocess import PIPE, STDOUT
@@ -12,6 +13,15 @@ from workflow import tables
 
 QUICK = ["--config", "include=quick"]
 SMALL = "results/tables/example2_as_printed.csv"
+SOURCES = ["Snakefile", "meshgen", "profiles", "results/reference", "vem", "workflow"]
+
+
+def copy_project(folder):
+    for name in SOURCES:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+    # Compiled once, not by every job.
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+    return folder
 
 
 def snakemake(folder, *words, status=0, config=QUICK, cores=2):

@@ -13,7 +13,7 @@ from .collector import not_kept
 
 log = logging.getLogger("meshgen")
 
-MOST_INSTANCES = 10_000
+MOST_INSTANCES = 10_000  # each is a loop in Python, so a short file could take hours
 _GENERATORS = "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "import"
 
 

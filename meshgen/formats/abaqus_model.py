@@ -21,7 +21,8 @@ log = logging.getLogger("meshgen")
 
 MOST_MEMBERS = 20 * MOST_CELLS  # of all sets together
 _NONE = np.empty(0, np.int64)
-_SIDES, _EXPOSED = 7, 6  # a surface holds 7 element + side; the last stands for all outer ones
+_SIDES = 7  # a surface holds the numbers _SIDES * element + side
+_EXPOSED = 6  # the side that stands for all outer ones
 
 
 @dataclass(eq=False)

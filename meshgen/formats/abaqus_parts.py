@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..precision import LARGEST
 from ..tools.arrays import Array, norm, unit
 from ..tools.errors import MeshError
 from .abaqus_deck import Card
@@ -89,7 +90,7 @@ def _numbers(card: Card, counts: tuple[int, ...]) -> Array:
     if tokens.left not in counts:
         raise MeshError(f"it needs {' or '.join(map(str, counts))} numbers, not {tokens.left}")
     values = tokens.table(tokens.left, 1, float, "numbers").ravel()
-    if not (np.abs(values) < 1e30).all():
+    if not (np.abs(values) < LARGEST).all():
         raise MeshError("its numbers must be finite")
     return values
 

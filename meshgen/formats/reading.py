@@ -32,12 +32,25 @@ from . import (
 
 log = logging.getLogger("meshgen")
 
+HEAD = 4096  # bytes, within which every format shows its signature
+COARSE = 0.01  # of a typical edge: coordinates that are rounded by more get a notice
 _EXODUS = ".exo", ".e", ".ex2", ".exii", ".g", ".gen"
 _TEXT = {".vol": netgen, ".su2": su2, ".mesh": medit}
 
 
 def read(path: PathLike) -> Mesh:
-    """Read any format that the manual lists, and refuse cells that overlap or only touch."""
+    """Read a mesh, with its names and arrays, in any format that docs/formats.md lists.
+
+    Args:
+        path: a file, perhaps gzipped, or the folder of an OpenFOAM case.
+
+    Returns:
+        The mesh. What is valid but may not be meant, such as a crack, is logged.
+
+    Raises:
+        MeshError: if the file is missing, damaged or of another format, if it has no volume cells,
+            or if cells overlap or touch without sharing a face.
+    """
     with place(path):
         with np.errstate(invalid="ignore", over="ignore"):  # the mesh refuses what is not finite
             mesh = _read(Path(path))
@@ -48,7 +61,8 @@ def read(path: PathLike) -> Mesh:
 
 def sources(path: PathLike) -> list[Path]:
     """The existing files that `read(path)` opens: if none changes, neither does the mesh."""
-    path, suffix = Path(path), _suffix(Path(path))
+    path = Path(path)
+    suffix = _suffix(path)
     with place(path):
         if folder := openfoam.locate(path):
             files = openfoam.sources(folder)
@@ -82,7 +96,7 @@ def _read(path: Path) -> Mesh:
         data = decode(data).encode()
     if not data.strip():
         raise MeshError("the file is empty")
-    head = data[:4096]
+    head = data[:HEAD]
     if b"<VTKFile" in head:
         return vtu.read(data, path)
     if b"$MeshFormat" in head:
@@ -132,10 +146,12 @@ def _describe(mesh: Mesh, walls: Array) -> None:
         log.warning(
             "%d faces of '%s' are inside the mesh, where no condition applies unless it asks for "
             "'interior and %s'",
-            *(inner, name, name),
+            inner,
+            name,
+            name,
         )
     blur = mesh.rounding.max(axis=1)
-    if blur.any() and np.median(blur[mesh.edges[:, 0]] / mesh.edge_lengths) > 0.01:
+    if blur.any() and np.median(blur[mesh.edges[:, 0]] / mesh.edge_lengths) > COARSE:
         log.warning(
             "the coordinates look rounded by up to %.2g, over 1 %% of a typical edge: save them "
             "with more digits, or move the mesh nearer the origin",

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .. import precision
-from ..mesh import LARGEST_CELL, Mesh
+from ..intake import LARGEST_CELL
+from ..mesh import Mesh
 from ..tools.arrays import Array, Ragged, groups
 from ..tools.errors import MeshError
 from ..topology import check_indices, first_twins
@@ -36,7 +37,9 @@ _TYPES = {
 }
 SHAPES = {code: shape for shape, codes in _TYPES.items() for code in codes}
 TAGS = "gmsh:physical", "CellEntityIds", "medit:ref", "MaterialIDs"  # cell data: group numbers
-_DUPLICATE_REFINED_OR_HIDDEN_CELL, _HIDDEN_POINT = 1 | 8 | 32, 2  # bits of vtkGhostType
+# Bits of vtkGhostType.
+_DUPLICATE_REFINED_OR_HIDDEN_CELL = 1 | 8 | 32
+_HIDDEN_POINT = 2
 _OF_THE_MESH = "vtkGhost", "meshgen_", *vtk_names.PREFIXES
 
 

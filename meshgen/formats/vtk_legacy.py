@@ -61,7 +61,8 @@ class _File:
         self.point_data = Arrays()
         self.cell_data = Arrays()
         self.fields = Arrays()
-        self.target, self.rows = self.fields, 0  # where the arrays that follow belong
+        self.target = self.fields  # where the arrays that follow belong
+        self.rows = 0
         self.width = 0  # of the last array
 
     def words(self) -> list[str]:

@@ -39,7 +39,26 @@ def write(
     cell_data: Mapping[str, ArrayLike] | None = None,
     field_data: Mapping[str, ArrayLike] | None = None,
 ) -> None:
-    """Write `mesh` as VTU, atomically, with arrays of its vertices, its cells or the whole."""
+    """Write a mesh as VTU, with its names. The file is replaced only once it is complete.
+
+    Args:
+        mesh: any mesh.
+        path: a name that ends in .vtu.
+        point_data: name -> array with a row for each vertex.
+        cell_data: name -> array with a row for each cell.
+        field_data: name -> array that belongs to the whole.
+
+    Raises:
+        MeshError: if the name has another ending, or an array has the wrong shape or type.
+
+    Example:
+        >>> import meshgen
+        >>> mesh = meshgen.box(size=(1, 1, 1), divisions=(2, 2, 2))
+        >>> meshgen.write(mesh, "box.vtu", cell_data={"volume": mesh.geometry.cell_volumes})
+        >>> again = meshgen.read("box.vtu")
+        >>> len(again.boundaries["xmin"]), again.cell_data["volume"].shape
+        (4, (8,))
+    """
     check_name(path)
     root = Element("VTKFile", type="UnstructuredGrid", version="1.0", byte_order="LittleEndian")
     root.attrib.update(header_type="UInt64", compressor="vtkZLibDataCompressor")

@@ -13,15 +13,33 @@ from ..tools.arrays import Array, Ragged, norm
 from ..tools.errors import MeshError, finite_numbers, point, shown
 from ..tools.ties import point_order
 
-ON_PLANE = 1e-12  # in unit coordinates
+ON_PLANE = 1e-12  # in unit coordinates: the rounding of a point's depth
+SAME_POINT = 1e-9  # in unit coordinates: the rounding of a point where planes meet
 THINNEST = 1e-7  # the shortest side of a box, over its longest
+DRAWN = 4096  # random points at a time. Another count would give other meshes for a seed
 
 
 class Domain:
-    """The bounded set `normals @ x <= offsets`, with `normals` (m, 3) and `offsets` (m,).
+    """A convex polyhedron to mesh: the bounded set `normals @ x <= offsets`.
 
-    `names` gives each plane's boundary name; planes may share one. Generators work in unit
-    coordinates, x = centre + size * ξ, so neither the position nor the unit of length matters.
+    Generators work in unit coordinates ξ, with x = centre + size * ξ, so that neither the
+    position nor the unit of length matters.
+
+    Args:
+        normals: (m, 3), outward, of any length.
+        offsets: (m,).
+        names: each plane's boundary name. Planes may share one. By default side0, side1, …
+
+    Raises:
+        MeshError: if the set is empty, flat or unbounded.
+
+    Example:
+        >>> import meshgen
+        >>> normals = [(-1, 0, 0), (0, -1, 0), (0, 0, -1), (1, 1, 1)]
+        >>> corner = meshgen.Domain(normals, [0, 0, 0, 3], ["wall", "wall", "floor", "roof"])
+        >>> mesh = meshgen.random_voronoi(corner, cells=20)
+        >>> round(mesh.volume, 9), sorted(mesh.boundaries)
+        (4.5, ['floor', 'roof', 'wall'])
 
     Attributes:
         centre, size: the centre and the longest side of the bounding box.
@@ -40,8 +58,11 @@ class Domain:
         self.names = [f"side{i}" for i in range(len(d))] if names is None else list(names)
         if len(self.names) != len(d):
             raise MeshError(f"{len(self.names)} names were given for {len(d)} half-spaces")
-        n, d = n / norm(n)[:, None], d / norm(n)
+        lengths = norm(n)
+        n = n / lengths[:, None]
+        d = d / lengths
         self._given_offsets = d
+
         inside, radius = _inscribed_ball(n, d)
         planes = np.column_stack([n, (n @ inside - d) / radius])
         corners = radius * scipy.spatial.HalfspaceIntersection(planes, np.zeros(3)).intersections
@@ -51,7 +72,7 @@ class Domain:
         self.normals = n
         self.offsets = (d - n @ inside - n @ middle) / self.size
         corners = (corners - middle) / self.size
-        corners = corners[np.unique(weld(corners, 1e-9))]
+        corners = corners[np.unique(weld(corners, SAME_POINT))]
         self.corners = corners[point_order(corners, 5e-7)]
         self.volume = float(scipy.spatial.ConvexHull(self.corners).volume) * self.size**3
 
@@ -65,7 +86,7 @@ class Domain:
         high = self.corners.max(axis=0)
         points = np.empty((0, 3))
         while len(points) < count:
-            trial = rng.uniform(low, high, (4096, 3))
+            trial = rng.uniform(low, high, (DRAWN, 3))
             points = np.vstack([points, trial[(self.depth(trial) > 0).all(axis=1)]])
         return points[:count]
 
@@ -133,12 +154,27 @@ SIDES = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"]
 
 
 def unit_cube() -> Domain:
-    """[0, 1]³, with the boundaries xmin, xmax, ymin, ymax, zmin and zmax."""
+    """The unit cube, as a domain to mesh.
+
+    Returns:
+        [0, 1]³, with the boundaries xmin, xmax, ymin, ymax, zmin and zmax.
+    """
     return Domain(_CUBE_NORMALS, _CUBE_OFFSETS, SIDES)
 
 
 def cuboid(size: ArrayLike, origin: ArrayLike = (0, 0, 0)) -> Domain:
-    """The box from `origin` to `origin + size`, with the cube's boundaries."""
+    """A box, as a domain to mesh.
+
+    Args:
+        size: its three lengths.
+        origin: its lowest corner.
+
+    Returns:
+        The domain, with the boundaries xmin, xmax, ymin, ymax, zmin and zmax.
+
+    Raises:
+        InputError: if a length is not positive, or is too small beside the others or the origin.
+    """
     low, high = box_corners(size, origin)
     return Domain(_CUBE_NORMALS, np.column_stack([-low, high]).ravel(), SIDES)
 
@@ -158,7 +194,11 @@ def box_corners(size: ArrayLike, origin: ArrayLike) -> tuple[Array, Array]:
 
 
 def truncated_octahedron() -> Domain:
-    """|x−½| + |y−½| + |z−½| ≤ ¾ in the unit cube: the cube's boundaries, and `hexagons`."""
+    """The paper's second domain: the unit cube with its corners cut off.
+
+    Returns:
+        |x−½| + |y−½| + |z−½| ≤ ¾ in [0, 1]³, with the cube's boundaries, and `hexagons`.
+    """
     oblique = np.array(list(product([-1.0, 1.0], repeat=3)))
     return Domain(
         np.vstack([_CUBE_NORMALS, oblique]),

@@ -18,7 +18,26 @@ FAMILIES: dict[str, Callable[[Domain, int, int], Mesh]] = {
 
 
 def generate(family: str, domain: str | Domain, cells: int, seed: int = 0) -> Mesh:
-    """A mesh of the named family, on a `Domain`, the "cube" or the "octahedron"."""
+    """A mesh of one of the paper's four families.
+
+    Args:
+        family: "structured", "tetra", "cvt" or "random".
+        domain: a `Domain`, "cube" or "octahedron".
+        cells: how many. The first two families come near that count.
+        seed: of the random numbers. The same seed gives the same mesh.
+
+    Returns:
+        The mesh, with the domain's boundary names.
+
+    Raises:
+        MeshError: if a name is unknown, or `cells` or `seed` is out of range.
+
+    Example:
+        >>> import meshgen
+        >>> mesh = meshgen.generate("cvt", meshgen.cuboid((2, 1, 1)), cells=30)
+        >>> len(mesh.cells), round(mesh.volume, 9)
+        (30, 2.0)
+    """
     if not isinstance(family, str) or family not in FAMILIES:
         raise MeshError(unknown("mesh family", family, FAMILIES))
     if not isinstance(domain, Domain):

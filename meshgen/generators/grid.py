@@ -23,11 +23,27 @@ def box(
     grading: Sequence[float | Sequence[float]] = (1, 1, 1),
     origin: ArrayLike = (0, 0, 0),
 ) -> Mesh:
-    """The box from `origin` to `origin + size`, with the sides xmin, xmax, ymin and so on.
+    """A box of hexahedra, with its own divisions and grading along each axis.
 
-    An axis's `grading` is the width of its last cell over that of its first. Several ratios
-    grade equal shares of its cells in turn, so (4, 0.25) is fine at both ends. Cells are
-    numbered with z running fastest.
+    Args:
+        size: its three lengths.
+        divisions: the number of cells along each axis.
+        grading: for each axis, the width of its last cell over that of its first. Several ratios
+            grade equal shares of its cells in turn, so (4, 0.25) is fine at both ends.
+        origin: its lowest corner.
+
+    Returns:
+        The mesh, with the boundaries xmin, xmax, ymin, ymax, zmin and zmax. Cells are numbered
+        with z running fastest.
+
+    Raises:
+        InputError: if a length, a count or a ratio is not positive, or is beyond its limit.
+
+    Example:
+        >>> import meshgen
+        >>> mesh = meshgen.box(size=(7, 1, 1), divisions=(3, 1, 1), grading=(4, 1, 1))
+        >>> mesh.geometry.cell_volumes.round(9)
+        array([1., 2., 4.])
     """
     low, high = box_corners(size, origin)
     counts = _counts(divisions)

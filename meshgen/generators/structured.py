@@ -8,9 +8,23 @@ from ..tools.ties import TIE
 from .clipping import Tessellation
 from .domains import Domain, check_request
 
+OVERHANG = 1e-6  # of a cube: a domain that reaches no further into a layer does not get it
+
 
 def structured(domain: Domain, cells: int, seed: int = 0) -> Mesh:
-    """About `cells` cubes, a whole number along the domain's longest side. `seed` is unused."""
+    """Equal cubes, clipped at the boundary. A whole number fits along the longest side.
+
+    Args:
+        domain: the convex domain to fill.
+        cells: how many are wanted. The mesh has the nearest count that such cubes give.
+        seed: not used. It is there so that all families are called alike.
+
+    Returns:
+        The mesh, with the domain's boundary names.
+
+    Raises:
+        MeshError: if `cells` or `seed` is no whole number or is out of range.
+    """
     check_request(cells, seed)
 
     def count(tiling: Tessellation) -> int:
@@ -33,7 +47,7 @@ def structured(domain: Domain, cells: int, seed: int = 0) -> Mesh:
 
 def _cubes(domain: Domain, n: int) -> Tessellation:
     """Cubes of side 1/n, centred on the bounding box, with a spare layer to be cut away."""
-    shape = np.ceil(n * np.ptp(domain.corners, axis=0) - 1e-6).astype(int) + 2
+    shape = np.ceil(n * np.ptp(domain.corners, axis=0) - OVERHANG).astype(int) + 2
     vertices = (np.indices(shape + 1).reshape(3, -1).T - shape / 2) / n
     vertex = np.arange(len(vertices)).reshape(shape + 1)
     cell = np.arange(shape.prod()).reshape(shape)

@@ -13,23 +13,55 @@ from .domains import Domain, check_request
 
 _FACES = np.array(list(combinations(range(4), 3)))
 _EDGES = np.array(list(combinations(range(4), 2)))
-_ON_PLANE = 1e-9
+_ON_PLANE = 1e-9  # in unit coordinates: rounding, after a projection on an oblique face
 _WEIGHT = 1e-8  # of a corner at most, against squared distances in unit coordinates
 _SLIVER = 0.1  # of a regular tetrahedron's volume at the same mean squared edge length
+_FLAT = 1e-8  # the same ratio, below which a cell is of no use
+
+# The spacing is the least distance between points. It is corrected until the count is right.
+_PER_CUBE = 3.5  # tetrahedra in a cube whose side is the spacing: the first guess
+_TRIES = 4  # each costs a triangulation
+_CLOSE_ENOUGH = 0.03  # the relative miss of the count, which is 1 % in h
+
+# In spacings:
+_ALONG_EDGES = 1.25  # between the points of an edge, about the mean distance of those in a face
+_OFF_EDGES = 0.4  # how far a face's points keep from its rim, which would give thin triangles
+_OFF_FACES = 0.5  # how far inner points keep from the boundary, likewise
+_SHAKE = 0.25  # the longest move of a sliver's vertex along an axis: it stays in the domain
+_JITTER = 0.15  # of the points of an edge, relative to their distance: no five are cospherical
+
+# Random candidates, of which those with room are taken. More would leave hardly fewer gaps.
+_DARTS_A_FACE = 40  # for each (radius / spacing)²
+_DARTS_A_CUBE = 6  # for each spacing³
+_SPARE_DARTS = 8  # for faces and domains that are smaller than the spacing
+_ROUNDS = 12  # of shaking. Each costs a triangulation, and makes new slivers as it mends old ones
 
 
 def tetra(domain: Domain, cells: int, seed: int = 0) -> Mesh:
-    """About `cells` Delaunay tetrahedra, whose boundary is exactly the domain's."""
+    """Delaunay tetrahedra without slivers, whose boundary is exactly the domain's.
+
+    Args:
+        domain: the convex domain to fill.
+        cells: how many are wanted. The mesh has about as many.
+        seed: of the random numbers. The same seed gives the same mesh.
+
+    Returns:
+        The mesh, with the domain's boundary names.
+
+    Raises:
+        MeshError: if `cells` or `seed` is no whole number or is out of range, or a flat
+            tetrahedron remains.
+    """
     check_request(cells, seed)
     rng = np.random.default_rng(seed)
-    spacing = (3.5 * domain.volume / cells) ** (1 / 3) / domain.size
+    spacing = (_PER_CUBE * domain.volume / cells) ** (1 / 3) / domain.size
     trials = []
-    for _ in range(4):
+    for _ in range(_TRIES):
         points = _scatter(domain, spacing, rng)
         count = len(_triangulate(domain, points)[0])
         ratio = count / cells
         trials.append((max(count, cells) / min(count, cells), spacing, points))
-        if abs(ratio - 1) < 0.03:
+        if abs(ratio - 1) < _CLOSE_ENOUGH:
             break
         spacing *= ratio ** (1 / 3)
     _, spacing, points = min(trials, key=lambda trial: trial[0])
@@ -58,25 +90,27 @@ def _scatter(domain: Domain, spacing: float, rng: np.random.Generator) -> Array:
     on = on[:, np.sort(np.unique(on, axis=1, return_index=True)[1])]  # each plane once
     on = on[:, on.sum(axis=0) > 2]
     parts = [corners]
-    for a, b in zip(*np.nonzero(np.triu(on.astype(int) @ on.T > 1, 1)), strict=True):
-        n = max(1, round(float(norm(corners[b] - corners[a])) / (1.25 * spacing) + TIE))
-        t = (np.arange(1, n) + rng.uniform(-0.15, 0.15, n - 1)) / n
+    is_edge = np.triu(on.astype(int) @ on.T > 1, 1)  # its ends share two planes
+    for a, b in np.argwhere(is_edge):
+        n = max(1, round(float(norm(corners[b] - corners[a])) / (_ALONG_EDGES * spacing) + TIE))
+        t = (np.arange(1, n) + rng.uniform(-_JITTER, _JITTER, n - 1)) / n
         parts.append(corners[a] + t[:, None] * (corners[b] - corners[a]))
     points = np.vstack(parts)
 
     for polygon in (corners[side] for side in on.T):
         centre = polygon.mean(axis=0)
         radius = norm(polygon - centre).max()
-        axes = np.linalg.svd(polygon - centre)[2]
-        axes = np.eye(3) - np.outer(axes[2], axes[2])
-        darts = rng.uniform(-radius, radius, (_floor(40 * (radius / spacing) ** 2) + 8, 3))
-        darts = centre + darts @ axes
+        normal = np.linalg.svd(polygon - centre)[2][2]
+        onto_face = np.eye(3) - np.outer(normal, normal)
+        count = _floor(_DARTS_A_FACE * (radius / spacing) ** 2) + _SPARE_DARTS
+        darts = centre + rng.uniform(-radius, radius, (count, 3)) @ onto_face
         depth = domain.depth(darts)
-        clear = ((depth > 0.4 * spacing) | _on_planes(domain, centre[None])).all(axis=1)
+        clear = ((depth > _OFF_EDGES * spacing) | _on_planes(domain, centre[None])).all(axis=1)
         points = _throw(points, darts[clear], spacing)
 
-    darts = domain.sample(_floor(6 * domain.volume / (spacing * domain.size) ** 3) + 8, rng)
-    darts = darts[domain.depth(darts).min(axis=1) > 0.5 * spacing]
+    count = _floor(_DARTS_A_CUBE * domain.volume / (spacing * domain.size) ** 3) + _SPARE_DARTS
+    darts = domain.sample(count, rng)
+    darts = darts[domain.depth(darts).min(axis=1) > _OFF_FACES * spacing]
     grown = _throw(points, darts, spacing)
     # Without a point inside, the corners of a symmetric domain are cospherical.
     return grown if len(grown) > len(points) else np.vstack([points, corners.mean(axis=0)])
@@ -127,23 +161,25 @@ def _shake_slivers(
     on = _on_planes(domain, points)
     kinds, kind = np.unique(on, axis=0, return_inverse=True)
     normals = kinds[:, :, None] * domain.normals
-    tangent = (np.eye(3) - np.linalg.pinv(normals, rcond=1e-9) @ normals)[kind.ravel()]
+    tangent = (np.eye(3) - np.linalg.pinv(normals, rcond=_ON_PLANE) @ normals)[kind.ravel()]
     freedom = np.trace(tangent, axis1=1, axis2=2).round()
     tangent[freedom == 0] = 0
-    best = (0.0, points, points)
-    for _ in range(12):
+    best_quality = 0.0
+    best = points, points  # a stand-in, until a round has no flat cell
+    for _ in range(_ROUNDS):
         tets, quality = _triangulate(domain, points)
-        if quality.min() > best[0] + TIE:
-            best = quality.min(), points, tets
+        if quality.min() > best_quality + TIE:
+            best_quality = quality.min()
+            best = points, tets
         slivers = tets[quality < _SLIVER]
         if not len(slivers):
             break
         pick = (freedom[slivers] + rng.random(slivers.shape)).argmax(axis=1)
         moving = np.unique(slivers[np.arange(len(slivers)), pick])
         depth = np.where(on[moving], np.inf, domain.depth(points[moving])).min(axis=1)
-        step = rng.uniform(-0.25, 0.25, (len(moving), 3)) * np.minimum(spacing, depth)[:, None]
+        step = rng.uniform(-_SHAKE, _SHAKE, (len(moving), 3)) * np.minimum(spacing, depth)[:, None]
         points = points.copy()
         points[moving] += np.matvec(tangent[moving], step)
-    if best[0] < 1e-8:
+    if best_quality < _FLAT:
         raise MeshError("could not remove a flat tetrahedron: try another seed or more cells")
-    return best[1], best[2]
+    return best

@@ -14,23 +14,42 @@ from ..tools.errors import MeshError, point
 from ..tools.progress import progress
 from ..tools.ties import point_order
 from .clipping import Tessellation, convex_loops
-from .domains import Domain, check_request
+from .domains import ON_PLANE, SAME_POINT, Domain, check_request
 
 # Four seeds far enough to own no point of the domain. They bound every other cell.
 _GUARDS = 3.0 * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
 _EDGES = np.array(list(combinations(range(4), 2)))
 
+# Lloyd's own step is slow on long waves. These two make it the heavy-ball method.
+OVERSHOOT = 2.0  # the step, in distances to the centroid
+MOMENTUM = 0.5  # the share of the last step that is repeated
+
+# Nearly cospherical seeds give features at the size of rounding, whose order cannot be told.
+# Only then are they treated as exactly cospherical, ever more generously.
+WELDS = 1e-12, 1e-10, 1e-8, 1e-6
+
 
 def voronoi(domain: Domain, seeds: ArrayLike) -> Mesh:
-    """The Voronoi cells of `seeds` (n, 3) in `domain`, in the seeds' order."""
+    """The Voronoi cells of given points: each is the part of the domain nearest to its point.
+
+    Args:
+        domain: the convex domain to fill.
+        seeds: (n, 3), the points.
+
+    Returns:
+        The mesh, with the cells in the seeds' order and the domain's boundary names.
+
+    Raises:
+        MeshError: if a seed is outside the domain or coincides with another.
+    """
     x = np.asarray(seeds, dtype=float)
     if x.ndim != 2 or x.shape[1] != 3 or not len(x):
         raise MeshError(f"seeds must have the shape (n, 3), not {x.shape}")
     xi = (x - domain.centre) / domain.size
-    outside = ~(domain.depth(xi) >= -1e-12).all(axis=1)
+    outside = ~(domain.depth(xi) >= -ON_PLANE).all(axis=1)
     if outside.any():
         raise MeshError(f"seed {outside.argmax()}, {point(x[outside][0])}, is outside the domain")
-    twin = weld(xi, 1e-9)
+    twin = weld(xi, SAME_POINT)
     if (repeated := twin != np.arange(len(x))).any():
         i = repeated.argmax()
         raise MeshError(f"seeds {twin[i]} and {i} are duplicates, at {point(x[i])}")
@@ -38,7 +57,19 @@ def voronoi(domain: Domain, seeds: ArrayLike) -> Mesh:
 
 
 def random_voronoi(domain: Domain, cells: int, seed: int = 0) -> Mesh:
-    """The Voronoi cells of uniformly random seeds. Short edges are kept."""
+    """The Voronoi cells of uniformly random points. Short edges are kept.
+
+    Args:
+        domain: the convex domain to fill.
+        cells: how many.
+        seed: of the random numbers. The same seed gives the same mesh.
+
+    Returns:
+        The mesh, with the domain's boundary names.
+
+    Raises:
+        MeshError: if `cells` or `seed` is no whole number or is out of range.
+    """
     check_request(cells, seed)
     return _mesh(domain, domain.sample(cells, np.random.default_rng(seed)))
 
@@ -46,10 +77,24 @@ def random_voronoi(domain: Domain, cells: int, seed: int = 0) -> Mesh:
 def cvt(
     domain: Domain, cells: int, seed: int = 0, tolerance: float = 5e-3, max_steps: int = 500
 ) -> Mesh:
-    """A centroidal Voronoi tessellation, by Lloyd's iteration with momentum.
+    """A centroidal Voronoi tessellation: the point of each Voronoi cell is its centroid.
 
-    It stops when the root-mean-square distance from a seed to its cell's exact centroid is
-    below `tolerance` times the mean spacing (volume / cells)^⅓.
+    Lloyd's iteration finds it, by moving random points towards their cells' centroids.
+
+    Args:
+        domain: the convex domain to fill.
+        cells: how many.
+        seed: of the random numbers. The same seed gives the same mesh.
+        tolerance: for the root-mean-square distance from a point to its cell's centroid, relative
+            to the mean spacing (volume / cells)^⅓.
+        max_steps: of the iteration.
+
+    Returns:
+        The mesh, with the domain's boundary names.
+
+    Raises:
+        MeshError: if `cells` or `seed` is no whole number or is out of range, or the
+            iteration misses the tolerance.
     """
     check_request(cells, seed)
     seeds = previous = domain.sample(cells, np.random.default_rng(seed))
@@ -63,7 +108,7 @@ def cvt(
                 return _mesh(domain, seeds)
             bar.set_postfix_str(f"gap {gap:.1e}, goal {tolerance:.1e}", refresh=False)
             bar.update()
-            moved = seeds + 2.0 * (target - seeds) + 0.5 * (seeds - previous)
+            moved = seeds + OVERSHOOT * (target - seeds) + MOMENTUM * (seeds - previous)
             inside = (domain.depth(moved) > 0).all(axis=1, keepdims=True)
             previous = seeds
             seeds = np.where(inside, moved, target)
@@ -91,9 +136,7 @@ def _has_ties(seeds: Array) -> bool:
 
 
 def _mesh(domain: Domain, seeds: Array, by_position: bool = False) -> Mesh:
-    # Nearly cospherical seeds give features at the size of rounding, whose order cannot be
-    # told. Only then are they treated as exactly cospherical, ever more generously.
-    for tolerance in 1e-12, 1e-10, 1e-8, 1e-6:
+    for tolerance in WELDS:
         try:
             return _tessellate(seeds, tolerance, by_position).clipped(domain).mesh(domain)
         except MeshError as error:
@@ -120,6 +163,7 @@ def _tessellate(seeds: Array, tolerance: float, by_position: bool = False) -> Te
         centres = centres[order]
     vertex = weld(centres, tolerance) if tolerance else np.arange(len(tets))
 
+    # A face is an edge of the triangulation, and its corners are the tetrahedra around that.
     keys = (tets[:, _EDGES[:, 0]] * len(x) + tets[:, _EDGES[:, 1]]).ravel()
     keys, vertex = np.divmod(distinct(keys * len(tets) + np.repeat(vertex, 6)), len(tets))
     starts = np.flatnonzero(np.diff(keys, prepend=-1, append=-1))

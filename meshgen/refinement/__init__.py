@@ -1,13 +1,14 @@
 """Local refinement: cells are cut by planes, and their neighbours gain faces and vertices."""
 
 import logging
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..geometry import resolution, warp
-from ..mesh import PLANAR, Mesh
+from ..intake import PLANAR
+from ..lineage import Lineage
+from ..mesh import Mesh
 from ..tools.arrays import Array, Ragged, norm
 from ..tools.errors import InputError, point, shown
 from . import inheritance
@@ -16,32 +17,32 @@ from .cutting import NEVER, cut_cells
 log = logging.getLogger("meshgen")
 
 MOST_FACES = 32  # a cell that gains faces beyond this is cut too
-MOST_PIECES = 20_000_000
-
-
-class Lineage(NamedTuple):
-    """How a `fine` mesh descends from a `coarse` one."""
-
-    coarse: Mesh
-    fine: Mesh
-    cells: Array  # the coarse cell that holds each cell
-    faces: Array  # the coarse face of which each face is a part, or −1
-
-    @staticmethod
-    def of(mesh: Mesh) -> "Lineage":
-        """From itself."""
-        return Lineage(mesh, mesh, np.arange(len(mesh.cells)), np.arange(len(mesh.faces)))
-
-    def then(self, later: "Lineage") -> "Lineage":
-        faces = np.where(later.faces < 0, -1, self.faces[later.faces])
-        return Lineage(self.coarse, later.fine, self.cells[later.cells], faces)
+OVER_USUAL = 1.5  # or beyond this times the usual count, lest the cuts spread over the whole mesh
+MOST_PIECES = 20_000_000  # more would not fit in a workstation's memory
 
 
 def refine(mesh: Mesh, cells: ArrayLike | None = None, cuts: ArrayLike = 1) -> Mesh:
-    """Cut the `cells`, given by their numbers or by a mask, in two. By default, all of them.
+    """Cut cells in two by planes. Their neighbours gain faces and vertices, and stay whole.
 
-    The pieces are cut in turn, `cuts` times in all, so three cuts halve the width of a round cell.
-    `cuts` may have an entry for each marked cell. Names, regions and arrays carry over.
+    A neighbour that would gain too many faces is cut too.
+
+    Args:
+        mesh: any mesh.
+        cells: their numbers, or a mask. By default, all of them.
+        cuts: how often, since the pieces are cut in turn. Three cuts halve the width of a round
+            cell. It may have an entry for each marked cell.
+
+    Returns:
+        A new mesh. Names, regions and arrays carry over.
+
+    Raises:
+        InputError: if there is no such cell, or the cuts would make too many.
+
+    Example:
+        >>> import meshgen
+        >>> mesh = meshgen.box(size=(2, 1, 1), divisions=(2, 1, 1))
+        >>> len(meshgen.refine(mesh, cells=[0], cuts=3).cells)
+        9
     """
     if not isinstance(mesh, Mesh):
         raise InputError(f"refine needs a meshgen.Mesh, not {type(mesh).__name__}")
@@ -56,7 +57,6 @@ def refine(mesh: Mesh, cells: ArrayLike | None = None, cuts: ArrayLike = 1) -> M
 def descend(mesh: Mesh, cuts: Array, kept: Array | bool = False) -> Lineage:
     """`refine`, with the number of `cuts` (c,) of every cell. The `kept` (c,) stay whole."""
     closed = inheritance.closed(mesh)
-    # Where most cells have many faces, a low limit would spread the cuts over the whole mesh.
     usual = np.average(mesh.cells.sizes, weights=mesh.geometry.cell_volumes)
     x, crossed, loops, sizes, owners, face_parents, cell_parents = cut_cells(
         mesh.vertices,
@@ -66,7 +66,7 @@ def descend(mesh: Mesh, cuts: Array, kept: Array | bool = False) -> Lineage:
         np.where(kept, NEVER, cuts).astype(np.int64),
         _warps(mesh),
         resolution(mesh.vertices, PLANAR / 3),
-        max(MOST_FACES, int(1.5 * usual + 1e-6)),
+        max(MOST_FACES, int(OVER_USUAL * usual + 1e-6)),
     )
     faces = Ragged.from_sizes(loops, sizes)
     pieces = inheritance.Cut(x, crossed.reshape(-1, 3), faces, owners, face_parents, cell_parents)

@@ -14,6 +14,7 @@ from .vectors import Vector
 OUTSIDE = -1
 NEVER = -1  # the cuts of a cell that stays whole even if it is crowded
 THINNEST = 1000  # times the slack: a thinner cell is left whole
+MOST_WARP = 0.01  # of a cell's thickness: how far from plane a cut may be, whatever the rounding
 
 
 class Growing(NamedTuple):
@@ -119,7 +120,7 @@ def _divide(mesh: Growing, cell: int, touched: list[int]) -> bool:
     shape = shape_of(x, loops)
     if shape.thickness < THINNEST * mesh.slack:
         return False
-    warp = min(mesh.warps[mesh.cell_parents[cell]], shape.thickness / 100)
+    warp = min(mesh.warps[mesh.cell_parents[cell]], MOST_WARP * shape.thickness)
     polyhedron = Polyhedron(x, loops, mesh.slack + warp)
 
     planes = candidates(polyhedron, shape)

@@ -18,10 +18,19 @@ NEW_VERTEX = 0.3  # 1 + this for each vertex that it adds
 NEAR = 0.3  # 1 + (this σ / d)², if it misses a vertex by d; likewise for a short new edge
 WEDGE = 0.4  # 1 + this cot² of its sharpest angle with a face
 OBLIQUE = 3  # this, unless it is square to the faces. So boxes stay boxes
-LENGTHWISE = 100  # this, if σ is below 0.7 of the largest
+LENGTHWISE = 100  # this, if σ is below NARROW times the largest
+NARROW = 0.7  # between the σ of a halved cube's short and long sides, and no ratio that boxes have
 
 ANCHORS = 12  # points near the middle through which planes are laid
 EQUAL = 1e-6  # costs that differ by less are equal, and the first counts
+
+# These are not round, so that no regular cell meets one exactly.
+SAME_DIRECTION = 0.995  # the cosine above which a second direction would add nothing
+ALONG_AXIS = 0.7  # the cosine above which a plane through two points cannot cross the long axis
+ACROSS_AXIS = 0.59  # the least cosine between the long axis and a normal: a cube's diagonal is out
+SQUARE = 0.011  # the squared cosine, that of 84°, below which a plane is square to a face
+MIDPOINT = 1.13  # the rank of an edge's midpoint as an anchor. A vertex has 1, and comes first
+ASIDE = 0.09  # of the cell's length: how far beside the centroid the last two anchors are
 
 
 @routine
@@ -43,11 +52,11 @@ def candidates(cell: Polyhedron, shape: Shape) -> list[Plane]:
         planes.append((a, axis))
         for j in range(i):
             ab = unit(minus(anchors[j], a))
-            if abs(dot(ab, axis)) < 0.7:
+            if abs(dot(ab, axis)) < ALONG_AXIS:
                 planes.append((a, unit(moved(axis, -dot(ab, axis), ab))))
             for k in range(j):
                 normal = cross(ab, unit(minus(anchors[k], a)))
-                if abs(dot(normal, axis)) > max(0.59 * norm(normal), 1e-3):
+                if abs(dot(normal, axis)) > max(ACROSS_AXIS * norm(normal), 1e-3):
                     planes.append((a, unit(normal)))
     return planes
 
@@ -75,7 +84,7 @@ def _directions(cell: Polyhedron, shape: Shape) -> list[Vector]:
         nearest = 0.0
         for other in directions:
             nearest = max(nearest, abs(dot(other, direction)))
-        if nearest < 0.995:
+        if nearest < SAME_DIRECTION:
             directions.append(direction)
     return directions
 
@@ -97,13 +106,13 @@ def _anchors(cell: Polyhedron, middle: Plane) -> list[Vector]:
             b = loop[i]
             if h[a] < 0 < h[b]:
                 points.append(moved(x[a], 0.5, minus(x[b], x[a])))
-                ranks.append(1.13 + abs(h[a] + h[b]) / 2 / width)  # vertices come first
+                ranks.append(MIDPOINT + abs(h[a] + h[b]) / 2 / width)
     anchors = x[:0]
     for _ in range(min(ANCHORS, len(points))):
         nearest = _least(ranks)
         anchors.append(points[nearest])
         ranks[nearest] = inf
-    for shift in -0.09 * width, 0.09 * width:
+    for shift in -ASIDE * width, ASIDE * width:
         anchors.append(moved(middle[0], shift, middle[1]))
     return anchors
 
@@ -120,7 +129,7 @@ def cheapest(cell: Polyhedron, shape: Shape, planes: list[Plane], widest: float)
     for i, plane in enumerate(planes):
         sigma = spread(shape, plane[1])
         cost = (1 + OFF_CENTRE * (height(shape.centroid, plane, 0.0) / sigma) ** 2) / sigma
-        cost *= LENGTHWISE if sigma < 0.7 * widest else 1
+        cost *= LENGTHWISE if sigma < NARROW * widest else 1
         if not cost < bound:
             continue
         gap = inf
@@ -169,7 +178,7 @@ def _cost_on_faces(cell: Polyhedron, shape: Shape, normal: Vector, h: list[float
             if above and below:
                 shortest = min(shortest, chord)
     angles = 1 + WEDGE * sharpest / max(1 - sharpest, 1e-9)
-    angles *= OBLIQUE if sharpest > 0.011 else 1
-    return (
-        angles * (1 + NEW_VERTEX * crossings / 2) * (1 + (NEAR * shape.thickness / shortest) ** 2)
-    )
+    angles *= OBLIQUE if sharpest > SQUARE else 1
+    vertices = 1 + NEW_VERTEX * crossings / 2  # each edge was met in two faces
+    edges = 1 + (NEAR * shape.thickness / shortest) ** 2
+    return angles * vertices * edges

@@ -23,7 +23,9 @@ def shape_of(x: list[Vector], loops: list[Loop]) -> Shape:
     """By signed cones from the first vertex."""
     apex = x[0]
     zero = (0.0, 0.0, 0.0)
-    volume, first, second = 0.0, zero, (zero, zero, zero)  # the moments about the apex
+    volume = 0.0
+    first = zero  # the moments about the apex
+    second = (zero, zero, zero)
     surface = 0.0
     normals = x[:0]
     for loop in loops:

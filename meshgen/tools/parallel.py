@@ -17,6 +17,9 @@ from threadpoolctl import ThreadpoolController
 from .arrays import Array
 from .progress import progress
 
+THREAD_WORK = 2**18  # numbers: fewer take less time to read than a thread takes to wake
+RECYCLED = 30 * 2**20  # bytes: just below the most that glibc will recycle
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -69,14 +72,14 @@ def run(what: str, work: Callable[[Item], Result], items: Sequence[Item]) -> lis
     """`each` for long work, with a progress bar."""
     # Once glibc has freed a block this large, it recycles the batches' temporaries instead of
     # taking fresh pages from the system for each. That saves a fifth of the time.
-    np.empty(30 * 2**20, np.uint8)
+    np.empty(RECYCLED, np.uint8)
     with serial_blas():
         return list(progress(what, iterable=each(work, items), total=len(items), unit=" batches"))
 
 
 def _worthwhile(numbers: int) -> int:
     """The threads for work that reads so many numbers."""
-    return min(threads(), 1 + numbers // 2**18)
+    return min(threads(), 1 + numbers // THREAD_WORK)
 
 
 def ranges(offsets: Array) -> list[slice]:

@@ -13,18 +13,35 @@ from workflow import configuration, digests, plan
 from workflow.scripts import compute, compute_file, mesh as mesh_script
 
 
+def code_of(example):
+    """The modules whose edits rerun the example's solves."""
+    run = plan.runs(configuration.load({}), example)[0]
+    return digests.imported(run.script, run.spec["task"], never_run=run.task.never_runs)
+
+
 def test_a_solve_depends_on_no_command_no_generator_and_no_other_reader():
-    used = digests.imported("workflow.scripts.compute")
-    assert {
-        "vem.analyses.static.solving",
-        "vem.solvers.cg",
-        "vem.spaces.c1",
-        "meshgen.formats.vtu",
-    } <= used
+    used = code_of("example1")
+    assert {"vem.solvers.cg", "vem.spaces.c1", "meshgen.formats.vtu"} <= used
     unused = "vem.cli", "meshgen.generators", "meshgen.formats.standard", "vem.plots.drawing"
     assert not [name for name in used if name.startswith(unused) or name in ("vem", "meshgen")]
     assert "meshgen.formats.standard" in digests.imported("workflow.scripts.compute_file")
     assert "meshgen.formats.vtu" not in digests.imported("workflow.scripts.mesh")
+
+
+@pytest.mark.parametrize(
+    ("module", "example"),
+    [
+        ("vem.analyses.adaptive.marking", "adaptive.peak"),
+        ("meshgen.refinement.planes", "adaptive.peak"),
+        ("vem.models.scalar.weights", "estimate.mixed"),
+        ("vem.analyses.modes.spectrum", "modes.cube"),
+        ("workflow.studies.conditioning.task", "conditioning"),
+    ],
+)
+def test_an_edit_reruns_the_study_that_uses_it_and_not_the_paper(module, example):
+    assert module in code_of(example)
+    for name in plan.of_the_paper(configuration.load({})):
+        assert module not in code_of(name), name
 
 
 def files_run_by(job, *arguments, **options):
@@ -43,17 +60,19 @@ def files_run_by(job, *arguments, **options):
 @pytest.mark.parametrize("example", ["example2", "example3", "interpolation", "conditioning"])
 @pytest.mark.slow
 def test_a_digest_covers_all_the_code_that_its_job_runs(example, tmp_path):
-    def covered(script):
-        return set(map(digests.source, digests.imported(script.__name__)))
+    def covered(*modules, never_run=()):
+        return set(map(digests.source, digests.imported(*modules, never_run=never_run)))
 
     path = str(tmp_path / "m.vtu")
-    assert files_run_by(mesh_script.main, "cvt", "cube", 8, 0, path) <= covered(mesh_script)
-    options = plan.runs(configuration.load({}), example)[-1].spec
-    options |= {"timed": False, "output": tmp_path / "run.json"}
+    ran = files_run_by(mesh_script.main, "cvt", "cube", 8, 0, path)
+    assert ran <= covered(mesh_script.__name__)
+    run = plan.runs(configuration.load({}), example)[-1]
+    options = run.spec | {"timed": False, "output": tmp_path / "run.json"}
     for script, file in (compute, path), (compute_file, REFERENCE / "cubes_4.node"):
         if script is compute or example == "interpolation":
             ran = files_run_by(script.main, file, **options)
-            assert ROOT / "vem/spaces/space.py" in ran and ran <= covered(script)
+            assert ROOT / "vem/spaces/space.py" in ran
+            assert ran <= covered(script.__name__, run.spec["task"], never_run=run.task.never_runs)
 
 
 @pytest.mark.parametrize(

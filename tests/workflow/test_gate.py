@@ -5,7 +5,8 @@ import pytest
 from helpers import ROOT, mesh, moved, shuffled
 
 import meshgen
-from workflow import configuration, paper, plan, tables
+from workflow import catalogue, claims, configuration, paper, plan, tables
+from workflow.claims.criteria import Band, Claim, about
 from workflow.fingerprint import fingerprint
 from workflow.scripts import verify
 from workflow.studies.seeds import judge as seeds
@@ -78,3 +79,31 @@ def test_the_range_and_the_count_over_seeds():
     assert found[0]["holds_on"] == [0, 2]
     row = "| c | 2 of 3 | at most 2 | cvt 1.5 to 2.2; cubes 1 |"
     assert row in seeds.markdown([0, 1, 2], found)
+
+
+def claim_that(measure, needs=("H2",)):
+    return Claim("c", "e", "It is so.", "value", measure, Band(high=2), needs)
+
+
+ROWS = pd.DataFrame({"example": ["e"], "space": ["c1"], "H2": [1.0]})
+
+
+def test_a_fault_in_a_claims_measure_is_not_taken_for_a_dropped_run():
+    with pytest.raises(KeyError, match="H3"):
+        claims.judge([claim_that(lambda rows: {"a": rows["H3"].max()})], ROWS)
+
+
+@pytest.mark.parametrize("need", ["L2", "space = c0"])
+def test_a_claim_whose_runs_the_config_dropped_is_left_out_aloud(need, caplog):
+    kept, dropped = (claim_that(lambda rows: {"a": 1}, needs) for needs in (("H2",), (need,)))
+    assert len(claims.judge([kept, dropped], ROWS)) == 1
+    assert f"c is left out: e has no {need}" in caplog.text
+
+
+def test_our_claims_of_an_order_have_the_papers_band():
+    ours = [c for c in claims.of_modules(catalogue.CLAIMS) if c.id.startswith("beyond-")]
+    orders = [c for c in ours if c.quantity.startswith(("order", "rate", "slope"))]
+    assert len(orders) > 10
+    for claim in orders:
+        low, high = sorted([abs(claim.band.low), abs(claim.band.high)])
+        assert high / low == pytest.approx(about(1).high / about(1).low), claim.id

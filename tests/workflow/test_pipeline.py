@@ -4,15 +4,12 @@ import json
 import os
 import re
 import shutil
-import subprocess
-import sys
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 import pandas as pd
 import pytest
-from helpers import ROOT
-from runs import jobs_in, scheduled, snakemake
+from runs import copy_project, jobs_in, scheduled, snakemake
 
 from vem import system
 from vem.forms import terms
@@ -21,16 +18,6 @@ from workflow.claims import is_ours
 from workflow.scripts import compute, report, table, verify
 
 pytestmark = pytest.mark.slow
-
-SOURCES = ["Snakefile", "meshgen", "profiles", "results/reference", "vem", "workflow"]
-
-
-def copy_project(folder):
-    for name in SOURCES:
-        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
-    # Compiled once, not by every job.
-    subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
-    return folder
 
 
 @contextmanager
@@ -149,6 +136,15 @@ def test_an_edit_to_a_command_a_reader_or_another_analysis_schedules_no_solve(pr
         assert not {"mesh", "solve"} & set(scheduled(project))
 
 
+def test_an_edit_to_the_marking_of_cells_schedules_only_the_adaptive_solves(project):
+    with edited(project / "vem/analyses/adaptive/marking.py", lambda code: code + b"EDIT = 1\n"):
+        jobs = scheduled(project)
+    config = configuration.load({"include": "quick"})
+    names = [name for name in plan.by_default(config) if name.startswith("adaptive.")]
+    assert jobs["solve"] == sum(len(plan.runs(config, name)) for name in names) > 0
+    assert "mesh" not in jobs
+
+
 def test_a_plotting_edit_schedules_no_solve(project):
     with edited(project / "workflow/figures/style.py", lambda code: code + b"EDIT = 1\n"):
         assert set(scheduled(project)) == {"figure", "mesh_figure", "report", "all"}
@@ -158,7 +154,7 @@ def test_an_element_edit_schedules_solves_and_no_mesh(project):
     with edited(project / "vem/spaces/element.py", lambda code: code + b"EDIT = 1\n"):
         jobs = scheduled(project)
     config = configuration.load({"include": "quick"})
-    solves = {run.path for name in config["examples"] for run in plan.runs(config, name)}
+    solves = {run.path for name in plan.by_default(config) for run in plan.runs(config, name)}
     assert jobs["solve"] == len(solves) and "mesh" not in jobs
 
 

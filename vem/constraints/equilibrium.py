@@ -23,6 +23,8 @@ from .motions import Motions
 
 log = logging.getLogger("vem")
 
+NET = 0.1  # of the imbalance: a smaller net force is not what the message should name
+
 # The share of the load that may be out of balance.
 NEGLIGIBLE = 1e-6  # without a word: it is below the error of any solution
 TOLERATED = 1e-3  # at all: data that are typed with three digits still pass
@@ -81,14 +83,14 @@ def _check_balance(
 
 
 def _cause(mesh: Mesh, motions: Motions, own: Array, work: Array, imbalance: float) -> str:
-    """In words: the net force, if it is a tenth of the `imbalance` or more, and else the moment.
+    """In words: the net force, if it matters beside the `imbalance`, and else the moment.
 
     `own` are the motions of one piece, and `work` is the load's on each.
     """
     centre = point(motions.centre[own[0]])
     levels = motions.level[own]
     force = levels @ work  # if a constant is free, this is its work
-    if not (motions.hold_a_constant(own) and abs(force) > 0.1 * imbalance):
+    if not (motions.hold_a_constant(own) and abs(force) > NET * imbalance):
         return f"it has a net moment about {centre}"
     piece = f" on the piece around {centre}" if mesh.cell_pieces.any() else ""
     return f"it sums to {force:.6g}{piece}"

@@ -8,6 +8,7 @@ from ..data.fields import STEP, Field
 from .normals import Contacts
 
 _FORWARD = np.array([-25, 48, -36, 16, -3]) / 12  # one-sided differences of fourth order
+FAINT = 1e-9  # enough to make the least squares regular, and too little to show in the result
 
 
 def surface_gradient(g: Field, at: Contacts, rows: Array, x: Array, length: float) -> Array:
@@ -28,7 +29,7 @@ def surface_gradient(g: Field, at: Contacts, rows: Array, x: Array, length: floa
 
     # The weight is the step, since a short one amplifies rounding. A plane says nothing of the
     # normal part, which a faint penalty then sets to zero.
-    penalty = 1e-9 * steps.sum(axis=1)[:, None, None] * n[:, :, None] * n[:, None]
+    penalty = FAINT * steps.sum(axis=1)[:, None, None] * n[:, :, None] * n[:, None]
     patches, patch = np.unique(at.patch[rows], return_inverse=True)
     matrix = sum_by(patch, directions.mT @ offsets + penalty, len(patches))
     data = sum_by(patch, np.vecmat(rises, directions), len(patches))

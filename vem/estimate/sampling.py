@@ -17,6 +17,8 @@ from ..spaces import Space
 from ..spaces.quadrature import Rule, cell_rule, face_rule, simplex_rule
 
 POINTS = 2**18  # on a small mesh, the second rule is as fine as this many points allow
+DEGREES = 11, 15, 23  # of that rule. Each has more points than the one before
+OTHERWISE = {3: 6, 2: 11}  # its degree on cells and on faces, if the mesh is too large for those
 BATCH = 2**16  # of its points at a time, for the cache
 MISSED = 0.05  # of a load: rules that differ by more miss it, and u errs by about as much
 PEAK = 10  # a value at a vertex or a centroid that is this many times any other is a peak
@@ -46,8 +48,8 @@ def doubts(space: Space, problem: LinearProblem, parts: Assignment) -> Iterator[
 
 def _finest(dim: int, simplices: int) -> int:
     """A degree whose rule differs from those of 5, 7 and 9."""
-    affordable = [d for d in (11, 15, 23) if simplices * len(simplex_rule(dim, d)[1]) <= POINTS]
-    return max(affordable, default=6 if dim == 3 else 11)
+    affordable = [d for d in DEGREES if simplices * len(simplex_rule(dim, d)[1]) <= POINTS]
+    return max(affordable, default=OTHERWISE[dim])
 
 
 def _compare(

@@ -60,6 +60,16 @@ class Condition:
 
     Raises:
         InputError: when the problem is made, if the `kind` does not take one of the given data.
+
+    Example:
+        A beam that is clamped at one end, with a unit force on the other, bends by 1/3.
+
+        >>> import meshgen, vem
+        >>> ends = [vem.Condition("clamped", "xmin"), vem.Condition("free", "xmax", shear=1)]
+        >>> beam = vem.Problem(f=0, boundary=[*ends, vem.Condition("free")])
+        >>> space = vem.C1Space(meshgen.box(size=(1, 1, 1), divisions=(2, 1, 1)), order=3)
+        >>> print(f"{vem.solve(beam, space).evaluate([1, 0.5, 0.5]):.6f}")
+        0.333333
     """
 
     kind: str

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from meshgen import Mesh
-from meshgen.refinement import Lineage
+from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array
 
 from ..data import symbolic

@@ -46,6 +46,17 @@ class Solution(Discrete):
         statistics: the residual, the iterations and the times of a solve.
         problem: what was solved. Without it there is no estimate and no notice.
         balance: the forces and the energy that the solve found.
+
+    Raises:
+        InputError: from a method, if a point is outside the mesh, or it needs the `exact`
+            function or the `problem` and there is none.
+
+    Example:
+        >>> import meshgen, vem
+        >>> space = vem.C1Space(meshgen.generate("random", "cube", cells=10))
+        >>> u = vem.interpolate("x^2 + y", space)
+        >>> print(f"{u.evaluate([0.5, 0.25, 0.1]):.6f} {u.integral():.6f}")
+        0.500000 0.833333
     """
 
     space: Space

@@ -15,6 +15,7 @@ from vem import CahnHilliard, evolve
 from vem.analyses.evolution import result as evolution
 from vem.models.cahn_hilliard import notices as interfaces
 from vem.models.cahn_hilliard.flow import Flow
+from vem.models.cahn_hilliard.implicit import Implicit
 from vem.solvers import direct
 
 slow = pytest.mark.slow
@@ -42,6 +43,20 @@ def fastest_growth(space, q):
     unknowns = np.eye(flow.basis.shape[1])
     rates = np.array([*map(flow.residual(0, unknowns[0], 0), unknowns)])
     return eigh(rates, flow.system(1).tosparse().toarray(), eigvals_only=True)[-1]
+
+
+@pytest.fixture
+def rises(monkeypatch):
+    """By how much each trial step raised F, before it was lowered. The reported F cannot rise."""
+    found = []
+    lowered = Implicit.lowered
+
+    def recording(self, y, survey, ceiling, model):
+        found.append(survey.energy - ceiling)
+        return lowered(self, y, survey, ceiling, model)
+
+    monkeypatch.setattr(Implicit, "lowered", recording)
+    return found
 
 
 def assert_conserves_and_dissipates(run):
@@ -212,8 +227,12 @@ def test_nor_does_it_in_flat_cells(cells, order):
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=slow) for seed in range(1, 9))])
-def test_the_mass_stays_and_the_energy_never_rises(seed):
-    """Until all is at rest, and on meshes so coarse that the plain scheme raises the energy."""
+def test_the_mass_stays_and_the_energy_is_lowered_seldom_and_little(seed, rises):
+    """Until all is at rest, and on meshes so coarse that the plain scheme raises the energy.
+
+    A rise is an error of its step, so it must be within `tol` of all that F changes. And the
+    scheme itself must dissipate in most steps.
+    """
     rng = np.random.default_rng(seed)
     family, solver = FAMILIES[seed % 4], ["direct", "cg"][seed // 4 % 2]
     cells = meshgen.generate(
@@ -223,7 +242,17 @@ def test_the_mass_stays_and_the_energy_never_rises(seed):
     times = [0, *np.sort(rng.uniform(0, 100, 3)), 3000]
     run = evolve(problem, fitted(cells), 3000, times, tol=1e-2, solver=solver, check=False)
     assert_conserves_and_dissipates(run)
-    assert run.times.tolist() == times and run.statistics["lowered"] > 0
+    assert run.times.tolist() == times
+    assert 0 < run.statistics["lowered"] <= len(rises) < run.statistics["steps"] / 2
+    assert max(rises) < 1e-2 * (run.curve[0, 1] - run.curve[-1, 1])
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=slow) for seed in range(1, 4))])
+def test_no_step_is_lowered_while_a_resolved_mixture_separates(seed, rises):
+    """F then falls in proportion to the step's length, and a step errs by its cube."""
+    run = evolve(CahnHilliard(noise=0.1, seed=seed), slab(12, 16), 50, check=False)
+    assert np.ptp(run[-1].evaluate(run.space.mesh.vertices)) > 1.8  # both phases, ±1
+    assert not rises and run.statistics["lowered"] == 0
 
 
 def test_each_body_keeps_its_own_mass():

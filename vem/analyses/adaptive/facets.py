@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meshgen import Mesh
-from meshgen.refinement import Lineage
+from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array, dot
 
 from ...constraints.normals import find_contacts

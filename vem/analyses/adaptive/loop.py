@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from numbers import Real
 
 from meshgen import InputError
-from meshgen.refinement import Lineage, descend
+from meshgen.lineage import Lineage
+from meshgen.refinement import descend
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point, shown
 from meshgen.tools.memory import free_memory

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meshgen.refinement import Lineage
+from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array
 
 from ...errors import SolverError

@@ -44,11 +44,11 @@ def solve(
 
     Example:
         >>> import meshgen, vem
-        >>> mesh = meshgen.box(size=(1, 1, 1), divisions=(3, 3, 3))
+        >>> mesh = meshgen.box(size=(1, 1, 1), divisions=(4, 4, 4))
         >>> space = vem.C1Space(mesh, order=4, stabilisation="fitted")
         >>> u = vem.solve(vem.Problem(f=1, boundary="clamped"), space)
         >>> print(f"{u.evaluate([0.5, 0.5, 0.5]):.1e}")
-        8.5e-04
+        8.4e-04
     """
     check_options(solver, rtol)
     solution = solve_from(None, problem, space, solver, rtol)

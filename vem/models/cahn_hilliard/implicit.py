@@ -26,6 +26,7 @@ MOST_CG_STEPS = 2000  # for that one digit: CG has failed long before
 USES = 100  # of one matrix, typically, which `auto` weighs against its factorisation
 MISMATCH = 3  # the ratio of a step's length to its model's, either way, that costs few iterations
 MOST_LOWERINGS = 10  # steps of Newton's method, before a shorter step in time is tried
+OVERSHOOT = 0.01  # more with each of them, since they alone would near the ceiling from above
 OUTSIDE = "u leaves the range in which the potential is finite"
 
 
@@ -145,8 +146,7 @@ class Implicit:
             descent = flow.with_means(self._inverse(model)(slope))
             if not (steepness := slope @ descent) > 0:
                 break
-            # Newton's method alone would near the ceiling from above.
-            y = y - (1 + count / 100) * (found.energy - ceiling) / steepness * descent
+            y = y - (1 + OVERSHOOT * count) * (found.energy - ceiling) / steepness * descent
             if (found := flow.survey(y)).energy <= ceiling + found.rounding:
                 return y, found
         raise SolverError("the free energy rises")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from meshgen import InputError, Mesh
-from meshgen.refinement import Lineage
+from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import finite_numbers, shown
 

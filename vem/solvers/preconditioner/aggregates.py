@@ -11,9 +11,7 @@ from ...spaces.polynomials import Basis, exponents
 
 WIDTH = 2.5  # of an aggregate at most, in diameters of cells: it binds in bars and plates
 UNEVEN = 0.1  # of a part's points: a gap this far from the even cut has to be 16 times as wide
-THINNEST = (
-    1e-2  # scale of an aggregate's monomials, over its longest: its points may lie in a plane
-)
+THINNEST = 1e-2  # scale of an aggregate's monomials, over its longest: its points may be coplanar
 SHORTEST = 1e-3  # the same over the smallest cell's diameter, for an aggregate of one vertex
 ENTITIES = 4096  # vertices or edges that are measured at a time, and fewer faces and cells
 

@@ -37,6 +37,9 @@ SPREAD = 50  # the ratio of the ends of the spectrum that it damps
 POWER_STEPS = 15  # that find the top of that spectrum,
 HEADROOM = 1.2  # from below. Beyond its range, Chebyshev's polynomial would amplify
 DEAD = 1e-20  # of the largest diagonal entry: the square of what rounding leaves of a zero column
+# Shifts of the diagonal, relative to it, that make a singular matrix definite despite rounding.
+COARSE_SHIFT = 1e-13  # the least that does: the coarsest problem has true eigenvalues not far above
+BLOCK_SHIFT = 1e-10  # a block only smooths, so it can afford more
 
 
 def preconditioner(system: System, coarse: Map | None = None) -> Map:
@@ -175,7 +178,8 @@ def _coarse_solver(a: bsr_array, basis: Basis, budget: float) -> Map:
     most_blocks = max(FILL * graph.nnz, budget / N**2)
     if n * N <= SMALL or (direct.supernodal() and direct.fill(graph).entries <= most_blocks):
         diagonal = a.diagonal()  # constraints can make the polynomials dependent, or zero
-        raised = np.where(diagonal > DEAD * diagonal.max(), 1e-13 * diagonal, diagonal.max() or 1)
+        alive = diagonal > DEAD * diagonal.max()
+        raised = np.where(alive, COARSE_SHIFT * diagonal, diagonal.max() or 1)
         return direct.factorise(a.tocsr() + diags_array(raised))
 
     # The next level has the polynomials on groups of aggregates.
@@ -200,7 +204,7 @@ def _regular_inverse(a: Array) -> Array:
     alive = diagonal > DEAD * diagonal.max()
     scale = alive / np.sqrt(np.where(alive, diagonal, 1))
     scale = scale[:, :, None] * scale[:, None]
-    root = np.linalg.inv(np.linalg.cholesky(a * scale + 1e-10 * np.eye(a.shape[1])))
+    root = np.linalg.inv(np.linalg.cholesky(a * scale + BLOCK_SHIFT * np.eye(a.shape[1])))
     return root.mT @ root * scale
 
 

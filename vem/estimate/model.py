@@ -15,10 +15,10 @@ from .survey import Survey
 class Weights(NamedTuple):
     """The factor of each term in a cell's squared indicator. They are calibrated."""
 
-    on_faces: float  # the jumps of the leading derivatives on the inner faces
-    across_faces: float  # and a little way into the cells on both sides
-    residual: float
-    stabilisation: float  # the energy in the paper's stabilisation
+    on_faces: float = 0  # the jumps of the leading derivatives on the inner faces
+    across_faces: float = 0  # and a little way into the cells on both sides
+    residual: float = 0
+    stabilisation: float = 0  # the energy in the paper's stabilisation
 
 
 class LinearModel(LinearProblem):

@@ -13,6 +13,7 @@ from ...problem import LinearProblem, Points
 from ...problem.assignment import Assignment
 from ...problem.sites import find_sites, on_held_faces
 
+# `make calibration` tries other values of the first two.
 UNSEEN = 0.75  # the radius around a point force that the jumps do not see, in cell widths over k
 AT_EDGES = 3.5  # times 1/s − 1: what the jumps miss of a term r^(1 + s), over what they see
 LEAST_ORDER = 0.1  # of s in that factor, which would grow without bound towards a flat edge

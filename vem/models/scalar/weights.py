@@ -5,29 +5,27 @@ from ...problem.form import Form
 from ...spaces import Space
 from ...spaces.space import FITTED
 
-# For each order of the space: the weights of the jumps on the faces, the jumps across them, the
-# residual, and the energy in the paper's stabilisation. docs/accuracy.md gives their calibration.
+# By the order of the space. `make calibration` derives and checks them: see docs/accuracy.md.
 H2 = {
-    2: (0.35, 0, 1.5, 0.02),
-    3: (0.33, 0.016, 0.76, 0.003),
-    4: (0.26, 0, 0.14, 0.023),
-    5: (0.086, 0.0003, 0.28, 0.065),
-    6: (0.023, 0.0002, 0.18, 0),
+    2: Weights(on_faces=0.35, residual=1.5, stabilisation=0.02),
+    3: Weights(on_faces=0.33, across_faces=0.016, residual=0.76, stabilisation=0.003),
+    4: Weights(on_faces=0.26, residual=0.14, stabilisation=0.023),
+    **dict.fromkeys([5, 6], Weights(on_faces=0.16, residual=0.026, stabilisation=0.23)),
 }
 H1 = {
-    2: (0.22, 0.017, 0.86, 0),
-    3: (0.21, 0.0003, 0.92, 0),
-    4: (0.095, 0.0005, 0.28, 0),
-    5: (0.038, 0.00014, 0.22, 0.018),
-    6: (0.027, 0.00006, 0.12, 0.0015),
+    2: Weights(on_faces=0.22, across_faces=0.017, residual=0.86),
+    **{
+        order: Weights(on_faces=on_faces, residual=0.19)
+        for order, on_faces in {3: 0.2, 4: 0.17, 5: 0.076, 6: 0.029}.items()
+    },
 }
 # In a C¹ space, the paper's stabilisation of a^∇ keeps the jumps small and the error large.
 H1_STIFF = {
-    2: (0.01, 0.012, 5.7, 0.001),
-    3: (0.13, 0.009, 3.6, 0),
-    4: (0.01, 0, 1.2, 0.0003),
-    5: (0, 0.0075, 0.42, 0.0057),
-    6: (0.0015, 0, 0.45, 0.00085),
+    2: Weights(residual=3.8, stabilisation=0.013),
+    3: Weights(residual=1.7, stabilisation=0.028),
+    4: Weights(residual=0.82, stabilisation=0.017),
+    5: Weights(residual=0.74, stabilisation=0.00044),
+    6: Weights(residual=0.43),
 }
 
 
@@ -38,4 +36,4 @@ def weights_for(space: Space, equation: Form) -> Weights:
         table = H1_STIFF
     else:
         table = H1
-    return Weights(*table[space.order])
+    return table[space.order]

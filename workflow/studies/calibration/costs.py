@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import nnls
 
 import meshgen
 import vem
@@ -15,11 +15,13 @@ from vem.solvers import choice, direct
 from vem.solvers.cg import conjugate_gradients
 from vem.solvers.methods import MOST_STEPS
 from vem.solvers.preconditioner.multilevel import preconditioner
+from vem.solvers.refinement import RTOL
 
 from ...warm import warm_up
-from .problems import FAMILIES, SEEDS
+from .layout import scatter, section
+from .problems import FAMILIES, SEEDS, Row
 
-Row = dict[str, Any]
+Costs = dict[str, dict[str, float]]
 
 CUBE = vem.Problem(1)
 PLATE = vem.Problem(1, boundary=[vem.Condition("free", "abs(nz) > 0.5"), vem.Condition("clamped")])
@@ -52,13 +54,13 @@ PLATES = {
 def _systems(purpose: str, quick: bool) -> Iterator[tuple[str, vem.System]]:
     """Each in turn with the paper's stabilisation and with the fitted one."""
     stabilisations: Iterator[float | str] = cycle([1, "fitted", "fitted"])
-    for order, rows in [(2, [(512, 1500, 60, 70)])] if quick else SIZES[purpose].items():
+    for order, rows in [(2, [(216, 750, 30, 40)])] if quick else SIZES[purpose].items():
         for sizes in rows:
             for family, cells in zip(FAMILIES, sizes, strict=True):
                 mesh = meshgen.generate(family, "cube", cells, SEEDS[purpose])
                 space = vem.C1Space(mesh, order, stabilisation=next(stabilisations))
                 yield f"{family} {cells}", vem.assemble(CUBE, space)
-    for divisions, thickness, order in PLATES[purpose][: 1 if quick else None]:
+    for divisions, thickness, order in [((12, 12, 1), 0.002, 2)] if quick else PLATES[purpose]:
         space = vem.C1Space(
             meshgen.box((1, 1, thickness), divisions), order, stabilisation="fitted"
         )
@@ -92,3 +94,49 @@ def _stages(system: vem.System) -> Row:
         "stepping": 1e9 * (clock() - prepared) / steps,
         "steps": steps,
     }
+
+
+def fit(rows: pd.DataFrame) -> tuple[Costs, float]:
+    """The costs, with the least squares of the relative misses, and CG's usual steps a digit."""
+    costs = {}
+    for stage, units in choice.COSTS.items():
+        shares = rows[[*units]].to_numpy() / rows[[stage]].to_numpy()
+        scale = shares.max(axis=0).clip(np.finfo(float).tiny)
+        each = nnls(shares / scale, np.ones(len(rows)))[0] / scale
+        costs[stage] = {unit: float(f"{cost:.2g}") for unit, cost in zip(units, each, strict=True)}
+    return costs, round(rows.steps.median() / DIGITS)
+
+
+def _predicted(rows: pd.DataFrame, costs: Costs, stage: str) -> pd.Series:
+    return sum(cost * rows[unit] for unit, cost in costs[stage].items())
+
+
+def losses(rows: pd.DataFrame, costs: Costs, steps_a_digit: float) -> pd.Series:
+    """The time of the solver that these costs choose, over that of the faster one."""
+    digits = -np.log10(RTOL)
+    iterating = rows.preparing + rows.stepping * rows.steps * digits / DIGITS
+    forecast = _predicted(rows, costs, "preparing")
+    forecast += _predicted(rows, costs, "stepping") * steps_a_digit * digits
+    factorises = _predicted(rows, costs, "factorising") < forecast
+    return rows.factorising.where(factorises, iterating) / np.minimum(rows.factorising, iterating)
+
+
+def report(tuning: pd.DataFrame, check: pd.DataFrame) -> str:
+    text = f"""
+        Nanoseconds on one core of the machine that ran this, for each unit of `choice.counts`. Only
+        their ratios decide. The *loss* is the time of the chosen solver over that of the faster
+        one, on {len(tuning)} systems for tuning and {len(check)} for the check. The shipped costs
+        stay while they choose as well as the fit, since another solver changes the last digits.
+    """
+    candidates = {"shipped": (choice.COSTS, choice.STEPS_A_DIGIT), "fit": fit(tuning)}
+    rows: list[Row] = []
+    for stage in choice.COSTS:
+        row = {"": stage}
+        for name, (costs, _) in candidates.items():
+            row[name] = ", ".join(f"{unit} {cost:g}" for unit, cost in costs[stage].items())
+        rows.append(row)
+    rows.append({"": "steps a digit"} | {name: steps for name, (_, steps) in candidates.items()})
+    for purpose, measured in ("tuning", tuning), ("check", check):
+        found = {name: scatter(losses(measured, *model)) for name, model in candidates.items()}
+        rows.append({"": f"loss on {purpose}"} | found)
+    return section("The costs behind `auto`", text, rows)

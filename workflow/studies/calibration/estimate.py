@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator
 from itertools import cycle, product
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
 
 import vem
+from meshgen.tools.arrays import Array
 from vem.estimate.jumps import jumps
+from vem.estimate.model import Weights
 from vem.estimate.residuals import Solved, inside
+from vem.models.scalar import weights as shipped
 from vem.problem.assignment import assign, faces_of
 from vem.spaces import named_space
 
-from .problems import CASES, CELLS, FAMILIES, Case, mesh_of, problem_of
-
-Row = dict[str, Any]
+from ...claims.estimates import RESOLVED
+from .layout import scatter, section
+from .problems import CASES, CELLS, FAMILIES, Case, Row, mesh_of, problem_of
 
 # The spaces and stabilisations that each table of weights serves.
 TABLES: dict[str, list[tuple[str, float | str]]] = {
@@ -22,6 +27,27 @@ TABLES: dict[str, list[tuple[str, float | str]]] = {
     "H1": [("c0-condensed", 1), ("c0-condensed", "fitted"), ("c1", "fitted")],
     "H1_STIFF": [("c1", 1)],
 }
+START = Weights(0.1, 0.001, 0.3, 0.02)  # of the least squares
+LEAST = 1e-6  # a weight that the fit drives below this is zero
+
+
+class Group(NamedTuple):
+    """Orders of one table that are fitted together. Terms that are not named get no weight."""
+
+    table: str
+    orders: tuple[int, ...]
+    own: tuple[str, ...] = ()  # the terms that have a weight for each order
+    shared: tuple[str, ...] = ()  # and those with one for all
+    is_held: bool = False  # by the promise that released numbers stay, while they are in the band
+
+
+GROUPS = [
+    Group("H2", (2, 3, 4), own=Weights._fields, is_held=True),
+    Group("H2", (5, 6), shared=("on_faces", "residual", "stabilisation")),
+    Group("H1", (2,), own=Weights._fields, is_held=True),
+    Group("H1", (3, 4, 5, 6), own=("on_faces",), shared=("residual",)),
+    Group("H1_STIFF", (2, 3, 4, 5, 6), own=("residual", "stabilisation")),
+]
 
 
 def measure(purpose: str, quick: bool) -> Iterator[Row]:
@@ -35,7 +61,7 @@ def measure(purpose: str, quick: bool) -> Iterator[Row]:
             u = vem.solve(problem_of(case, order, table == "H2"), space, "direct", check=False)
             labels = {"table": table, "order": order, "family": family, "cells": cells}
             labels |= {"space": kind, "stabilisation": stabilisation, "u": case.u}
-            yield labels | {"error": u.errors()[table[:2]]} | _terms(u)
+            yield labels | {"error": u.errors()[table[:2]]} | terms_of(u)
 
 
 def _trials(purpose: str, order: int, quick: bool) -> Iterator[tuple[str, int, Case]]:
@@ -47,7 +73,7 @@ def _trials(purpose: str, order: int, quick: bool) -> Iterator[tuple[str, int, C
             yield next(others), cells, case
 
 
-def _terms(u: vem.Solution) -> Row:
+def terms_of(u: vem.Solution) -> Row:
     """The sum over the cells of each term before its weight, over the squared seminorm of Πu."""
     assert u.problem
     solved = Solved.of(u._pieces, u.problem)
@@ -59,9 +85,83 @@ def _terms(u: vem.Solution) -> Row:
         "on_faces": between.on_faces,
         "across_faces": between.across_faces,
         "residual": cells.residual,
-        "stabilising": has_papers * cells.stabilising / cells.leading,
+        "stabilisation": has_papers * cells.stabilising / cells.leading,
         "roughness": cells.roughness * cells.norm,
         "energy": cells.energy / cells.leading,
     }
     sums = {name: float(term.sum() / cells.norm.sum()) for name, term in terms.items()}
     return sums | {"homogeneous": u.problem.homogeneous}
+
+
+def estimates(rows: pd.DataFrame, weights: dict[int, Weights]) -> Array:
+    """What the library would estimate for these solves, with these `weights` by the order."""
+    terms = rows[[*Weights._fields]].to_numpy() * [weights[order] for order in rows.order]
+    of_mesh = terms[:, :3].sum(axis=1) + rows.roughness
+    squares = of_mesh + terms[:, 3]
+    excess = (rows.stabilisation - of_mesh).clip(0) / (rows.energy.clip(1) + rows.stabilisation)
+    return np.sqrt((squares + rows.homogeneous * excess**2) / (1 + squares)).to_numpy()
+
+
+def fit(rows: pd.DataFrame, group: Group) -> dict[int, Weights]:
+    """The weights, to two digits, with the least squares of log(estimate / error)."""
+    unknowns: list[tuple[str, tuple[int, ...]]]  # a term, and the orders that share its weight
+    unknowns = [(term, (order,)) for term in group.own for order in group.orders]
+    unknowns += [(term, group.orders) for term in group.shared]
+
+    def by_order(values: Array) -> dict[int, Weights]:
+        weights = dict.fromkeys(group.orders, Weights())
+        for (term, orders), value in zip(unknowns, values, strict=True):
+            weights |= {order: weights[order]._replace(**{term: value}) for order in orders}
+        return weights
+
+    def misses(logarithms: Array) -> Array:
+        return np.log(estimates(rows, by_order(np.exp(logarithms))) / rows.error)
+
+    start = np.log([getattr(START, term) for term, _ in unknowns])
+    best = np.exp(least_squares(misses, start, bounds=(np.log(LEAST / 2), np.inf)).x)
+    return by_order(np.array([float(f"{value:.2g}") * (value > LEAST) for value in best]))
+
+
+def listed(weights: dict[int, Weights]) -> str:
+    return "; ".join(
+        f"{order}: " + ", ".join(f"{value:g}" for value in row) for order, row in weights.items()
+    )
+
+
+def shipped_for(group: Group) -> dict[int, Weights]:
+    return {order: getattr(shipped, group.table)[order] for order in group.orders}
+
+
+def report(tuning: pd.DataFrame, check: pd.DataFrame) -> str:
+    text = f"""
+        The weights of an order are those of the jumps on the faces, the jumps across them, the
+        residual and the stabilisation. A fit makes log(estimate / error) least in the mean square,
+        over the solves with an error up to {100 * RESOLVED:g} %. The last columns give that root
+        mean square, and the range of estimate / error. *Free* is a fit of all four weights at each
+        order. *Held* weights are released ones, which stay while every tuning solve is within 0.6
+        to 1.7. The other shipped weights are the *fit*.
+    """
+    rows = []
+    for group in GROUPS:
+        chosen = f"table == '{group.table}' and order in {[*group.orders]} and error <= {RESOLVED}"
+        tuned = tuning.query(chosen)
+        checked = check.query(chosen)
+        group = group._replace(orders=tuple(sorted(set(tuned.order))))  # the quick size has few
+        if not group.orders:
+            continue
+        candidates = {"held" if group.is_held else "shipped": shipped_for(group)}
+        if not group.is_held:
+            candidates["fit"] = fit(tuned, group)
+        candidates["free"] = fit(tuned, group._replace(own=Weights._fields, shared=()))
+        rows += [
+            {
+                "table": group.table,
+                "weights": name,
+                "by the order": listed(weights),
+                "solves": f"{len(tuned)} + {len(checked)}",
+                "tuning": scatter(estimates(tuned, weights) / tuned.error),
+                "check": scatter(estimates(checked, weights) / checked.error),
+            }
+            for name, weights in candidates.items()
+        ]
+    return section("The weights of the estimate", text, rows)

@@ -4,7 +4,7 @@ The two sets share no solution and no mesh, and neither has the solution of a cl
 """
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ import vem
 from vem import Condition
 
 from ...tasks.case import moved
+
+Row = dict[str, Any]
 
 FAMILIES = "structured", "tetra", "cvt", "random"
 # By name: the conditions of a fourth-order equation, and those of a second-order one.

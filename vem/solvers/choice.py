@@ -14,14 +14,14 @@ from .preconditioner.smoother import stars
 from .refinement import RTOL
 
 # The nanoseconds that a stage takes for each unit of the `counts`, on one core. Only their ratios
-# matter. They come from `make calibration`.
+# matter. `make calibration` fits them on the machine at hand, and compares the two choices.
 COSTS: dict[str, dict[str, float]] = {
     "factorising": {"squares": 80, "entries": 25, "fill": 130, "flops": 1 / 16},
     "substituting": {"fill": 3},
     "preparing": {"entries": 50, "rows": 1600, "stars": 120, "flat": 400},
     "stepping": {"calls": 5e5, "entries": 2, "stars": 2, "rows": 30, "flat": 6},
 }
-STEPS_A_DIGIT = 12  # of CG, for each factor of ten in the residual; from the same script
+STEPS_A_DIGIT = 12  # of CG, for each factor of ten in the residual. That script fits it too
 # The bytes of a factorisation: three copies of the assembled matrix, and the factor with its
 # working space. Too low a guess does no harm, since the factorisation checks its own plan.
 BYTES = {"squares": 30, "fill": 20}

@@ -49,6 +49,17 @@ def test_without_c1_it_measures_h1(name, space, stabilisation):
     assert 0.6 < solution.estimate().error / solution.errors()["H1"] < 1.7
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("k", [2, 3, 4])
+def test_it_is_near_the_error_under_a_load_with_no_known_solution(k):
+    """The calibration has only smooth solutions, and this one is singular along the edges."""
+    problem = Problem("exp(3*x)*y", c1=0, c2=1)
+    finer = vem.solve(problem, C0Space(cubes(7), 5, condensed=True, stabilisation="fitted"))
+    for cells in cubes(3), mesh("cvt", 16, "cube"):
+        solution = vem.solve(problem, C0Space(cells, k, stabilisation="fitted"))
+        assert 0.6 < solution.estimate().error / solution.errors(finer)["H1"] < 1.7
+
+
 @pytest.mark.parametrize(("k", "u"), [(3, "x^2*y*z"), (4, "x^2*y^2*z"), (3, "x^4")])
 def test_it_sees_errors_that_vanish_on_the_axes_or_the_faces_of_cubes(k, u):
     solution = vem.solve(Problem.from_solution(u), fitted(cubes(3), k))

@@ -14,10 +14,9 @@ H2 = {
 }
 H1 = {
     2: Weights(on_faces=0.22, across_faces=0.017, residual=0.86),
-    **{
-        order: Weights(on_faces=on_faces, residual=0.19)
-        for order, on_faces in {3: 0.2, 4: 0.17, 5: 0.076, 6: 0.029}.items()
-    },
+    3: Weights(on_faces=0.21, across_faces=0.0003, residual=0.92),
+    4: Weights(on_faces=0.095, across_faces=0.0005, residual=0.28),
+    **dict.fromkeys([5, 6], Weights(on_faces=0.043, residual=0.17, stabilisation=0.18)),
 }
 # In a C¹ space, the paper's stabilisation of a^∇ keeps the jumps small and the error large.
 H1_STIFF = {

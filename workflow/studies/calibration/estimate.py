@@ -38,14 +38,14 @@ class Group(NamedTuple):
     orders: tuple[int, ...]
     own: tuple[str, ...] = ()  # the terms that have a weight for each order
     shared: tuple[str, ...] = ()  # and those with one for all
-    is_held: bool = False  # by the promise that released numbers stay, while they are in the band
+    is_held: bool = False  # at its released values, so that the numbers of released programs stay
 
 
 GROUPS = [
     Group("H2", (2, 3, 4), own=Weights._fields, is_held=True),
     Group("H2", (5, 6), shared=("on_faces", "residual", "stabilisation")),
-    Group("H1", (2,), own=Weights._fields, is_held=True),
-    Group("H1", (3, 4, 5, 6), own=("on_faces",), shared=("residual",)),
+    Group("H1", (2, 3, 4), own=Weights._fields, is_held=True),
+    Group("H1", (5, 6), shared=("on_faces", "residual", "stabilisation")),
     Group("H1_STIFF", (2, 3, 4, 5, 6), own=("residual", "stabilisation")),
 ]
 
@@ -138,8 +138,7 @@ def report(tuning: pd.DataFrame, check: pd.DataFrame) -> str:
         residual and the stabilisation. A fit makes log(estimate / error) least in the mean square,
         over the solves with an error up to {100 * RESOLVED:g} %. The last columns give that root
         mean square, and the range of estimate / error. *Free* is a fit of all four weights at each
-        order. *Held* weights are released ones, which stay while every tuning solve is within 0.6
-        to 1.7. The other shipped weights are the *fit*.
+        order. *Held* weights keep their released values. The other shipped weights are the *fit*.
     """
     rows = []
     for group in GROUPS:

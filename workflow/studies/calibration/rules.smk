@@ -27,7 +27,7 @@ rule _calibration_part:
         purpose=one_of(calibration.PURPOSES),
     threads: calibration_threads
     resources:
-        mem_mb=lambda w: 1000 if w.size == "quick" else 6000,
+        mem_mb=lambda w: 1000 if w.size == "quick" else 2000,
         runtime=60,
     params:
         spec=lambda w, output: spec(

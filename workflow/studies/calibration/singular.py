@@ -113,7 +113,7 @@ def report(tuning: pd.DataFrame, check: pd.DataFrame) -> str:
     text = """
         `UNSEEN` is tried on the fundamental solution in a cube. `AT_EDGES` is tried on adaptive
         meshes around one supported edge, of 135° for tuning and of 108°, 120° and 150° for the
-        check. The columns are as above. The shipped values are released ones, held likewise.
+        check. The columns are as above. Both values are held.
     """
     rows = []
     for name, tuned in tuning.groupby("constant", sort=False):

@@ -114,3 +114,13 @@ def test_the_gate_asks_for_every_claim(folder):
     """It passes over those of a deleted study, and must pass over no other."""
     _, asked = verify._expected(ROOT / folder, paper_only=False)
     assert {c["id"] for c in asked} == {c.id for c in claims.of_modules(catalogue.CLAIMS)}
+
+
+def test_a_claim_that_fails_on_one_family_still_guards_the_others():
+    def plate(cvt):
+        measured = {"tetra": 0.06, "cvt": cvt}
+        return [{"id": "beyond-fitted-plate", "measured": measured, "verdict": "not reproduced"}]
+
+    assert not [*verify.verdicts(plate(0.02), plate(0.01))]
+    (finding,) = verify.verdicts(plate(0.5), plate(0.01))
+    assert "cvt is 0.5, not at most 0.025" in finding

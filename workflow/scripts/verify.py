@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .. import catalogue, configuration, job, paper, tables
-from ..claims import of_modules
-from ..claims.criteria import about
+from ..claims import is_ours, of_modules
+from ..claims.criteria import Band, about
 
 # Other processors and thread counts change a value only through the solver's tolerance.
 RELATIVE = 1e-3
@@ -72,6 +72,7 @@ def rows(results: pd.DataFrame, baseline: pd.DataFrame) -> Iterator[str]:
 
 def verdicts(claims: list[Record], baseline: list[Record]) -> Iterator[str]:
     found = {claim["id"]: claim for claim in claims}
+    bands = {claim.id: claim.band for claim in of_modules(catalogue.CLAIMS)}
     for expected in baseline:
         name = expected["id"]
         if name not in found:
@@ -79,6 +80,16 @@ def verdicts(claims: list[Record], baseline: list[Record]) -> Iterator[str]:
         elif found[name]["verdict"] != expected["verdict"] and not name.startswith("cost-"):
             now = f"{found[name]['verdict']} with {found[name]['measured']}"
             yield f"claim {name}: {now}, but {expected['verdict']} in the baseline"
+        elif is_ours(expected):
+            yield from _measures_lost(found[name], expected, bands[name])
+
+
+def _measures_lost(claim: Record, expected: Record, band: Band) -> Iterator[str]:
+    """A claim that fails on one family still guards the others, and no row of theirs gates."""
+    for key, then in expected["measured"].items():
+        now = claim["measured"].get(key, then)
+        if band.holds(then) and not band.holds(now):
+            yield f"claim {claim['id']}: {key} is {now:g}, not {band} as in the baseline"
 
 
 def figures(files: list[str]) -> Iterator[str]:

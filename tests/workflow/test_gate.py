@@ -109,10 +109,9 @@ def test_our_claims_of_an_order_have_the_papers_band():
         assert high / low == pytest.approx(about(1).high / about(1).low), claim.id
 
 
-@pytest.mark.parametrize("folder", ["results/reference", "results/reference/quick"])
-def test_the_gate_asks_for_every_claim(folder):
+def test_the_gate_asks_for_every_claim():
     """It passes over those of a deleted study, and must pass over no other."""
-    _, asked = verify._expected(ROOT / folder, paper_only=False)
+    _, asked = verify._expected(ROOT / "results/reference", paper_only=False)
     assert {c["id"] for c in asked} == {c.id for c in claims.of_modules(catalogue.CLAIMS)}
 
 

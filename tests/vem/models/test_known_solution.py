@@ -79,17 +79,15 @@ def test_both_get_their_notices_logged(caplog):
 
 
 @pytest.mark.slow
-def test_the_facets_of_a_ball_are_refined_alike():
-    def steps(problem):
-        dofs = []
-        space = fitted(meshgen.read(ROOT / "examples/ball.msh"))
+def test_the_facets_of_a_ball_are_cut_only_if_the_solution_is_known():
+    space = fitted(meshgen.read(ROOT / "examples/ball.msh"))
+
+    def are_cut(problem):
         with pytest.raises(vem.ToleranceError) as caught:
-            vem.adapt(
-                problem, space, 1e-3, 2 * space.dofs, each=lambda u: dofs.append(u.space.dofs)
-            )
-        assert caught.value.at_max_dofs
-        return dofs
+            vem.adapt(problem, space, 1e-3, 2 * space.dofs)
+        return len(caught.value.solution.space.mesh.boundary_faces) > len(space.mesh.boundary_faces)
 
     held = Condition("value", g1=U, moment=["exp(x)*nx", "12*y^2*ny", 0])
-    typed = Problem("exp(x) + 24", boundary=held)
-    assert steps(typed) == steps(Problem.from_solution(U, boundary="value"))
+    assert are_cut(Problem.from_solution(U, boundary="value"))
+    assert are_cut(Problem("exp(x) + 24", boundary=held))
+    assert not are_cut(Problem("exp(x) + 25", boundary=held, exact=U))

@@ -17,6 +17,7 @@ EXHAUSTIVE = [
     "meshgen/generators/test_generators.py",
     "vem/analyses/test_adaptive.py",
     "vem/models/test_cahn_hilliard.py",
+    "vem/models/test_cahn_hilliard_runs.py",
     "vem/analyses/test_modes.py",
     "vem/constraints/test_points.py",
     "vem/cli/test_evolve_command.py",

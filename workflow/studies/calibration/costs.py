@@ -9,6 +9,7 @@ from scipy.optimize import nnls
 
 import meshgen
 import vem
+from meshgen.generators.families import FAMILIES
 from meshgen.tools.compiled import clock
 from meshgen.tools.parallel import serial_blas
 from vem.solvers import choice, direct
@@ -17,9 +18,10 @@ from vem.solvers.methods import MOST_STEPS
 from vem.solvers.preconditioner.multilevel import preconditioner
 from vem.solvers.refinement import RTOL
 
+from ...tasks.case import Row
 from ...warm import warm_up
 from .layout import scatter, section
-from .problems import FAMILIES, SEEDS, Row
+from .problems import SEEDS
 
 Costs = dict[str, dict[str, float]]
 

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 import vem
+from meshgen.generators.families import FAMILIES
 from meshgen.tools.arrays import Array
 from vem.estimate.jumps import jumps
 from vem.estimate.model import Weights
@@ -18,8 +19,9 @@ from vem.problem.assignment import assign, faces_of
 from vem.spaces import named_space
 
 from ...claims.estimates import RESOLVED
+from ...tasks.case import Row
 from .layout import scatter, section
-from .problems import CASES, CELLS, FAMILIES, Case, Row, mesh_of, problem_of
+from .problems import CASES, CELLS, Case, mesh_of, problem_of
 
 # The spaces and stabilisations that each table of weights serves.
 TABLES: dict[str, list[tuple[str, float | str]]] = {
@@ -60,13 +62,13 @@ def measure(purpose: str, quick: bool) -> Iterator[Row]:
             space = named_space(mesh, kind, order=order, stabilisation=stabilisation)
             u = vem.solve(problem_of(case, order, table == "H2"), space, "direct", check=False)
             labels = {"table": table, "order": order, "family": family, "cells": cells}
-            labels |= {"space": kind, "stabilisation": stabilisation, "u": case.u}
+            labels |= {"space": kind, "stabilised by": stabilisation, "u": case.u}
             yield labels | {"error": u.errors()[table[:2]]} | terms_of(u)
 
 
 def _trials(purpose: str, order: int, quick: bool) -> Iterator[tuple[str, int, Case]]:
     """Each case runs on cubes of both sizes, and on two of the other families."""
-    others = cycle(FAMILIES[1:])
+    others = cycle(family for family in FAMILIES if family != "structured")
     for case, cells in product(CASES[purpose], CELLS[order][:1] if quick else CELLS[order]):
         yield "structured", cells, case
         if not quick:

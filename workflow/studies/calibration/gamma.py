@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 import vem
+from meshgen.generators.families import FAMILIES
 from vem.forms import fit
 
+from ...tasks.case import Row
 from .layout import section
-from .problems import CASES, CELLS, FAMILIES, Row, mesh_of, problem_of
+from .problems import CASES, CELLS, mesh_of, problem_of
 
 GAMMAS = [2.8, 5, 9, 16, 28, 50, 90]  # four to a factor of ten
 
@@ -25,7 +27,7 @@ def measure(purpose: str, quick: bool) -> Iterator[Row]:
     by_data = cycle(case for case in CASES[purpose] if not case.is_driven_by_load)
     for order in [2] if quick else CELLS:
         sizes = CELLS[order][:1] if quick or order > 4 else CELLS[order]
-        for family, cells in product(FAMILIES[:1] if quick else FAMILIES, sizes):
+        for family, cells in product(["structured"] if quick else FAMILIES, sizes):
             for case in next(by_load), next(by_data):
                 mesh = mesh_of(case, purpose, family, cells)
                 space = vem.C1Space(mesh, order, stabilisation="fitted")

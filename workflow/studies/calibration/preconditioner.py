@@ -11,9 +11,10 @@ import meshgen
 import vem
 from vem.solvers.preconditioner import multilevel, smoother
 
+from ...tasks.case import Row
 from ...warm import warm_up
 from .layout import section
-from .problems import SEEDS, Row
+from .problems import SEEDS
 
 PLATE = vem.Problem(1, c3=1)
 MEMBRANE = vem.Problem(1, c1=0, c2=1, c3=1)

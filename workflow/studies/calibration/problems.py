@@ -1,10 +1,10 @@
 """Problems with known solutions: one set to tune constants on, and one to check them on.
 
-The two sets share no solution and no mesh, and neither has the solution of a claim.
+The two sets share no solution and no seed, and neither has the solution of a claim.
 """
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,6 @@ from vem import Condition
 
 from ...tasks.case import moved
 
-Row = dict[str, Any]
-
-FAMILIES = "structured", "tetra", "cvt", "random"
 # By name: the conditions of a fourth-order equation, and those of a second-order one.
 BOUNDARIES = {
     "held": ([Condition("clamped")], [Condition("value")]),

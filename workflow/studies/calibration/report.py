@@ -9,7 +9,7 @@ from ... import job
 OPENING = """# Calibration
 
 Constants are derived on the *tuning* problems, and tried on the *check* problems. The two sets
-share no solution and no mesh. *Shipped* is what the library has.
+share no known solution and no random mesh. *Shipped* is what the library has.
 """
 TOO_FEW = "\nThis is the quick size. It tests the scripts, and is too small to choose on.\n"
 

@@ -10,11 +10,13 @@ import pandas as pd
 
 import meshgen
 import vem
+from meshgen.generators.families import FAMILIES
 from vem import Condition
 from vem.models.scalar import singularities
 
+from ...tasks.case import Row
 from .layout import misfit, scatter, section
-from .problems import CELLS, FAMILIES, SEEDS, TETRAHEDRA, Row
+from .problems import CELLS, SEEDS, TETRAHEDRA
 
 VALUES = {"UNSEEN": [0, 0.4, 0.55, 0.75, 1, 1.4, 2], "AT_EDGES": [0, 1.8, 2.5, 3.5, 5, 7, 10]}
 FORCES = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -51,6 +52,7 @@ class System:
         interiors: how the condensed dofs follow from the kept ones.
         ledger: how the reactions follow from the dofs.
         floating: the motions of a body that nothing holds.
+        batches: the cells of each of the first parts of the `operator`. Springs follow those.
     """
 
     space: Space
@@ -61,6 +63,7 @@ class System:
     interiors: list[Interior]
     ledger: Ledger | None = None
     floating: Floating | None = None
+    batches: Sequence[Array] = ()
 
     @cached_property
     def matrix(self) -> LinearOperator:
@@ -190,7 +193,17 @@ def _system(problem: LinearProblem, space: Space, may_float: bool) -> System:
 
     held = hold(on_faces, supports, cells.interiors)
     accounts = ledger(space, problem, parts, elastic, held, cells, total)
-    return System(space, stiffness, load, held.lift, held.basis, cells.interiors, accounts, body)
+    return System(
+        space,
+        stiffness,
+        load,
+        held.lift,
+        held.basis,
+        cells.interiors,
+        accounts,
+        body,
+        cells.batches,
+    )
 
 
 def _check_finite(problem: LinearProblem, mesh: Mesh) -> None:

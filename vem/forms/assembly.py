@@ -20,6 +20,7 @@ from .terms import check_sign, terms
 class Cells(NamedTuple):
     """What one pass over the cells gives."""
 
+    batches: list[Array]  # the cells of each of the `matrices`
     matrices: list[LocalMatrices]
     interiors: list[Interior]
     load: Array  # (kept,)
@@ -30,6 +31,7 @@ class Cells(NamedTuple):
 
 
 class _Batch(NamedTuple):
+    cells: Array
     matrices: LocalMatrices
     load: Array
     interior: Interior | None
@@ -86,11 +88,11 @@ def cells_of(space: Space, problem: LinearProblem, forces: Array) -> Cells:
         load = e.load(f)
         totals[e.cells] = np.vecdot(f, e.rule.weights)
         if not space.condensed:
-            return _Batch(lean(matrices, space, e), load, None, dofs, one, bedding)
+            return _Batch(e.cells, lean(matrices, space, e), load, None, dofs, one, bedding)
         inner = space.counts[CELL]
         load[:, -inner:] += forces[e.dofs[:, -inner:]]
         matrices, load, interior = matrices.condensed(inner, load)
-        return _Batch(matrices, load, interior, dofs, one, bedding)
+        return _Batch(e.cells, matrices, load, interior, dofs, one, bedding)
 
     batches = space.map("Cells", local, _degree(space, problem.equation))
     load = np.zeros(space.kept)
@@ -102,6 +104,7 @@ def cells_of(space: Space, problem: LinearProblem, forces: Array) -> Cells:
         if batch.bedding is not None:
             np.add.at(bedding, batch.dofs.ravel(), batch.bedding.ravel())
     return Cells(
+        batches=[batch.cells for batch in batches],
         matrices=[batch.matrices for batch in batches],
         interiors=[batch.interior for batch in batches if batch.interior],
         load=load,

@@ -9,15 +9,15 @@ So w is explained by a polynomial as far as that is cheap. The rest costs γ tim
 typical polynomial with dofs of its size.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from meshgen.tools.arrays import Array
 
 from ..spaces import Element
-from ..spaces.polynomials import products
-from ..spaces.polytope import inverse, solve
+from ..spaces.polynomials import exponents, products
+from ..spaces.polytope import Polytope, inverse, solve
 from .terms import Term
 
 # γ, by the order k of the space. `make calibration` shows how the error depends on it.
@@ -26,6 +26,8 @@ GAMMA = {2: 16, 3: 5, 4: 5, 5: 5, 6: 5}
 # hold the rest. It then charges this many times the energy of the projector's error too.
 # Without that, tetrahedra are far too soft.
 UNSEEN = 40
+# The root of the least ratio of two energies in a cell that rounding leaves four digits of.
+RESOLVED = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,25 +41,48 @@ class Fit:
 
 def fit(e: Element, term: Term) -> Fit:
     """The fitted stabilisation of a term. One of order 0 needs a rule of degree 2k + 2."""
+    discrete = term.projector @ e.next_dofs
+    R = e.next_dofs - e.dof_matrix @ discrete
+    G = _energies(e, term, discrete)
+    s = _weight(e, G, R)
+    if e.shortened:
+        G *= _relief(e, e.shortened.scales / e.basis.scales, term.order)
+    scale = s[:, None, None]
+    return Fit(R, s, scale * inverse(G + scale * (R.mT @ e.lowered(R))))
+
+
+def _energies(e: Element, term: Term, discrete: Array) -> Array:
+    """(b, r, r): G. The term's projector takes the monomials to `discrete` (b, N, r)."""
     N = e.dof_matrix.shape[2]
     gram = _gram(e, term.order)
     exact = _projections(e, gram, term.order)
-    discrete = term.projector @ e.next_dofs
     G = gram[:, N:, N:] - gram[:, N:, :N] @ exact
     if term.laplacian and e.basis.degree == 2:
         error = discrete - exact
         G += UNSEEN * error.mT @ gram[:, :N, :N] @ error
-    R = e.next_dofs - e.dof_matrix @ discrete
-    s = _weight(e, G, R)
-    scale = s[:, None, None]
-    return Fit(R, s, scale * inverse(G + scale * (R.mT @ R)))
+    return G
 
 
 def _gram(e: Element, order: int) -> Array:
     """(b, N + r, N + r): the products of the derivatives of the monomials up to degree k + 1."""
-    if order:
-        return e.raised.stiffness(order, e.basis.degree + 1)
-    return products(e.raised.basis.values(e.rule.points), e.rule.weights, e.basis.degree + 1)
+    basis = e.raised.basis
+    if not order:
+        return products(basis.values(e.rule.points), e.rule.weights, basis.degree)
+    if e.shortened:
+        basis = replace(basis, scales=e.shortened.scales)
+    return Polytope(basis, e.mass).stiffness(order, basis.degree)
+
+
+def _relief(e: Element, shrink: Array, order: int) -> Array:
+    """(b, r, r): the factors on G that give a monomial of the long axes alone its true energy.
+
+    The others keep that of the shortened cell. With their true energy, the load would work on
+    dofs that nothing holds, at the free end of a long cell.
+    """
+    powers = np.array(exponents(e.basis.dim, e.basis.degree + 1)[e.dof_matrix.shape[2] :])
+    factors = np.where(powers > 0, shrink[:, None], 0).max(axis=2) ** order
+    factors = factors.clip(min=RESOLVED)
+    return factors[:, :, None] * factors[:, None]
 
 
 def _projections(e: Element, gram: Array, order: int) -> Array:
@@ -79,6 +104,7 @@ def _weight(e: Element, G: Array, R: Array) -> Array:
     if n == size:  # every function is a polynomial: w = 0, and R is only rounding
         return np.zeros(b)
     linear = e.dof_matrix[:, :, :4]
-    curved = R - linear @ solve(linear.mT @ linear, linear.mT @ R)
-    trace = np.einsum("bij,bij->b", inverse(G), curved.mT @ curved)
+    tests = e.lowered(linear).mT
+    curved = R - linear @ solve(tests @ linear, tests @ R)
+    trace = np.einsum("bij,bij->b", inverse(G), curved.mT @ e.lowered(curved))
     return GAMMA[e.basis.degree] * G.shape[1] / trace

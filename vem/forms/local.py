@@ -55,6 +55,16 @@ class LocalMatrices:
         """total += A x, for vectors of all the dofs."""
         _add_product(self.dofs, self.shift, self.U, self.K, self.N, x, total)
 
+    def energies(self, v: Array) -> tuple[Array, Array, Array]:
+        """For the dofs v (b, n): c (b, N), the energy (b,) of that polynomial, and that of v."""
+        N = self.N
+        U = self.rows()
+        c = np.matvec(U[:, :N], v)
+        w = v - np.vecmat(c, U[:, -N:])
+        t = np.hstack([c, np.matvec(U[:, N : self.K.shape[1]], w)])
+        of_v = self.shift * np.vecdot(w, w) + np.vecdot(t, np.matvec(self.K, t))
+        return c, np.vecdot(c, np.matvec(self.K[:, :N, :N], c)), of_v
+
     def _times(self, v: Array) -> Array:
         """(b, n, m): A v, for the same few vectors v (n, m) on each cell."""
         N = self.N

@@ -37,7 +37,7 @@ def local_matrices(e: Element, summands: list[Term], stabilisation: float | str)
 def each_term(e: Element, summands: list[Term], stabilisation: float | str) -> list[LocalMatrices]:
     """The stabilised matrices of each term. They share their rows U, so that their K add up."""
     D = e.dof_matrix
-    b, _, N = D.shape
+    b, n, N = D.shape
     leading = max(summands, key=lambda term: term.order)
     fits = {term.order: fit(e, term) for term in summands} if stabilisation == FITTED else {}
 
@@ -49,11 +49,15 @@ def each_term(e: Element, summands: list[Term], stabilisation: float | str) -> l
     for term in summands:
         of_rows[term.order] = stack.add(term.rows)
         of_projector[term.order] = stack.add(term.projector)
-    Rt_w = stack.add(fits[leading.order].R.mT) if fits else slice(0)
-    Dt_w = stack.add(D.mT)
-    U = stack.joined()
+    Rt_w = stack.add(e.lowered(fits[leading.order].R).mT) if fits else slice(0)
+    Dt = e.lowered(D).mT
+    Dt_w = stack.add(Dt)
     has_one_projector = all(z == c for z in of_projector.values())
     size = Dt_w.start if has_one_projector else Dt_w.stop  # of t: only other projectors need Dᵀw
+    if e.metric is not None:  # a shift cannot stand for it, so t holds all of w
+        w = stack.add(np.broadcast_to(np.eye(n), e.metric.shape))
+        size = stack.add(D.mT).start
+    U = stack.joined()
 
     dofs = e.dofs.astype(np.uint32)
     found = []
@@ -66,9 +70,12 @@ def each_term(e: Element, summands: list[Term], stabilisation: float | str) -> l
         weight = fits[term.order].s if fits else float(stabilisation) * paper_weight(e, term.order)
         shift = term.mean * weight
         s = shift[:, None, None]
+        if e.metric is not None:
+            K[:, w, w] = s * e.metric
+            shift = np.zeros(b)
         z = of_projector[term.order]
         if z != c:
-            K[:, z, z] += s * (D.mT @ D)
+            K[:, z, z] += s * (Dt @ D)
             K[:, z, Dt_w] -= s * np.eye(N)
             K[:, Dt_w, z] -= s * np.eye(N)
 
@@ -78,7 +85,7 @@ def each_term(e: Element, summands: list[Term], stabilisation: float | str) -> l
             explained: Linear = [(None, Rt_w)]
             if z != c:  # the term's own R is R − D P R, for its projector P
                 explained.append((-(term.projector @ fits[leading.order].R).mT, Dt_w))
-                explained.append((-own.R.mT @ D, z))
+                explained.append((-own.R.mT @ Dt.mT, z))
             _add_square(K, explained, -s * own.response)
         found.append(LocalMatrices(dofs, shift, U, K, N))
     return found

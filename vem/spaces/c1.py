@@ -14,7 +14,7 @@ from meshgen.tools.ties import perpendiculars
 from .hermite import edge_weights
 from .numbering import EDGE, FACE, VERTEX
 from .polynomials import Basis, count
-from .polytope import turned
+from .polytope import inverse, turned
 from .space import Functions, Space
 from .traces import Polygon, lobatto, shapes
 
@@ -112,6 +112,32 @@ class C1Space(Space):
         for dim, (h, first) in enumerate(zip(lengths, values, strict=True)):
             scales[self.numbers(dim, np.arange(len(h)))[:, first:]] = h[:, None]
         return scales
+
+    def _metric(self, dofs: Array, basis: Basis, scales: Array) -> Array:
+        """Shrinking a cell along an axis steepens the slopes along it, and shortens h_ν."""
+        directions, points = (a[dofs] for a in self._slope_dofs)
+        h_ratio = np.linalg.norm(scales, axis=1) / np.linalg.norm(basis.scales, axis=1)
+        shrink = scales / basis.scales / h_ratio[:, None]
+        # Each dof of a slope, as a combination of the shrunk cell's three at the same point
+        rows = directions @ basis.axes.mT * shrink[:, None]
+        gram = (points[:, :, None] == points[:, None]) * (rows @ rows.mT)
+        np.einsum("bii->bi", gram)[:] += ~directions.any(axis=2)
+        return inverse(gram)
+
+    @cached_property
+    def _slope_dofs(self) -> tuple[Array, Array]:
+        """Each dof's direction (size, 3), zero for a value, and a label (size,) of its point."""
+        k = self.order
+        vertices, edges, faces = (self.numbers(d, np.arange(self.entities[d])) for d in range(3))
+        directions = np.zeros((self.size, 3))
+        points = np.arange(self.size)
+        directions[vertices[:, 1:]] = np.eye(3)
+        points[vertices[:, 1:]] = vertices[:, 1:2]
+        for first in range(k - 3, self.counts[EDGE], 2) if k > 2 else []:
+            directions[edges[:, first : first + 2]] = self._edge_normals
+            points[edges[:, first + 1]] = edges[:, first]
+        directions[faces[:, count(2, k - 4) :]] = self.mesh.geometry.face_normals[:, None]
+        return directions, points
 
     def with_h_nu(self, h_nu: str | float) -> "C1Space":
         """The same space with other scales. The work on the faces is not done again."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,13 @@ from meshgen.tools.arrays import Array
 from .polynomials import Basis, products
 from .polytope import Polytope, solve, turned
 from .quadrature import Rule
+
+
+class Shortened(NamedTuple):
+    """b long cells as the fitted stabilisation is to see them: shrunk along their long axes."""
+
+    scales: Array  # (b, 3): in place of those of their basis
+    metric: Array | None  # (b, n, n): the Euclidean product of their dofs then, if it changes
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +35,7 @@ class Element(Polytope):
     gradient: Array  # (b, 3, 4, N of k − 2, n): those of ∇v, along x, y and z; C¹ only
     known: Array  # (b, N′, n): the moments that are dofs
     measure: Callable[[Basis], Array]  # (b, N, n′): the dofs on the boundary, of any monomials
+    shortened: Shortened | None = None
 
     @property
     def smooth(self) -> bool:
@@ -102,6 +111,15 @@ class Element(Polytope):
             tests = self.at_rule[:, :inner] * self.rule.weights[:, None] / self.mass[:, :1, :1]
             dofs = np.concatenate([dofs, basis.values(self.rule.points)[:, size:] @ tests.mT], 2)
         return dofs.mT
+
+    @property
+    def metric(self) -> Array | None:
+        """(b, n, n): the product of dofs that a stabilisation uses, or None for the Euclidean."""
+        return self.shortened.metric if self.shortened else None
+
+    def lowered(self, dofs: Array) -> Array:
+        """(b, n, r): the `metric` times r columns of `dofs`."""
+        return dofs if self.metric is None else self.metric @ dofs
 
     def weighted_mass(self, c: Array, degree: int) -> Array:
         """(b, N, N): ∫ c m m′ up to `degree`, for values c (b, q) at the rule's points."""

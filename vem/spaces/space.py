@@ -18,7 +18,7 @@ from meshgen.tools.arrays import Array, Ragged, chunks, groups
 from meshgen.tools.errors import shown, unknown
 from meshgen.tools.ties import perpendiculars
 
-from .element import Element
+from .element import Element, Shortened
 from .numbering import CELL, EDGE, FACE, Numbering
 from .polynomials import Basis, count, products
 from .quadrature import cell_rule, face_rule, simplex_rule
@@ -60,6 +60,8 @@ class Space(Numbering, ABC):
 
     smooth: bool  # C¹ or only C⁰
     value_nodes: Array  # where the values of an edge stand in [0, 1]: its ends, then its dofs
+    # (c,): the fitted stabilisation takes each cell to be no longer than this. See vem/refit.py.
+    _longest: Array | None = None
 
     def __init__(self, mesh: Mesh, order: int, stabilisation: float | str) -> None:
         if not isinstance(mesh, Mesh):
@@ -108,6 +110,15 @@ class Space(Numbering, ABC):
         """The same space with another stabilisation. The work on the faces is shared."""
         other = type(self)(self.mesh, **self._options | {"stabilisation": stabilisation})
         other._adopt_faces(self)
+        return other
+
+    def _shortened_to(self, longest: Array | None) -> Self:
+        """The same space, with these lengths (c,) for the fitted stabilisation, or with none."""
+        if longest is self._longest:
+            return self
+        _ = self._faces
+        other = copy.copy(self)
+        other._longest = longest
         return other
 
     def summary(self) -> dict[str, float]:
@@ -338,7 +349,27 @@ class Space(Numbering, ABC):
             gradient=gradient,
             known=self._known(CELL, volumes, dofs, 0, k - (4 if self.smooth else 2)),
             measure=measure,
+            shortened=self._shortened(cells, dofs),
         )
+
+    @property
+    def _is_shortened(self) -> Array:
+        """(c,): whether each cell is longer than the fitted stabilisation takes it to be."""
+        if self._longest is None or self.stabilisation != FITTED:
+            return np.zeros(self.entities[CELL], bool)
+        return np.isfinite(self._longest)
+
+    def _shortened(self, cells: Array, dofs: Array) -> Shortened | None:
+        """For a batch in which all `cells` are shortened, or none is."""
+        if self._longest is None or not self._is_shortened[cells[0]]:
+            return None
+        basis = self.basis(CELL).take(cells)
+        scales = np.minimum(basis.scales, self._longest[cells, None])
+        return Shortened(scales, self._metric(dofs, basis, scales))
+
+    def _metric(self, dofs: Array, basis: Basis, scales: Array) -> Array | None:
+        """That of `Shortened`. Values and their means do not change with a cell's shape."""
+        return None
 
     def map(
         self, what: str, work: Callable[[Element], Result], degree: int, cells: Array | None = None
@@ -360,6 +391,7 @@ class Space(Numbering, ABC):
         if self.counts[EDGE]:
             edges = mesh.cell_edges.sizes
             shape = shape * (edges.max() + 1) + edges
+        shape = 2 * shape + self._is_shortened
         alike = groups(shape) if cells is None else [cells[g] for g in groups(shape[cells])]
 
         # The monomials at the rule's points, on about two tetrahedra a vertex.

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from functools import cache, partial
+from functools import lru_cache, partial
 from numbers import Integral
 
 import numpy as np
@@ -17,6 +17,7 @@ from meshgen.tools.ties import TIE, first_max, point_order, ranks
 
 from ...data.fields import Constant
 from ...estimate.model import LinearModel
+from ...refit import refitted
 from ...solvers.eigen import Pairs, Pencil
 from ...solvers.methods import check_options, factorised
 from ...solvers.pencils import solve_pencil
@@ -98,13 +99,29 @@ def spectra(
             "sides have second order, and there are no separate modes"
         )
     problem = problem.unloaded()
-    # A cell's own dofs have a mass, so they cannot be condensed.
-    assemble = cache(partial(homogeneous_system, problem, space.uncondensed()))
-    solve = partial(solve_pencil, solver=solver, rtol=rtol, factors=cache(factorised))
-    return {
-        kind: _lowest(problem, space, count, kind, assemble, solve)
-        for kind, count in counts.items()
-    }
+    space = space._shortened_to(None)
+    whole = space.uncondensed()  # a cell's own dofs have a mass, so they cannot be condensed
+    assemble = lru_cache(1)(partial(homogeneous_system, problem))
+    solve = partial(solve_pencil, solver=solver, rtol=rtol, factors=lru_cache(1)(factorised))
+
+    def of_kind(kind: str, count: int) -> Modes:
+        start = clock()
+        weight = problem.density.on(space.mesh) if kind == "vibration" else Constant("1", 1)
+        F = factor(space, weight, KINDS[kind])  # the right-hand form is Fᵀ F
+        solving = 0.0  # the seconds of all solves so far
+
+        def solved(system: System) -> tuple[Modes, Array]:
+            nonlocal solving
+            assembled = clock()
+            found = _lowest(problem, space, count, kind, system, F, solve)
+            found.statistics["t_assembly"] = assembled - start - solving
+            solving += clock() - assembled
+            found.statistics["t_solve"] = solving
+            return found, np.array([mode.x for mode in found[len(found.rigid) :]])
+
+        return refitted(whole, problem.equation.leading, assemble, solved)
+
+    return {kind: of_kind(kind, count) for kind, count in counts.items()}
 
 
 def _lowest(
@@ -112,18 +129,14 @@ def _lowest(
     space: Space,
     count: int,
     kind: str,
-    assemble: Callable[[], System],
+    system: System,
+    F: csr_array,
     solve: Callable[[System, Pencil, int], Pairs],
 ) -> Modes:
     """The lowest `count` modes of one `kind`: first the rigid ones, and then the elastic ones."""
-    start = clock()
-    vibrates = kind == "vibration"
-    weight = problem.density.on(space.mesh) if vibrates else Constant("1", 1)
-    F = factor(space, weight, KINDS[kind])  # the right-hand form is Fᵀ F
-    system = assemble()
-    rigid = rigid_modes(space.mesh, system.floating, F, constants=vibrates)
+    space = space._shortened_to(system.space._longest)
+    rigid = rigid_modes(space.mesh, system.floating, F, constants=kind == "vibration")
     n_rigid = len(rigid.names)
-    assembled = clock()
 
     Q = F @ rigid.dofs
     pencil = Pencil(system.matrix, _elastic_part(F, system.basis, Q))
@@ -149,8 +162,7 @@ def _lowest(
         inertia = value * (F.T @ (F @ x))
         balance = system.under(inertia).balance(x)
         solutions.append(mode_of(problem, space, x.copy(), kind, value, residual, balance))
-    times = {"t_assembly": assembled - start, "t_solve": clock() - assembled}
-    statistics = {"iterations": pairs.steps, **times}
+    statistics: dict[str, float] = {"iterations": pairs.steps}
     return Modes(kind, values, multiplicities, rigid.names[:count], solutions, statistics)
 
 

@@ -1,11 +1,13 @@
 """Assemble a problem and solve it once."""
 
 import logging
+from functools import partial
 
 from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import clock
 
 from ...estimate.model import LinearModel
+from ...refit import refitted
 from ...solution.function import Solution
 from ...solvers.cg import Map
 from ...solvers.linear import solve_system
@@ -62,9 +64,17 @@ def solve_from(
 ) -> Solution:
     """As `solve`, with no notices. CG sets out from the dofs `guess`."""
     start = clock()
-    system = assemble(problem, space)
-    x, statistics = solve_assembled(system, start, solver, rtol, guess)
-    return Solution(space, x, problem.exact, statistics, problem, system.balance(x))
+    solving = 0.0  # the seconds of all solves so far
+
+    def solved(system: System) -> tuple[Solution, Array]:
+        nonlocal solving
+        x, statistics = solve_assembled(system, start + solving, solver, rtol, guess)
+        solving += statistics["t_solve"]
+        statistics["t_solve"] = solving
+        u = Solution(system.space, x, problem.exact, statistics, problem, system.balance(x))
+        return u, x[None]
+
+    return refitted(space, problem.equation.leading, partial(assemble, problem), solved)
 
 
 def solve_assembled(

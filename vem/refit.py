@@ -1,0 +1,158 @@
+"""Solve again where the cells turn out to be long for the solution.
+
+The fitted stabilisation takes its weight from a cell's longest extent. That is right if u varies
+along the cell, and far too soft if u varies only across it. The weight of the shortest extent is
+right there, and locks in the first case. The mesh cannot tell the two apart, so the solution does:
+each cell is *shortened*, for the stabilisation alone, to its width in the direction in which the
+last solution varies.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from meshgen.tools.arrays import Array
+from meshgen.tools.ties import TIE
+
+from .spaces import Space
+from .spaces.numbering import CELL
+from .spaces.polynomials import Basis
+from .spaces.space import FITTED
+from .spaces.stretch import nearby_sums, stretch
+from .system import System
+
+Result = TypeVar("Result")
+
+# `make calibration` tries other values of the first two.
+LONG = 2.2  # a cell's length over that width, from which on it is shortened
+ROUND = 1.25  # what is left of that ratio then: about that of the cells of a CVT
+LOOSE = 0.4  # of the energy. A solution that the mesh resolves has less in the stabilisation
+MOVED = 1.5  # a length that changes by a smaller factor is as good as before
+FEW = 0.05  # of the energy: cells that hold less are no reason to solve again
+UNFELT = 0.01  # of the energy: if shortening adds less, the first solution stands
+NOISE = 1e-7  # of the dofs: what a solve's rounding may leave in a function that has no energy
+MOST_SOLVES = 6  # two or three usually do
+
+
+class _Reading(NamedTuple):
+    """What one function says of the cells."""
+
+    lengths: Array  # (c,): those that suit it
+    shares: Array  # (c,): of its energy
+    loose: float  # the share of its energy that only the stabilisation holds
+
+
+def refitted(
+    space: Space,
+    leading: int,
+    assemble: Callable[[Space], System],
+    solve: Callable[[System], tuple[Result, Array]],
+) -> Result:
+    """The result of `solve`, in a copy of the `space` whose cells are shortened as far as needed.
+
+    Besides its result, `solve` returns the dofs (m, size) of the functions that it found.
+    `leading` is the order of the form's highest derivatives.
+    """
+    system = assemble(space._shortened_to(None))
+    first, functions = solve(system)
+    if space.stabilisation != FITTED or not len(functions):
+        return first
+    if not (is_stretched := stretch(space) > LONG + TIE).any():
+        return first
+
+    result = first
+    readings = [_read(system, leading, x, is_stretched) for x in functions]
+    first_loose = max(reading.loose for reading in readings)
+    for _ in range(MOST_SOLVES - 1):
+        longest = _next_lengths(system.space, readings)
+        if longest is None:
+            break
+        before = _energies(system, functions)
+        system = assemble(space._shortened_to(longest))
+        if result is first and (_energies(system, functions) < (1 + UNFELT) * before).all():
+            break
+        result, functions = solve(system)
+        readings = [_read(system, leading, x, is_stretched) for x in functions]
+
+    # A mesh that is too coarse along its cells also leaves much to the stabilisation. Shortening
+    # them then locks it, and leaves even more.
+    has_locked = LOOSE < first_loose < max(reading.loose for reading in readings)
+    return first if has_locked else result
+
+
+def _energies(system: System, functions: Array) -> Array:
+    """(m,): of the `functions` (m, size), each scaled to a largest dof of 1."""
+    kept = [_scaled(x)[: system.space.kept] for x in functions]
+    return np.array([x @ (system.operator @ x) for x in kept])
+
+
+def _scaled(x: Array) -> Array:
+    """So that its square does not overflow."""
+    return x / (np.abs(x).max() or 1)
+
+
+def _next_lengths(space: Space, readings: list[_Reading]) -> Array | None:
+    """(c,): the lengths that suit all the `readings`, or None if those of the `space` do.
+
+    A cell that keeps its own length has infinity.
+    """
+    wanted = np.full(len(space.mesh.cells), np.inf)
+    for lengths, shares, _ in readings:
+        if shares @ np.isfinite(lengths) > FEW:
+            wanted = np.minimum(wanted, lengths)
+
+    own = space.basis(CELL).scales.max(axis=1)
+    present = own if space._longest is None else np.minimum(space._longest, own)
+    has_moved = np.abs(np.log(np.minimum(wanted, own) / present)) > np.log(MOVED)
+    return wanted if any(reading.shares @ has_moved > FEW for reading in readings) else None
+
+
+def _read(system: System, leading: int, x: Array, is_stretched: Array) -> _Reading:
+    """Find how wide each cell is in the direction in which the function with the dofs x varies."""
+    space = system.space
+    basis = space.basis(CELL)
+    longest = basis.scales.max(axis=1)
+    shortest = basis.scales.min(axis=1)
+    x = _scaled(x)
+
+    # Each cell's energy, the stabilisation's part in it, and the energy times the squared width.
+    # What only the stabilisation holds counts as varying across the cell.
+    energy = np.empty(len(longest))
+    loose = np.empty(len(longest))
+    weighted = np.empty(len(longest))
+    for cells, part in zip(system.batches, system.operator.parts, strict=False):
+        p, of_p, of_x = part.energies(x[part.dofs])
+        energy[cells] = of_x
+        loose[cells] = of_x - of_p
+        weighted[cells] = of_p * _squared_widths(basis.take(cells), p, leading)
+    weighted += loose * shortest**2
+
+    total = energy.sum()
+    if total <= NOISE**2 * system.operator.shift @ x[: space.kept] ** 2:  # it is linear
+        return _Reading(np.full(len(longest), np.inf), np.zeros(len(longest)), 0.0)
+
+    # One cell's direction is noisy, and has no meaning where u is nearly linear.
+    sums = nearby_sums(space.mesh, np.column_stack([weighted / longest**2, loose, energy]))
+    has_energy = sums[:, 2] > TIE * total
+    squared_ratio, loose_nearby = (sums[:, :2] / np.where(has_energy, sums[:, 2], 1)[:, None]).T
+    widths = np.maximum(longest * np.sqrt(squared_ratio.clip(min=0)), shortest)
+
+    # If the stabilisation is far too soft, the polynomials are noise too. Try the shortest width.
+    if loose.sum() > LOOSE * total:
+        widths = np.where(loose_nearby > LOOSE, shortest, widths)
+    is_long = is_stretched & has_energy & (longest > (LONG + TIE) * widths)
+    return _Reading(np.where(is_long, ROUND * widths, np.inf), energy / total, loose.sum() / total)
+
+
+def _squared_widths(basis: Basis, p: Array, order: int) -> Array:
+    """(b,): the mean of the cells' squared scales, weighted by how much ∇^(order − 1) p varies.
+
+    The polynomials p (b, N) are sampled at both ends of each axis.
+    """
+    ends = np.vstack([np.eye(basis.dim), -np.eye(basis.dim)])
+    x = basis.centre[:, None] + ends @ (basis.scales[..., None] * basis.axes)
+    derivatives = basis.jet(p, order) @ basis.values(x, basis.degree - order)
+    along_axes = basis.axes @ derivatives.reshape(len(p), x.shape[2], -1)
+    weights = np.vecdot(along_axes, along_axes) + 1e-300
+    return np.vecdot(weights, basis.scales**2) / weights.sum(axis=1)

@@ -28,7 +28,7 @@ Result = TypeVar("Result")
 LONG = 2.2  # a cell's length over that width, from which on it is shortened
 ROUND = 1.25  # what is left of that ratio then: about that of the cells of a CVT
 LOOSE = 0.4  # of the energy. A solution that the mesh resolves has less in the stabilisation
-MOVED = 1.5  # a length that changes by a smaller factor is as good as before
+MOVED = 1.3  # a length that changes by a smaller factor is as good as before
 FEW = 0.05  # of the energy: cells that hold less are no reason to solve again
 UNFELT = 0.01  # of the energy: if shortening adds less, the first solution stands
 NOISE = 1e-7  # of the dofs: what a solve's rounding may leave in a function that has no energy
@@ -142,7 +142,10 @@ def _read(system: System, leading: int, x: Array, is_stretched: Array) -> _Readi
     if loose.sum() > LOOSE * total:
         widths = np.where(loose_nearby > LOOSE, shortest, widths)
     is_long = is_stretched & has_energy & (longest > (LONG + TIE) * widths)
-    return _Reading(np.where(is_long, ROUND * widths, np.inf), energy / total, loose.sum() / total)
+
+    # What is left of the ratio falls quickly from LONG to ROUND, so that nothing jumps at LONG.
+    left = ROUND + (LONG - ROUND) * (LONG * widths / longest) ** 4
+    return _Reading(np.where(is_long, left * widths, np.inf), energy / total, loose.sum() / total)
 
 
 def _squared_widths(basis: Basis, p: Array, order: int) -> Array:

@@ -201,7 +201,7 @@ def _frames(at: _GradientPoints, pinned: Array, target: Array, angle: float) -> 
     strength, vectors = eigenpairs(matrix)
 
     # Directions at an angle θ leave the eigenvalue 1 − cos θ. Estimated normals are only so good.
-    is_estimated = np.bincount(site, contacts.curved) > 0
+    is_estimated = np.bincount(site, contacts.estimated) > 0
     least = np.where(is_estimated, max(0.5 * (1 - np.cos(angle)), PARALLEL), PARALLEL)
     is_free = strength < least[:, None]
     along = np.where(is_free, 0, np.vecmat(data, vectors) / np.where(is_free, 1, strength))

@@ -1,19 +1,18 @@
 """The normal of the true boundary at the vertices and edges of its facets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from meshgen import Mesh
-from meshgen.creases import find_creases
-from meshgen.sheets import sheet
 from meshgen.tools.arrays import Array, components, dot, norm, sum_by, unit
 from meshgen.tools.ties import TIE
 
-from ..problem.assignment import Assignment, faces_of
+from ..problem.assignment import Assignment
+from .surface import FLAT, Surface, find_surface
 
-FLAT = 1e-5  # normals this close to their mean are one plane's, up to rounded coordinates
 STRAIGHT = 1e-3  # the sine that stands for a corner of 180°, so that no patch has the weight 0
+ONE_MIRROR = 1e-6  # the square of the angle below which two mirrors at a point are one
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,26 +23,25 @@ class Contacts:
     part: Array  # (m,)
     patch: Array  # (m,): equal for the faces that meet smoothly at the entity
     normal: Array  # (m, 3): of the smooth surface
-    curved: Array  # (m,): whether that is not the face's own
+    curved: Array  # (m,): whether the face is a facet of a curved one
+    estimated: Array  # (m,): whether its normal is only a mean of those of its facets
     paths: Array  # (m, 2, 3): two vectors from the entity that stay in the face
 
 
 def find_contacts(mesh: Mesh, parts: Assignment, angle: float) -> tuple[Contacts, Contacts]:
     """The contacts at the vertices, and those at the edges.
 
-    Faces share one normal unless a real edge, of the `angle` or more, parts them.
+    Faces share one normal unless a real edge parts them. `angle` is the feature angle.
     """
-    faces = faces_of(parts)
-    of_face = np.repeat(np.arange(len(parts)), [len(faces) for _, faces in parts])
-    surface = sheet(mesh, faces, np.array([part.side < 0 for part, _ in parts])[of_face])
-    loops = surface.loops
-    edges = surface.edges
-    part = of_face[loops.rows]
-    own = surface.normals[loops.rows]
+    surface = find_surface(mesh, parts, angle)
+    loops = surface.sheet.loops
+    edges = surface.sheet.edges
+    own = surface.sheet.normals[loops.rows]
     after = loops.successor
-    creases = find_creases(mesh, surface, angle)
-    a = creases.a[~creases.real]
-    b = creases.b[~creases.real]
+    creases = surface.creases
+    is_joined = ~creases.real | surface.slight
+    a = creases.a[is_joined]
+    b = creases.b[is_joined]
 
     # Max's weights (J. Graphics Tools 4, 1999) give the exact normal of an inscribed sphere.
     ahead = mesh.vertices[loops.values[after]] - mesh.vertices[loops.values]
@@ -55,23 +53,9 @@ def find_contacts(mesh: Mesh, parts: Assignment, angle: float) -> tuple[Contacts
     # A facet that leans further than this from the normal is on the tip of a cone, or is stray.
     strays = loops.values[np.concatenate([creases.a[creases.stray], creases.b[creases.stray]])]
     lean = np.where(np.isin(loops.values, strays), 2 * angle, angle)
-    area = mesh.geometry.face_areas[faces][loops.rows]
-
-    def anywhere_in(patch: Array, mask: Array) -> Array:
-        return (np.bincount(patch, mask) > 0)[patch]
-
-    def smoothed(entity: Array, patch: Array, weights: Array, paths: Array) -> Contacts:
-        """Each patch gets the mean of its faces' normals, with these `weights`."""
-        normal = unit(sum_by(patch, weights[:, None] * own, patch.max() + 1))[patch]
-        # A tiny face's normal is noisy, and the tip of a cone has none.
-        plane = unit(sum_by(patch, area[:, None] * own, patch.max() + 1))[patch]
-        flat = ~anywhere_in(patch, norm(own - plane) > FLAT)
-        tip = anywhere_in(patch, dot(own, normal) < np.cos(lean) - TIE) & ~flat
-        patch = np.where(tip, len(patch) + np.arange(len(patch)), patch)
-        normal = np.where(flat[:, None], plane, np.where(tip[:, None], own, normal))
-        return Contacts(entity, part, patch, normal, ~flat & ~tip, paths)
 
     # Two paths from each contact that stay in its face, for differences along the boundary.
+    area = mesh.geometry.face_areas[surface.sheet.faces][loops.rows]
     width = area / loops.reduce(norm(ahead))[loops.rows]
     inward = np.cross(own, unit(ahead))
     bisector = unit(inward - np.cross(own, unit(behind)))
@@ -79,10 +63,70 @@ def find_contacts(mesh: Mesh, parts: Assignment, angle: float) -> tuple[Contacts
     from_vertex = np.stack([ahead, room[:, None] * bisector], axis=1)
     from_edge = np.stack([ahead / 4, room[:, None] / 2 * inward], axis=1)
 
+    def smoothed(
+        entity: Array, patch: Array, normals: Array, weights: Array, paths: Array
+    ) -> Contacts:
+        """Each patch gets the mean of its faces' `normals`, with these `weights`."""
+        is_named = _anywhere_in(patch, surface.is_named)
+        normal = _means(patch, weights * (surface.is_named == is_named), normals)
+        # A tiny face's normal is noisy, and the tip of a cone has none.
+        plane = _means(patch, area, own)
+        flat = ~_anywhere_in(patch, norm(own - plane) > FLAT) & ~is_named
+        is_leaning = (dot(normals, normal) < np.cos(lean) - TIE) & (surface.is_named == is_named)
+        tip = _anywhere_in(patch, is_leaning) & ~flat
+        patch = np.where(tip, len(patch) + np.arange(len(patch)), patch)
+        normal = np.where(flat[:, None], plane, np.where(tip[:, None], own, normal))
+        curved = ~flat & ~tip
+        return Contacts(entity, surface.part, patch, normal, curved, curved & ~is_named, paths)
+
     # The two faces of an edge run along it in opposite directions.
     around = components(len(edges), np.concatenate([a, b]), after[np.concatenate([b, a])])
     across = components(len(edges), a, b)
-    return (
-        smoothed(loops.values, around, weights, from_vertex),
-        smoothed(edges, across, np.ones(len(edges)), from_edge),
+    midway = np.where(
+        surface.is_named[:, None], unit(surface.normals + surface.normals[after]), own
     )
+    at_vertices = smoothed(loops.values, around, surface.normals, weights, from_vertex)
+    at_edges = smoothed(edges, across, midway, np.ones(len(edges)), from_edge)
+
+    face, mirror = surface.mirrored
+    at_vertices = _upright(at_vertices, np.append(face, after[face]), own[np.tile(mirror, 2)])
+    return _without_kinks(at_vertices, surface), _upright(at_edges, face, own[mirror])
+
+
+def _anywhere_in(patch: Array, mask: Array) -> Array:
+    return (np.bincount(patch, mask) > 0)[patch]
+
+
+def _means(patch: Array, weights: Array, normals: Array) -> Array:
+    """(m, 3): for each contact, the weighted mean of the unit `normals` (m, 3) of its patch."""
+    return unit(sum_by(patch, weights[:, None] * normals, patch.max() + 1)[patch])
+
+
+def _upright(contacts: Contacts, rows: Array, mirrors: Array) -> Contacts:
+    """Turn the patches of the contacts `rows` (s,) square to the planes with normals `mirrors`.
+
+    That is the normal which they would share with their images. From one side alone it is off by
+    half a facet's angle, and the two conditions together would hold all of ∇u.
+    """
+    rows_turned = np.flatnonzero(np.isin(contacts.patch, contacts.patch[rows]))
+    patches, which = np.unique(contacts.patch[rows], return_inverse=True)
+    spanned = sum_by(which, mirrors[:, :, None] * mirrors[:, None], len(patches))
+    across = np.linalg.pinv(spanned, rtol=ONE_MIRROR, hermitian=True) @ spanned
+    across = across[np.searchsorted(patches, contacts.patch[rows_turned])]
+
+    before = contacts.normal[rows_turned]
+    turned = before - np.matvec(across, before)
+    # Mirrors that are nearly parallel may leave nothing. What is square already stays to the bit.
+    is_sound = (norm(turned) > 0.5) & (norm(turned - before) > TIE)
+    normal = contacts.normal.copy()
+    normal[rows_turned[is_sound]] = unit(turned[is_sound])
+    return replace(contacts, normal=normal)
+
+
+def _without_kinks(at_vertices: Contacts, surface: Surface) -> Contacts:
+    """A slight corner shares a normal, but its faces are the true boundary and no facets."""
+    loops = surface.sheet.loops
+    creases = surface.creases
+    sides = np.concatenate([creases.a[surface.slight], creases.b[surface.slight]])
+    at_corner = np.isin(loops.values, loops.values[sides])
+    return replace(at_vertices, curved=at_vertices.curved & ~at_corner)

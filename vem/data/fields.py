@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from numbers import Real
-from typing import Any, TypeAlias, Union
+from typing import Any, Protocol, TypeAlias, Union
 
 import numpy as np
 
@@ -22,6 +22,13 @@ from . import symbolic
 from .text import is_expression, plain_number
 
 Callback = Callable[..., Any]
+
+
+class Switch(Protocol):
+    """A function that changes its sign where some data jump. It may be NaN where they ignore it."""
+
+    def __call__(self, cells: Array, x: Array, normal: Array | None) -> Array:
+        """(b, q) at points x (b, q, 3) of b cells. On their faces, there is a `normal`."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +111,25 @@ class Field:
     def on(self, mesh: Mesh) -> Field:
         """The same data, ready to be asked for by the cells of `mesh`."""
         return self
+
+    def switches(self, mesh: Mesh) -> list[Switch]:
+        """One for each comparison that the data make, for the cells of `mesh`."""
+        if self.constant is not None or self.expression is None:
+            return []
+
+        def switch_of(level: symbolic.Expr) -> Switch:
+            evaluate = symbolic.Evaluator([level])
+
+            def switch(cells: Array, x: Array, normal: Array | None) -> Array:
+                arguments = [*np.moveaxis(x, -1, 0)]
+                if normal is not None:
+                    arguments += [*np.moveaxis(normal, -1, 0)]
+                with np.errstate(all="ignore"):
+                    return np.broadcast_to(evaluate(*arguments)[0], x.shape[:-1])
+
+            return switch
+
+        return [*map(switch_of, symbolic.levels(self.expression, mesh.vertices))]
 
     def at_vertices(self, mesh: Mesh) -> tuple[Array, Array]:
         """Points (m, 3) and the values (m,) there. Data that jump have a vertex several times."""

@@ -16,7 +16,7 @@ from meshgen.tools.arrays import Array, groups
 from meshgen.tools.errors import listed, place, point, shown, unknown
 
 from . import symbolic
-from .fields import Data, Discrete, Field, as_field
+from .fields import Callback, Data, Discrete, Field, Switch, as_field
 from .text import plain_number
 
 log = logging.getLogger("vem")
@@ -132,6 +132,16 @@ class ByRegion(InCells):
 
         return values
 
+    def switches(self, mesh: Mesh) -> list[Switch]:
+        def in_region(number: int, switch: Switch) -> Switch:
+            is_own = _entry_of_cells(mesh, [*self.table]) == number
+            return lambda cells, x, normal: np.where(
+                is_own[cells, None], switch(cells, x, normal), 1
+            )
+
+        entries = enumerate(self.table.values())
+        return [in_region(i, switch) for i, entry in entries for switch in entry.switches(mesh)]
+
 
 def _entry_of_cells(mesh: Mesh, names: list[str]) -> Array:
     """(c,): which of the `names` is each cell's region. Each cell must be in exactly one."""
@@ -225,19 +235,41 @@ def _interpolated(mesh: Mesh, values: Array) -> Values:
 class Formula(InCells):
     """An expression in x, y, z and named data."""
 
+    # The expression and its arguments. Release d93e108's pickles have only the evaluator.
+    _given: tuple[symbolic.Expr, list[symbolic.Symbol]] | None = None
+
     def __init__(self, name: str, expression: symbolic.Expr, named: Named) -> None:
         super().__init__(name)
         symbols = sorted(expression.free_symbols - set(symbolic.POSITION), key=str)
         self.sources = [material(f"'{s}' in {name}", named[s.name], {}) for s in symbols]
+        arguments = [*symbolic.POSITION, *symbols]
         with place(name):
-            self.evaluate = symbolic.Evaluator([expression], [*symbolic.POSITION, *symbols])
+            self.evaluate = symbolic.Evaluator([expression], arguments)
+        self._given = expression, arguments
         self.can_hide = expression.has(*symbolic.POSITION)
 
     def _bind(self, mesh: Mesh) -> Values:
+        return self._of_sources(self.evaluate, mesh)
+
+    def _of_sources(self, evaluate: Callback, mesh: Mesh) -> Values:
+        """`evaluate`, of the position and of the named data on the `mesh`."""
         sources = [source.on(mesh) for source in self.sources]
 
         def values(cells: Array, x: Array) -> Array:
             arguments = [*np.moveaxis(x, -1, 0), *(s.in_cells(cells, x) for s in sources)]
-            return self.evaluate(*arguments)[0]
+            with np.errstate(all="ignore"):
+                return np.broadcast_to(evaluate(*arguments)[0], x.shape[:-1])
 
         return values
+
+    def switches(self, mesh: Mesh) -> list[Switch]:
+        within = [switch for source in self.sources for switch in source.switches(mesh)]
+        if self._given is None:
+            return within
+        expression, arguments = self._given
+
+        def switch_of(level: symbolic.Expr) -> Switch:
+            values = self._of_sources(symbolic.Evaluator([level], arguments), mesh)
+            return lambda cells, x, normal: values(cells, x)
+
+        return [*within, *map(switch_of, symbolic.levels(expression, mesh.vertices))]

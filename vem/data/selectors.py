@@ -5,6 +5,8 @@ import logging
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +24,9 @@ log = logging.getLogger("vem")
 
 
 class Selection(ABC):
-    """A choice of faces that the program has made, and not its user."""
+    """A choice of faces that the program has made, from the one that its user has `given`."""
+
+    given: "Selector"
 
     @abstractmethod
     def on(self, mesh: Mesh) -> Array:
@@ -65,7 +69,7 @@ def select(mesh: Mesh, where: Selector) -> Array:
     if len(where) > LONGEST:
         raise InputError(f"it is longer than the limit of {LONGEST} characters")
     faces = _candidates(mesh, where)
-    found = _combined(mesh, faces, where, 0)
+    found = _chosen(mesh, faces, _parsed(mesh, where))
     chosen[faces] = found >= np.where(mesh.face_cells[faces, 1] < 0, _HOLDS, _NAMED)
     return chosen
 
@@ -80,30 +84,67 @@ def _candidates(mesh: Mesh, text: str) -> Array:
     return distinct(np.concatenate([mesh.boundary_faces, *inner]))
 
 
-def _combined(mesh: Mesh, faces: Array, text: str, depth: int) -> Array:
-    """Names and comparisons, joined by and, or and not: _NO, _HOLDS or _NAMED for each face."""
+class _Node(NamedTuple):
+    """A predicate: "or", "and" or "not" of its `parts`, or the `text` of a "name" or "compare"."""
+
+    kind: str
+    text: str = ""
+    parts: Sequence["_Node"] = ()
+
+
+def _parsed(mesh: Mesh, text: str, depth: int = 0) -> _Node:
     text = text.strip()
     if depth > DEEPEST:
         raise InputError("the predicate is nested too deeply")
     if _spelled(mesh, text) is not None:
-        return _named(mesh, faces, text)
+        return _Node("name", text)
     outline = _outline(mesh, text)
-    for word, combine in (_OR, np.any), (_AND, np.all):
+    for kind, word in ("or", _OR), ("and", _AND):
         if cuts := [at for match in re.finditer(word, outline) for at in match.span()]:
             spans = zip([0, *cuts[1::2]], [*cuts[::2], None], strict=True)
-            found = [_combined(mesh, faces, text[a:b], depth + 1) for a, b in spans]
-            return np.where(combine(found, axis=0), np.max(found, axis=0), _NO)
+            return _Node(kind, parts=[_parsed(mesh, text[a:b], depth + 1) for a, b in spans])
     if negation := re.match(_NOT, outline):
-        return np.where(_combined(mesh, faces, text[negation.end() :], depth + 1), _NO, _HOLDS)
+        return _Node("not", parts=[_parsed(mesh, text[negation.end() :], depth + 1)])
     if re.fullmatch(r"\(_*\)", outline):
-        return _combined(mesh, faces, text[1:-1], depth + 1)
+        return _parsed(mesh, text[1:-1], depth + 1)
     if re.fullmatch(_QUOTED, straight_quotes(text)):
-        return _named(mesh, faces, text[1:-1])
-    if not re.search("[<>=≤≥]", text):
-        return _named(mesh, faces, text)
-    with place(quoted(text)):
-        comparison = symbolic.syntax(re.sub(symbolic.LONE_EQUALS, "==", text))
-        return np.where(_holds(mesh, faces, comparison), _HOLDS, _NO)
+        return _Node("name", text[1:-1])
+    return _Node("compare" if re.search("[<>=≤≥]", text) else "name", text)
+
+
+def _chosen(mesh: Mesh, faces: Array, node: _Node) -> Array:
+    """_NO, _HOLDS or _NAMED for each of the `faces`."""
+    if node.kind == "name":
+        return _named(mesh, faces, node.text)
+    if node.kind == "compare":
+        with place(quoted(node.text)):
+            return np.where(_holds(mesh, faces, node.text), _HOLDS, _NO)
+    found = [_chosen(mesh, faces, part) for part in node.parts]
+    if node.kind == "not":
+        return np.where(found[0], _NO, _HOLDS)
+    combine = np.any if node.kind == "or" else np.all
+    return np.where(combine(found, axis=0), np.max(found, axis=0), _NO)
+
+
+def surfaces(mesh: Mesh, where: Selector) -> list[Field]:
+    """For each equality of positions in `where`, a function that vanishes on its surface."""
+
+    def within(node: _Node) -> list[Field]:
+        if node.kind != "compare":
+            return [gap for part in node.parts for gap in within(part)]
+        equalities = [gap for gap, op in _links(node.text) if isinstance(op, ast.Eq | ast.NotEq)]
+        return [gap for gap in equalities if not gap.derivative().has(*symbolic.NORMAL)]
+
+    if isinstance(where, Selection):
+        return surfaces(mesh, where.given)
+    if isinstance(where, str):
+        return within(_parsed(mesh, where))
+    return [] if callable(where) else [gap for each in where for gap in surfaces(mesh, each)]
+
+
+def lie_on(mesh: Mesh, faces: Array, surface: Field) -> Array:
+    """For each of the `faces`, whether all its vertices are on one of the `surfaces`."""
+    return _compare(mesh, faces, surface, ast.Eq())
 
 
 def _outline(mesh: Mesh, text: str) -> str:
@@ -151,16 +192,22 @@ def _named(mesh: Mesh, faces: Array, name: str) -> Array:
     raise InputError(unknown("boundary", name, known_names))
 
 
-def _holds(mesh: Mesh, faces: Array, node: ast.expr) -> Array:
-    """For each of the `faces`, whether it meets a comparison, or a chain of them."""
+def _links(text: str) -> list[tuple[Field, ast.cmpop]]:
+    """Of a comparison, or of a chain of them: each left side less the right one, and its sign."""
+    node = symbolic.syntax(re.sub(symbolic.LONE_EQUALS, "==", text))
     if not isinstance(node, ast.Compare):
         raise InputError("it is not a comparison")
     sides = [symbolic.convert(s, symbolic.SYMBOLS) for s in (node.left, *node.comparators)]
-    gaps = [Field("it", a - b, True) for a, b in zip(sides, sides[1:], strict=False)]
-    links = zip(gaps, node.ops, strict=True)
+    gaps = [Field("it", a - b, True) for a, b in pairwise(sides)]
+    return [*zip(gaps, node.ops, strict=True)]
+
+
+def _holds(mesh: Mesh, faces: Array, text: str) -> Array:
+    """For each of the `faces`, whether it meets a comparison, or a chain of them."""
+    links = _links(text)
     holds = np.all([_compare(mesh, faces, gap, op) for gap, op in links], axis=0)
-    if any(side.has(*symbolic.NORMAL) for side in sides):  # only the boundary has an outside
-        holds &= mesh.face_cells[faces, 1] < 0
+    if any(gap.derivative().has(*symbolic.NORMAL) for gap, _ in links):
+        holds &= mesh.face_cells[faces, 1] < 0  # only the boundary has an outside
     return holds
 
 

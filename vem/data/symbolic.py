@@ -30,5 +30,6 @@ if TYPE_CHECKING:
         parse as parse,
         syntax as syntax,
     )
+    from .levels import levels as levels
 else:
     __getattr__, __dir__ = on_first_use(__name__)

@@ -9,6 +9,7 @@ from meshgen.tools.ties import worst
 
 from ..problem.assignment import Assignment, assign
 from ..spaces import Space
+from .facets import coarse_facets
 from .model import LinearModel
 from .sampling import MISSED, doubts
 from .survey import Survey
@@ -18,6 +19,7 @@ COARSE = {2: 0.5, 3: 0.3, 4: 0.3, 5: 0.3, 6: 0.3}  # the estimate, by the order 
 IN_FLAT = 0.3  # from flat tetrahedra
 EXCESS = 0.1  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
+IN_GAPS = 0.04  # of the energy, between the facets and their curved boundary
 AVERAGED = 0.005  # of the compliance
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
 
@@ -36,12 +38,14 @@ def notices(space: Space, problem: LinearModel, found: Survey) -> list[str]:
 
 def in_the_mesh(space: Space, problem: LinearModel, found: Survey) -> list[str]:
     """The notices that name a cause in the mesh or in the data."""
+    given = problem
     problem = problem.on(space.mesh)
     parts = assign(problem, space.mesh)
     return [
         *_missed_loads(space, problem, parts, found),
         *_rough_coefficients(space.mesh, found),
         *_flat_tetrahedra(space.mesh, found),
+        *coarse_facets(space, given, found, IN_GAPS),
         *problem._causes(space, parts, found),
     ]
 

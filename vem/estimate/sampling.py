@@ -7,13 +7,14 @@ import numpy as np
 
 from meshgen import InputError, Mesh
 from meshgen.tools import parallel
-from meshgen.tools.arrays import Array, chunks
+from meshgen.tools.arrays import Array, Ragged, chunks
 from meshgen.tools.ties import worst
 
 from ..data.fields import Field
 from ..problem import LinearProblem, Part
 from ..problem.assignment import Assignment
 from ..spaces import Space
+from ..spaces.cuts import Cuts, cut_cells, cut_faces
 from ..spaces.quadrature import Rule, cell_rule, face_rule, simplex_rule
 
 POINTS = 2**18  # on a small mesh, the second rule is as fine as this many points allow
@@ -63,12 +64,14 @@ def _compare(
         corners = mesh.cell_vertices
         centroids = mesh.geometry.cell_centroids
         cells = ids
+        cuts = cut_cells(mesh, load)
     else:
         dim = 2
         rule_of = face_rule
         corners = mesh.faces
         centroids = mesh.geometry.face_centroids
         cells = mesh.face_cells[ids, 0]
+        cuts = cut_faces(mesh, load, ids, part.side or 1)
 
     def sample(batch: Array) -> Array:
         """(5, b): the five arrays that are named below."""
@@ -94,7 +97,10 @@ def _compare(
     batches = parallel.run("Loads", sample, chunks(ids, BATCH / points_each))
     # For each: the rules' difference, ∫ |load|, the most that one point carries, and the largest
     # value that the first rule sees and that a corner has.
-    gaps, masses, lumps, seen, peaks = np.hstack(batches)
+    gaps, masses, lumps, seen, peaks = found = np.hstack(batches)
+    if len(cuts.pieces.owners):
+        rows, of_pieces = _in_pieces(cuts, degrees[0])
+        found[:4, np.searchsorted(ids, rows)] = of_pieces
 
     def doubt(share: float, amounts: Array) -> Doubt:
         where = centroids[ids[worst(amounts)]] if amounts.any() else None
@@ -106,3 +112,18 @@ def _compare(
         return doubt(1.0, masses)
     # The rules can agree by chance, but then a single point carries much of the load.
     return doubt(float(max(gaps.sum(), lumps.max()) / masses.sum()), gaps + lumps)
+
+
+def _in_pieces(cuts: Cuts, degree: int) -> tuple[Array, Array]:
+    """The n cut cells or faces, and the first four arrays (4, n) of `_compare` for them.
+
+    Their pieces are many, so two rules of a low `degree` do, and no point carries much.
+    """
+    owners, counts = np.unique(cuts.pieces.owners, return_counts=True)
+    pieces = Ragged.from_sizes(cuts.pieces.owners, counts)
+    first, second = (2, 5) if cuts.is_curved else (degree, degree + 2)
+    net, gross, largest = cuts.sums(second)
+    masses = pieces.reduce(gross)
+    gaps = np.abs(pieces.reduce(net - cuts.sums(first)[0]))
+    gaps += cuts.doubt * masses / max(masses.sum(), np.finfo(float).tiny)
+    return owners, np.array([gaps, masses, 0 * gaps, pieces.reduce(largest, np.maximum)])

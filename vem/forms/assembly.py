@@ -9,6 +9,7 @@ from meshgen.tools.arrays import Array
 
 from ..problem import Form, LinearProblem
 from ..spaces import Element, Space
+from ..spaces.cuts import Cuts, cut_cells
 from ..spaces.numbering import CELL
 from ..spaces.space import FITTED
 from .local import Interior, LocalMatrices
@@ -57,11 +58,21 @@ def _degree(space: Space, equation: Form) -> int:
     return 2 * space.order + (2 if fits_mass else 1)
 
 
+def _cuts_of(space: Space, equation: Form) -> Cuts | None:
+    """Those of the coefficient of order 0, which acts as a load does.
+
+    Where another one jumps, so do u's derivatives. No quadrature mends that, and a notice says so.
+    """
+    c = equation.coefficients.get(0)
+    return cut_cells(space.mesh, c) if c else None
+
+
 def matrices_of(space: Space, equation: Form) -> list[LocalMatrices]:
     """The local matrices of the form, on all the dofs and with no load."""
+    cuts = _cuts_of(space, equation)
 
     def local(e: Element) -> LocalMatrices:
-        matrices = local_matrices(e, [*terms(e, equation).values()], space.stabilisation)
+        matrices = local_matrices(e, [*terms(e, equation, cuts).values()], space.stabilisation)
         return lean(matrices, space, e)
 
     return space.map("Cells", local, _degree(space, equation))
@@ -74,9 +85,11 @@ def cells_of(space: Space, problem: LinearProblem, forces: Array) -> Cells:
     """
     lowest = np.full(len(space.mesh.cells), 2)
     totals = np.empty(len(space.mesh.cells))
+    of_f = cut_cells(space.mesh, problem.f)
+    cuts = _cuts_of(space, problem.equation)
 
     def local(e: Element) -> _Batch:
-        present = terms(e, problem.equation)
+        present = terms(e, problem.equation, cuts)
         for order, term in present.items():  # from the highest down
             lowest[e.cells[term.mean > 0]] = order
         matrices = local_matrices(e, [*present.values()], space.stabilisation)
@@ -84,9 +97,9 @@ def cells_of(space: Space, problem: LinearProblem, forces: Array) -> Cells:
         one = e.dof_matrix[:, :, 0].copy()
         bedding = np.vecmat(present[0].gram[:, 0], present[0].rows) if 0 in present else None
 
-        f = problem.f.in_cells(e.cells, e.rule.points)
-        load = e.load(f)
-        totals[e.cells] = np.vecdot(f, e.rule.weights)
+        moments = e.moments(problem.f.in_cells(e.cells, e.rule.points), of_f)
+        load = np.vecmat(moments, e.pi_zero)  # ∫ f Π⁰v
+        totals[e.cells] = moments[:, 0]
         if not space.condensed:
             return _Batch(e.cells, lean(matrices, space, e), load, None, dofs, one, bedding)
         inner = space.counts[CELL]

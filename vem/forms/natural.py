@@ -4,8 +4,11 @@ import numpy as np
 
 from meshgen.tools.arrays import Array
 
+from ..data.fields import Field
+from ..problem import Part
 from ..problem.assignment import Assignment
 from ..spaces import Space
+from ..spaces.cuts import Cuts, cut_faces
 from ..spaces.polytope import inverse
 from ..spaces.quadrature import face_rule
 
@@ -16,24 +19,38 @@ def natural_load(space: Space, parts: Assignment) -> Array:
     for part, faces in parts:
         if part.kind == "clamped" or (part.sets_value and not space.smooth):
             continue  # the test functions vanish there
+        data = [part.shear, *(part.moment if space.smooth else [])]
+        cuts = [cut_faces(space.mesh, g, faces, part.side or 1) for g in data]
         for batch in space.face_batches(faces):
-            polygon = space.polygon(batch)
-            rule = face_rule(space.mesh, batch, 2 * space.order + 1)
-            value, gradient = space.face_moments(polygon)
-            m = polygon.basis.values(rule.points, space.order - 1) * rule.weights[:, None]
-            normal = part.normals(space.mesh, batch)[:, None]
-            shear = part.shear(rule.points, normal)[:, None]
-            local = _product(polygon.mass, m, shear, value[:, None])
-            if space.smooth:
-                data = np.stack([component(rule.points, normal) for component in part.moment], 1)
-                vector = normal.mT * data if len(part.moment) == 1 else data
-                local += _product(polygon.mass, m, vector, gradient)
-            np.add.at(load, polygon.dofs.ravel(), local.ravel())
+            dofs, local = _on(space, part, batch, [*zip(data, cuts, strict=True)])
+            np.add.at(load, dofs.ravel(), local.ravel())
     return load
 
 
-def _product(mass: Array, weighted: Array, data: Array, moments: Array) -> Array:
-    """(b, n): ∫ data · Π⁰w, from data (b, r, q) and the moments (b, r, N, n) of w."""
-    size = moments.shape[2]
-    coefficients = data @ weighted[:, :size].mT @ inverse(mass[:, :size, :size])
-    return np.vecmat(coefficients, moments).sum(axis=1)
+def _on(
+    space: Space, part: Part, faces: Array, data: list[tuple[Field, Cuts]]
+) -> tuple[Array, Array]:
+    """The dofs (b, n) of some `faces`, and the load on them. The `data` start with the shear."""
+    polygon = space.polygon(faces)
+    degree = space.order - 1
+    rule = face_rule(space.mesh, faces, 2 * space.order + 1)
+    weighted = polygon.basis.values(rule.points, degree) * rule.weights[:, None]
+    normal = part.normals(space.mesh, faces)[:, None]
+    shear, *moment = (
+        cuts.moments(faces, np.matvec(weighted, g(rule.points, normal)), polygon.basis, degree)
+        for g, cuts in data
+    )
+
+    value, gradient = space.face_moments(polygon)
+    local = _product(polygon.mass, shear[:, None], value[:, None])
+    if moment:
+        vector = normal.mT * moment[0][:, None] if len(moment) == 1 else np.stack(moment, axis=1)
+        local += _product(polygon.mass, vector, gradient)
+    return polygon.dofs, local
+
+
+def _product(mass: Array, of_data: Array, of_w: Array) -> Array:
+    """(b, n): ∫ data · Π⁰w, from the moments of the data (b, r, N′) and of w (b, r, N, n)."""
+    size = of_w.shape[2]
+    coefficients = of_data[:, :, :size] @ inverse(mass[:, :size, :size])
+    return np.vecmat(coefficients, of_w).sum(axis=1)

@@ -9,6 +9,7 @@ from meshgen.tools.arrays import Array
 from ..problem.assignment import Assignment
 from ..problem.conditions import Part
 from ..spaces import Space
+from ..spaces.cuts import Cuts, cut_faces
 from ..spaces.polytope import solve
 from ..spaces.quadrature import face_rule
 from .local import LocalMatrices
@@ -26,22 +27,28 @@ class Springs(NamedTuple):
 
 def springs(space: Space, parts: Assignment) -> list[Springs]:
     """The springs of all conditions, in batches of faces."""
-    elastic = [(part, faces) for part, faces in parts if part.spring.constant != 0]
-    return [
-        _on(space, part, batch) for part, faces in elastic for batch in space.face_batches(faces)
-    ]
+    found = []
+    for part, faces in parts:
+        if part.spring.constant != 0:
+            cuts = cut_faces(space.mesh, part.spring, faces, part.side or 1)
+            found += [_on(space, part, batch, cuts) for batch in space.face_batches(faces)]
+    return found
 
 
-def _on(space: Space, part: Part, faces: Array) -> Springs:
+def _on(space: Space, part: Part, faces: Array, cuts: Cuts) -> Springs:
     """They need no stabilisation, since the cells' energy bounds what the projection leaves."""
     polygon = space.polygon(faces)
     rule = face_rule(space.mesh, faces, 2 * space.order + 1)
     stiffness = part.spring(rule.points, part.normals(space.mesh, faces)[:, None])
     check_sign(part.spring.name, rule.points, stiffness, positive=False)
 
-    m = polygon.basis.values(rule.points, space.order - 1)
-    N = m.shape[1]
-    K = (m * (stiffness * rule.weights)[:, None]) @ m.mT
+    def integrand(rows: Array, x: Array, weights: Array) -> Array:
+        m = polygon.basis.take(rows).values(x, space.order - 1)
+        return (m * weights[:, None]) @ m.mT
+
+    K = integrand(np.arange(len(faces)), rule.points, stiffness * rule.weights)
+    K = cuts.mended(faces, K, 2 * space.order + 1, integrand)
+    N = K.shape[1]
     moments, _ = space.face_moments(polygon)
     pi = solve(polygon.mass[:, :N, :N], moments[:, :N])
     U = np.concatenate([pi, np.zeros_like(pi)], axis=1)  # with no shift, D plays no part

@@ -12,6 +12,7 @@ from meshgen.tools.errors import point
 from ..data.fields import Field
 from ..problem import Form
 from ..spaces import Element
+from ..spaces.cuts import Cuts
 from ..spaces.polynomials import ABOVE, BELOW, DIAGONAL
 from ..spaces.polytope import inverse
 
@@ -37,7 +38,9 @@ def check_sign(name: str, x: Array, values: Array, positive: bool) -> None:
         raise InputError(f"{name} is {values[worst]:.6g} at {point(x[worst])}, and must {need}")
 
 
-def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> Term:
+def _term(
+    e: Element, c: Field, order: int, laplacian: bool, positive: bool, cuts: Cuts | None
+) -> Term:
     """∫ c ∇ʲu : ∇ʲv for j = `order`, or ∫ c Δu Δv. If `positive`, c must not vanish."""
     projector = e.projector(order)
     b, _, n = projector.shape
@@ -45,7 +48,7 @@ def _term(e: Element, c: Field, order: int, laplacian: bool, positive: bool) -> 
     if c.constant is None:
         values = c.in_cells(e.cells, e.rule.points)
         check_sign(c.name, e.rule.points, values, positive)
-        weighted = e.weighted_mass(values, k - order)
+        weighted = e.weighted_mass(values, k - order, cuts)
     else:
         size = e.count(k - order)
         weighted = c.constant * e.mass[:, :size, :size]
@@ -75,11 +78,13 @@ def _derivative_moments(e: Element, order: int, laplacian: bool) -> Array:
     return np.concatenate([diagonal, mixed], axis=1)
 
 
-def terms(e: Element, equation: Form) -> dict[int, Term]:
-    """The terms that are present, by their order of derivative."""
+def terms(e: Element, equation: Form, cuts: Cuts | None = None) -> dict[int, Term]:
+    """The terms that are present, by their order of derivative. `cuts` are those of order 0."""
     laplacian = equation.laplacian
     leading = equation.leading
     return {
-        order: _term(e, c, order, laplacian and order == 2, 0 < order == leading)
+        order: _term(
+            e, c, order, laplacian and order == 2, 0 < order == leading, None if order else cuts
+        )
         for order, c in equation.coefficients.items()
     }

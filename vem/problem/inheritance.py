@@ -14,7 +14,7 @@ from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array
 
 from ..data import symbolic
-from ..data.fields import Field
+from ..data.fields import Field, Switch
 from ..data.materials import InCells
 from ..data.selectors import Selection, Selector, select
 from .linear import LinearProblem
@@ -83,17 +83,25 @@ class _InheritedField(Field):
         on_coarse = self.given.on(self.lineage.coarse)
         if on_coarse is self.given:  # it depends on the position alone
             return on_coarse
-        return _OfParents(on_coarse, self.lineage.cells)
+        return _OfParents(on_coarse, self.lineage)
 
 
 class _OfParents(InCells):
     """Data of the coarse cells, asked for by the fine ones."""
 
-    def __init__(self, on_coarse: Field, parents: Array) -> None:
+    def __init__(self, on_coarse: Field, lineage: Lineage) -> None:
         super().__init__(on_coarse.name)
         self.constant = on_coarse.constant
         self.can_hide = on_coarse.can_hide
-        self._values = lambda cells, x: on_coarse.in_cells(parents[cells], x)
+        self._on_coarse = on_coarse
+        self._lineage = lineage
+        self._values = lambda cells, x: on_coarse.in_cells(lineage.cells[cells], x)
 
     def on(self, mesh: Mesh) -> Field:
         return self
+
+    def switches(self, mesh: Mesh) -> list[Switch]:
+        def handed_down(switch: Switch) -> Switch:
+            return lambda cells, x, normal: switch(self._lineage.cells[cells], x, normal)
+
+        return [*map(handed_down, self._on_coarse.switches(self._lineage.coarse))]

@@ -9,6 +9,7 @@ import numpy as np
 
 from meshgen.tools.arrays import Array
 
+from .cuts import Cuts
 from .polynomials import Basis, products
 from .polytope import Polytope, solve, turned
 from .quadrature import Rule
@@ -121,10 +122,19 @@ class Element(Polytope):
         """(b, n, r): the `metric` times r columns of `dofs`."""
         return dofs if self.metric is None else self.metric @ dofs
 
-    def weighted_mass(self, c: Array, degree: int) -> Array:
-        """(b, N, N): ∫ c m m′ up to `degree`, for values c (b, q) at the rule's points."""
-        return products(self.at_rule, c * self.rule.weights, degree)
+    def weighted_mass(self, c: Array, degree: int, cuts: Cuts | None = None) -> Array:
+        """(b, N, N): ∫ c m m′ up to `degree`, for values c (b, q) at the rule's points.
 
-    def load(self, f: Array) -> Array:
-        """(b, n): ∫ f Π⁰v, for values f (b, q) at the rule's points."""
-        return np.vecmat(np.matvec(self.at_rule, f * self.rule.weights), self.pi_zero)
+        The `cuts` of c take the place of the rule in the cells in which it jumps.
+        """
+
+        def integrand(rows: Array, x: Array, weights: Array) -> Array:
+            return products(self.basis.take(rows).values(x, degree), weights, degree)
+
+        mass = products(self.at_rule, c * self.rule.weights, degree)
+        return cuts.mended(self.cells, mass, 2 * degree + 1, integrand) if cuts else mass
+
+    def moments(self, f: Array, cuts: Cuts) -> Array:
+        """(b, N): ∫ f m, for values f (b, q) at the rule's points and the `cuts` of f."""
+        moments = np.matvec(self.at_rule, f * self.rule.weights)
+        return cuts.moments(self.cells, moments, self.basis, self.basis.degree)

@@ -45,6 +45,21 @@ class Rule(NamedTuple):
     weights: Array  # (b, q)
 
 
+class Simplices(NamedTuple):
+    """s triangles or tetrahedra."""
+
+    owners: Array  # (s,): the face or the cell that each is a part of
+    corners: Array  # (s, dim + 1, 3)
+    measures: Array  # (s,), signed
+
+    def take(self, rows: Array) -> "Simplices":
+        return Simplices(*(column[rows] for column in self))
+
+    @staticmethod
+    def join(parts: "list[Simplices]") -> "Simplices":
+        return Simplices(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 def gauss_jacobi(n: int, a: int, b: int) -> tuple[Array, Array]:
     """The n Gauss points in [0, 1] for the weight (1 − t)ᵃ tᵇ, and weights that sum to 1.
 
@@ -73,7 +88,7 @@ def simplex_rule(dim: int, degree: int) -> tuple[Array, Array]:
     return points, np.kron(w, base_weights)
 
 
-def _on_simplices(corners: Array, measures: Array, degree: int) -> Rule:
+def on_simplices(corners: Array, measures: Array, degree: int) -> Rule:
     """From corners (b, s, dim + 1, 3) and signed measures (b, s)."""
     b, _, size, _ = corners.shape
     barycentric, weights = simplex_rule(size - 1, degree)
@@ -85,15 +100,25 @@ def _on_simplices(corners: Array, measures: Array, degree: int) -> Rule:
 
 def face_rule(mesh: Mesh, faces: Array, degree: int) -> Rule:
     """Exact to `degree` on each face. Faces with fewer vertices are padded by zero weights."""
+    return on_simplices(*face_triangles(mesh, faces), degree)
+
+
+def face_triangles(mesh: Mesh, faces: Array) -> tuple[Array, Array]:
+    """The corners (b, s, 3, 3) and the signed areas (b, s) of a fan on each face."""
     loops = mesh.faces.table(faces)
     triangles = np.stack(np.broadcast_arrays(loops[:, :1], loops[:, 1:-1], loops[:, 2:]), axis=2)
     x = mesh.vertices.take(triangles, axis=0)
     doubled = np.cross(x[:, :, 1] - x[:, :, 0], x[:, :, 2] - x[:, :, 0])
-    return _on_simplices(x, np.matvec(doubled, mesh.geometry.face_normals[faces]) / 2, degree)
+    return x, np.matvec(doubled, mesh.geometry.face_normals[faces]) / 2
 
 
 def cell_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
     """Exact to `degree` on each cell, convex or not, padded by zero weights."""
+    return on_simplices(*cell_cones(mesh, cells), degree)
+
+
+def cell_cones(mesh: Mesh, cells: Array) -> tuple[Array, Array]:
+    """The corners (b, s, 4, 3) and the signed volumes (b, s) of tetrahedra that fill each cell."""
     geometry = mesh.geometry
     faces = mesh.faces
     sides = mesh.cells
@@ -107,7 +132,7 @@ def cell_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
         cones,
     )
     cones = cones[:, : np.count_nonzero(cones[:, :, 12], axis=1).max()]
-    return _on_simplices(cones[:, :, :12].reshape(len(cells), -1, 4, 3), cones[:, :, 12], degree)
+    return cones[:, :, :12].reshape(len(cells), -1, 4, 3), cones[:, :, 12]
 
 
 def short_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:

@@ -8,12 +8,12 @@ from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array
 
 from ...errors import SolverError
+from ...estimate.facets import REMEDY, find_facets
 from ...estimate.model import LinearModel
 from ...estimate.sampling import MISSED, doubts
 from ...problem.assignment import assign, held_faces
 from ...solution.function import Solution
 from ...spaces import Space
-from .facets import REMEDY, cells_to_keep
 
 # The least and the most of the squared estimate that the marked cells hold. With less a step gains
 # too little for its solve, and with more the refinement is nearly even.
@@ -71,6 +71,15 @@ def doerfler(squares: Array, goal: float, rate: int) -> Array:
     excess = squares / least_marked
     cuts = np.ceil(np.log(np.maximum(excess, 1)) / np.log(2 / left))
     return cuts.clip(max=MOST_CUTS).astype(np.int64)
+
+
+def cells_to_keep(problem: LinearModel, lineage: Lineage) -> Array:
+    """(c,): the cells of the fine mesh that have an edge on a fragile facet."""
+    mesh = lineage.fine
+    fragile = np.flatnonzero(find_facets(problem, lineage).fragile)
+    on_facet = np.zeros(len(mesh.edges), bool)
+    on_facet[mesh.face_edges.take(fragile).values] = True
+    return mesh.cell_edges.reduce(on_facet[mesh.cell_edges.values], np.logical_or)
 
 
 def _unseen(space: Space, problem: LinearModel) -> Array:

@@ -16,16 +16,18 @@ from ...data.fields import Field
 from ...forms import bounded
 from ...forms.terms import check_sign
 from ...spaces import Element, Space
+from ...spaces.cuts import cut_cells
 
 
 def factor(space: Space, c: Field, order: int) -> csr_array:
     """F (rows, size), such that |F v|² stands for ∫ c v² at `order` 0, and ∫ c |∇v|² at order 1."""
     check_sign(c.name, *c.at_vertices(space.mesh), positive=False)
+    cuts = cut_cells(space.mesh, c)
 
     def local(e: Element) -> tuple[Array, Ragged]:
         values = c.in_cells(e.cells, e.rule.points)
         check_sign(c.name, e.rule.points, values, positive=True)
-        weights, vectors = np.linalg.eigh(e.weighted_mass(values, space.order - order))
+        weights, vectors = np.linalg.eigh(e.weighted_mass(values, space.order - order, cuts))
         root = np.sqrt(weights.clip(0))[..., None] * vectors.mT
         rows = root[:, None] @ (bounded.gradient(e) if order else bounded.value(e))
         return rows.ravel(), Ragged.of(e.dofs.repeat(rows.shape[1] * rows.shape[2], axis=0))

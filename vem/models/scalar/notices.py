@@ -6,21 +6,26 @@ import numpy as np
 
 from meshgen import Mesh
 
+from ...constraints.surface import find_surface
 from ...estimate.notices import near
 from ...estimate.survey import Survey
 from ...problem.assignment import Assignment
 from ...problem.linear import LinearProblem
 from ...spaces import Space
-from .singularities import orders_at_edges
+from ...spaces.numbering import CELL
+from .singularities import find_wedges
 
 # The part of the estimate from which on a notice is given. docs/accuracy.md says what errors of u
 # go with them.
 IN_LAYER = 0.1  # from the cells along a boundary layer
 AT_POINTS = 0.4  # from point forces
-AT_EDGES = 0.03  # from the cells along obtuse edges, from where the error spreads
+AT_EDGES = 0.056  # what the jumps miss along singular edges, from where the error spreads
+ROUNDED = 0.02  # of the energy, in slight corners: u then errs by up to twice as much
 
 CONTRAST = 1.1  # of c2 across a face: a smaller jump makes too slight a kink to matter
 DOMINANT = 0.5  # the share of the lower terms in a cell's stiffness, from which a layer is thinner
+
+REFINE = "Refine the mesh towards those edges, as a tolerance (--tol) does"
 
 
 def causes(space: Space, problem: LinearProblem, parts: Assignment, found: Survey) -> list[str]:
@@ -28,7 +33,8 @@ def causes(space: Space, problem: LinearProblem, parts: Assignment, found: Surve
         *_kinks(space, problem, parts, found),
         *_point_forces(space.mesh, found),
         *_layers(space.mesh, parts, found),
-        *_obtuse_edges(space.mesh, problem, parts, found),
+        *_singular_edges(space.mesh, problem, parts, found),
+        *_slight_corners(space, problem, parts, found),
     ]
 
 
@@ -65,14 +71,59 @@ def _layers(mesh: Mesh, parts: Assignment, found: Survey) -> Iterator[str]:
         )
 
 
-def _obtuse_edges(
+def _singular_edges(
     mesh: Mesh, problem: LinearProblem, parts: Assignment, found: Survey
 ) -> Iterator[str]:
-    """Two supports that meet fix all of ∇u, which the true solution obeys only very near them."""
-    squares = found.of_mesh * (orders_at_edges(mesh, problem, parts) < 1)
-    if squares.sum() > AT_EDGES**2:
+    """One notice for each pair of conditions."""
+    wedges = find_wedges(mesh, problem, parts)
+    for first, second in np.unique(wedges.kinds, axis=0):
+        own = wedges.take((wedges.kinds == (first, second)).all(axis=1))
+        squares = found.of_mesh * own.missed(mesh)
+        if squares.sum() <= AT_EDGES**2:
+            continue
+        where = near(mesh, squares)
+        if first == second and first in ("value", "normal") and problem.equation.fourth_order:
+            # They fix all of ∇u, which the true solution obeys only very near the edge.
+            yield (
+                f"a {first} condition converges very slowly at obtuse and re-entrant edges, as "
+                f"near {where}, and acts there almost as a clamp. {REFINE}. If they are only "
+                "facets of a smooth surface, raise the feature angle"
+            )
+            continue
+        if first != second:
+            cause = f"where the condition changes from {first} to {second}"
+        else:
+            cause = f"where the {first} condition has a re-entrant edge or ends inside the body"
         yield (
-            f"a value condition converges very slowly at obtuse and re-entrant edges, as near "
-            f"{near(mesh, squares)}, and acts there almost as a clamp. Refine the mesh towards "
-            "those edges. If they are only facets of a smooth surface, raise the feature angle"
+            f"the solution is singular {cause}, as near {where}. It converges slowly at any "
+            f"order, and u can be far off everywhere. {REFINE}"
+        )
+
+
+def _slight_corners(
+    space: Space, problem: LinearProblem, parts: Assignment, found: Survey
+) -> Iterator[str]:
+    """The slope is left free at these, as if they were rounded off within a cell.
+
+    The singular term that this stands for has the energy δ |∇u|² for each length of a kink δ.
+    """
+    mesh = space.mesh
+    surface = find_surface(mesh, parts, np.radians(problem.feature_angle))
+    is_one_sided = np.array([part.sets_value != part.sets_slope for part, _ in parts])
+    chosen = surface.slight & is_one_sided[surface.part[surface.creases.a]]
+    if not (chosen.any() and problem.equation.fourth_order):
+        return
+    corners = surface.creases.a[chosen]
+    edges = surface.sheet.edges[corners]
+    cells = mesh.face_cells[surface.sheet.faces[surface.sheet.loops.rows[corners]], 0]
+    basis = space.basis(CELL).take(cells)
+    middles = mesh.vertices[mesh.edges[edges]].mean(axis=1, keepdims=True)
+    slopes = np.matvec(basis.gradients(middles)[..., 0], found.p[cells])
+    kinks = np.abs(np.pi - surface.creases.interior[chosen])
+    shares = np.bincount(cells, kinks * mesh.edge_lengths[edges] * np.vecdot(slopes, slopes))
+    if shares.sum() > ROUNDED and problem.known_solution(mesh) is None:
+        yield (
+            f"the solution is singular at the shallow corner near {near(mesh, shares)}, on which "
+            f"{shares.sum():.0%} of the energy rests, and u can be too large by as much. Refining "
+            "towards it helps only slowly. A feature angle of 0 gives a value that is too small"
         )

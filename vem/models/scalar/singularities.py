@@ -1,23 +1,25 @@
 """The singular solutions of the fourth-order equation, of which the estimate's jumps see a part."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from meshgen import InputError, Mesh
-from meshgen.creases import find_creases
 from meshgen.geometry import extent
-from meshgen.sheets import sheet
 from meshgen.tools.arrays import Array
 from meshgen.tools.ties import TIE
 
+from ...constraints.surface import find_surface
 from ...problem import LinearProblem, Points
 from ...problem.assignment import Assignment
 from ...problem.sites import find_sites, on_held_faces
+from .wedges import exponents
 
 # `make calibration` tries other values of the first two.
 UNSEEN = 0.75  # the radius around a point force that the jumps do not see, in cell widths over k
 AT_EDGES = 3.5  # times 1/s − 1: what the jumps miss of a term r^(1 + s), over what they see
 LEAST_ORDER = 0.1  # of s in that factor, which would grow without bound towards a flat edge
-OBTUSE = np.radians(105)  # beyond this angle ω, the singular term r^(π/ω) is strong
+STRONG = 5 / 7  # a term with a smaller s matters. Two supports have this one at an angle of 105°
 FLAT = 1e-3  # radians. With a feature angle of 0, even the sides within a plane are real edges
 
 
@@ -36,42 +38,68 @@ def at_points(mesh: Mesh, order: int, parts: Assignment, forces: Points, c1: Arr
     return np.bincount(cells, squares, len(mesh.cells))
 
 
+class Wedges(NamedTuple):
+    """n edges of the mesh along which the solution is singular."""
+
+    edges: Array  # (n,)
+    s: Array  # (n,): the error falls like h^s there. See `wedges`
+    omega: Array  # (n,): the angle inside the body
+    kinds: Array  # (n, 2): of the conditions on the two sides
+
+    def take(self, rows: Array) -> "Wedges":
+        return Wedges(*(column[rows] for column in self))
+
+    def missed(self, mesh: Mesh) -> Array:
+        """(c,): the squared error that the jumps miss in the cells at them, over what they see."""
+        at_vertices = np.zeros(len(mesh.vertices))
+        factors = AT_EDGES * (1 / self.s.clip(min=LEAST_ORDER) - 1)
+        np.maximum.at(at_vertices, mesh.edges[self.edges], factors[:, None])
+        return mesh.cell_vertices.reduce(at_vertices[mesh.cell_vertices.values], np.maximum)
+
+
 def at_edges(mesh: Mesh, problem: LinearProblem, parts: Assignment) -> Array:
-    """(c,): the squared error that the jumps miss at singular edges, over what they see."""
-    s = orders_at_edges(mesh, problem, parts).clip(min=LEAST_ORDER)
-    return AT_EDGES * (1 / s - 1)
+    """(c,): the squared error that the jumps miss at singular edges, over what they see.
 
-
-def orders_at_edges(mesh: Mesh, problem: LinearProblem, parts: Assignment) -> Array:
-    """(c,): the least s of a term r^(1 + s) at an edge that the cell touches, or else 1.
-
-    The H² error falls like h^s there. Such a term is taken to be present at every obtuse or
-    re-entrant edge between two supported faces, unless the solution is known to be smooth there.
+    A re-entrant edge within one clamped or free boundary is left to the jumps alone.
     """
-    edges, angles = _obtuse_edges(mesh, problem, parts)
-    if len(edges) and _is_smooth_along(mesh, problem, edges):
-        return np.ones(len(mesh.cells))
-    ratio = np.pi / angles
-    s = np.where(ratio > 1, ratio - 1, np.minimum(1 - ratio, 2 * ratio - 1))
-    at_vertices = np.ones(len(mesh.vertices))
-    np.minimum.at(at_vertices, mesh.edges[edges], s[:, None])
-    return mesh.cell_vertices.reduce(at_vertices[mesh.cell_vertices.values], np.minimum)
+    wedges = find_wedges(mesh, problem, parts)
+    first, second = wedges.kinds.T
+    holds_slope = np.isin(first, ["value", "normal"]) & problem.equation.fourth_order
+    return wedges.take((first != second) | holds_slope).missed(mesh)
 
 
-def _obtuse_edges(mesh: Mesh, problem: LinearProblem, parts: Assignment) -> tuple[Array, Array]:
-    """The obtuse and re-entrant edges (m,) between two supported faces, and their angles (m,)."""
-    supported = np.zeros(len(mesh.faces), bool)
-    for part, faces in parts:
-        supported[faces] = part.kind == "value" and problem.equation.fourth_order
-    if not supported.any():
-        return np.empty(0, np.int64), np.empty(0)
-    boundary = sheet(mesh, mesh.boundary_faces)
-    creases = find_creases(mesh, boundary, np.radians(problem.feature_angle))
-    is_support = supported[mesh.boundary_faces][boundary.loops.rows]
-    chosen = creases.real & is_support[creases.a] & is_support[creases.b]
-    chosen &= creases.interior > OBTUSE + TIE
-    chosen &= np.abs(creases.interior - np.pi) > FLAT
-    return boundary.edges[creases.a[chosen]], creases.interior[chosen]
+def find_wedges(mesh: Mesh, problem: LinearProblem, parts: Assignment) -> Wedges:
+    """Wherever the conditions allow a strong singular term, it is taken to be present.
+
+    Only a solution that is known, and is smooth there, has none.
+    """
+    surface = find_surface(mesh, parts, np.radians(problem.feature_angle))
+    kinds = np.array([part.kind for part, _ in parts])[surface.part]
+    creases = surface.creases
+    is_corner = creases.real & ~surface.slight & (np.abs(creases.interior - np.pi) > FLAT)
+    is_mirrored = np.isin(creases.a, surface.mirrored)
+    is_inner = mesh.face_cells[surface.sheet.faces[surface.sheet.loops.rows], 1] >= 0
+    chosen = (is_corner | (kinds[creases.a] != kinds[creases.b])) & ~is_mirrored
+    chosen &= ~is_inner[creases.a]
+
+    # A condition on an interior surface that ends inside the body is a wedge of a full turn.
+    edges = surface.sheet.edges
+    is_rim = is_inner & (kinds != "free") & (np.bincount(edges)[edges] == 1)
+
+    a = np.append(creases.a[chosen], np.flatnonzero(is_rim))
+    b = np.append(creases.b[chosen], np.flatnonzero(is_rim))
+    omega = np.full(len(a), 2 * np.pi)
+    omega[: chosen.sum()] = np.where(is_corner, creases.interior, np.pi)[chosen]
+    pairs = np.sort(np.column_stack([kinds[a], kinds[b]]), axis=1)
+    s = np.ones(len(a))
+    for pair in np.unique(pairs, axis=0):
+        rows = (pairs == pair).all(axis=1)
+        s[rows] = exponents(pair[0], pair[1], omega[rows], problem.equation.fourth_order)
+
+    wedges = Wedges(edges[a], s, omega, pairs).take(s < STRONG - TIE)
+    if len(wedges.edges) and _is_smooth_along(mesh, problem, wedges.edges):
+        return wedges.take(np.empty(0, np.int64))
+    return wedges
 
 
 def _is_smooth_along(mesh: Mesh, problem: LinearProblem, edges: Array) -> bool:

@@ -1,5 +1,6 @@
 """The facets that stand for a curved boundary, which refining does not move."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,16 @@ import numpy as np
 from meshgen import Mesh
 from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array, dot
+from meshgen.tools.errors import point
+from meshgen.tools.ties import worst
 
-from ...constraints.normals import find_contacts
-from ...problem.assignment import assign, faces_of
-from ...problem.linear import LinearProblem
+from ..constraints.normals import find_contacts
+from ..problem.assignment import assign, faces_of
+from ..problem.inheritance import ancestry
+from ..problem.linear import LinearProblem
+from ..spaces import Space
+from ..spaces.numbering import CELL
+from .survey import Survey
 
 REMEDY = "Mesh the surface more finely, or set the feature angle to 0 if its facets are meant"
 
@@ -53,10 +60,26 @@ def _of_first_mesh(problem: LinearProblem, mesh: Mesh) -> Facets:
     return Facets(gaps, fragile)
 
 
-def cells_to_keep(problem: LinearProblem, lineage: Lineage) -> Array:
-    """(c,): the cells of the fine mesh that have an edge on a fragile facet."""
-    mesh = lineage.fine
-    fragile = np.flatnonzero(find_facets(problem, lineage).fragile)
-    on_facet = np.zeros(len(mesh.edges), bool)
-    on_facet[mesh.face_edges.take(fragile).values] = True
-    return mesh.cell_edges.reduce(on_facet[mesh.cell_edges.values], np.logical_or)
+def coarse_facets(
+    space: Space, problem: LinearProblem, found: Survey, limit: float
+) -> Iterator[str]:
+    """Moving a boundary changes the energy by about what the layer between would hold (Hadamard).
+
+    The notice is given if that is more than the `limit`, as a share of the energy.
+    """
+    mesh = space.mesh
+    m = problem.equation.leading
+    gaps = find_facets(problem, ancestry(problem, mesh)).gaps
+    if not len(faces := np.flatnonzero(gaps)):
+        return
+    cells = mesh.face_cells[faces, 0]
+    x = mesh.geometry.face_centroids[faces]
+    basis = space.basis(CELL).take(cells)
+    derivatives = basis.jet(found.p[cells], m) @ basis.values(x[:, None], space.order - m)
+    shares = gaps[faces] * mesh.geometry.face_areas[faces] * (derivatives**2).sum(axis=(1, 2))
+    if shares.sum() > limit:
+        yield (
+            "the facets of the curved boundary limit the answer, and refining does not move them: "
+            f"they change the energy by about {shares.sum():.1%}, most near "
+            f"{point(x[worst(shares)])}, and the estimate leaves that out. " + REMEDY
+        )

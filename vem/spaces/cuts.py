@@ -125,6 +125,7 @@ def _cuts(
 
     tolerance = FIRST_BEND
     before = None
+    was_complete = False
     for most in HALVINGS:
         found = split(whole, levels, tolerance, most + 4 * len(whole.owners))
         kept = np.flatnonzero(np.isin(found.pieces.owners, found.crossed))
@@ -135,10 +136,13 @@ def _cuts(
         net, gross, _ = Cuts(data, pieces).sums(2)
         totals = np.bincount(pieces.owners, net, ids.max() + 1)
         doubt = np.inf if before is None else np.abs(totals - before).sum()
-        # Where surfaces cross, no halving makes a level linear. That has to settle further.
-        if doubt <= AGREED * gross.sum() / (1 if found.is_complete else 4) and gross.any():
+        # Where surfaces cross, no halving makes a level linear, and only the count grows. The
+        # results then have to settle further, as they do if one tolerance is met at last.
+        agreed = AGREED if was_complete and found.is_complete else AGREED / 10
+        if doubt <= agreed * gross.sum() and gross.any():
             break
         before = totals
+        was_complete = found.is_complete
         if found.is_complete:
             tolerance = FINER * min(found.bend, tolerance)
     return Cuts(data, pieces, is_curved=True, doubt=float(doubt))

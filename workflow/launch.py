@@ -8,6 +8,7 @@ Where there is no server, as on a cluster, the job runs right here.
 
 import json
 import os
+import signal
 import socket
 import sys
 from importlib import import_module
@@ -35,4 +36,6 @@ def main(words: list[str]) -> None:
 
 
 if __name__ == "__main__":
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # end at once, and log no traceback
     main(sys.argv[1:])

@@ -11,6 +11,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info
 
+from meshgen.tools.memory import total_memory
+
 PACKAGES = "c1vem numpy scipy numba rslab sympy snakemake pandas matplotlib".split()
 
 
@@ -52,9 +54,5 @@ def peak_memory() -> float:
 
 
 def memory() -> int:
-    """MB: the machine's, or its container's if that is less."""
-    total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    limit = Path("/sys/fs/cgroup/memory.max")
-    if limit.exists() and (text := limit.read_text().strip()).isdigit():
-        total = min(total, int(text))
-    return total // 2**20
+    """MB: the machine's, or that of its container or its cluster job if that is less."""
+    return int(total_memory()) // 2**20

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ import numpy as np
 from ..mesh import Mesh
 from ..tools.arrays import Array, Ragged
 from ..tools.errors import MeshError
-from ..tools.files import read_bytes
+from ..tools.files import read_bytes, scratch_folder
 from .collector import Collector
 from .libraries import check_size, guarded
 from .shapes import FACES, SURFACES
@@ -44,12 +43,12 @@ def sources(path: Path, suffix: str) -> list[Path]:
 def read(data: bytes, path: Path, suffix: str) -> Mesh:
     """The library gets `data` as a file of its own, since `path` may be gzipped."""
     module, kind = FORMATS[suffix]
-    with tempfile.TemporaryDirectory() as folder, guarded(kind):
+    with scratch_folder() as folder, guarded(kind):
         import meshlane  # slow to import
 
-        copy = Path(folder, path.name.lower().removesuffix(".gz"))
+        copy = folder / path.name.lower().removesuffix(".gz")
         if module == "xdmf":
-            data = _xdmf_with_links(data, path, Path(folder))
+            data = _xdmf_with_links(data, path, folder)
         copy.write_bytes(data)
         if module == "med":
             _check_hdf5(copy)

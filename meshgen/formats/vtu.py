@@ -16,7 +16,7 @@ from . import shapes, vtk_data
 from .vtk_data import Piece
 from .vtk_names import Arrays
 from .vtk_xml import Document
-from .vtu_writer import POLYHEDRON
+from .vtu_writer import OWN, POLYHEDRON
 
 _KINDS = "UnstructuredGrid", "StructuredGrid", "RectilinearGrid", "ImageData"
 
@@ -135,7 +135,11 @@ class _Reader:
         count = self.count("NumberOfCells")
         types = self.integers("types", count)
         piece = Piece(points, types, self.rows("connectivity", "offsets", count))
-        if len(ids := np.flatnonzero(types == POLYHEDRON)):
+        if self.element.find(f"Cells/DataArray[@Name='{OWN}faces']") is not None:
+            piece.types[:] = POLYHEDRON
+            streams = self.rows(f"{OWN}faces", f"{OWN}faceoffsets", count)
+            piece.faces, piece.owners = vtk_data.face_streams(streams, np.arange(count))
+        elif len(ids := np.flatnonzero(types == POLYHEDRON)):
             piece.faces, piece.owners = self.polyhedra(ids, count)
         return piece
 

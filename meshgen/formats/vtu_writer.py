@@ -16,9 +16,11 @@ from ..tools.arrays import Array, Ragged
 from ..tools.errors import MeshError
 from ..tools.files import PathLike, atomic
 from . import vtk_names
+from .vtk_cells import standard_cells
 
-FORMAT = 2
+FORMAT = 3  # the newest. A file of polyhedra is as it was in version 2, and still says so
 POLYHEDRON = 42
+OWN = "meshgen_"  # before the name of an array that only our reader is to take
 _LABELS = {"f": "Float", "i": "Int", "u": "UInt", "b": "UInt"}
 
 
@@ -64,7 +66,9 @@ def write(
     root.attrib.update(header_type="UInt64", compressor="vtkZLibDataCompressor")
     grid = SubElement(root, "UnstructuredGrid")
     fields = SubElement(grid, "FieldData")
-    data_array(fields, "meshgen_format", np.array([FORMAT]))
+    # meshio confuses the data of polyhedra of different sizes, so avoid those if we can.
+    standard = standard_cells(mesh) if np.ptp(mesh.cell_vertices.sizes) else None
+    data_array(fields, "meshgen_format", np.array([FORMAT if standard else 2]))
     if mesh.aliases:
         text = json.dumps(dict(mesh.aliases)).encode()
         data_array(fields, "meshgen_aliases", np.frombuffer(text, np.uint8))
@@ -89,12 +93,15 @@ def write(
     loops = mesh.faces.take(mesh.cells.values).flipped(mesh.cell_signs < 0)
     sides = _counted(loops, loops.sizes)
     stream = _counted(Ragged(sides.values, sides.offsets[mesh.cells.offsets]), mesh.cells.sizes)
+    types, corners = standard or (np.full(n_cells, POLYHEDRON, np.uint8), mesh.cell_vertices)
     cells = SubElement(piece, "Cells")
-    data_array(cells, "connectivity", mesh.cell_vertices.values)
-    data_array(cells, "offsets", mesh.cell_vertices.offsets[1:])
-    data_array(cells, "types", np.full(n_cells, POLYHEDRON, np.uint8))
-    data_array(cells, "faces", stream.values)
-    data_array(cells, "faceoffsets", stream.offsets[1:])
+    data_array(cells, "connectivity", corners.values)
+    data_array(cells, "offsets", corners.offsets[1:])
+    data_array(cells, "types", types)
+    # Standard cells do not keep the order of their faces, on which a solution's dofs depend.
+    prefix = OWN if standard else ""
+    data_array(cells, f"{prefix}faces", stream.values)
+    data_array(cells, f"{prefix}faceoffsets", stream.offsets[1:])
     ElementTree.indent(root)
     with atomic(path) as temporary:
         ElementTree.ElementTree(root).write(temporary, encoding="utf-8", xml_declaration=True)
@@ -116,5 +123,6 @@ def data_array(parent: Element, name: str, values: Array) -> None:
     header = np.array([1, len(raw), len(raw), len(packed)], "<u8").tobytes()
     element = ElementTree.SubElement(parent, "DataArray", type=label, Name=name, format="binary")
     element.set("NumberOfTuples", str(len(values)))
-    element.set("NumberOfComponents", str(values[:1].size or 1))
+    if values[:1].size > 1:  # meshio makes a column of an array that says 1, and then fails on it
+        element.set("NumberOfComponents", str(values[:1].size))
     element.text = (base64.b64encode(header) + base64.b64encode(packed)).decode()

@@ -5,13 +5,16 @@ import inspect
 import logging
 import sys
 from collections.abc import Callable
-from functools import cache, wraps
+from contextlib import suppress
+from functools import cache, partial, wraps
 from threading import Lock
 from time import perf_counter
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
+
+from .interrupts import apart
 
 Loop = TypeVar("Loop", bound=Callable[..., None])
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -59,7 +62,7 @@ def _on_first_call(function: Function, is_kernel: bool) -> Function:
         if key not in variants:
             with _compiling:
                 start = perf_counter()
-                variants[key] = variants.get(key) or _compile(function, inputs, out)
+                variants[key] = variants.get(key) or apart(partial(_compile, function, inputs, out))
                 _waits.append(perf_counter() - start)
         return variants[key](*inputs, *out)
 
@@ -89,12 +92,14 @@ def _compile(function: Any, inputs: tuple[Any, ...], out: tuple[Any, ...]) -> Ca
 
     if out and (loaded := _loaded(own, signature, options)):
         return loaded
-    try:
+    with suppress(Exception):
         return numba.njit(signature, cache=True, **options)(own)
-    except Exception:  # no folder takes the cache, or it is damaged; any other fault comes again
-        compiled = numba.njit(signature, **options)(own)
-        _report_no_cache()
-        return compiled
+    with suppress(Exception):  # the cache may be damaged
+        numba.njit(cache=True, **options)(own).recompile()  # which empties this function's
+        return numba.njit(signature, cache=True, **options)(own)
+    compiled = numba.njit(signature, **options)(own)  # any fault but the cache's comes again here
+    _report_no_cache()
+    return compiled
 
 
 def _loaded(loop: Any, signature: Any, options: Any) -> Callable[..., Any] | None:

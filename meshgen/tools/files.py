@@ -2,10 +2,13 @@
 
 import codecs
 import os
+import shutil
+import stat
+import tempfile
 import uuid
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
@@ -20,6 +23,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_UNFINISHED: set[Path] = set()  # the temporary files and folders that exist now
 
 
 def read_bytes(path: Path) -> bytes:
@@ -80,23 +84,86 @@ def make_folder(path: Path) -> None:
 
 def check_writable(path: PathLike) -> None:
     """Fail now, rather than after the work whose result `path` is to hold."""
-    path = Path(path)
-    if path.is_dir():
-        raise InputError(f"{path}: cannot be written: it is a folder")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: cannot be written: the folder {path.parent} does not exist")
+    with _beside(path):
+        pass
 
 
 @contextmanager
 def atomic(path: PathLike) -> Iterator[Path]:
-    """A temporary path with the same suffix, which replaces `path` if the block succeeds."""
-    check_writable(path)
-    target = Path(path).resolve()
-    temporary = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
-    try:
+    """A temporary path with the same suffix, which replaces `path` if the block succeeds.
+
+    A file that is replaced keeps its mode, and its group if that is one of the user's.
+    """
+    with _beside(path) as temporary:
+        target = Path(path).resolve()
+        mode = temporary.stat().st_mode
+        if target.exists():
+            mode = target.stat().st_mode
+            with suppress(OSError):  # some file systems have no modes
+                temporary.chmod(0o600)  # the target may be private
         yield temporary
+        if target.exists() and hasattr(os, "chown"):
+            with suppress(OSError):
+                os.chown(temporary, -1, target.stat().st_gid)
+        if temporary.stat().st_mode != mode:
+            temporary.chmod(stat.S_IMODE(mode))
         temporary.replace(target)
+
+
+@contextmanager
+def _beside(path: PathLike) -> Iterator[Path]:
+    """A new, empty file that could take the place of `path`. An `OSError` becomes a refusal."""
+    try:
+        _check_target(Path(path))
+        target = Path(path).resolve()
+        with _unfinished(target.with_name(f".{uuid.uuid4().hex}{target.suffix}")) as temporary:
+            temporary.touch()
+            yield temporary
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _check_target(path: Path) -> None:
+    if path.is_dir():
+        cause = "it is a folder"
+    elif not path.parent.is_dir():
+        cause = f"the folder {path.parent} does not exist"
+    elif path.exists() and not path.is_file():
+        cause = "it is a device or a pipe"
+    elif path.exists() and not os.access(path, os.W_OK):
+        cause = "it is read-only"
+    else:
+        return
+    raise InputError(f"{path}: cannot be written: {cause}")
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A new folder, which is removed after the block."""
+    with _unfinished(Path(tempfile.mkdtemp())) as folder:
+        yield folder
+
+
+@contextmanager
+def _unfinished(path: Path) -> Iterator[Path]:
+    """What stands at `path` is removed after the block, or by `remove_unfinished` within it."""
+    _UNFINISHED.add(path)
+    try:
+        yield path
     finally:
-        temporary.unlink(missing_ok=True)
+        _remove(path)
+        _UNFINISHED.discard(path)
+
+
+def remove_unfinished() -> None:
+    """For a process that is about to end at once: leave no temporary file behind."""
+    for path in [*_UNFINISHED]:
+        _remove(path)
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()

@@ -4,10 +4,10 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from itertools import pairwise
-from threading import current_thread
+from threading import Lock, current_thread
 from typing import TypeVar
 
 import numpy as np
@@ -118,10 +118,19 @@ def product(matrix: csr_array | bsr_array) -> Callable[[Array], Array]:
 
 
 _controller = cache(ThreadpoolController)  # it takes a while to find the libraries
+_limiting = Lock()
 
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
-    """Keep the BLAS from starting threads of its own on top of ours."""
-    with _controller().limit(limits=1, user_api="blas"):
+    """Keep the BLAS from starting threads of its own on top of ours.
+
+    The limit may hold for the whole process. So a library that is serial already is left alone:
+    another thread may have limited it, and we would put that limit back after it had been lifted.
+    """
+    with _limiting:
+        libraries = _controller().select(user_api="blas")
+        threaded = [found["filepath"] for found in libraries.info() if found["num_threads"] != 1]
+        limit = libraries.select(filepath=threaded).limit(limits=1) if threaded else nullcontext()
+    with limit:
         yield

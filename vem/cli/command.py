@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from meshgen import InputError
+from meshgen.tools.interrupts import INTERRUPTED, exit_on_interrupt
 
 from ..errors import SolverError
 
@@ -69,6 +70,8 @@ def _collect_rarely() -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # then the process is this command's own
+        exit_on_interrupt()
     logging.basicConfig(format="vem: %(message)s")
     _collect_rarely()
     try:
@@ -83,5 +86,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"vem: error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        return 130
+        return INTERRUPTED
     return 0

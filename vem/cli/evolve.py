@@ -102,9 +102,11 @@ def run(args: Namespace) -> None:
         except EvolutionError as error:
             evolution = error.evolution
             failure = error
-        _write(evolution, output)
-    result = evolution.summary()
-    show(result, args.json, _history(result["history"]))
+        result = evolution.summary()
+        try:
+            _write(evolution, output)
+        finally:  # a full disk does not take the result with it
+            show(result, args.json, _history(result["history"]))
     if failure:
         raise failure
 

@@ -75,12 +75,14 @@ def run(args: Namespace) -> None:
             check_plane(mesh, output.get("plane", "z"))
 
         found = modes(problem, space, count, kind, method, rtol)
-        if "file" in output:
-            found.save(output["file"])
-        if "plot" in output:
-            found.plot(output["plot"], output.get("plane"))
-    result = found.summary()
-    show(result, args.json, _spectrum(result))
+        result = found.summary()
+        try:
+            if "file" in output:
+                found.save(output["file"])
+            if "plot" in output:
+                found.plot(output["plot"], output.get("plane"))
+        finally:  # a full disk does not take the result with it
+            show(result, args.json, _spectrum(result))
 
 
 def _spectrum(result: dict[str, Any]) -> dict[str, str]:

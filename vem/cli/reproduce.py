@@ -10,6 +10,15 @@ from typing import NoReturn
 from meshgen import InputError
 from meshgen.tools.files import make_folder
 
+# As `python -m snakemake`, which would print a traceback for a Ctrl-C before its first job.
+SNAKEMAKE = """
+try:
+    import runpy
+    runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
+except KeyboardInterrupt:
+    raise SystemExit(130) from None
+"""
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("-d", "--directory", type=Path, default=Path(), help="where results/ goes")
@@ -43,4 +52,4 @@ def run(args: Namespace) -> NoReturn:
             arguments = [*arguments, "--config"]
         arguments.insert(flags[-1] + 1, f"include={json.dumps(includes)}")
     place = [f"--snakefile={root / 'Snakefile'}", f"--directory={directory.resolve()}"]
-    os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *place, *arguments])
+    os.execv(sys.executable, [sys.executable, "-P", "-c", SNAKEMAKE, *place, *arguments])

@@ -158,8 +158,10 @@ def run(args: Namespace) -> None:
             steps = {}
             failure = None
         result = _results(solution, given["output"].get("points", [])) | steps
-        _write(solution, given["output"])
-    show(result, args.json, _places(result))
+        try:
+            _write(solution, given["output"])
+        finally:  # a full disk does not take the result with it
+            show(result, args.json, _places(result))
     if failure:
         raise failure
 

@@ -1,7 +1,6 @@
 """Sparse factorisations of a positive definite matrix, each as a function that solves with it."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any, NamedTuple
@@ -12,6 +11,8 @@ from scipy.sparse.linalg import splu
 
 from meshgen import InputError
 from meshgen.tools import parallel
+from meshgen.tools.arrays import Array
+from meshgen.tools.interrupts import apart
 from meshgen.tools.memory import free_memory
 
 from ..errors import SolverError
@@ -46,13 +47,16 @@ def _analyse(lower: csc_array, ordering: str) -> Any:
 
     # Its solves would take every core, whatever `threads` says, so they stay serial.
     settings = {"threads": parallel.threads(), "solve_par_min_work": 2**62}
-    return _apart(rslab.analyze, lower, path="ldlt", ordering=ordering, **settings)
+    # A thread of its own is needed anyway: rslab keeps its caller's workers, and awaits them after
+    # a fork.
+    return apart(lambda: rslab.analyze(lower, path="ldlt", ordering=ordering, **settings))
 
 
-def _apart(call: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-    """Call on a new thread: rslab keeps its caller's workers, and awaits them after a fork."""
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(call, *arguments, **options).result()
+def _factors(plan: Any, entries: Array) -> Any:
+    import rslab
+
+    interrupt = rslab.Interrupt()
+    return apart(lambda: plan.factor(entries, interrupt=interrupt), cancel=interrupt.cancel)
 
 
 def factorise(matrix: sparray) -> Map:
@@ -76,7 +80,7 @@ def factorise(matrix: sparray) -> Map:
     for shift in SHIFTS:
         lower.data[on_diagonal] = (1 + shift) * diagonal
         try:
-            factors = _apart(plan.factor, lower.data)
+            factors = _factors(plan, lower.data)
         except RuntimeError:  # a pivot of zero
             continue
         if factors.inertia[0] == len(diagonal):
@@ -96,7 +100,8 @@ def _superlu(matrix: sparray) -> Map:
 def require_pardiso() -> None:
     if not find_spec("pypardiso"):
         raise InputError(
-            "the pardiso solver needs the package pypardiso: install the 'pardiso' extra"
+            "the pardiso solver needs the package pypardiso: install the 'pardiso' extra. It "
+            "exists only for Linux and Windows on x86"
         )
 
 

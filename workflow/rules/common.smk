@@ -109,9 +109,11 @@ onstart:
         logger.warning("This file system has no locks: start one run at a time.")
     Path(FINDINGS).unlink(missing_ok=True)
     # Snakemake's rate limit leaves a timer behind for each finished job, and these soon keep a
-    # core busy. One machine needs no limit, and no option turns it off.
+    # core busy. One machine needs no limit, and no option turns it off. This reaches into
+    # Snakemake, so pyproject.toml bounds its version.
     if workflow.local_exec:
-        workflow.scheduler.job_rate_limiter = None
+        if hasattr(workflow.scheduler, "job_rate_limiter"):
+            workflow.scheduler.job_rate_limiter = None
         SERVER = server.start()
 
 

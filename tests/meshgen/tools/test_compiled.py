@@ -64,9 +64,17 @@ def test_first_runs_at_once_leave_a_sound_cache(tmp_path):
     later = output(start(tmp_path, "dfi"))
     assert later.count("data loaded") == 3 and "saved" not in later
 
-    for file in (tmp_path / "__pycache__").glob("*.nbc"):
-        file.write_bytes(file.read_bytes()[:100])
-    assert "NUMBA_CACHE_DIR" in output(start(tmp_path, "d"))
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("suffix", "left"), [("nbc", 0), ("nbc", 100), ("nbi", 0)])
+def test_a_damaged_cache_is_mended(suffix, left, tmp_path):
+    (tmp_path / "program.py").write_text(PROGRAM)
+    output(start(tmp_path, "d"))
+    (file,) = (tmp_path / "__pycache__").glob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:left])
+    assert "NUMBA_CACHE_DIR" not in output(start(tmp_path, "d"))
+    later = output(start(tmp_path, "d"))
+    assert "data loaded" in later and "saved" not in later
 
 
 @pytest.mark.slow

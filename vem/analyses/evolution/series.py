@@ -33,6 +33,8 @@ def check_series(path: PathLike) -> None:
     check_writable(path)
     if (folder := folder_of(path)).exists() and not folder.is_dir():
         raise InputError(f"{path}: its files go in the folder {folder}, but that is a file")
+    if folder.exists():
+        check_writable(folder / "checkpoint.npz")
 
 
 def folder_of(path: PathLike) -> Path:

@@ -7,6 +7,7 @@ each cell is *shortened*, for the stabilisation alone, to its width in the direc
 last solution varies.
 """
 
+import logging
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
@@ -19,8 +20,10 @@ from .spaces import Space
 from .spaces.numbering import CELL
 from .spaces.polynomials import Basis
 from .spaces.space import FITTED
-from .spaces.stretch import nearby_sums, stretch
+from .spaces.stretch import nearby_sums, stretched_cells
 from .system import System
+
+log = logging.getLogger("vem")
 
 Result = TypeVar("Result")
 
@@ -58,16 +61,25 @@ def refitted(
     first, functions = solve(system)
     if space.stabilisation != FITTED or not len(functions):
         return first
-    if not (is_stretched := stretch(space) > LONG + TIE).any():
+    if not (is_stretched := stretched_cells(space)).any():
         return first
 
     result = first
     readings = [_read(system, leading, x, is_stretched) for x in functions]
     first_loose = max(reading.loose for reading in readings)
-    for _ in range(MOST_SOLVES - 1):
+    for solves in range(1, MOST_SOLVES + 1):
         longest = _next_lengths(system.space, readings)
         if longest is None:
             break
+        if solves == MOST_SOLVES:
+            log.warning(
+                "the stabilisation of the stretched cells has not settled in %d solves, and the "
+                "result may be far off. Use rounder cells, or boxes or prisms",
+                solves,
+            )
+            break
+        if np.isinf(longest).all():
+            return first
         before = _energies(system, functions)
         system = assemble(space._shortened_to(longest))
         if result is first and (_energies(system, functions) < (1 + UNFELT) * before).all():
@@ -95,12 +107,12 @@ def _scaled(x: Array) -> Array:
 def _next_lengths(space: Space, readings: list[_Reading]) -> Array | None:
     """(c,): the lengths that suit all the `readings`, or None if those of the `space` do.
 
-    A cell that keeps its own length has infinity.
+    A cell that keeps its own length has infinity. Each takes the longest that any function asks
+    for: the others are then off by no more than that one, where a shorter length would lock it.
+    At first, though, functions that only the stabilisation holds may hide the true ones.
     """
-    wanted = np.full(len(space.mesh.cells), np.inf)
-    for lengths, shares, _ in readings:
-        if shares @ np.isfinite(lengths) > FEW:
-            wanted = np.minimum(wanted, lengths)
+    spurious = [own for own in readings if own.loose > LOOSE and space._longest is None]
+    wanted = np.max([own.lengths for own in spurious or readings], axis=0)
 
     own = space.basis(CELL).scales.max(axis=1)
     present = own if space._longest is None else np.minimum(space._longest, own)

@@ -62,6 +62,12 @@ def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
     size = norm + squares.sum()  # of u, whose error is nearly orthogonal to p
     if problem.homogeneous:  # then u_h is a test function, which shows it too small by the excess
         squares += excess**2 * cells.norm
+
+    means = u.pieces.integrals / mesh.geometry.cell_volumes
+    largest = np.abs(np.append(space.vertex_values(u.pieces.x), means)).max() or 1.0
+    softness = max(cells.square.sum(), NOISE**2 * mesh.volume) / energy
+    with np.errstate(over="ignore"):
+        compliance = 1 / cells.leading / largest
     return Survey(
         estimate=Estimate(float(np.sqrt(squares.sum() / size)), np.sqrt(squares / size)),
         of_mesh=of_mesh / (norm + of_mesh.sum()),
@@ -71,6 +77,9 @@ def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
         contrast=between.contrast,
         at_points=at_points / size,
         p=cells.p / np.sqrt(norm),
+        values=u.pieces.polynomials[0] / largest,
+        lengths=(cells.leading * softness) ** (0.5 / problem.equation.leading),
+        compliance=compliance,
     )
 
 

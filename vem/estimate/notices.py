@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from meshgen import Mesh
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
@@ -9,16 +11,26 @@ from meshgen.tools.ties import worst
 
 from ..problem.assignment import Assignment, assign
 from ..spaces import Space
+from ..spaces.space import FITTED
+from ..spaces.stretch import stretched_cells
 from .facets import coarse_facets
 from .model import LinearModel
 from .sampling import MISSED, doubts
 from .survey import Survey
+from .values import last_terms, value_jumps, within_one_layer
 
-# docs/accuracy.md says what errors of u these limits go with.
+# docs/accuracy.md says what errors of u these limits go with. The target sweep_tuning tries them.
 COARSE = {2: 0.5, 3: 0.3, 4: 0.3, 5: 0.3, 6: 0.3}  # the estimate, by the order of the space
 IN_FLAT = 0.3  # from flat tetrahedra
-EXCESS = 0.1  # of the energy, from the stabilisation
+IN_STRETCHED = 0.09  # from stretched tetrahedra, unless they are one layer
+EXCESS = 0.04  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
+# The estimate from which on the paper's stabilisation may have locked stretched cells
+LOCKED = {2: 0.001, 3: 0.015, 4: 0.015, 5: 0.015, 6: 0.015}
+JUMPS = 0.006  # of the largest |u|: the root mean square of the jumps of its values between cells
+LAST_TERM = 0.02  # of the largest |u|, along a long cell
+IN_ONE_LAYER = 0.008  # of the largest |u|
+RESOLVED = 0.03  # with a lower estimate, u is so nearly a polynomial that these two mean nothing
 IN_GAPS = 0.04  # of the energy, between the facets and their curved boundary
 AVERAGED = 0.005  # of the compliance
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
@@ -31,8 +43,8 @@ def notices(space: Space, problem: LinearModel, found: Survey) -> list[str]:
     """
     causes = in_the_mesh(space, problem, found)
     return [
-        *stiff_stabilisation(problem, found),
-        *(causes or _coarse_mesh(space, problem, found)),
+        *stiff_stabilisation(space, problem, found),
+        *(causes or [*_coarse_mesh(space, problem, found)] or uneven_values(space, found, JUMPS)),
     ]
 
 
@@ -44,7 +56,9 @@ def in_the_mesh(space: Space, problem: LinearModel, found: Survey) -> list[str]:
     return [
         *_missed_loads(space, problem, parts, found),
         *_rough_coefficients(space.mesh, found),
-        *_flat_tetrahedra(space.mesh, found),
+        *_flat_tetrahedra(space, found),
+        *long_cells(space, found),
+        *_one_layer(space, problem, found),
         *coarse_facets(space, given, found, IN_GAPS),
         *problem._causes(space, parts, found),
     ]
@@ -55,12 +69,21 @@ def near(mesh: Mesh, values: Array) -> str:
     return point(mesh.geometry.cell_centroids[worst(values)])
 
 
-def stiff_stabilisation(problem: LinearModel, found: Survey) -> Iterator[str]:
+def stiff_stabilisation(space: Space, problem: LinearModel, found: Survey) -> Iterator[str]:
     if found.excess > (EXCESS if problem.homogeneous else EXCESS_WITH_DATA):
         yield (
             f"the paper's stabilisation is too stiff for this mesh: it adds {found.excess:.0%} of "
             'the energy, and u can be wrong by as much. Set the stabilisation to "fitted"'
         )
+    # Where it locks, it leaves nothing to stabilise, and the jumps are small too.
+    elif space.stabilisation != FITTED and problem.homogeneous:
+        squares = found.estimate.indicators**2 * stretched_cells(space)
+        if squares.sum() > LOCKED[space.order] ** 2:
+            yield (
+                f"the paper's stabilisation does not suit long or flat cells, as near "
+                f"{near(space.mesh, squares)}, and u can be far off with a low estimate. "
+                'Set the stabilisation to "fitted"'
+            )
 
 
 def _coarse_mesh(space: Space, problem: LinearModel, found: Survey) -> Iterator[str]:
@@ -103,12 +126,58 @@ def _rough_coefficients(mesh: Mesh, found: Survey) -> Iterator[str]:
         )
 
 
-def _flat_tetrahedra(mesh: Mesh, found: Survey) -> Iterator[str]:
+def _flat_tetrahedra(space: Space, found: Survey) -> Iterator[str]:
     """Their projections alone tie down too many of their few dofs, whatever the stabilisation."""
+    mesh = space.mesh
+    is_tetrahedron = mesh.cells.sizes == 4
+    if not is_tetrahedron.any():
+        return
     is_flat = mesh.geometry.cell_volumes < FLAT * mesh.geometry.cell_diameters**3
-    squares = found.of_mesh * (is_flat & (mesh.cells.sizes == 4))
-    if squares.sum() > IN_FLAT**2:
+    is_outer = np.zeros(len(mesh.vertices), bool)
+    is_outer[mesh.faces.take(mesh.boundary_faces).values] = True
+    is_one_layer = mesh.cell_vertices.reduce(is_outer[mesh.cell_vertices.values], np.logical_and)
+    is_stretched = stretched_cells(space) & ~is_one_layer
+    for chosen, limit in (is_flat, IN_FLAT), (is_stretched, IN_STRETCHED):
+        squares = found.of_mesh * (chosen & is_tetrahedron)
+        if squares.sum() > limit**2:
+            yield (
+                f"the mesh is too coarse for its long or flat tetrahedra, as near "
+                f"{near(mesh, squares)}, which no stabilisation mends. Refine along their long "
+                "sides, or use prisms or hexahedra"
+            )
+            return
+
+
+def long_cells(space: Space, found: Survey) -> Iterator[str]:
+    if found.estimate.error < RESOLVED:
+        return
+    sizes = last_terms(space, found, np.flatnonzero(stretched_cells(space)))
+    if sizes.max() > LAST_TERM:
         yield (
-            f"the mesh is too coarse for its flat tetrahedra, as near {near(mesh, squares)}, "
-            "which are too stiff. Refine along their long sides, or use prisms or hexahedra"
+            f"the cells near {near(space.mesh, sizes)} are too long for how quickly u changes "
+            "along them, which the estimate hardly sees. Divide them along their length, or "
+            "grade the mesh towards that place"
         )
+
+
+def _one_layer(space: Space, problem: LinearModel, found: Survey) -> Iterator[str]:
+    if found.estimate.error < RESOLVED:
+        return
+    sizes = within_one_layer(space, problem, found)
+    if sizes.max() > IN_ONE_LAYER:
+        yield (
+            f"{problem.f.name} varies through a single layer of cells, as near "
+            f"{near(space.mesh, sizes)}, which the estimate does not see. Use several layers"
+        )
+
+
+def uneven_values(space: Space, found: Survey, limit: float) -> list[str]:
+    """A notice if the values jump between the cells by more than `limit` times the largest |u|."""
+    squares = value_jumps(space, found)
+    if squares.sum() <= limit**2:
+        return []
+    return [
+        f"the mesh is too coarse for the values of u: between cells they jump by "
+        f"{np.sqrt(squares.sum()):.1%} of the largest, and most near {near(space.mesh, squares)}. "
+        "They can be off by several times that. Refine the mesh, or use rounder cells"
+    ]

@@ -24,6 +24,7 @@ class Inside(NamedTuple):
 
     p: Array  # (c, N)
     norm: Array  # ∫ |∇ᵐp|²
+    square: Array  # ∫ p²
     residual: Array  # ∫ (f − Lp)², scaled
     energy: Array  # of p, in all the terms
     stabilising: Array  # the energy that the paper's stabilisation gives u_h − p
@@ -105,6 +106,7 @@ def _inside(e: Element, v: Array, f: Array, equation: Form) -> Inside:
     return Inside(
         p=p,
         norm=norms[m],
+        square=np.vecdot(p, np.matvec(e.mass, p)),
         residual=np.abs(np.vecdot(height**2, weights)) * mu**m,
         energy=np.sum([means[j] * norms[j] for j in means], axis=0),
         stabilising=sum(means[j] * paper_weight(e, j) for j in means) * np.vecdot(w, w),

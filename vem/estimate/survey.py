@@ -30,3 +30,6 @@ class Survey:
     contrast: float  # the leading coefficient's largest ratio across a face
     at_points: Array  # (c,): the part of the squared indicators that point forces add
     p: Array  # (c, N): the cells' polynomials, scaled to ∫ |∇ᵐp|² = 1
+    values: Array  # (c, N): those of Π⁰u, over the largest |u|
+    lengths: Array  # (c,): u's own length, (∫ u² / ∫ |∇ᵐu|²)^(1/2m) if all cells were as stiff
+    compliance: Array  # (c,): one over the leading coefficient times the largest |u|

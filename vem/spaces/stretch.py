@@ -4,9 +4,17 @@ import numpy as np
 
 from meshgen import Mesh
 from meshgen.tools.arrays import Array, sum_by
+from meshgen.tools.ties import TIE
 
 from .numbering import CELL
 from .space import Space
+
+STRETCHED = 2.2  # meshes of the four families stay below this, but for a handful of random cells
+
+
+def stretched_cells(space: Space) -> Array:
+    """(c,): whether the mesh is stretched around each cell."""
+    return stretch(space) > STRETCHED + TIE
 
 
 def nearby_sums(mesh: Mesh, values: Array) -> Array:

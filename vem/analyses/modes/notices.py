@@ -10,7 +10,7 @@ import numpy as np
 from meshgen.tools.arrays import Array
 
 from ...estimate.model import LinearModel
-from ...estimate.notices import EXCESS, in_the_mesh, stiff_stabilisation
+from ...estimate.notices import JUMPS, in_the_mesh, long_cells, stiff_stabilisation, uneven_values
 from ...forms.assembly import matrices_of
 from ...forms.operators import Operator
 from ...solution.function import Solution
@@ -20,6 +20,7 @@ from ...spaces.space import FITTED
 # The estimate from which a mode is unresolved, by the order of the space. docs/modes.md says what
 # errors of λ these go with.
 UNRESOLVED = {2: 0.45, 3: 0.25, 4: 0.25, 5: 0.25, 6: 0.25}
+SOFT = 0.1  # of a mode's energy, that the paper's stabilisation may lack
 SPURIOUS = 0.5  # of its norm, that the projection of a true mode has at least: it has nearly all
 
 
@@ -29,10 +30,23 @@ def causes(elastic: Sequence[Solution], eigenvalues: Array, number: int) -> Iter
         return
     first = elastic[0]
     if (problem := first.problem) and (survey := first._survey):
-        limit = max(EXCESS, survey.excess)  # it can be stiff in other ways
+        limit = max(SOFT, survey.excess)  # it can be stiff in other ways
         soft = [*_soft_stabilisation(elastic, eigenvalues, problem, number, limit)]
-        yield from soft or stiff_stabilisation(problem, survey)
-        yield from in_the_mesh(first.space, problem, survey)
+        yield from soft or stiff_stabilisation(first.space, problem, survey)
+        yield from in_the_mesh(first.space, problem, survey) or _in_later_ones(elastic, number)
+
+
+def _in_later_ones(elastic: Sequence[Solution], number: int) -> list[str]:
+    """What the estimate misses of the first mode that shows it, unless that is `unresolved` too."""
+    for i, mode in enumerate(elastic):
+        survey = mode._survey
+        if survey is None or survey.estimate.error > UNRESOLVED[mode.space.order]:
+            break
+        # An eigenvalue is more accurate than its mode's values.
+        found = [*long_cells(mode.space, survey)] or uneven_values(mode.space, survey, 2 * JUMPS)
+        if found:
+            return [f"from mode {number + i} on, {found[0]}"]
+    return []
 
 
 def _soft_stabilisation(

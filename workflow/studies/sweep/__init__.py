@@ -1,0 +1,13 @@
+"""A seeded sweep over what users vary, on problems with known answers. It is not built by default.
+
+It counts the answers that are wrong with no notice, and those that are right with one.
+"""
+
+from ...study import Study
+
+STUDY = Study(__name__)
+
+# The seeds of each target. The limits of the notices were set on the tuning ones, and CI's sample
+# is among those. The published ones were run only after that.
+SEEDS = {"sweep": range(10_000, 10_400), "sweep_tuning": range(800), "sweep_quick": range(24)}
+SHARE = 50  # seeds in one job

@@ -57,13 +57,22 @@ def test_across_long_cells(family, counts, stretch):
 @pytest.mark.parametrize("length", [0.01, 100])
 @pytest.mark.parametrize("family", ["boxes", "polygonal prisms", "triangular prisms"])
 def test_across_flat_cells_and_along_long_ones(family, length):
-    cells = stretched(family, length * 3 / 8, (3, 3, 8))
-    assert centre(BEAM, cells)[1] == pytest.approx((length * 3 / 8) ** 4 / 384, rel=AIM)
+    cells = stretched(family, length * 8 / 3, (3, 3, 8))
+    assert centre(BEAM, cells)[1] == pytest.approx((length * 8 / 3) ** 4 / 384, rel=AIM, abs=0)
 
 
 @pytest.mark.slow
 def test_along_long_voronoi_cells():
     assert centre(BEAM, stretched("cvt", 100))[1] == pytest.approx(100**4 / 384, rel=AIM)
+
+
+def test_a_free_end_misses_the_aim_and_its_remedy_works():
+    plate = Problem(1, boundary=[Condition("free", ["zmin", "zmax"]), Condition("clamped")])
+    cells = stretched("boxes", 3, (8, 8, 1))
+    u, value = centre(plate, cells)
+    assert abs(value / CLAMPED_PLATE - 1) > AIM and "Use order 3" in " ".join(u.notices())
+    u, value = centre(plate, cells, 3)
+    assert value == pytest.approx(CLAMPED_PLATE, rel=0.01) and not u.notices()
 
 
 @pytest.mark.parametrize("order", [4, *slow(5)])

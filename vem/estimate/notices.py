@@ -7,17 +7,17 @@ import numpy as np
 from meshgen import Mesh
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
-from meshgen.tools.ties import worst
+from meshgen.tools.ties import TIE, worst
 
 from ..problem.assignment import Assignment, assign
 from ..spaces import Space
 from ..spaces.space import FITTED
-from ..spaces.stretch import stretched_cells
+from ..spaces.stretch import STRETCHED, stretch, stretched_cells
 from .facets import coarse_facets
 from .model import LinearModel
 from .sampling import MISSED, doubts
 from .survey import Survey
-from .values import last_terms, value_jumps, within_one_layer
+from .values import curved_along, value_jumps, within_one_layer
 
 # docs/accuracy.md says what errors of u these limits go with. The target sweep_tuning tries them.
 COARSE = {2: 0.5, 3: 0.3, 4: 0.3, 5: 0.3, 6: 0.3}  # the estimate, by the order of the space
@@ -25,14 +25,13 @@ IN_FLAT = 0.3  # from flat tetrahedra
 IN_STRETCHED = 0.09  # from stretched tetrahedra, unless they are one layer
 EXCESS = 0.04  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
-# The estimate from which on the paper's stabilisation may have locked stretched cells
-LOCKED = {2: 0.001, 3: 0.015, 4: 0.015, 5: 0.015, 6: 0.015}
+LOCKED = 3  # the estimate times the square of the stretch, with the paper's stabilisation
 JUMPS = 0.006  # of the largest |u|: the root mean square of the jumps of its values between cells
-LAST_TERM = 0.02  # of the largest |u|, along a long cell
+CURVED = 0.02  # of the largest |u|, along a long cell
 IN_ONE_LAYER = 0.008  # of the largest |u|
 RESOLVED = 0.03  # with a lower estimate, u is so nearly a polynomial that these two mean nothing
 IN_GAPS = 0.04  # of the energy, between the facets and their curved boundary
-AVERAGED = 0.005  # of the compliance
+AVERAGED = 0.015  # of the compliance
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
 
 
@@ -41,10 +40,10 @@ def notices(space: Space, problem: LinearModel, found: Survey) -> list[str]:
 
     That the mesh is too coarse is said only if no more exact cause in the mesh is known.
     """
-    causes = in_the_mesh(space, problem, found)
+    causes = [*in_the_mesh(space, problem, found), *long_cells(space, found)]
     return [
         *stiff_stabilisation(space, problem, found),
-        *(causes or [*_coarse_mesh(space, problem, found)] or uneven_values(space, found, JUMPS)),
+        *(causes or [*_coarse_mesh(space, problem, found)] or uneven_values(space, found)),
     ]
 
 
@@ -57,7 +56,6 @@ def in_the_mesh(space: Space, problem: LinearModel, found: Survey) -> list[str]:
         *_missed_loads(space, problem, parts, found),
         *_rough_coefficients(space.mesh, found),
         *_flat_tetrahedra(space, found),
-        *long_cells(space, found),
         *_one_layer(space, problem, found),
         *coarse_facets(space, given, found, IN_GAPS),
         *problem._causes(space, parts, found),
@@ -77,8 +75,9 @@ def stiff_stabilisation(space: Space, problem: LinearModel, found: Survey) -> It
         )
     # Where it locks, it leaves nothing to stabilise, and the jumps are small too.
     elif space.stabilisation != FITTED and problem.homogeneous:
-        squares = found.estimate.indicators**2 * stretched_cells(space)
-        if squares.sum() > LOCKED[space.order] ** 2:
+        ratios = stretch(space)
+        squares = (found.estimate.indicators * ratios**2 * (ratios > STRETCHED + TIE)) ** 2
+        if squares.sum() > LOCKED**2:
             yield (
                 f"the paper's stabilisation does not suit long or flat cells, as near "
                 f"{near(space.mesh, squares)}, and u can be far off with a low estimate. "
@@ -148,11 +147,12 @@ def _flat_tetrahedra(space: Space, found: Survey) -> Iterator[str]:
             return
 
 
-def long_cells(space: Space, found: Survey) -> Iterator[str]:
-    if found.estimate.error < RESOLVED:
+def long_cells(space: Space, found: Survey, leniency: float = 1) -> Iterator[str]:
+    """`leniency` is a factor on the limits, where the values of u are not the main result."""
+    if found.estimate.error < leniency * RESOLVED:
         return
-    sizes = last_terms(space, found, np.flatnonzero(stretched_cells(space)))
-    if sizes.max() > LAST_TERM:
+    sizes = curved_along(space, found, np.flatnonzero(stretched_cells(space)))
+    if sizes.max() > leniency * CURVED:
         yield (
             f"the cells near {near(space.mesh, sizes)} are too long for how quickly u changes "
             "along them, which the estimate hardly sees. Divide them along their length, or "
@@ -171,10 +171,10 @@ def _one_layer(space: Space, problem: LinearModel, found: Survey) -> Iterator[st
         )
 
 
-def uneven_values(space: Space, found: Survey, limit: float) -> list[str]:
-    """A notice if the values jump between the cells by more than `limit` times the largest |u|."""
+def uneven_values(space: Space, found: Survey, leniency: float = 1) -> list[str]:
+    """A notice if the values jump between the cells. `leniency` is a factor on the limit."""
     squares = value_jumps(space, found)
-    if squares.sum() <= limit**2:
+    if squares.sum() <= (leniency * JUMPS) ** 2:
         return []
     return [
         f"the mesh is too coarse for the values of u: between cells they jump by "

@@ -18,7 +18,10 @@ from ..spaces.quadrature import cell_rule
 from .survey import Survey
 
 CELLS = 256  # at a time, for the cache
-BEYOND = 2  # a cell is long for u if it spans this many of u's own lengths
+# In u's own lengths: a cell that spans the first is long for u, and one that spans the second
+# cannot follow a layer at its end.
+LONG = 2
+FAR_TOO_LONG = 4
 ALONE = 0.1  # the squared offsets of its neighbours along an axis sum to less, in its coordinates
 
 
@@ -39,21 +42,24 @@ def value_jumps(space: Space, found: Survey) -> Array:
     return means * mesh.geometry.cell_volumes / mesh.volume
 
 
-def last_terms(space: Space, found: Survey, cells: Array) -> Array:
-    """(c,): the size of Π⁰u's term of the highest degree, along the long axes of the `cells`.
+def curved_along(space: Space, found: Survey, cells: Array) -> Array:
+    """(c,): how much Π⁰u curves along those axes of the `cells` that are long for u.
 
-    In a cell that is far longer than u's own length, the terms that would follow are as large.
+    That is the size of its term of the highest degree, since the next would be about as large. In
+    a cell that is far too long, it is that of any term beyond the linear one.
     """
     sizes = np.zeros(len(space.mesh.cells))
     basis = space.basis(CELL)
     spans = 2 * np.sqrt(3) * basis.scales[cells].max(axis=1)  # at least the cell's length
-    for some in chunks(cells[spans > BEYOND * found.lengths[cells]], CELLS):
+    for some in chunks(cells[spans > LONG * found.lengths[cells]], CELLS):
         own = basis.take(some)
         x, weights = cell_rule(space.mesh, some, 2 * space.order)
         u = np.vecmat(found.values[some], own.values(x))
         terms, lengths = _legendre(own, x, weights, _moments(own, x, u * weights))
-        is_long = lengths > BEYOND * found.lengths[some, None]
-        sizes[some] = (np.abs(terms[:, :, -1]) * is_long).max(axis=1)
+        spanned = lengths / found.lengths[some, None]
+        highest = np.abs(terms[:, :, -1]) * (spanned > LONG)
+        largest = np.abs(terms[:, :, 2:]).max(axis=2) * (spanned > FAR_TOO_LONG)
+        sizes[some] = np.maximum(highest, largest).max(axis=1)
     return sizes
 
 

@@ -13,4 +13,5 @@ NAMES = [
     "seeds",
     "pfhub",
     "calibration",
+    "sweep",
 ]

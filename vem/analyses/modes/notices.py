@@ -10,7 +10,7 @@ import numpy as np
 from meshgen.tools.arrays import Array
 
 from ...estimate.model import LinearModel
-from ...estimate.notices import JUMPS, in_the_mesh, long_cells, stiff_stabilisation, uneven_values
+from ...estimate.notices import in_the_mesh, long_cells, stiff_stabilisation, uneven_values
 from ...forms.assembly import matrices_of
 from ...forms.operators import Operator
 from ...solution.function import Solution
@@ -20,6 +20,7 @@ from ...spaces.space import FITTED
 # The estimate from which a mode is unresolved, by the order of the space. docs/modes.md says what
 # errors of λ these go with.
 UNRESOLVED = {2: 0.45, 3: 0.25, 4: 0.25, 5: 0.25, 6: 0.25}
+LENIENCY = 2  # on the limits for a mode's values, since its eigenvalue is more accurate
 SOFT = 0.1  # of a mode's energy, that the paper's stabilisation may lack
 SPURIOUS = 0.5  # of its norm, that the projection of a true mode has at least: it has nearly all
 
@@ -32,18 +33,25 @@ def causes(elastic: Sequence[Solution], eigenvalues: Array, number: int) -> Iter
     if (problem := first.problem) and (survey := first._survey):
         limit = max(SOFT, survey.excess)  # it can be stiff in other ways
         soft = [*_soft_stabilisation(elastic, eigenvalues, problem, number, limit)]
-        yield from soft or stiff_stabilisation(first.space, problem, survey)
-        yield from in_the_mesh(first.space, problem, survey) or _in_later_ones(elastic, number)
+        yield from soft or _stiff_stabilisation(elastic, problem)
+        yield from in_the_mesh(first.space, problem, survey) or _wrong_values(elastic, number)
 
 
-def _in_later_ones(elastic: Sequence[Solution], number: int) -> list[str]:
+def _stiff_stabilisation(elastic: Sequence[Solution], problem: LinearModel) -> list[str]:
+    """For the first mode that shows it: the lowest may be too plain to."""
+    surveyed = [(mode.space, mode._survey) for mode in elastic if mode._survey]
+    found = [text for space, own in surveyed for text in stiff_stabilisation(space, problem, own)]
+    return found[:1]
+
+
+def _wrong_values(elastic: Sequence[Solution], number: int) -> list[str]:
     """What the estimate misses of the first mode that shows it, unless that is `unresolved` too."""
     for i, mode in enumerate(elastic):
+        space = mode.space
         survey = mode._survey
-        if survey is None or survey.estimate.error > UNRESOLVED[mode.space.order]:
+        if survey is None or survey.estimate.error > UNRESOLVED[space.order]:
             break
-        # An eigenvalue is more accurate than its mode's values.
-        found = [*long_cells(mode.space, survey)] or uneven_values(mode.space, survey, 2 * JUMPS)
+        found = [*long_cells(space, survey, LENIENCY)] or uneven_values(space, survey, LENIENCY)
         if found:
             return [f"from mode {number + i} on, {found[0]}"]
     return []

@@ -9,10 +9,11 @@ from meshgen import Mesh
 from ...constraints.surface import find_surface
 from ...estimate.notices import near
 from ...estimate.survey import Survey
-from ...problem.assignment import Assignment
+from ...problem.assignment import Assignment, faces_of
 from ...problem.linear import LinearProblem
 from ...spaces import Space
 from ...spaces.numbering import CELL
+from ...spaces.stretch import STRETCHED
 from .singularities import find_wedges
 
 # The part of the estimate from which on a notice is given. docs/accuracy.md says what errors of u
@@ -20,9 +21,11 @@ from .singularities import find_wedges
 IN_LAYER = 0.1  # from the cells along a boundary layer
 AT_POINTS = 0.4  # from point forces
 AT_EDGES = 0.056  # what the jumps miss along singular edges, from where the error spreads
+AT_FREE_ENDS = 0.2  # the whole estimate, if shortened cells with a free end have a part in it
 ROUNDED = 0.02  # of the energy, in slight corners: u then errs by up to twice as much
 
 CONTRAST = 1.1  # of c2 across a face: a smaller jump makes too slight a kink to matter
+FELT = 0.05  # of the squared estimate: cells that hold less are no cause
 DOMINANT = 0.5  # the share of the lower terms in a cell's stiffness, from which a layer is thinner
 
 REFINE = "Refine the mesh towards those edges, as a tolerance (--tol) does"
@@ -33,6 +36,7 @@ def causes(space: Space, problem: LinearProblem, parts: Assignment, found: Surve
         *_kinks(space, problem, parts, found),
         *_point_forces(space.mesh, found),
         *_layers(space.mesh, parts, found),
+        *_free_ends(space, problem, parts, found),
         *_singular_edges(space.mesh, problem, parts, found),
         *_slight_corners(space, problem, parts, found),
     ]
@@ -68,6 +72,28 @@ def _layers(mesh: Mesh, parts: Assignment, found: Survey) -> Iterator[str]:
             f"the mesh is too coarse for the boundary layer near {near(mesh, squares)}, whose "
             "width is about sqrt(c1/c2), or (c1/c3)^(1/4). Refine the mesh towards the boundary, "
             "or use a value condition if the layer is of no interest"
+        )
+
+
+def _free_ends(
+    space: Space, problem: LinearProblem, parts: Assignment, found: Survey
+) -> Iterator[str]:
+    """At order 2 no dof says how a slope along a cell varies across it, so a free end bulges."""
+    if space._longest is None or space.order > 2 or not problem.equation.fourth_order:
+        return
+    mesh = space.mesh
+    faces = faces_of([(part, own) for part, own in parts if part.kind == "free" and not part.side])
+    cells = mesh.face_cells[faces, 0]
+    basis = space.basis(CELL).take(cells)
+    along_axes = np.matvec(basis.axes, mesh.geometry.face_normals[faces])
+    depths = np.linalg.norm(basis.scales * along_axes, axis=1)  # of each cell, behind its face
+    has_free_end = np.bincount(cells, depths > STRETCHED * space._longest[cells], len(mesh.cells))
+    squares = found.of_mesh * (has_free_end > 0)
+    if found.estimate.error > AT_FREE_ENDS and squares.sum() > FELT * found.of_mesh.sum():
+        yield (
+            f"long or flat cells end on a free side, as near {near(mesh, squares)}, and at order 2 "
+            "u is several percent off in them. Use order 3, or the condition symmetry there if u "
+            "does not vary towards that side"
         )
 
 

@@ -9,6 +9,6 @@ from ...study import Study
 
 STUDY = Study(__name__)
 
-PARTS = "estimate", "singular", "gamma", "costs", "preconditioner"
+PARTS = "estimate", "singular", "gamma", "shortening", "costs", "preconditioner"
 TIMED = "costs", "preconditioner"
 PURPOSES = "tuning", "check"

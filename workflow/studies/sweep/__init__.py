@@ -9,5 +9,5 @@ STUDY = Study(__name__)
 
 # The seeds of each target. The limits of the notices were set on the tuning ones, and CI's sample
 # is among those. The published ones were run only after that.
-SEEDS = {"sweep": range(10_000, 10_400), "sweep_tuning": range(800), "sweep_quick": range(24)}
+SEEDS = {"sweep": range(10_000, 10_400), "sweep_tuning": range(700), "sweep_quick": range(24)}
 SHARE = 50  # seeds in one job

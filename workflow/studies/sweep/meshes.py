@@ -33,7 +33,9 @@ def unit_cube(family: str, counts: Sequence[int], grading: Array, rng: np.random
         even = meshgen.tetra(cube, 6 * cells, seed)
         return Mesh(_graded(even.vertices, grading), even.faces, even.cells, even.boundaries)
     if family == "boxes":
-        return meshgen.box((1, 1, 1), counts, grading=np.where(np.array(counts) > 1, grading, 1))
+        return meshgen.box(
+            (1, 1, 1), counts, grading=np.where(np.array(counts) > 1, grading, 1).tolist()
+        )
 
     nx, ny, nz = counts
     if family == "triangular prisms":

@@ -66,7 +66,7 @@ class _Line:
 
 
 def _knots(axis: Axis, leading: int, finest: float) -> Array:
-    """On [0, 1]. At a jump of the stiffness, only the derivatives below `leading` are continuous."""
+    """On [0, 1]. Where the stiffness jumps, so does the derivative of the order `leading`."""
     special = np.array([0, 1, *axis.load_jumps, *axis.stiffness_jumps])
     steps = 0.5 ** np.arange(1, np.log2(axis.length / finest / SPANS) + 1) / SPANS
     near = special[:, None] + np.append(steps, -steps)
@@ -81,7 +81,7 @@ def _knots(axis: Axis, leading: int, finest: float) -> Array:
 
 
 def _admissible(n: int, ends: tuple[str, str]) -> Array:
-    """(n, n′): the combinations of n splines. Only the first two at an end have a value or slope."""
+    """(n, n′): combinations of n splines. Only the first two at an end have a value or slope."""
     basis = np.eye(n)
     dropped = []
     for kind, (first, second) in zip(ends, [(0, 1), (n - 1, n - 2)], strict=True):
@@ -101,11 +101,9 @@ def _along_each(matrices: Sequence[Array], u: Array) -> Array:
 class Box:
     """Σⱼ cⱼ ∫ ∇ʲu : ∇ʲv, with the `coefficients` by their order j."""
 
-    def __init__(
-        self, axes: Sequence[Axis], coefficients: dict[int, float], finer: int = 1
-    ) -> None:
+    def __init__(self, axes: Sequence[Axis], coefficients: dict[int, float]) -> None:
         leading = max(coefficients)
-        finest = FINEST * min(axis.length for axis in axes) / finer
+        finest = FINEST * min(axis.length for axis in axes)
         self.lines = [_Line(axis, leading, finest) for axis in axes]
         self.terms = []
         for orders in product(range(leading + 1), repeat=len(axes)):
@@ -131,7 +129,7 @@ class Box:
         return scale * y
 
     def values(self, lattice: Array) -> Array:
-        """u at all the points whose coordinates, over the sides, are in `lattice` (p,): (p, p, p)."""
+        """(p, p, p): u at the points whose coordinates, over the sides, are in `lattice` (p,)."""
         load = reduce(np.multiply.outer, [line.load for line in self.lines])
         u = self._solve(load).reshape(load.shape)
         return _along_each([line.at(lattice) for line in self.lines], u)

@@ -27,9 +27,10 @@ log = logging.getLogger("vem")
 
 Result = TypeVar("Result")
 
-# `make calibration` tries other values of the first two.
+# `make calibration` tries other values of the first three.
 LONG = 2.2  # a cell's length over that width, from which on it is shortened
 ROUND = 1.25  # what is left of that ratio then: about that of the cells of a CVT
+ALONG = 5  # the weight in that width of what varies along the cell
 LOOSE = 0.4  # of the energy. A solution that the mesh resolves has less in the stabilisation
 MOVED = 1.3  # a length that changes by a smaller factor is as good as before
 FEW = 0.05  # of the energy: cells that hold less are no reason to solve again
@@ -170,4 +171,10 @@ def _squared_widths(basis: Basis, p: Array, order: int) -> Array:
     derivatives = basis.jet(p, order) @ basis.values(x, basis.degree - order)
     along_axes = basis.axes @ derivatives.reshape(len(p), x.shape[2], -1)
     weights = np.vecdot(along_axes, along_axes) + 1e-300
-    return np.vecdot(weights, basis.scales**2) / weights.sum(axis=1)
+    weights /= weights.sum(axis=1, keepdims=True)
+    squares = basis.scales**2
+    mean = np.vecdot(weights, squares)[:, None]
+
+    # What varies along a long axis is locked sooner than the rest is let go, so it counts more.
+    is_along = (1 - mean / squares).clip(min=0) ** 2  # from 0 to 1
+    return np.vecdot(weights * (1 + (ALONG - 1) * is_along), squares)

@@ -9,11 +9,12 @@ from helpers import FAMILIES, KNOWN, POLYNOMIALS, box, fitted, mesh, moved, rota
 import vem
 from vem import Condition, Problem
 from workflow.studies.sweep.meshes import unit_cube
+from workflow.studies.sweep.plates import rhombus
 
 CLAMPED_PLATE, ITS_EIGENVALUE = 1.26532e-3, 1294.934
 AIM = 0.03
 PLATE = Problem(1, boundary=[Condition("normal", ["zmin", "zmax"]), Condition("clamped")])
-BEAM = Problem(1, boundary=[Condition("clamped", ["zmin", "zmax"]), Condition("free")])
+BEAM = Problem(1, boundary=[Condition("clamped", ["zmin", "zmax"]), Condition("normal")])
 
 
 @cache
@@ -73,6 +74,13 @@ def test_a_free_end_misses_the_aim_and_its_remedy_works():
     assert abs(value / CLAMPED_PLATE - 1) > AIM and "Use order 3" in " ".join(u.notices())
     u, value = centre(plate, cells, 3)
     assert value == pytest.approx(CLAMPED_PLATE, rel=0.01) and not u.notices()
+
+
+@pytest.mark.parametrize("degrees", [10, 20, 30])
+def test_sheared_cells_are_right_or_get_a_notice(degrees):
+    coarse, fine = (moved(rhombus(degrees, n), lambda x: x * [1, 1, 0.01]) for n in (8, 16))
+    u, value = centre(PLATE, coarse)
+    assert (abs(value / centre(PLATE, fine, 4)[1] - 1) > 0.05) == bool(u.notices())
 
 
 @pytest.mark.parametrize("order", [4, *slow(5)])

@@ -72,6 +72,7 @@ def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
         estimate=Estimate(float(np.sqrt(squares.sum() / size)), np.sqrt(squares / size)),
         of_mesh=of_mesh / (norm + of_mesh.sum()),
         excess=float(excess),
+        unexplained=cells.unexplained / (energy + cells.unexplained.sum()),
         averaged=cells.roughness * cells.energy / energy,
         lower=cells.lower,
         contrast=between.contrast,

@@ -26,6 +26,7 @@ IN_STRETCHED = 0.09  # from stretched tetrahedra, unless they are one layer
 EXCESS = 0.04  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
 LOCKED = 3  # the estimate times the square of the stretch, with the paper's stabilisation
+UNEXPLAINED = 0.05  # of the energy. Doubling the fitted weight changes u by about 0.7 times that
 JUMPS = 0.006  # of the largest |u|: the root mean square of the jumps of its values between cells
 CURVED = 0.02  # of the largest |u|, along a long cell
 IN_ONE_LAYER = 0.008  # of the largest |u|
@@ -157,6 +158,12 @@ def long_cells(space: Space, found: Survey, leniency: float = 1) -> Iterator[str
             f"the cells near {near(space.mesh, sizes)} are too long for how quickly u changes "
             "along them, which the estimate hardly sees. Divide them along their length, or "
             "grade the mesh towards that place"
+        )
+    elif found.unexplained.sum() > leniency * UNEXPLAINED:
+        yield (
+            f"the long or flat cells near {near(space.mesh, found.unexplained)} leave "
+            f"{found.unexplained.sum():.0%} of the energy to the stabilisation, and u can be off "
+            "by more than that. Refine the mesh or raise the order"
         )
 
 

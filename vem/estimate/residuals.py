@@ -11,7 +11,9 @@ import numpy as np
 
 from meshgen.tools.arrays import Array
 
+from ..forms.fit import unexplained
 from ..forms.stabilisation import paper_weight
+from ..forms.terms import terms
 from ..problem.form import Form
 from ..spaces import Element
 from ..spaces.pieces import Pieces
@@ -28,6 +30,7 @@ class Inside(NamedTuple):
     residual: Array  # ∫ (f − Lp)², scaled
     energy: Array  # of p, in all the terms
     stabilising: Array  # the energy that the paper's stabilisation gives u_h − p
+    unexplained: Array  # in a shortened cell, that which rests on the fitted one's weight
     leading: Array  # the mean of the leading coefficient
     lower: Array  # the share of the lower terms in the stiffness of a bubble of the cell
     roughness: Array  # how far the coefficients are from polynomials: 0 if they are smooth
@@ -110,6 +113,7 @@ def _inside(e: Element, v: Array, f: Array, equation: Form) -> Inside:
         residual=np.abs(np.vecdot(height**2, weights)) * mu**m,
         energy=np.sum([means[j] * norms[j] for j in means], axis=0),
         stabilising=sum(means[j] * paper_weight(e, j) for j in means) * np.vecdot(w, w),
+        unexplained=unexplained(e, terms(e, equation)[m], w) if e.shortened else np.zeros(len(p)),
         leading=means[m],
         lower=1 - means[m] * mu**m / bubble,
         roughness=np.zeros(len(p)) if is_constant else _roughness(e, stiffness / bubble[:, None]),

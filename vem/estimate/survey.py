@@ -25,6 +25,7 @@ class Survey:
     estimate: Estimate
     of_mesh: Array  # (c,): the squared indicators, without what the stabilisation adds
     excess: float  # the share of the energy that is stabilisation beyond the true energy
+    unexplained: Array  # (c,): the share of the energy that rests on a shortened cell's weight
     averaged: Array  # (c,): the compliance that rough coefficients lose, as a share of all
     lower: Array  # (c,): as in `Inside`
     contrast: float  # the leading coefficient's largest ratio across a face

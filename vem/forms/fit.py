@@ -51,6 +51,14 @@ def fit(e: Element, term: Term) -> Fit:
     return Fit(R, s, scale * inverse(G + scale * (R.mT @ e.lowered(R))))
 
 
+def unexplained(e: Element, term: Term, w: Array) -> Array:
+    """(b,): s |R c − w|², the part of the stabilisation of w (b, n) that is no true energy."""
+    found = fit(e, term)
+    c = found.response @ found.R.mT @ e.lowered(w[..., None])
+    rest = w[..., None] - found.R @ c
+    return term.mean * found.s * (rest * e.lowered(rest)).sum(axis=(1, 2))
+
+
 def _energies(e: Element, term: Term, discrete: Array) -> Array:
     """(b, r, r): G. The term's projector takes the monomials to `discrete` (b, N, r)."""
     N = e.dof_matrix.shape[2]

@@ -15,37 +15,39 @@ from ...tasks.case import Row, moved
 from .layout import section
 from .problems import SEEDS
 
-VALUES = {"LONG": [1.6, 2.2, 3, 4], "ROUND": [1, 1.25, 1.6, 2]}
+VALUES = {"LONG": [1.6, 2.2, 3, 4], "ROUND": [1, 1.25, 1.6, 2], "ALONG": [1, 2.5, 5, 10]}
 STRETCHES = {"tuning": [3, 30], "check": [4, 60]}
 FACES = Condition("normal", ["zmin", "zmax"])
-# By name: the power of the stretch that z is scaled by, the problem, and u at the centre for the
-# height 1, with the power of the height that it grows by.
-PROBLEMS = {
-    "across long cells": (1, [FACES, Condition("clamped")], 1.26532e-3, 0),
-    "across flat cells": (-1, [Condition("clamped", FACES.where), Condition("free")], 1 / 384, 4),
-}
+
+
+def _cases(height: float) -> Iterator[tuple[float, vem.Problem, float]]:
+    """A box's height, a problem on it, and u at its centre."""
+    yield height, vem.Problem(1, boundary=[FACES, Condition("clamped")]), 1.26532e-3
+    across = [Condition("clamped", FACES.where), Condition("normal")]
+    yield 1 / height, vem.Problem(1, boundary=across), height**-4 / 384
+    yield height, vem.Problem(exact=f"(sin(pi*x) * sin(pi*y) * sin(pi*z/{height}))^2"), 1
 
 
 def measure(purpose: str, quick: bool) -> Iterator[Row]:
     """The error at the centre, for each value of each constant."""
-    cases = [*product(["structured", "cvt", "random"], STRETCHES[purpose], PROBLEMS)]
-    for family, stretch, name in cases[: 1 if quick else None]:
-        power, boundary, u, growth = PROBLEMS[name]
-        size = np.array([1, 1, float(stretch) ** power])
+    cases = [case for stretch in STRETCHES[purpose] for case in _cases(stretch)]
+    pairs = [*product(["structured", "cvt"], cases)]
+    for family, (height, problem, u) in pairs[: 1 if quick else None]:
+        size = np.array([1, 1, height])
         mesh = moved(meshgen.generate(family, "cube", 512, SEEDS[purpose]), size)
         space = vem.C1Space(mesh, stabilisation="fitted")
         for constant, values in VALUES.items():
             for value in values:
                 with patch.object(refit, constant, value):
-                    found = vem.solve(vem.Problem(1, boundary=boundary), space, check=False)
-                error = abs(float(found.evaluate(size / 2)) / (u * size[2] ** growth) - 1)
+                    found = vem.solve(problem, space, check=False)
+                error = abs(float(found.evaluate(size / 2)) / u - 1)
                 yield {"constant": constant, "value": value, "family": family, "error": error}
 
 
 def report(tuning: pd.DataFrame, check: pd.DataFrame) -> str:
     text = """
-        The error at the centre of a plate and of a beam on 512 stretched cells at order 2, as its
-        mean and its largest over three families. The shipped values are marked.
+        The mean and the largest error at the centre, on 512 stretched boxes and CVT cells at order
+        2. u varies across long cells, across flat ones, or both across and along long ones.
     """
     rows = []
     for constant, values in VALUES.items():

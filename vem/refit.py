@@ -16,6 +16,7 @@ import numpy as np
 from meshgen.tools.arrays import Array
 from meshgen.tools.ties import TIE
 
+from .errors import SolverError
 from .spaces import Space
 from .spaces.numbering import CELL
 from .spaces.polynomials import Basis
@@ -37,6 +38,11 @@ FEW = 0.05  # of the energy: cells that hold less are no reason to solve again
 UNFELT = 0.01  # of the energy: if shortening adds less, the first solution stands
 NOISE = 1e-7  # of the dofs: what a solve's rounding may leave in a function that has no energy
 MOST_SOLVES = 6  # two or three usually do
+
+UNSETTLED = (
+    "no stabilisation was found that suits the long or flat cells: %s. The result may be far off. "
+    "Refine the mesh along them, or use boxes or prisms"
+)
 
 
 class _Reading(NamedTuple):
@@ -73,11 +79,7 @@ def refitted(
         if longest is None:
             break
         if solves == MOST_SOLVES:
-            log.warning(
-                "the stabilisation of the stretched cells has not settled in %d solves, and the "
-                "result may be far off. Use rounder cells, or boxes or prisms",
-                solves,
-            )
+            log.warning(UNSETTLED, f"it has not settled in {solves} solves")
             break
         if np.isinf(longest).all():
             return first
@@ -85,7 +87,13 @@ def refitted(
         system = assemble(space._shortened_to(longest))
         if result is first and (_energies(system, functions) < (1 + UNFELT) * before).all():
             break
-        result, functions = solve(system)
+        try:
+            result, functions = solve(system)
+        except SolverError:
+            if first_loose <= LOOSE:  # then the first result is known to be wrong
+                raise
+            log.warning(UNSETTLED, "rounding takes the solution with a stiffer one")
+            return first
         readings = [_read(system, leading, x, is_stretched) for x in functions]
 
     # A mesh that is too coarse along its cells also leaves much to the stabilisation. Shortening

@@ -31,7 +31,7 @@ JUMPS = 0.006  # of the largest |u|: the root mean square of the jumps of its va
 CURVED = 0.02  # of the largest |u|, along a long cell
 IN_ONE_LAYER = 0.008  # of the largest |u|
 RESOLVED = 0.03  # with a lower estimate, u is so nearly a polynomial that these two mean nothing
-IN_GAPS = 0.04  # of the energy, between the facets and their curved boundary
+IN_GAPS = 0.05  # of the energy, between the facets and their curved boundary
 AVERAGED = 0.015  # of the compliance
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
 

@@ -70,9 +70,8 @@ def test_a_log_gets_a_table_and_no_progress_bar():
     command = [sys.executable, "-m", "vem", "solve", CUBES, "--f", "1", "--at", "0.5,0.5,0.5"]
     command += ["--bc", "value", "--stabilisation", "fitted"]
     done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True)
-    assert done.stderr == "" and re.search(
-        r"dofs +500\n.*estimate.*u\(0.5, 0.5, 0.5\)", done.stdout, re.S
-    )
+    assert re.fullmatch("vem: the mesh is too coarse .*\n", done.stderr)  # u is up to 9 % off
+    assert re.search(r"dofs +500\n.*estimate.*u\(0.5, 0.5, 0.5\)", done.stdout, re.S)
 
 
 @pytest.mark.parametrize(

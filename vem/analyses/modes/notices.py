@@ -20,7 +20,7 @@ from ...spaces.space import FITTED
 # The estimate from which a mode is unresolved, by the order of the space. docs/modes.md says what
 # errors of λ these go with.
 UNRESOLVED = {2: 0.45, 3: 0.25, 4: 0.25, 5: 0.25, 6: 0.25}
-LENIENCY = 2  # on the limits for a mode's values, since its eigenvalue is more accurate
+LENIENCY = 2.5  # on the limits for a mode's values, since its eigenvalue is more accurate
 SOFT = 0.1  # of a mode's energy, that the paper's stabilisation may lack
 SPURIOUS = 0.5  # of its norm, that the projection of a true mode has at least: it has nearly all
 

@@ -1,5 +1,7 @@
 """The sweep's answers are right, its cases repeat, and its gate can fail."""
 
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -53,8 +55,8 @@ def test_a_seed_gives_one_case():
 
 
 def test_the_published_seeds_were_not_tuned_on():
-    published = sweep.SEEDS["sweep"]
-    assert not {*published} & {*sweep.SEEDS["sweep_tuning"], *sweep.SEEDS["sweep_quick"]}
+    (published,) = sweep.SEEDS["sweep"]
+    assert not {*published} & {*chain(*sweep.SEEDS["sweep_tuning"], *sweep.SEEDS["sweep_quick"])}
     text = (ROOT / "results/reference/sweep.md").read_text("utf-8")
     assert f"Seeds {published[0]} to {published[-1]}." in text
 

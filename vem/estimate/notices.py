@@ -25,12 +25,14 @@ IN_FLAT = 0.3  # from flat tetrahedra
 IN_STRETCHED = 0.09  # from stretched tetrahedra, unless they are one layer
 EXCESS = 0.04  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
-LOCKED = 3  # the estimate times the square of the stretch, with the paper's stabilisation
+LOCKED = 10  # the estimate times the square of the stretch, with the paper's stabilisation
 UNEXPLAINED = 0.05  # of the energy. Doubling the fitted weight changes u by about 0.7 times that
 JUMPS = 0.006  # of the largest |u|: the root mean square of the jumps of its values between cells
-CURVED = 0.02  # of the largest |u|, along a long cell
-IN_ONE_LAYER = 0.008  # of the largest |u|
-RESOLVED = 0.03  # with a lower estimate, u is so nearly a polynomial that these two mean nothing
+# Of the largest |u|, by the order: how much it curves along a long cell, and its part that is due
+# to what f does within one layer.
+CURVED = {2: 0.02, 3: 0.03, 4: 0.03, 5: 0.03, 6: 0.03}
+IN_ONE_LAYER = {2: 0.008, 3: 0.03, 4: 0.03, 5: 0.03, 6: 0.03}
+RESOLVED = 0.045  # with a lower estimate, u is so nearly a polynomial that these two mean nothing
 IN_GAPS = 0.05  # of the energy, between the facets and their curved boundary
 AVERAGED = 0.015  # of the compliance
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
@@ -153,7 +155,7 @@ def long_cells(space: Space, found: Survey, leniency: float = 1) -> Iterator[str
     if found.estimate.error < leniency * RESOLVED:
         return
     sizes = curved_along(space, found, np.flatnonzero(stretched_cells(space)))
-    if sizes.max() > leniency * CURVED:
+    if sizes.max() > leniency * CURVED[space.order]:
         yield (
             f"the cells near {near(space.mesh, sizes)} are too long for how quickly u changes "
             "along them, which the estimate hardly sees. Divide them along their length, or "
@@ -171,7 +173,7 @@ def _one_layer(space: Space, problem: LinearModel, found: Survey) -> Iterator[st
     if found.estimate.error < RESOLVED:
         return
     sizes = within_one_layer(space, problem, found)
-    if sizes.max() > IN_ONE_LAYER:
+    if sizes.max() > IN_ONE_LAYER[space.order]:
         yield (
             f"{problem.f.name} varies through a single layer of cells, as near "
             f"{near(space.mesh, sizes)}, which the estimate does not see. Use several layers"

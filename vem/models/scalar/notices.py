@@ -20,7 +20,7 @@ from .singularities import find_wedges
 # go with them.
 IN_LAYER = 0.1  # from the cells along a boundary layer
 AT_POINTS = 0.4  # from point forces
-AT_EDGES = 0.056  # what the jumps miss along singular edges, from where the error spreads
+AT_EDGES = 0.08  # what the jumps miss along singular edges, from where the error spreads
 AT_FREE_ENDS = 0.2  # the whole estimate, if shortened cells with a free end have a part in it
 ROUNDED = 0.02  # of the energy, in slight corners: u then errs by up to twice as much
 

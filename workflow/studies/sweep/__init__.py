@@ -8,6 +8,11 @@ from ...study import Study
 STUDY = Study(__name__)
 
 # The seeds of each target. The limits of the notices were set on the tuning ones, and CI's sample
-# is among those. The published ones were run only after that.
-SEEDS = {"sweep": range(10_000, 10_400), "sweep_tuning": range(700), "sweep_quick": range(24)}
+# is among those. The published ones were run only after that. Whoever changes a limit after seeing
+# them has to move them to the tuning ones, and publish new ones.
+SEEDS = {
+    "sweep": [range(20_000, 20_400)],
+    "sweep_tuning": [range(700), range(10_000, 10_400)],
+    "sweep_quick": [range(24)],
+}
 SHARE = 50  # seeds in one job

@@ -34,7 +34,7 @@ def _share(count: int, total: int, of: str) -> str:
 def _listing(heading: str, rows: pd.DataFrame, last: str) -> str:
     shown = rows[LISTED].fillna("").assign(error=[f"{100 * e:.2g} %" for e in rows.error])
     if last:
-        shown[last] = rows[last].str.replace(r"[,:] .*", "", regex=True).str[:70]
+        shown[last] = rows[last].str.replace(r"(, as)? near \(.*|[.|] .*", "", regex=True).str[:110]
     return f"## {heading}\n\n" + (tables.markdown(shown) if len(rows) else "None.\n")
 
 

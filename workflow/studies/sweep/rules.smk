@@ -4,9 +4,9 @@ SWEEP = sweep.__name__
 
 
 def sweep_tables(name):
-    seeds = sweep.SEEDS[name]
     return [
         f"results/sweep/{first}_{min(first + sweep.SHARE, seeds.stop)}.csv"
+        for seeds in sweep.SEEDS[name]
         for first in seeds[:: sweep.SHARE]
     ]
 
@@ -20,7 +20,7 @@ rule _sweep_cases:
         first=r"\d+",
         end=r"\d+",
     resources:
-        mem_mb=4000,
+        mem_mb=2500,
         runtime=20,
     params:
         spec=lambda w, output: spec(seeds=[*range(int(w.first), int(w.end))], output=output[0]),

@@ -1,5 +1,9 @@
 """Solve the cases of some seeds as a user would, and note the errors and the notices."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 import pandas as pd
 
@@ -25,25 +29,39 @@ def measure(case: Case) -> Row:
     row |= {"stabilisation": "fitted" if space.stabilisation == "fitted" else "paper"}
     row |= {"dofs": space.dofs}
     try:
-        if case.points is None:
-            modes = vem.modes(case.problem, space, len(case.values), check=False)
-            error = np.abs(modes.eigenvalues / case.values - 1).max()
-            estimate = modes.estimates().max()
-            # That a count divides a multiple eigenvalue is no doubt about its value.
-            notices = [notice for notice in modes.notices() if "multiplicity" not in notice]
-        else:
-            u = vem.solve(case.problem, space, check=False)
-            error = np.abs(u.evaluate(case.points) - case.values).max() / np.abs(case.values).max()
-            estimate = u.estimate().error
-            notices = u.notices()
+        with _logged() as notices:
+            error, estimate = _errors(case)
     except (vem.SolverError, vem.InputError) as refusal:
         return row | {"error": None, "estimate": None, "notices": "", "refusal": str(refusal)}
-    return row | {
-        "error": error,
-        "estimate": estimate,
-        "notices": " | ".join(notices),
-        "refusal": "",
-    }
+    # That a count divides a multiple eigenvalue is no doubt about its value.
+    doubts = " | ".join(notice for notice in notices if "multiplicity" not in notice)
+    return row | {"error": error, "estimate": estimate, "notices": doubts, "refusal": ""}
+
+
+def _errors(case: Case) -> tuple[float, float]:
+    """The true one, and the estimate."""
+    if case.points is None:
+        modes = vem.modes(case.problem, case.space, len(case.values))
+        return np.abs(modes.eigenvalues / case.values - 1).max(), modes.estimates().max()
+    u = vem.solve(case.problem, case.space)
+    errors = np.abs(u.evaluate(case.points) - case.values)
+    return errors.max() / np.abs(case.values).max(), u.estimate().error
+
+
+@contextmanager
+def _logged() -> Iterator[list[str]]:
+    """All that the library would tell its user within the block."""
+    messages: list[str] = []
+
+    def keep(record: logging.LogRecord) -> bool:
+        messages.append(record.getMessage())
+        return False
+
+    logging.getLogger("vem").addFilter(keep)
+    try:
+        yield messages
+    finally:
+        logging.getLogger("vem").removeFilter(keep)
 
 
 def main(seeds: list[int], output: str) -> None:

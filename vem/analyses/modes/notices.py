@@ -20,7 +20,9 @@ from ...spaces.space import FITTED
 # The estimate from which a mode is unresolved, by the order of the space. docs/modes.md says what
 # errors of λ these go with.
 UNRESOLVED = {2: 0.45, 3: 0.25, 4: 0.25, 5: 0.25, 6: 0.25}
-LENIENCY = 2.5  # on the limits for a mode's values, since its eigenvalue is more accurate
+# Factors on the limits for a mode's values, since its eigenvalue is more accurate than they are.
+IN_LONG_CELLS = 1.5
+AT_JUMPS = 2.5
 SOFT = 0.1  # of a mode's energy, that the paper's stabilisation may lack
 SPURIOUS = 0.5  # of its norm, that the projection of a true mode has at least: it has nearly all
 
@@ -51,8 +53,8 @@ def _wrong_values(elastic: Sequence[Solution], number: int) -> list[str]:
         survey = mode._survey
         if survey is None or survey.estimate.error > UNRESOLVED[space.order]:
             break
-        found = [*long_cells(space, survey, LENIENCY)] or uneven_values(space, survey, LENIENCY)
-        if found:
+        found = [*long_cells(space, survey, IN_LONG_CELLS)]
+        if found := found or uneven_values(space, survey, AT_JUMPS):
             return [f"from mode {number + i} on, {found[0]}"]
     return []
 

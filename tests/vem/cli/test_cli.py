@@ -171,9 +171,10 @@ def test_a_problem_file_can_generate_its_mesh(tmp_path):
 def test_the_balls_converge_to_their_centre_values(name, centre, tmp_path, vem_json, caplog):
     shutil.copy(EXAMPLES / f"{name}.toml", tmp_path)
     shutil.copy(EXAMPLES / "ball_coarse.msh", tmp_path / "ball.msh")
-    coarse, fine = (vem_json("solve", folder / f"{name}.toml") for folder in (tmp_path, EXAMPLES))
-    errors = [abs(result["points"][0]["u"] / centre - 1) for result in (coarse, fine)]
+    fine = vem_json("solve", EXAMPLES / f"{name}.toml")
     assert not caplog.text
+    coarse = vem_json("solve", tmp_path / f"{name}.toml")
+    errors = [abs(result["points"][0]["u"] / centre - 1) for result in (coarse, fine)]
     # Values are second order, so Richardson's extrapolation must land far closer than either.
     ratio = (coarse["h"] / fine["h"]) ** 2
     limit = (ratio * fine["points"][0]["u"] - coarse["points"][0]["u"]) / (ratio - 1)

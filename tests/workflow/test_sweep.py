@@ -45,6 +45,9 @@ def test_they_follow_jumps():
 def test_their_eigenvalues_and_the_rhombus():
     found = Box(3 * [Axis(1, VALUE)], {2: 1, 0: 5}).eigenvalues(4)
     assert found == pytest.approx(np.pi**4 * np.array([9, 36, 36, 36]) + 5, rel=1e-5)
+    membrane = [Axis(1, ("free", "value")), Axis(1, FREE), Axis(1, ("value", "free"))]
+    found = Box(membrane, {1: 1}).eigenvalues(4)
+    assert found == pytest.approx(np.pi**2 / 2 * np.array([1, 3, 5, 5]), rel=1e-5)
     assert plates.rhombus_centre(29) == pytest.approx(3.6664861e-4, rel=1e-4)
 
 

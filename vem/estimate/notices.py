@@ -25,6 +25,7 @@ IN_FLAT = 0.3  # from flat tetrahedra
 IN_STRETCHED = 0.09  # from stretched tetrahedra, unless they are one layer
 EXCESS = 0.04  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
+STIFF = 0.3  # the estimate, with the paper's stabilisation. No fit makes up for the error then
 LOCKED = 10  # the estimate times the square of the stretch, with the paper's stabilisation
 UNEXPLAINED = 0.05  # of the energy. Doubling the fitted weight changes u by about 0.7 times that
 JUMPS = 0.006  # of the largest |u|: the root mean square of the jumps of its values between cells
@@ -32,7 +33,9 @@ JUMPS = 0.006  # of the largest |u|: the root mean square of the jumps of its va
 # to what f does within one layer.
 CURVED = {2: 0.02, 3: 0.03, 4: 0.03, 5: 0.03, 6: 0.03}
 IN_ONE_LAYER = {2: 0.008, 3: 0.03, 4: 0.03, 5: 0.03, 6: 0.03}
-RESOLVED = 0.045  # with a lower estimate, u is so nearly a polynomial that these two mean nothing
+RESOLVED = (
+    0.045  # with a lower estimate, u is so nearly a polynomial that its curving means nothing
+)
 IN_GAPS = 0.05  # of the energy, between the facets and their curved boundary
 AVERAGED = 0.015  # of the compliance
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
@@ -85,6 +88,11 @@ def stiff_stabilisation(space: Space, problem: LinearModel, found: Survey) -> It
                 f"the paper's stabilisation does not suit long or flat cells, as near "
                 f"{near(space.mesh, squares)}, and u can be far off with a low estimate. "
                 'Set the stabilisation to "fitted"'
+            )
+        elif found.estimate.error > STIFF and problem.equation.fourth_order:
+            yield (
+                "the paper's stabilisation is too stiff for a mesh this coarse, and u can be a "
+                'fifth too small. Set the stabilisation to "fitted"'
             )
 
 
@@ -170,8 +178,6 @@ def long_cells(space: Space, found: Survey, leniency: float = 1) -> Iterator[str
 
 
 def _one_layer(space: Space, problem: LinearModel, found: Survey) -> Iterator[str]:
-    if found.estimate.error < RESOLVED:
-        return
     sizes = within_one_layer(space, problem, found)
     if sizes.max() > IN_ONE_LAYER[space.order]:
         yield (

@@ -135,9 +135,24 @@ class Box:
         return _along_each([line.at(lattice) for line in self.lines], u)
 
     def eigenvalues(self, count: int) -> Array:
-        """The lowest ones, for the density 1. The lines' functions are orthonormal."""
+        """The lowest ones, for the density 1. The lines' functions are orthonormal.
+
+        Lanczos' method can miss the copies of an eigenvalue, so it runs until it adds nothing.
+        """
         n = np.size(self.diagonal)
-        inverse = LinearOperator((n, n), self._solve, dtype=float)
-        start = np.random.default_rng(0).standard_normal(n) / np.ravel(self.diagonal)
-        found = eigsh(inverse, count + 2, v0=start, tol=1e-5, return_eigenvectors=False)
-        return np.sort(1 / found)[:count]
+        rng = np.random.default_rng(0)
+        values = np.empty(0)
+        vectors = np.empty((n, 0))
+
+        def deflated(x: Array) -> Array:
+            y = self._solve(x - vectors @ (x @ vectors))
+            return y - vectors @ (y @ vectors)
+
+        while True:
+            inverse = LinearOperator((n, n), deflated, dtype=float)
+            start = rng.standard_normal(n) / np.ravel(self.diagonal)
+            found, new = eigsh(inverse, 1 if len(values) else count, v0=start, tol=1e-5)
+            if len(values) and 1 / found.max() >= values[count - 1]:
+                return values[:count]
+            values = np.sort(np.append(values, 1 / found))
+            vectors = np.hstack([vectors, new])

@@ -29,7 +29,7 @@ log = logging.getLogger("vem")
 Result = TypeVar("Result")
 
 # `make calibration` tries other values of the first three.
-LONG = 2.2  # a cell's length over that width, from which on it is shortened
+LONG = 2.2  # a cell is shortened if it is this many times as long as it is wide for the solution
 ROUND = 1.25  # what is left of that ratio then: about that of the cells of a CVT
 ALONG = 5  # the weight in that width of what varies along the cell
 LOOSE = 0.4  # of the energy. A solution that the mesh resolves has less in the stabilisation
@@ -83,10 +83,11 @@ def refitted(
             break
         if np.isinf(longest).all():
             return first
-        before = _energies(system, functions)
+        previous = system
         system = assemble(space._shortened_to(longest))
-        if result is first and (_energies(system, functions) < (1 + UNFELT) * before).all():
-            break
+        if solves == 1 and _is_unfelt(previous, system, functions):
+            return first
+        del previous  # its operator is as large as the new one
         try:
             result, functions = solve(system)
         except SolverError:
@@ -100,6 +101,11 @@ def refitted(
     # them then locks it, and leaves even more.
     has_locked = LOOSE < first_loose < max(reading.loose for reading in readings)
     return first if has_locked else result
+
+
+def _is_unfelt(before: System, after: System, functions: Array) -> bool:
+    """Whether none of the `functions` (m, size) has much more energy in the second system."""
+    return bool((_energies(after, functions) < (1 + UNFELT) * _energies(before, functions)).all())
 
 
 def _energies(system: System, functions: Array) -> Array:

@@ -143,7 +143,7 @@ def surfaces(mesh: Mesh, where: Selector) -> list[Field]:
 
 
 def lie_on(mesh: Mesh, faces: Array, surface: Field) -> Array:
-    """For each of the `faces`, whether all its vertices are on one of the `surfaces`."""
+    """For each of the `faces`, whether all its vertices are where `surface` vanishes."""
     return _compare(mesh, faces, surface, ast.Eq())
 
 

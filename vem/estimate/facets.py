@@ -55,7 +55,7 @@ def _of_first_mesh(problem: LinearProblem, mesh: Mesh) -> Facets:
     heights = corners.curved * dot(arms, corners.normal) / mesh.faces.sizes[face]
     gaps = 3 / 8 * np.abs(np.bincount(face, heights, len(mesh.faces)))
 
-    is_one_sided = np.array([part.sets_value != part.sets_slope for part, _ in parts])
+    is_one_sided = np.array([part.is_one_sided for part, _ in parts])
     fragile[face[corners.curved & is_one_sided[corners.part]]] = problem.equation.fourth_order
     return Facets(gaps, fragile)
 

@@ -25,7 +25,7 @@ IN_FLAT = 0.3  # from flat tetrahedra
 IN_STRETCHED = 0.09  # from stretched tetrahedra, unless they are one layer
 EXCESS = 0.04  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
-STIFF = 0.3  # the estimate, with the paper's stabilisation. No fit makes up for the error then
+STIFF = 0.3  # the estimate from which on the paper's stabilisation makes u far too small
 LOCKED = 10  # the estimate times the square of the stretch, with the paper's stabilisation
 UNEXPLAINED = 0.05  # of the energy. Doubling the fitted weight changes u by about 0.7 times that
 JUMPS = 0.006  # of the largest |u|: the root mean square of the jumps of its values between cells
@@ -33,9 +33,8 @@ JUMPS = 0.006  # of the largest |u|: the root mean square of the jumps of its va
 # to what f does within one layer.
 CURVED = {2: 0.02, 3: 0.03, 4: 0.03, 5: 0.03, 6: 0.03}
 IN_ONE_LAYER = {2: 0.008, 3: 0.03, 4: 0.03, 5: 0.03, 6: 0.03}
-RESOLVED = (
-    0.045  # with a lower estimate, u is so nearly a polynomial that its curving means nothing
-)
+# With a lower estimate, u is so nearly a polynomial that its curving means nothing.
+RESOLVED = 0.045
 IN_GAPS = 0.05  # of the energy, between the facets and their curved boundary
 AVERAGED = 0.015  # of the compliance
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118

@@ -107,6 +107,11 @@ class Part:
         return "g2" in KINDS[self.kind]
 
     @property
+    def is_one_sided(self) -> bool:
+        """Whether it sets only one of u and ∂ₙu. What it holds of ∇u then depends on the normal."""
+        return self.sets_value != self.sets_slope
+
+    @property
     def acting(self) -> list[Field]:
         """The natural data that do work. Test functions vanish where u or ∇u is prescribed."""
         shear = [] if self.sets_value else [self.shear]

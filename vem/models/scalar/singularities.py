@@ -43,7 +43,6 @@ class Wedges(NamedTuple):
 
     edges: Array  # (n,)
     s: Array  # (n,): the error falls like h^s there. See `wedges`
-    omega: Array  # (n,): the angle inside the body
     kinds: Array  # (n, 2): of the conditions on the two sides
 
     def take(self, rows: Array) -> "Wedges":
@@ -96,7 +95,7 @@ def find_wedges(mesh: Mesh, problem: LinearProblem, parts: Assignment) -> Wedges
         rows = (pairs == pair).all(axis=1)
         s[rows] = exponents(pair[0], pair[1], omega[rows], problem.equation.fourth_order)
 
-    wedges = Wedges(edges[a], s, omega, pairs).take(s < STRONG - TIE)
+    wedges = Wedges(edges[a], s, pairs).take(s < STRONG - TIE)
     if len(wedges.edges) and _is_smooth_along(mesh, problem, wedges.edges):
         return wedges.take(np.empty(0, np.int64))
     return wedges

@@ -22,7 +22,7 @@ from .spaces.numbering import CELL
 from .spaces.polynomials import Basis
 from .spaces.space import FITTED
 from .spaces.stretch import nearby_sums, stretched_cells
-from .system import System
+from .system import NOISE, System
 
 log = logging.getLogger("vem")
 
@@ -36,7 +36,6 @@ LOOSE = 0.4  # of the energy. A solution that the mesh resolves has less in the 
 MOVED = 1.3  # a length that changes by a smaller factor is as good as before
 FEW = 0.05  # of the energy: cells that hold less are no reason to solve again
 UNFELT = 0.01  # of the energy: if shortening adds less, the first solution stands
-NOISE = 1e-7  # of the dofs: what a solve's rounding may leave in a function that has no energy
 MOST_SOLVES = 6  # two or three usually do
 
 UNSETTLED = (

@@ -35,6 +35,7 @@ from .spaces import Space
 log = logging.getLogger("vem")
 
 NEAREST_STEPS = 20  # of least squares. The basis is orthonormal but for its supports, so few do
+NOISE = 1e-7  # of the largest dof: a solve's rounding can bend u by this much within a cell
 
 
 @dataclass(frozen=True, eq=False)

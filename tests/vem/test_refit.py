@@ -9,7 +9,7 @@ from helpers import FAMILIES, KNOWN, POLYNOMIALS, box, fitted, mesh, moved, rota
 import vem
 from vem import Condition, Problem
 from workflow.studies.sweep.meshes import unit_cube
-from workflow.studies.sweep.plates import rhombus
+from workflow.studies.sweep.plates import rhombus, rhombus_centre
 
 CLAMPED_PLATE, ITS_EIGENVALUE = 1.26532e-3, 1294.934
 AIM = 0.03
@@ -76,11 +76,17 @@ def test_a_free_end_misses_the_aim_and_its_remedy_works():
     assert value == pytest.approx(CLAMPED_PLATE, rel=0.01) and not u.notices()
 
 
-@pytest.mark.parametrize("degrees", [10, 20, 30])
-def test_sheared_cells_are_right_or_get_a_notice(degrees):
-    coarse, fine = (moved(rhombus(degrees, n), lambda x: x * [1, 1, 0.01]) for n in (8, 16))
-    u, value = centre(PLATE, coarse)
-    assert (abs(value / centre(PLATE, fine, 4)[1] - 1) > 0.05) == bool(u.notices())
+@pytest.mark.parametrize("degrees", [10, 20])
+def test_a_ridge_across_sheared_cells_does_not_lock_them(degrees):
+    cells = moved(rhombus(degrees, 16), lambda x: x * [1, 1, 0.01])
+    assert centre(PLATE, cells)[1] == pytest.approx(centre(PLATE, cells, 4)[1], rel=AIM)
+
+
+def test_nor_does_it_clamp_a_shallow_corner():
+    supported = Problem(1, boundary=[Condition("normal", ["zmin", "zmax"]), Condition("value")])
+    u, value = centre(supported, moved(rhombus(11, 16), lambda x: x * [1, 1, 0.4]))
+    assert value == pytest.approx(rhombus_centre(11), rel=0.05)
+    assert "shallow corner" in " ".join(u.notices())
 
 
 @pytest.mark.parametrize("order", [4, *slow(5)])

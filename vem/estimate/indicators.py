@@ -15,13 +15,11 @@ from ..constraints.reactions import Balance
 from ..problem import Points
 from ..problem.assignment import assign, faces_of
 from ..spaces.pieces import Pieces
+from ..system import NOISE
 from .jumps import jumps
 from .model import LinearModel
 from .residuals import Inside, Solved, inside
 from .survey import Estimate, Survey
-
-# Of the largest dof. A solve's rounding can bend u by this much within a cell.
-NOISE = 1e-7
 
 
 def surveys(functions: Sequence[tuple[Pieces, LinearModel, Balance | None]]) -> list[Survey]:

@@ -16,7 +16,7 @@ import numpy as np
 from meshgen.tools.arrays import Array
 
 from ..spaces import Element
-from ..spaces.polynomials import exponents, products
+from ..spaces.polynomials import products
 from ..spaces.polytope import Polytope, inverse, solve
 from .terms import Term
 
@@ -46,7 +46,8 @@ def fit(e: Element, term: Term) -> Fit:
     G = _energies(e, term, discrete)
     s = _weight(e, G, R)
     if e.shortened:
-        G *= _relief(e, e.shortened.scales / e.basis.scales, term.order)
+        shrink = e.shortened.scales / e.basis.scales
+        R, G = _with_axial_powers(e, term, shrink, R, G * _relief(e, shrink, term.order))
     scale = s[:, None, None]
     return Fit(R, s, scale * inverse(G + scale * (R.mT @ e.lowered(R))))
 
@@ -87,10 +88,28 @@ def _relief(e: Element, shrink: Array, order: int) -> Array:
     The others keep that of the shortened cell. With their true energy, the load would work on
     dofs that nothing holds, at the free end of a long cell.
     """
-    powers = np.array(exponents(e.basis.dim, e.basis.degree + 1)[e.dof_matrix.shape[2] :])
+    powers = e.powers(e.basis.degree + 1)
     factors = np.where(powers > 0, shrink[:, None], 0).max(axis=2) ** order
     factors = factors.clip(min=RESOLVED)
     return factors[:, :, None] * factors[:, None]
+
+
+def _with_axial_powers(
+    e: Element, term: Term, shrink: Array, R: Array, G: Array
+) -> tuple[Array, Array]:
+    """R and G with three more columns, for the power k + 2 of each axis that was shortened.
+
+    It costs as much as the power k + 1, which on a box is about true. Without it, a ridge across a
+    sheared cell would be charged as if it lay along the cell, and lock it.
+    """
+    axial = e.axial_dofs - e.dof_matrix @ (term.projector @ e.axial_dofs)
+    axial *= 1 - shrink[:, None]  # so nothing jumps where an axis begins to be shortened
+    r = G.shape[1]
+    alike = e.powers(e.basis.degree + 1).argmax(axis=0)
+    added = r + np.arange(len(alike))
+    G = np.pad(G, [(0, 0), (0, len(added)), (0, len(added))])
+    G[:, added, added] = G[:, alike, alike]
+    return np.concatenate([R, axial], axis=2), G
 
 
 def _projections(e: Element, gram: Array, order: int) -> Array:

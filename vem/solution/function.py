@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -21,6 +21,7 @@ from ..constraints.reactions import Balance
 from ..data.fields import Data, Discrete, Field, Sampled, as_field
 from ..estimate.indicators import surveys
 from ..estimate.model import LinearModel
+from ..estimate.next_order import changed_values, solved_again
 from ..estimate.notices import notices
 from ..estimate.survey import Estimate, Survey
 from ..problem.assignment import assign, held_faces
@@ -65,12 +66,14 @@ class Solution(Discrete):
     statistics: dict[str, float] = field(default_factory=dict)
     problem: LinearModel | None = field(default=None, repr=False)
     balance: Balance | None = field(default=None, repr=False)
+    # Solves the same problem in another space.
+    _solve: Callable[[Space], Solution] | None = field(default=None, repr=False, kw_only=True)
 
     def __getstate__(self) -> dict[str, Any]:
         """A problem may hold functions that cannot be pickled, so its estimate goes instead."""
         surveyed = {"_survey": self._survey} if self.problem else {}
         state = vars(self) | surveyed | {"problem": None}
-        return {key: value for key, value in state.items() if key != "_pieces"}
+        return {key: value for key, value in state.items() if key not in ("_pieces", "_solve")}
 
     @property
     def vertex_values(self) -> Array:
@@ -209,7 +212,12 @@ class Solution(Discrete):
         """Each reason to doubt the solution, with its remedy. Only a solve's result has them."""
         if self.problem is None or self._survey is None:
             raise InputError("notices need the problem: only a result of solve has one")
-        return notices(self.space, self.problem, self._survey)
+        return notices(self.space, self.problem, self._survey) or [*self._changes]
+
+    @cached_property
+    def _changes(self) -> list[str]:
+        other = solved_again(self.space, self.estimate().error, self._solve)
+        return changed_values(self._pieces, other._pieces) if other else []
 
     def summary(self, estimate: bool = True) -> dict[str, float | None]:
         """Sizes, the statistics of the solve and the errors if they are known.

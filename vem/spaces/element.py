@@ -10,7 +10,7 @@ import numpy as np
 from meshgen.tools.arrays import Array
 
 from .cuts import Cuts
-from .polynomials import Basis, products
+from .polynomials import Basis, exponents, products
 from .polytope import Polytope, solve, turned
 from .quadrature import Rule
 
@@ -105,12 +105,26 @@ class Element(Polytope):
     @cached_property
     def next_dofs(self) -> Array:
         """(b, n, r): the dofs of the r monomials of degree k + 1."""
-        _, n, size = self.dof_matrix.shape
-        basis = self.raised.basis
-        dofs = self.measure(basis)[:, size:]
-        if inner := n - dofs.shape[2]:
+        return self._dofs_of_degree(self.basis.degree + 1)
+
+    @cached_property
+    def axial_dofs(self) -> Array:
+        """(b, n, 3): the dofs of the powers k + 2 of each of the cells' coordinates."""
+        degree = self.basis.degree + 2
+        return self._dofs_of_degree(degree)[:, :, self.powers(degree).argmax(axis=0)]
+
+    def powers(self, degree: int) -> Array:
+        """(r, 3): the exponents of the r monomials of exactly that `degree`."""
+        return np.array(exponents(self.basis.dim, degree)[self.count(degree - 1) :])
+
+    def _dofs_of_degree(self, degree: int) -> Array:
+        """(b, n, r): the dofs of the r monomials of a `degree` up to k + 2."""
+        basis = replace(self.basis, degree=degree)
+        first = self.count(degree - 1)
+        dofs = self.measure(basis)[:, first:]
+        if inner := self.dofs.shape[1] - dofs.shape[2]:
             tests = self.at_rule[:, :inner] * self.rule.weights[:, None] / self.mass[:, :1, :1]
-            dofs = np.concatenate([dofs, basis.values(self.rule.points)[:, size:] @ tests.mT], 2)
+            dofs = np.concatenate([dofs, basis.values(self.rule.points)[:, first:] @ tests.mT], 2)
         return dofs.mT
 
     @property

@@ -56,7 +56,7 @@ LABELS = {
     "ratio": "estimate / true error",
 }
 NO_CURVE = Line2D([], [])
-FAMILY_NAMES = {**FAMILIES, "files": "Meshes"}
+FAMILY_NAMES = {**FAMILIES, "files": "From files"}
 
 
 def panels(columns: int, rows: int = 1, legends: bool = True) -> tuple[Figure, list[Axes]]:

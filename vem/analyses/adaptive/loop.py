@@ -101,7 +101,7 @@ def adapt(
 
     def solved(space: Space, lineage: Lineage, guess: Array | None) -> Adapted:
         u = solve_from(guess, inherited(problem, lineage), space, solver, rtol)
-        return Adapted(u.space, u.x, u.exact, u.statistics, u.problem, u.balance)
+        return Adapted(u.space, u.x, u.exact, u.statistics, u.problem, u.balance, _solve=u._solve)
 
     is_full = False
     obstacle: Exception | None = None

@@ -10,6 +10,7 @@ import numpy as np
 from meshgen.tools.arrays import Array
 
 from ...estimate.model import LinearModel
+from ...estimate.next_order import CHANGED, remedy
 from ...estimate.notices import in_the_mesh, long_cells, stiff_stabilisation, uneven_values
 from ...forms.assembly import matrices_of
 from ...forms.operators import Operator
@@ -111,12 +112,22 @@ def unresolved(order: int, estimates: Array) -> Iterator[str]:
         which = f"mode {numbers[0]}"
     else:
         which = f"{len(numbers)} modes, from number {numbers[0]} on"
-    remedy = "Refine the mesh, raise the order" if order < 4 else "Refine the mesh"
+    advice = "Refine the mesh, raise the order" if order < 4 else "Refine the mesh"
     yield (
         f"the mesh does not resolve {which}: the estimated error of the shape is up to "
         f"{estimates.max():.0%}, and there eigenvalues may be far off, missing or spurious. "
-        f"{remedy} or ask for fewer modes"
+        f"{advice} or ask for fewer modes"
     )
+
+
+def changed(space: Space, order: int, changes: Array, number: int) -> Iterator[str]:
+    """A second solve at that `order` has changed the elastic eigenvalues by these shares (m,)."""
+    if (changes > CHANGED).any():
+        yield (
+            f"the mesh is too coarse from mode {number + np.argmax(changes > CHANGED)} on: at "
+            f"order {order} the eigenvalues change by up to {changes.max():.1%}, and their error "
+            f"is about as large. {remedy(space)}"
+        )
 
 
 def divided(multiplicities: Array) -> Iterator[str]:

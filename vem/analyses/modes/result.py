@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...constraints.reactions import Balance
 from ...data.fields import Field
 from ...data.materials import InCells, Values
 from ...estimate.model import LinearModel
+from ...estimate.next_order import solved_again
 from ...solution.function import Solution, survey_together
 from ...spaces import Space
 from ...spaces.pieces import Pieces, SolutionField, project_together
@@ -85,6 +87,12 @@ class Modes(Sequence[Solution]):
     rigid: list[str]
     _solutions: list[Solution] = field(repr=False)
     statistics: dict[str, float] = field(repr=False)
+    # Finds the same modes in another space.
+    _solve: Callable[[Space], Modes] | None = field(default=None, repr=False, kw_only=True)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A problem may hold functions that cannot be pickled."""
+        return {key: value for key, value in vars(self).items() if key != "_solve"}
 
     def __len__(self) -> int:
         return len(self._solutions)
@@ -107,12 +115,22 @@ class Modes(Sequence[Solution]):
         estimates = self.estimates()  # first, since it surveys all modes in one pass
         space = self[0].space
         first = len(self.rigid)
-        return [
+        doubts = [
             *notices.causes(self[first:], self.eigenvalues[first:], first + 1),
             *(notices.spurious(space, self[first:], first + 1) if self.kind == "buckling" else []),
             *notices.unresolved(space.order, estimates),
-            *notices.divided(self.multiplicities),
         ]
+        return [*(doubts or self._changes), *notices.divided(self.multiplicities)]
+
+    @cached_property
+    def _changes(self) -> list[str]:
+        space = self[0].space
+        other = solved_again(space, self.estimates().max(), self._solve)
+        if other is None:
+            return []
+        first = len(self.rigid)
+        changes = np.abs(self.eigenvalues[first:] / other.eigenvalues[first:] - 1)
+        return [*notices.changed(space, other[0].space.order, changes, first + 1)]
 
     def summary(self) -> dict[str, Any]:
         """What `vem modes --json` prints."""

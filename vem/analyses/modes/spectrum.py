@@ -63,7 +63,7 @@ def modes(
         kind: "vibration" or "buckling".
         solver: as for `solve`.
         rtol: what each pair's relative residual must reach. By default, 1e-6.
-        check: whether to log the `notices` of the result.
+        check: whether to log the `notices` of the result. That costs as much as it does in `solve`.
 
     Returns:
         The `Modes`: a sequence of `Solution`s, with their `eigenvalues`.
@@ -163,7 +163,12 @@ def _lowest(
         balance = system.under(inertia).balance(x)
         solutions.append(mode_of(problem, space, x.copy(), kind, value, residual, balance))
     statistics: dict[str, float] = {"iterations": pairs.steps}
-    return Modes(kind, values, multiplicities, rigid.names[:count], solutions, statistics)
+
+    def again(other: Space) -> Modes:
+        return spectra(problem, other, {kind: count}, "auto", None)[kind]
+
+    names = rigid.names[:count]
+    return Modes(kind, values, multiplicities, names, solutions, statistics, _solve=again)
 
 
 def _check_count(count: int, most: int) -> None:

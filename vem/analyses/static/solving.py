@@ -35,7 +35,7 @@ def solve(
         rtol: what the true relative residual must reach. By default the solve goes as far as
             rounding allows.
         check: whether to log a notice for each reason to doubt the solution. That costs an
-            estimate of the error.
+            estimate of the error, and for a small problem a second solve at the next order.
 
     Returns:
         The `Solution`. Its `statistics` hold the residual, the iterations and the times.
@@ -65,13 +65,15 @@ def solve_from(
     """As `solve`, with no notices. CG sets out from the dofs `guess`."""
     start = clock()
     solving = 0.0  # the seconds of all solves so far
+    again = partial(solve_from, None, problem, solver="auto", rtol=None)
 
     def solved(system: System) -> tuple[Solution, Array]:
         nonlocal solving
         x, statistics = solve_assembled(system, start + solving, solver, rtol, guess)
         solving += statistics["t_solve"]
         statistics["t_solve"] = solving
-        u = Solution(system.space, x, problem.exact, statistics, problem, system.balance(x))
+        balance = system.balance(x)
+        u = Solution(system.space, x, problem.exact, statistics, problem, balance, _solve=again)
         return u, x[None]
 
     return refitted(space, problem.equation.leading, partial(assemble, problem), solved)

@@ -6,6 +6,7 @@ import pandas as pd
 from ...claims.criteria import FAMILY, Band, Claim, Measured, about, each, last_order
 from ...claims.estimates import RESOLVED, TRUSTED, ratios_by
 
+AIM = 0.02  # for the error of a known value
 _ADAPTIVE = "refinement == 'adaptive'"
 _STEPS = "H2", "refinement"
 
@@ -63,10 +64,10 @@ def _known(name: str, problem: str) -> Claim:
     return Claim(
         f"beyond-adaptive-{name}",
         f"adaptive.{name}",
-        f"Adaptive refinement gets {problem} right to 2 %.",
+        f"Adaptive refinement gets {problem} right to {100 * AIM:g} %.",
         "error at the centre, on the last mesh",
         each(["order"], lambda line: line.point_error[line.level.idxmax()], _ADAPTIVE),
-        Band(high=0.02),
+        Band(high=AIM),
         needs=("point_error", "refinement"),
     )
 

@@ -8,6 +8,7 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from ...claims.estimates import RESOLVED, TRUSTED
 from ...figures.style import LABELS, family_look, known_errors, panels, reference, with_legend
 from ...tables import LINE
+from .claims import AIM
 
 _EVEN = {"color": "0.3", "marker": "x", "linestyle": ":"}
 
@@ -63,7 +64,10 @@ def study(table: pd.DataFrame) -> Figure:
 
     known = table[table.point_error.notna()]
     _panel(axes[3], known, "point_error", "Known answers", 2)
-    axes[3].axhline(0.02, color="0.4", linewidth=0.8)
+    axes[3].axhline(AIM, color="0.4", linewidth=0.8)
+    axes[3].text(
+        0.98, AIM, "the aim", ha="right", va="bottom", transform=axes[3].get_yaxis_transform()
+    )
     for name, rows in known.groupby("example"):
         start = rows.dofs.iloc[0], rows.point_error.iloc[0]
         axes[3].annotate(str(name).partition(".")[2], start, (6, -2), textcoords="offset points")

@@ -9,6 +9,7 @@ from ... import job, tables
 WRONG = 0.05  # an error above this needs a notice
 RIGHT = 0.01  # one below this should have none,
 NEEDLESS = 0.1  # and no more than this share of those may
+SECOND_SOLVE = r"at order \d .* change by"  # in its notices, which a large problem does not get
 LISTED = "seed problem family size counts conditions terms data order stabilisation".split()
 
 
@@ -17,11 +18,13 @@ def rates(rows: pd.DataFrame) -> dict[str, str]:
     is_wrong = rows.error > WRONG
     is_right = rows.error <= RIGHT
     has_notice = rows.notices != ""
+    is_second = rows.notices.str.contains(SECOND_SOLVE)
     return {
         "cases": str(len(rows)),
         "refused": str(rows.error.isna().sum()),
         "above 5 %": str(is_wrong.sum()),
         "of those, with no notice": _share((is_wrong & ~has_notice).sum(), len(rows), "all"),
+        "with only that of the next order": str((is_wrong & is_second).sum()),
         "within 1 %": str(is_right.sum()),
         "of those, with a notice": _share((is_right & has_notice).sum(), is_right.sum(), "them"),
     }

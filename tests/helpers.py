@@ -146,7 +146,9 @@ def worst(solution, exact=None):
 
 def order(problem, meshes, norm, space=vem.C1Space, **options):
     """The observed order between two meshes."""
-    coarse, fine = (vem.solve(problem, space(m, **options)).errors()[norm] for m in meshes)
+    coarse, fine = (
+        vem.solve(problem, space(m, **options), check=False).errors()[norm] for m in meshes
+    )
     return np.log(coarse / fine) / np.log(meshes[0].h / meshes[1].h)
 
 

@@ -46,9 +46,8 @@ def test_an_exported_name_is_documented(name):
         assert section(text, "Attributes")
         return
     entries = re.findall(r"^ {4}(\w[\w, ]*):", section(text, "Args"), re.MULTILINE)
-    assert set(", ".join(entries).replace(",", " ").split()) == set(
-        inspect.signature(thing).parameters
-    )
+    public = {key for key in inspect.signature(thing).parameters if not key.startswith("_")}
+    assert set(", ".join(entries).replace(",", " ").split()) == public
     if inspect.isfunction(thing):
         assert bool(section(text, "Returns")) == (thing.__annotations__["return"] is not None)
     code = ast.parse(textwrap.dedent(inspect.getsource(thing)))

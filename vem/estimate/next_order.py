@@ -7,7 +7,6 @@ second solve takes a second or so, and how much it changes the answer is close t
 import logging
 import threading
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
@@ -22,32 +21,32 @@ from ..spaces.space import FITTED, ORDERS
 from ..spaces.stretch import stretched_cells
 from .notices import near
 
-Result = TypeVar("Result")
-
 # The target sweep_tuning tries these.
 MOST_DOFS = 15_000  # of the second solve
 TRUSTED = 0.03  # a lower estimate needs no second solve, unless the mesh is stretched
 # Relative. An error of 5 % changes this much if the next order leaves at most two fifths of it.
 CHANGED = 0.03
+# Under a rough load a high order can be the worse one. A second solution is not heeded if its
+# values jump between the cells by this many times their limit.
+UNEVEN = 2
 
 CELLS = 256  # at a time, for the cache
 
 
-def solved_again(
-    space: Space, estimate: float, solve: Callable[[Space], Result] | None
-) -> Result | None:
-    """What `solve` gives at the next order, or None if that is needless, too dear or refused.
+def at_next_order(
+    space: Space, estimate: float, compare: Callable[[Space], list[str]]
+) -> list[str]:
+    """The notices of `compare`, which solves in the space that it is given.
 
-    The highest order is compared with the one below it.
+    There are none if that is needless, too dear or refused. The highest order is compared with the
+    one below it.
     """
-    if solve is None or space.dofs > MOST_DOFS:
-        return None
-    if estimate < TRUSTED and not stretched_cells(space).any():
-        return None
+    if space.dofs > MOST_DOFS or (estimate < TRUSTED and not stretched_cells(space).any()):
+        return []
     order = space.order + (1 if space.order < max(ORDERS) else -1)
     other = type(space)(space.mesh, order, stabilisation=FITTED)
     if other.dofs > MOST_DOFS:
-        return None
+        return []
 
     # The user did not ask for this solve, so what it says about itself would only confuse.
     thread = threading.get_ident()
@@ -58,9 +57,9 @@ def solved_again(
     log = logging.getLogger("vem")
     log.addFilter(is_from_elsewhere)
     try:
-        return solve(other)
+        return compare(other)
     except (InputError, SolverError):
-        return None
+        return []
     finally:
         log.removeFilter(is_from_elsewhere)
 

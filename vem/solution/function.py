@@ -21,8 +21,8 @@ from ..constraints.reactions import Balance
 from ..data.fields import Data, Discrete, Field, Sampled, as_field
 from ..estimate.indicators import surveys
 from ..estimate.model import LinearModel
-from ..estimate.next_order import changed_values, solved_again
-from ..estimate.notices import notices
+from ..estimate.next_order import UNEVEN, at_next_order, changed_values
+from ..estimate.notices import notices, uneven_values
 from ..estimate.survey import Estimate, Survey
 from ..problem.assignment import assign, held_faces
 from ..spaces import C1Space, Space
@@ -216,8 +216,18 @@ class Solution(Discrete):
 
     @cached_property
     def _changes(self) -> list[str]:
-        other = solved_again(self.space, self.estimate().error, self._solve)
-        return changed_values(self._pieces, other._pieces) if other else []
+        """The notices of a second solve."""
+        if (solve := self._solve) is None:
+            return []
+
+        def compare(space: Space) -> list[str]:
+            other = solve(space)
+            found = changed_values(self._pieces, other._pieces)
+            if found and other._survey and uneven_values(space, other._survey, UNEVEN):
+                return []
+            return found
+
+        return at_next_order(self.space, self.estimate().error, compare)
 
     def summary(self, estimate: bool = True) -> dict[str, float | None]:
         """Sizes, the statistics of the solve and the errors if they are known.

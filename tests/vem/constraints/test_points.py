@@ -50,7 +50,9 @@ def greens_function(x, at, terms=60):
 def test_a_supported_cube_has_its_greens_function(at, k):
     """Away from the force the error is of order h², and under it of order h."""
     n, x = {2: 8, 3: 5}.get(k, 4), (0.8, 0.7, 0.3)
-    solution = vem.solve(Problem(loads=Load(at, 1), boundary="value"), fitted(cubes(n), k))
+    solution = vem.solve(
+        Problem(loads=Load(at, 1), boundary="value"), fitted(cubes(n), k), check=False
+    )
     assert solution.evaluate(x) == pytest.approx(greens_function(x, at), rel=2 / n**2)
     assert 2 * solution.energy() == pytest.approx(greens_function(at, at), rel=2 / n)
     assert imbalance(solution) < 1e-9

@@ -36,7 +36,9 @@ U = "sin(x + 2*z) * exp(x*y)"  # not one that the weights were calibrated on
 def test_it_is_near_the_true_error(name, k, cells, stabilisation):
     cells = mesh(name, cells * (4 if name == "tetra" else 1))
     problem = Problem.from_solution(U, "1 + z", 1, 1, MIXED)
-    solution = vem.solve(problem, C1Space(cells, k, stabilisation=stabilisation), "direct")
+    solution = vem.solve(
+        problem, C1Space(cells, k, stabilisation=stabilisation), "direct", check=False
+    )
     assert 0.6 < solution.estimate().error / solution.errors()["H2"] < 1.7
 
 

@@ -37,6 +37,14 @@ def test_the_remedy_works():
     assert v.evaluate(centre) == pytest.approx(right.evaluate(centre), rel=0.01) and not v.notices()
 
 
+def test_a_second_solution_that_is_the_wrong_one_is_not_heeded():
+    case = run.draw(10304)
+    higher = case._replace(space=fitted(case.space.mesh, case.space.order + 1))
+    first, second = run.measure(case), run.measure(higher)
+    assert first["error"] < 0.01 and not first["notices"]
+    assert second["error"] > 0.05 and second["notices"]
+
+
 def test_an_eigenvalue_that_changes():
     row = run.measure(run.draw(30158))
     assert row["error"] > 0.05 and "at order 5 the eigenvalues change" in row["notices"]
@@ -44,13 +52,13 @@ def test_an_eigenvalue_that_changes():
 
 def test_only_a_small_and_doubtful_problem_is_solved_again():
     def order(cells, estimate, k=2):
-        return next_order.solved_again(fitted(cells, k), estimate, lambda space: space.order)
+        return next_order.at_next_order(fitted(cells, k), estimate, lambda space: [space.order])
 
-    assert order(box((3, 3, 3)), 0.2) == 3
-    assert order(box((1, 1, 1)), 0.2, 6) == 5
-    assert order(box((3, 3, 3)), 0.001) is None
-    assert order(box((3, 3, 3), (1, 1, 10)), 0.001) == 3
-    assert order(box((12, 12, 12)), 0.2) is None
+    assert order(box((3, 3, 3)), 0.2) == [3]
+    assert order(box((1, 1, 1)), 0.2, 6) == [5]
+    assert order(box((3, 3, 3)), 0.001) == []
+    assert order(box((3, 3, 3), (1, 1, 10)), 0.001) == [3]
+    assert order(box((12, 12, 12)), 0.2) == []
 
 
 def test_it_is_solved_again_once_and_only_for_the_notices(monkeypatch):
@@ -73,7 +81,7 @@ def test_a_refused_order_is_no_failure():
     cells = moved(sector(90, 6), lambda x: x * [1, 1, 0.1])
     with pytest.raises(vem.InputError):
         vem.solve(problem, fitted(cells, 4))
-    assert next_order.solved_again(fitted(cells, 3), 1, lambda s: vem.solve(problem, s)) is None
+    assert next_order.at_next_order(fitted(cells, 3), 1, lambda s: [vem.solve(problem, s)]) == []
 
 
 def test_results_still_pickle_with_a_function_for_data():

@@ -55,7 +55,6 @@ def test_stray_facets_do_not_clamp_a_ball(known):
         Problem(1),
         Problem(1, boundary="value"),
         Problem("heaviside(x - 0.37)", c1="exp(2*x)", c2="y", c3="z"),
-        Problem("exp(-50*((x - 0.4)^2 + (y - 0.5)^2 + (z - 0.5)^2))"),
         Problem(1, c1=0.01, c2=1),
         Problem(1, c1=0, c2=1),
         Problem(0),
@@ -65,6 +64,15 @@ def test_stray_facets_do_not_clamp_a_ball(known):
 )
 def test_ordinary_problems_get_none(problem):
     assert vem.solve(problem, fitted(cubes(8)), rtol=1e-6, check=False).notices() == []
+
+
+def test_a_smooth_peak_is_not_missed_but_is_3_percent_off():
+    problem = Problem("exp(-50*((x - 0.4)^2 + (y - 0.5)^2 + (z - 0.5)^2))")
+    u, right = (vem.solve(problem, fitted(cubes(8), k), rtol=1e-6, check=False) for k in (2, 4))
+    (notice,) = u.notices()
+    assert "at order 3 they change by 3." in notice
+    peak = [0.44, 0.52, 0.52]
+    assert abs(u.evaluate(peak) / right.evaluate(peak) - 1) > 0.02
 
 
 def test_a_jump_along_faces_is_right_and_gets_none():

@@ -98,7 +98,7 @@ def test_a_forked_process_can_solve(monkeypatch):
 
 
 def largest_dof(solver):
-    return vem.solve(PLATE, C1Space(mesh("cvt", 200)), solver).x.max()
+    return vem.solve(PLATE, C1Space(mesh("cvt", 200)), solver, check=False).x.max()
 
 
 def test_without_the_extra_only_pardiso_is_missing(monkeypatch):

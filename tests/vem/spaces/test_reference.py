@@ -20,9 +20,9 @@ ROWS = list(csv.DictReader((REFERENCE / "errors.csv").read_text().splitlines()))
 def test_errors(row, solver):
     coefficients = (float(row[c]) for c in ("c1", "c2", "c3"))
     problem = vem.Problem.from_solution(row["exact"], *coefficients, boundary=row["bc"])
-    found = vem.solve(problem, vem.C1Space(mesh(row["mesh"]), h_nu=row["h_nu"]), solver).summary(
-        estimate=False
-    )
+    found = vem.solve(
+        problem, vem.C1Space(mesh(row["mesh"]), h_nu=row["h_nu"]), solver, check=False
+    ).summary(estimate=False)
     at_vertices = {"rel": 1e-3} if "sin" in row["exact"] else {"rel": 1e-6, "abs": 1e-10}
     assert found["dofs"] == int(row["dofs"])
     assert found["h"] == pytest.approx(float(row["h"]), rel=1e-9)

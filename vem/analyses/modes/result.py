@@ -17,7 +17,7 @@ from ...constraints.reactions import Balance
 from ...data.fields import Field
 from ...data.materials import InCells, Values
 from ...estimate.model import LinearModel
-from ...estimate.next_order import solved_again
+from ...estimate.next_order import at_next_order
 from ...solution.function import Solution, survey_together
 from ...spaces import Space
 from ...spaces.pieces import Pieces, SolutionField, project_together
@@ -124,13 +124,16 @@ class Modes(Sequence[Solution]):
 
     @cached_property
     def _changes(self) -> list[str]:
-        space = self[0].space
-        other = solved_again(space, self.estimates().max(), self._solve)
-        if other is None:
+        """The notices of a second solve."""
+        if (solve := self._solve) is None:
             return []
         first = len(self.rigid)
-        changes = np.abs(self.eigenvalues[first:] / other.eigenvalues[first:] - 1)
-        return [*notices.changed(space, other[0].space.order, changes, first + 1)]
+
+        def compare(space: Space) -> list[str]:
+            changes = np.abs(self.eigenvalues[first:] / solve(space).eigenvalues[first:] - 1)
+            return [*notices.changed(self[0].space, space.order, changes, first + 1)]
+
+        return at_next_order(self[0].space, self.estimates().max(), compare)
 
     def summary(self) -> dict[str, Any]:
         """What `vem modes --json` prints."""

@@ -1,17 +1,18 @@
 """A second solve, at the next order, for the problems that are small enough.
 
 The estimate holds once the mesh resolves the solution, so it fails most often on few cells. There a
-second solve takes a second or so, and how much it changes the answer is close to the error.
+second solve is cheap, and how much it changes the answer is close to the error.
 """
 
 import logging
 import threading
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from meshgen import InputError
-from meshgen.tools.arrays import Array, chunks
+from meshgen.tools.arrays import chunks
 
 from ..errors import SolverError
 from ..spaces import Space
@@ -19,13 +20,14 @@ from ..spaces.pieces import Pieces
 from ..spaces.quadrature import cell_rule
 from ..spaces.space import FITTED, ORDERS
 from ..spaces.stretch import stretched_cells
-from .notices import near
+from .notices import Suspicion, near
 
 # The target sweep_tuning tries these.
 MOST_DOFS = 15_000  # of the second solve
 TRUSTED = 0.03  # a lower estimate needs no second solve, unless the mesh is stretched
 # Relative. An error of 5 % changes this much if the next order leaves at most two fifths of it.
 CHANGED = 0.03
+AGREED = CHANGED / 2  # a smaller change refutes a suspicion
 # Under a rough load a high order can be the worse one. A second solution is not heeded if its
 # values jump between the cells by this many times their limit.
 UNEVEN = 2
@@ -33,20 +35,40 @@ UNEVEN = 2
 CELLS = 256  # at a time, for the cache
 
 
-def at_next_order(
-    space: Space, estimate: float, compare: Callable[[Space], list[str]]
-) -> list[str]:
-    """The notices of `compare`, which solves in the space that it is given.
+class Change(NamedTuple):
+    """What a second solve does to the answer."""
 
-    There are none if that is needless, too dear or refused. The highest order is compared with the
-    one below it.
-    """
-    if space.dofs > MOST_DOFS or (estimate < TRUSTED and not stretched_cells(space).any()):
-        return []
+    size: float  # relative
+    notice: str  # for the case that this is too much
+
+
+# Solves in the space that it is given, and compares. None stands for no verdict.
+Compare = Callable[[Space], Change | None]
+
+
+def revised(notices: list[str], space: Space, estimate: float, compare: Compare) -> list[str]:
+    """The `notices` of a result, after a second solve if they are none or only suspicions."""
+    if notices:
+        is_open = all(isinstance(notice, Suspicion) for notice in notices)
+    else:
+        is_open = estimate >= TRUSTED or bool(stretched_cells(space).any())
+
+    if is_open and (change := _at_next_order(space, compare)):
+        if change.size < AGREED:
+            return []
+        if change.size > CHANGED and not notices:
+            return [change.notice]
+    return [str(notice) for notice in notices]
+
+
+def _at_next_order(space: Space, compare: Compare) -> Change | None:
+    """None if that is too dear, or refused. The highest order is compared with the one below it."""
+    if space.dofs > MOST_DOFS:
+        return None
     order = space.order + (1 if space.order < max(ORDERS) else -1)
     other = type(space)(space.mesh, order, stabilisation=FITTED)
     if other.dofs > MOST_DOFS:
-        return []
+        return None
 
     # The user did not ask for this solve, so what it says about itself would only confuse.
     thread = threading.get_ident()
@@ -59,36 +81,31 @@ def at_next_order(
     try:
         return compare(other)
     except (InputError, SolverError):
-        return []
+        return None
     finally:
         log.removeFilter(is_from_elsewhere)
 
 
-def changed_values(first: Pieces, second: Pieces) -> list[str]:
-    """A notice if the `second` solve has changed the values of u."""
-    changes = _changes(first, second)
-    if changes.max() <= CHANGED:
-        return []
-    return [
-        f"the mesh is too coarse for the values of u: at order {second.space.order} they change by "
-        f"{changes.max():.1%} of the largest, near {near(first.space.mesh, changes)}, and the "
-        f"error is about as large. {remedy(first.space)}"
-    ]
-
-
-def _changes(first: Pieces, second: Pieces) -> Array:
-    """(c,): the largest difference of two functions in each cell, over the largest of either."""
+def change_of_values(first: Pieces, second: Pieces) -> Change:
+    """The largest difference of two solutions, over the largest value of either."""
     mesh = first.space.mesh
     first.project()
     second.project()
-    changes = np.empty(len(mesh.cells))
+    differences = np.empty(len(mesh.cells))
     largest = np.finfo(float).tiny
     for cells in chunks(np.arange(len(mesh.cells)), CELLS):
         x, weights = cell_rule(mesh, cells, 3)
         u, v = (each.in_cells(cells, x)[:, 0] * (weights > 0) for each in (first, second))
-        changes[cells] = np.abs(u - v).max(axis=1)
+        differences[cells] = np.abs(u - v).max(axis=1)
         largest = max(largest, np.abs(u).max(), np.abs(v).max())
-    return changes / largest
+
+    size = differences.max() / largest
+    return Change(
+        size,
+        f"the mesh is too coarse for the values of u: at order {second.space.order} they change by "
+        f"{size:.1%} of the largest, near {near(mesh, differences)}, and the error is about as "
+        f"large. {remedy(first.space)}",
+    )
 
 
 def remedy(space: Space) -> str:

@@ -40,6 +40,10 @@ AVERAGED = 0.015  # of the compliance
 FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
 
 
+class Suspicion(str):
+    """A notice that only infers wrong values of u. A second solve can refute it."""
+
+
 def notices(space: Space, problem: LinearModel, found: Survey) -> list[str]:
     """Each reason to doubt a solution, with its remedy.
 
@@ -83,7 +87,7 @@ def stiff_stabilisation(space: Space, problem: LinearModel, found: Survey) -> It
         ratios = stretch(space)
         squares = (found.estimate.indicators * ratios**2 * (ratios > STRETCHED + TIE)) ** 2
         if squares.sum() > LOCKED**2:
-            yield (
+            yield Suspicion(
                 f"the paper's stabilisation does not suit long or flat cells, as near "
                 f"{near(space.mesh, squares)}, and u can be far off with a low estimate. "
                 'Set the stabilisation to "fitted"'
@@ -163,13 +167,13 @@ def long_cells(space: Space, found: Survey, leniency: float = 1) -> Iterator[str
         return
     sizes = curved_along(space, found, np.flatnonzero(stretched_cells(space)))
     if sizes.max() > leniency * CURVED[space.order]:
-        yield (
+        yield Suspicion(
             f"the cells near {near(space.mesh, sizes)} are too long for how quickly u changes "
             "along them, which the estimate hardly sees. Divide them along their length, or "
             "grade the mesh towards that place"
         )
     elif found.unexplained.sum() > leniency * UNEXPLAINED:
-        yield (
+        yield Suspicion(
             f"the long or flat cells near {near(space.mesh, found.unexplained)} leave "
             f"{found.unexplained.sum():.0%} of the energy to the stabilisation, and u can be off "
             "by more than that. Refine the mesh or raise the order"
@@ -179,7 +183,7 @@ def long_cells(space: Space, found: Survey, leniency: float = 1) -> Iterator[str
 def _one_layer(space: Space, problem: LinearModel, found: Survey) -> Iterator[str]:
     sizes = within_one_layer(space, problem, found)
     if sizes.max() > IN_ONE_LAYER[space.order]:
-        yield (
+        yield Suspicion(
             f"{problem.f.name} varies through a single layer of cells, as near "
             f"{near(space.mesh, sizes)}, which the estimate does not see. Use several layers"
         )
@@ -190,8 +194,9 @@ def uneven_values(space: Space, found: Survey, leniency: float = 1) -> list[str]
     squares = value_jumps(space, found)
     if squares.sum() <= (leniency * JUMPS) ** 2:
         return []
-    return [
+    notice = Suspicion(
         f"the mesh is too coarse for the values of u: between cells they jump by "
         f"{np.sqrt(squares.sum()):.1%} of the largest, and most near {near(space.mesh, squares)}. "
         "They can be off by several times that. Refine the mesh, or use rounder cells"
-    ]
+    )
+    return [notice]

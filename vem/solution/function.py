@@ -21,7 +21,7 @@ from ..constraints.reactions import Balance
 from ..data.fields import Data, Discrete, Field, Sampled, as_field
 from ..estimate.indicators import surveys
 from ..estimate.model import LinearModel
-from ..estimate.next_order import UNEVEN, at_next_order, changed_values
+from ..estimate.next_order import CHANGED, UNEVEN, Change, change_of_values, revised
 from ..estimate.notices import notices, uneven_values
 from ..estimate.survey import Estimate, Survey
 from ..problem.assignment import assign, held_faces
@@ -210,24 +210,23 @@ class Solution(Discrete):
 
     def notices(self) -> list[str]:
         """Each reason to doubt the solution, with its remedy. Only a solve's result has them."""
-        if self.problem is None or self._survey is None:
-            raise InputError("notices need the problem: only a result of solve has one")
-        return notices(self.space, self.problem, self._survey) or [*self._changes]
+        return [*self._notices]
 
     @cached_property
-    def _changes(self) -> list[str]:
-        """The notices of a second solve."""
-        if (solve := self._solve) is None:
-            return []
+    def _notices(self) -> list[str]:
+        if self.problem is None or self._survey is None:
+            raise InputError("notices need the problem: only a result of solve has one")
+        found = notices(self.space, self.problem, self._survey)
+        return revised(found, self.space, self._survey.estimate.error, self._change_in)
 
-        def compare(space: Space) -> list[str]:
-            other = solve(space)
-            found = changed_values(self._pieces, other._pieces)
-            if found and other._survey and uneven_values(space, other._survey, UNEVEN):
-                return []
-            return found
-
-        return at_next_order(self.space, self.estimate().error, compare)
+    def _change_in(self, space: Space) -> Change | None:
+        if self._solve is None:
+            return None
+        other = self._solve(space)
+        change = change_of_values(self._pieces, other._pieces)
+        if change.size > CHANGED and other._survey and uneven_values(space, other._survey, UNEVEN):
+            return None
+        return change
 
     def summary(self, estimate: bool = True) -> dict[str, float | None]:
         """Sizes, the statistics of the solve and the errors if they are known.

@@ -10,6 +10,8 @@ from helpers import box, fitted, moved
 import vem
 from vem import Condition, Problem
 from vem.estimate import next_order
+from vem.estimate.next_order import Change, revised
+from vem.estimate.notices import Suspicion
 from workflow.studies.sweep import run
 from workflow.studies.sweep.plates import rhombus, sector
 
@@ -50,9 +52,33 @@ def test_an_eigenvalue_that_changes():
     assert row["error"] > 0.05 and "at order 5 the eigenvalues change" in row["notices"]
 
 
+def test_a_suspicion_that_it_refutes(monkeypatch):
+    case = run.draw(20247)
+    row = run.measure(case)
+    assert row["error"] < 0.01 and not row["notices"]
+    monkeypatch.setattr(next_order, "MOST_DOFS", 0)
+    assert "single layer" in run.measure(case)["notices"]
+
+
+@pytest.mark.parametrize(
+    ("before", "change", "after"),
+    [
+        ([], 0.02, []),
+        ([], 0.04, ["changed"]),
+        ([Suspicion("long")], 0.01, []),
+        ([Suspicion("long")], 0.02, ["long"]),
+        ([Suspicion("long")], 0.04, ["long"]),
+        ([Suspicion("long"), "singular"], 0, ["long", "singular"]),
+    ],
+)
+def test_the_verdicts(before, change, after):
+    found = revised(before, fitted(box((2, 2, 2))), 0.2, lambda _: Change(change, "changed"))
+    assert found == after and all(type(notice) is str for notice in found)
+
+
 def test_only_a_small_and_doubtful_problem_is_solved_again():
     def order(cells, estimate, k=2):
-        return next_order.at_next_order(fitted(cells, k), estimate, lambda space: [space.order])
+        return revised([], fitted(cells, k), estimate, lambda space: Change(1, space.order))
 
     assert order(box((3, 3, 3)), 0.2) == [3]
     assert order(box((1, 1, 1)), 0.2, 6) == [5]
@@ -63,7 +89,7 @@ def test_only_a_small_and_doubtful_problem_is_solved_again():
 
 def test_it_is_solved_again_once_and_only_for_the_notices(monkeypatch):
     asked = []
-    monkeypatch.setattr(next_order, "_changes", lambda *both: asked.append(both) or np.zeros(1))
+    monkeypatch.setattr(next_order, "_at_next_order", lambda *both: asked.append(both))
     u = vem.solve(PLATE, fitted(TRIANGLES), check=False)
     assert not asked
     assert u.notices() == u.notices() == [] and len(asked) == 1
@@ -81,7 +107,7 @@ def test_a_refused_order_is_no_failure():
     cells = moved(sector(90, 6), lambda x: x * [1, 1, 0.1])
     with pytest.raises(vem.InputError):
         vem.solve(problem, fitted(cells, 4))
-    assert next_order.at_next_order(fitted(cells, 3), 1, lambda s: [vem.solve(problem, s)]) == []
+    assert revised([], fitted(cells, 3), 1, lambda space: vem.solve(problem, space)) == []
 
 
 def test_results_still_pickle_with_a_function_for_data():

@@ -10,8 +10,14 @@ import numpy as np
 from meshgen.tools.arrays import Array
 
 from ...estimate.model import LinearModel
-from ...estimate.next_order import CHANGED, remedy
-from ...estimate.notices import in_the_mesh, long_cells, stiff_stabilisation, uneven_values
+from ...estimate.next_order import CHANGED, Change, remedy
+from ...estimate.notices import (
+    Suspicion,
+    in_the_mesh,
+    long_cells,
+    stiff_stabilisation,
+    uneven_values,
+)
 from ...forms.assembly import matrices_of
 from ...forms.operators import Operator
 from ...solution.function import Solution
@@ -56,7 +62,7 @@ def _wrong_values(elastic: Sequence[Solution], number: int) -> list[str]:
             break
         found = [*long_cells(space, survey, IN_LONG_CELLS)]
         if found := found or uneven_values(space, survey, AT_JUMPS):
-            return [f"from mode {number + i} on, {found[0]}"]
+            return [Suspicion(f"from mode {number + i} on, {found[0]}")]
     return []
 
 
@@ -120,14 +126,14 @@ def unresolved(order: int, estimates: Array) -> Iterator[str]:
     )
 
 
-def changed(space: Space, order: int, changes: Array, number: int) -> Iterator[str]:
+def change(space: Space, order: int, changes: Array, number: int) -> Change:
     """A second solve at that `order` has changed the elastic eigenvalues by these shares (m,)."""
-    if (changes > CHANGED).any():
-        yield (
-            f"the mesh is too coarse from mode {number + np.argmax(changes > CHANGED)} on: at "
-            f"order {order} the eigenvalues change by up to {changes.max():.1%}, and their error "
-            f"is about as large. {remedy(space)}"
-        )
+    return Change(
+        changes.max(),
+        f"the mesh is too coarse from mode {number + np.argmax(changes > CHANGED)} on: at order "
+        f"{order} the eigenvalues change by up to {changes.max():.1%}, and their error is about "
+        f"as large. {remedy(space)}",
+    )
 
 
 def divided(multiplicities: Array) -> Iterator[str]:

@@ -17,7 +17,7 @@ from ...constraints.reactions import Balance
 from ...data.fields import Field
 from ...data.materials import InCells, Values
 from ...estimate.model import LinearModel
-from ...estimate.next_order import at_next_order
+from ...estimate.next_order import Change, revised
 from ...solution.function import Solution, survey_together
 from ...spaces import Space
 from ...spaces.pieces import Pieces, SolutionField, project_together
@@ -112,28 +112,26 @@ class Modes(Sequence[Solution]):
 
     def notices(self) -> list[str]:
         """Each reason to doubt the modes, with its remedy."""
+        return [*self._doubts, *notices.divided(self.multiplicities)]
+
+    @cached_property
+    def _doubts(self) -> list[str]:
         estimates = self.estimates()  # first, since it surveys all modes in one pass
         space = self[0].space
         first = len(self.rigid)
-        doubts = [
+        found = [
             *notices.causes(self[first:], self.eigenvalues[first:], first + 1),
             *(notices.spurious(space, self[first:], first + 1) if self.kind == "buckling" else []),
             *notices.unresolved(space.order, estimates),
         ]
-        return [*(doubts or self._changes), *notices.divided(self.multiplicities)]
+        return revised(found, space, estimates.max(), self._change_in)
 
-    @cached_property
-    def _changes(self) -> list[str]:
-        """The notices of a second solve."""
-        if (solve := self._solve) is None:
-            return []
+    def _change_in(self, space: Space) -> Change | None:
         first = len(self.rigid)
-
-        def compare(space: Space) -> list[str]:
-            changes = np.abs(self.eigenvalues[first:] / solve(space).eigenvalues[first:] - 1)
-            return [*notices.changed(self[0].space, space.order, changes, first + 1)]
-
-        return at_next_order(self[0].space, self.estimates().max(), compare)
+        if self._solve is None or first == len(self):
+            return None
+        changes = np.abs(self.eigenvalues[first:] / self._solve(space).eigenvalues[first:] - 1)
+        return notices.change(self[0].space, space.order, changes, first + 1)
 
     def summary(self) -> dict[str, Any]:
         """What `vem modes --json` prints."""

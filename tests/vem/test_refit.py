@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from helpers import FAMILIES, KNOWN, POLYNOMIALS, box, fitted, mesh, moved, rotation, slow, worst
 
+import meshgen
 import vem
 from vem import Condition, Problem
+from workflow.studies.sweep import run
 from workflow.studies.sweep.meshes import unit_cube
 from workflow.studies.sweep.plates import rhombus, rhombus_centre
 
@@ -82,7 +84,17 @@ def test_a_ridge_across_sheared_cells_does_not_lock_them(degrees):
     assert centre(PLATE, cells)[1] == pytest.approx(centre(PLATE, cells, 4)[1], rel=AIM)
 
 
-def test_nor_does_it_clamp_a_shallow_corner():
+@pytest.mark.parametrize("seed", [50065, 50139])
+def test_rounding_does_not_take_the_fit_of_very_long_triangular_prisms(seed):
+    assert run.measure(run.draw(seed))["error"] < 0.25
+
+
+def test_flat_tetrahedra_are_stiffened():
+    cells = moved(meshgen.generate("tetra", "cube", 750, 3), lambda x: x * [1, 1, 0.05])
+    assert centre(BEAM, cells)[1] < 2 * 0.05**4 / 384  # a hundred times that, if they are not
+
+
+def test_sheared_cells_do_not_clamp_a_shallow_corner():
     supported = Problem(1, boundary=[Condition("normal", ["zmin", "zmax"]), Condition("value")])
     u, value = centre(supported, moved(rhombus(11, 16), lambda x: x * [1, 1, 0.4]))
     assert value == pytest.approx(rhombus_centre(11), rel=0.05)

@@ -28,6 +28,9 @@ GAMMA = {2: 16, 3: 5, 4: 5, 5: 5, 6: 5}
 UNSEEN = 40
 # The root of the least ratio of two energies in a cell that rounding leaves four digits of.
 RESOLVED = 1e-6
+# For the power k + 2, which is then as good as free. A few dofs cannot tell it from the lower ones,
+# so with less energy rounding would take the fit.
+LEAST_SHRINK = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,9 @@ def fit(e: Element, term: Term) -> Fit:
     s = _weight(e, G, R)
     if e.shortened:
         shrink = e.shortened.scales / e.basis.scales
-        R, G = _with_axial_powers(e, term, shrink, R, G * _relief(e, shrink, term.order))
+        r = R.shape[2]
+        R, G = _with_axial_powers(e, term, shrink, R, G)
+        G[:, :r, :r] *= _relief(e, shrink, term.order)
     scale = s[:, None, None]
     return Fit(R, s, scale * inverse(G + scale * (R.mT @ e.lowered(R))))
 
@@ -99,16 +104,19 @@ def _with_axial_powers(
 ) -> tuple[Array, Array]:
     """R and G with three more columns, for the power k + 2 of each axis that was shortened.
 
-    It costs as much as the power k + 1, which on a box is about true. Without it, a ridge across a
-    sheared cell would be charged as if it lay along the cell, and lock it.
+    It gets the true energy of the power k + 1, which on a box is about its own. Without it, a ridge
+    across a sheared cell would be charged as if the cell were short, and lock it.
     """
+    _, n, size = e.dof_matrix.shape
+    r = G.shape[1]
+    if n <= size + r:  # as in a tetrahedron: the degree k + 1 leaves nothing to explain
+        return R, G
     axial = e.axial_dofs - e.dof_matrix @ (term.projector @ e.axial_dofs)
     axial *= 1 - shrink[:, None]  # so nothing jumps where an axis begins to be shortened
-    r = G.shape[1]
     alike = e.powers(e.basis.degree + 1).argmax(axis=0)
     added = r + np.arange(len(alike))
     G = np.pad(G, [(0, 0), (0, len(added)), (0, len(added))])
-    G[:, added, added] = G[:, alike, alike]
+    G[:, added, added] = G[:, alike, alike] * shrink.clip(min=LEAST_SHRINK) ** (2 * term.order)
     return np.concatenate([R, axial], axis=2), G
 
 

@@ -28,9 +28,6 @@ TRUSTED = 0.03  # a lower estimate needs no second solve, unless the mesh is str
 # Relative. An error of 5 % changes this much if the next order leaves at most two fifths of it.
 CHANGED = 0.03
 AGREED = CHANGED / 2  # a smaller change refutes a suspicion
-# Under a rough load a high order can be the worse one. A second solution is not heeded if its
-# values jump between the cells by this many times their limit.
-UNEVEN = 2
 
 CELLS = 256  # at a time, for the cache
 
@@ -103,13 +100,13 @@ def change_of_values(first: Pieces, second: Pieces) -> Change:
     return Change(
         size,
         f"the mesh is too coarse for the values of u: at order {second.space.order} they change by "
-        f"{size:.1%} of the largest, near {near(mesh, differences)}, and the error is about as "
-        f"large. {remedy(first.space)}",
+        f"{size:.1%} of the largest, near {near(mesh, differences)}, so one of the two is about "
+        f"that far off. {remedy(first.space)}",
     )
 
 
 def remedy(space: Space) -> str:
-    """For an answer that the second solve has changed."""
+    """For an answer that the second solve has changed. Under a rough load, order 5 is no better."""
     if space.stabilisation != FITTED:
         return 'Set the stabilisation to "fitted", or refine the mesh'
-    return "Refine the mesh" + " or raise the order" * (space.order < max(ORDERS))
+    return "Refine the mesh" + " or raise the order" * (space.order < 4)

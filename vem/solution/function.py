@@ -21,8 +21,8 @@ from ..constraints.reactions import Balance
 from ..data.fields import Data, Discrete, Field, Sampled, as_field
 from ..estimate.indicators import surveys
 from ..estimate.model import LinearModel
-from ..estimate.next_order import CHANGED, UNEVEN, Change, change_of_values, revised
-from ..estimate.notices import notices, uneven_values
+from ..estimate.next_order import Change, change_of_values, revised
+from ..estimate.notices import notices
 from ..estimate.survey import Estimate, Survey
 from ..problem.assignment import assign, held_faces
 from ..spaces import C1Space, Space
@@ -220,13 +220,7 @@ class Solution(Discrete):
         return revised(found, self.space, self._survey.estimate.error, self._change_in)
 
     def _change_in(self, space: Space) -> Change | None:
-        if self._solve is None:
-            return None
-        other = self._solve(space)
-        change = change_of_values(self._pieces, other._pieces)
-        if change.size > CHANGED and other._survey and uneven_values(space, other._survey, UNEVEN):
-            return None
-        return change
+        return change_of_values(self._pieces, self._solve(space)._pieces) if self._solve else None
 
     def summary(self, estimate: bool = True) -> dict[str, float | None]:
         """Sizes, the statistics of the solve and the errors if they are known.

@@ -24,7 +24,7 @@ def stated(notice):
     return float(re.search(r"change by (?:up to )?([\d.]+)%", notice)[1]) / 100
 
 
-@pytest.mark.parametrize("seed", [20345, 30015, 30061, 30181])
+@pytest.mark.parametrize("seed", [20345, 30015, 30061, 30181, 60371])
 def test_the_change_is_about_the_error(seed):
     row = run.measure(run.draw(seed))
     assert row["error"] > 0.05
@@ -37,14 +37,6 @@ def test_the_remedy_works():
     assert u.evaluate(centre) > 1.05 * right.evaluate(centre)
     assert "raise the order" in u.notices()[0]
     assert v.evaluate(centre) == pytest.approx(right.evaluate(centre), rel=0.01) and not v.notices()
-
-
-def test_a_second_solution_that_is_the_wrong_one_is_not_heeded():
-    case = run.draw(10304)
-    higher = case._replace(space=fitted(case.space.mesh, case.space.order + 1))
-    first, second = run.measure(case), run.measure(higher)
-    assert first["error"] < 0.01 and not first["notices"]
-    assert second["error"] > 0.05 and second["notices"]
 
 
 def test_an_eigenvalue_that_changes():

@@ -131,8 +131,8 @@ def change(space: Space, order: int, changes: Array, number: int) -> Change:
     return Change(
         changes.max(),
         f"the mesh is too coarse from mode {number + np.argmax(changes > CHANGED)} on: at order "
-        f"{order} the eigenvalues change by up to {changes.max():.1%}, and their error is about "
-        f"as large. {remedy(space)}",
+        f"{order} the eigenvalues change by up to {changes.max():.1%}, so one of the two is about "
+        f"that far off. {remedy(space)}",
     )
 
 

@@ -11,10 +11,10 @@ STUDY = Study(__name__)
 # is among those. The published ones were run only after that. Whoever changes a limit after seeing
 # them has to move them to the tuning ones, and publish new ones.
 SEEDS = {
-    "sweep": [range(60_000, 60_400)],
+    "sweep": [range(70_000, 70_400)],
     "sweep_tuning": [
         range(700),
-        *(range(first, first + 400) for first in range(10_000, 60_000, 10_000)),
+        *(range(first, first + 400) for first in range(10_000, 70_000, 10_000)),
     ],
     "sweep_quick": [range(24)],
 }

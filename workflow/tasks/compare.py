@@ -28,7 +28,7 @@ def rows(
             first = case.solve(space)
         fitted = space.stabilised("fitted")
         second = solve_from(first.x, case.problem, fitted, case.solver, case.rtol)
-        if case.problem.exact is None:  # then the table cannot show what is wrong
+        if case.problem.exact is None and not known:  # then the table cannot show what is wrong
             report_notices(first)
             report_notices(second)
         point = known and known | {"at": factors * known["at"]}

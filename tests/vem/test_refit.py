@@ -78,6 +78,7 @@ def test_a_free_end_misses_the_aim_and_its_remedy_works():
     assert value == pytest.approx(CLAMPED_PLATE, rel=0.01) and not u.notices()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("degrees", [10, 20])
 def test_a_ridge_across_sheared_cells_does_not_lock_them(degrees):
     cells = moved(rhombus(degrees, 16), lambda x: x * [1, 1, 0.01])

@@ -24,6 +24,7 @@ def stated(notice):
     return float(re.search(r"change by (?:up to )?([\d.]+)%", notice)[1]) / 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [20345, 30015, 30061, 30181, 60371])
 def test_the_change_is_about_the_error(seed):
     row = run.measure(run.draw(seed))

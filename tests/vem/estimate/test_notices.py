@@ -49,6 +49,7 @@ def test_stray_facets_do_not_clamp_a_ball(known):
     assert u == pytest.approx(1 / 24, rel=0.025) and not said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [
@@ -66,6 +67,7 @@ def test_ordinary_problems_get_none(problem):
     assert vem.solve(problem, fitted(cubes(8)), rtol=1e-6, check=False).notices() == []
 
 
+@pytest.mark.slow
 def test_a_smooth_peak_is_not_missed_but_is_3_percent_off():
     problem = Problem("exp(-50*((x - 0.4)^2 + (y - 0.5)^2 + (z - 0.5)^2))")
     u, right = (vem.solve(problem, fitted(cubes(8), k), rtol=1e-6, check=False) for k in (2, 4))

@@ -43,6 +43,7 @@ def test_a_load_that_varies_through_one_layer():
     assert error < 0.02 and not said
 
 
+@pytest.mark.slow
 def test_the_papers_stabilisation_on_long_cells():
     axes = [Axis(80, ("value", "normal")), *2 * [Axis(1, ("normal", "free"))]]
     cells = moved(mesh("cvt", 200, "cube"), lambda x: x * [80, 1, 1])

@@ -58,6 +58,7 @@ def test_the_end_of_a_clamp_is_named(vem_json, caplog):
     assert "changes from clamped to free" in caplog.text and "--tol" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_tolerance_reaches_its_value(vem_json, caplog):
     result = vem_json("solve", KNOWN / "half_clamped_edge/problem.toml", "--tol", 0.05)
     assert [point["u"] for point in result["points"]] == pytest.approx(HALF_CLAMPED, rel=0.01)

@@ -18,6 +18,7 @@ def test_the_fill_is_predicted_within_a_factor_of_two(cells, k):
     assert 0.5 < choice.predicted_fill(system).entries / direct.fill(system.tosparse()).entries < 2
 
 
+@pytest.mark.slow
 def test_a_thin_plate_is_factorised(vem_json):
     result = vem_json("solve", KNOWN / "auto_picks_slow_cg/problem.toml")
     assert result["iterations"] == 0

@@ -75,7 +75,6 @@ def prism(outline, height):
     return Mesh.from_cells(x, [[range(n), range(n, 2 * n), *walls]])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, *slow(*range(1, 6))])
 @pytest.mark.parametrize(
     "name", ["tetra", "random", "nonconvex_24", "fichera_56", *slow("structured", "cvt")]

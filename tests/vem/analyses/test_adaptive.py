@@ -110,7 +110,6 @@ def test_arrays_keep_the_values_of_the_first_mesh():
     assert first.x == pytest.approx(second.x, abs=1e-12)
 
 
-@pytest.mark.slow
 def test_conditions_stay_on_the_faces_of_the_first_mesh(caplog):
     """On small faces `x < 0.1` would clamp a strip of the sides too."""
     conditions = [Condition("clamped", "x < 0.1"), Condition("value", "interior and x == 0.5")]

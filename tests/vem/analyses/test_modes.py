@@ -80,7 +80,6 @@ def test_the_clamped_cube_at_order_4(kind):
     assert found.multiplicities.tolist() == [1, 3, 3, 3, 3, 3, 3, 2, 2]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["vibration", *slow("buckling")])
 def test_the_clamped_ball(kind):
     """To the 3 % of the cube, once the facets' loss of volume is allowed for."""
@@ -228,7 +227,6 @@ def test_every_solver_finds_every_copy_and_the_same_shapes(kind):
             assert mode.x == pytest.approx(expected.x, abs=1e-6)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, *slow(3, 5, 6)])
 def test_the_block_method_converges_when_the_count_ends_inside_a_cluster(count):
     """The mesh splits the triple eigenvalues by about 1e-4."""
@@ -275,7 +273,6 @@ def test_the_papers_stabilisation_adds_no_low_eigenvalue(kind, caplog):
     assert "too stiff" in caplog.text
 
 
-@pytest.mark.slow
 def test_notices_name_what_is_doubtful():
     def notices(space, count):
         return " ".join(vem.modes(SUPPORTED, space, count, check=False).notices())

@@ -1,4 +1,4 @@
-"""Polyhedral meshes: the mesh type, convex domains, generators, and file formats."""
+"""Meshes of polygons and polyhedra: the mesh type, domains, generators, and file formats."""
 
 from typing import TYPE_CHECKING
 
@@ -6,6 +6,7 @@ from .tools.lazy import on_first_use
 from .tools.moved import redirect
 
 if TYPE_CHECKING:
+    from .circles import Circle as Circle
     from .formats import read as read, write as write
     from .generators.domains import (
         Domain as Domain,
@@ -15,8 +16,10 @@ if TYPE_CHECKING:
     )
     from .generators.families import generate as generate
     from .generators.grid import box as box
+    from .generators.outline import Outline as Outline, rectangle as rectangle
     from .generators.structured import structured as structured
     from .generators.tetra import tetra as tetra
+    from .generators.triangles import triangle as triangle
     from .generators.voronoi import cvt as cvt, random_voronoi as random_voronoi, voronoi as voronoi
     from .mesh import Mesh as Mesh
     from .quality import summary as summary

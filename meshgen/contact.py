@@ -1,7 +1,8 @@
 """Refuse cells that overlap, or that touch without sharing a face.
 
 A solver takes such a contact for boundary, and the patch test cannot tell. So each triangle of
-the boundary is lifted off it a little, and must then be in the open.
+the boundary is lifted off it a little, and must then be in the open. In the plane, the boundary's
+sides stand for those triangles.
 """
 
 from collections.abc import Iterator
@@ -10,9 +11,11 @@ import numpy as np
 
 from . import geometry, locate, precision, repair
 from .mesh import Mesh
-from .tools.arrays import Array, distinct, dot, norm, unit
+from .quality import DENT, nonconvex
+from .tools.arrays import Array, chunks, distinct, dot, groups, norm, unit
 from .tools.boxes import BoxTree
 from .tools.errors import MeshError, point
+from .tools.ties import perpendiculars
 from .topology import FUSE
 
 SLOT = 1e-4  # the narrowest gap within a piece, relative to a triangle's width
@@ -29,7 +32,10 @@ Contacts = Iterator[tuple[Array, Array]]  # batches of triangles, and of the cel
 
 def check_conforming(mesh: Mesh) -> Array:
     """Returns the faces that touch and may: the named sides of a thin wall within one piece."""
+    if mesh.dimension == 2:
+        _check_simple(mesh)
     skin = _Skin(mesh)
+    hint = ". At a hanging node, list the larger cell as a polyhedron with the smaller faces"
     walls = [mesh.two_sided]
     for contacts in _buried, _crossed, _spanned:
         for triangles, cells in contacts(skin):
@@ -40,10 +46,27 @@ def check_conforming(mesh: Mesh) -> Array:
                 raise MeshError(
                     f"cells {skin.cell[triangles[first]]} and {cells[first]} overlap, touch or "
                     f"nearly touch at {point(skin.corners[triangles[first]].mean(axis=0))} without "
-                    f"sharing a face. {FUSE}. At a hanging node, list the larger cell as a "
-                    "polyhedron with the smaller faces"
+                    f"sharing a face. {FUSE}{hint if mesh.dimension == 3 else ''}"
                 )
     return distinct(np.concatenate(walls))
+
+
+def _check_simple(mesh: Mesh) -> None:
+    """Refuse a polygon whose sides cross. It may have a positive area, and fit its neighbours."""
+    suspects = np.flatnonzero(nonconvex(mesh))
+    for group in groups(mesh.cells.sizes[suspects]):
+        size = mesh.cells.sizes[suspects[group[0]]]
+        for cells in chunks(suspects[group], geometry.PAIRS / size**2):
+            faces = mesh.cells.table(cells)
+            ends = mesh.vertices[mesh.faces.values.reshape(-1, 2)[faces]]  # (b, s, 2, 2)
+            arms = ends[:, None] - ends[:, :, None, :1]
+            heights = dot(arms, mesh.geometry.face_normals[faces][:, :, None, None])
+            slack = DENT * mesh.geometry.cell_diameters[cells, None, None]
+            straddles = (heights.min(axis=3) < -slack) & (heights.max(axis=3) > slack)
+            if len(crossing := np.argwhere(straddles & straddles.mT)):
+                row, side, _ = crossing[0]
+                where = point(ends[row, side].mean(axis=0))
+                raise MeshError(f"cell {cells[row]} crosses itself, near {where}")
 
 
 class _Skin:
@@ -54,7 +77,8 @@ class _Skin:
         self.slack = geometry.resolution(mesh.vertices, locate.ON_SURFACE)
         sides = mesh.cells
         measures = mesh.geometry
-        self.thickness = 6 * measures.cell_volumes / sides.reduce(measures.face_areas[sides.values])
+        surfaces = sides.reduce(measures.face_areas[sides.values])
+        self.thickness = 2 * mesh.dimension * measures.cell_volumes / surfaces
         self.apart = np.minimum(
             APART * self.thickness, APART_AT_MOST * geometry.extent(mesh.vertices)
         )
@@ -65,11 +89,11 @@ class _Skin:
         parts = [ids for ids in mesh.boundaries.values() if len(ids) < len(mesh.boundary_faces)]
         self.named = np.isin(self.face, np.concatenate([self.face[:0], *parts]))
 
-        opposite = np.roll(self.corners, -2, axis=1) - np.roll(self.corners, -1, axis=1)
-        doubled = np.cross(opposite[:, 0], opposite[:, 1])
-        self.normal = unit(doubled)
-        # Of the barycentric coordinates: (t, 3, 3).
-        self.gradients = np.cross(self.normal[:, None], opposite) / norm(doubled)[:, None, None]
+        arms = self.corners[:, 1:] - self.corners[:, :1]
+        self.normal = unit(geometry.area_vectors(arms))
+        # Of the barycentric coordinates: (t, d, d).
+        others = np.linalg.inv(np.concatenate([arms, self.normal[:, None]], axis=1)).mT[:, :-1]
+        self.gradients = np.concatenate([-others.sum(axis=1, keepdims=True), others], axis=1)
         self.width = 1 / norm(self.gradients).max(axis=1)
         loops = mesh.faces.take(self.face)
         normals = measures.face_normals[self.face]
@@ -84,7 +108,7 @@ class _Skin:
         self.tree = BoxTree(self.low, self.high)
 
     def _triangles(self) -> tuple[Array, Array]:
-        """The face (t,) and corners (t, 3, 3) of each."""
+        """The face (t,) and corners (t, d, d) of each."""
         mesh = self.mesh
         faces = self.mesh.boundary_faces
         x = mesh.vertices
@@ -93,6 +117,10 @@ class _Skin:
         thickness = self.thickness[mesh.face_cells[faces, 0]]
         blur = loops.reduce(norm(mesh.rounding[loops.values]), np.maximum)
         thinnest = np.minimum(SOUND * blur, SMALL * thickness) + 100 * self.slack
+
+        if mesh.dimension == 2:
+            faces = faces[mesh.geometry.face_areas[faces] > thinnest]
+            return faces, x[mesh.faces.take(faces).values].reshape(-1, 2, 2)
 
         def widths(face: Array, corners: Array) -> Array:
             sides = np.roll(corners, -1, axis=1) - corners
@@ -122,19 +150,22 @@ class _Skin:
         return np.maximum(least, apart * (piece[own] != piece[cells]))
 
     def heights(self, triangles: Array, x: Array) -> Array:
-        """(m, k): of the points x (m, k, 3) over the planes of `triangles` (m,)."""
+        """(m, k): of the points x (m, k, d) over the planes of `triangles` (m,)."""
         return dot(x - self.corners[triangles, :1], self.normal[triangles, None])
 
     def barycentric(self, triangles: Array, x: Array) -> Array:
-        """(m, k, 3): of the points x (m, k, 3), projected on `triangles` (m,)."""
-        return (x - self.corners[triangles, :1]) @ self.gradients[triangles].mT + [1, 0, 0]
+        """(m, k, d): of the points x (m, k, d), projected on `triangles` (m,)."""
+        at_first_corner = np.eye(self.mesh.dimension)[0]
+        return (x - self.corners[triangles, :1]) @ self.gradients[triangles].mT + at_first_corner
 
 
 def _frame(mesh: Mesh) -> Array:
-    """(3, 3): columns along the largest boundary face, in which a turned grid's boxes are tight."""
+    """(d, d): columns along the largest boundary face, in which a turned grid's boxes are tight."""
     face = mesh.boundary_faces[mesh.geometry.face_areas[mesh.boundary_faces].argmax()]
     loop = mesh.vertices[mesh.faces[face]]
     normal = mesh.geometry.face_normals[face]
+    if mesh.dimension == 2:
+        return np.column_stack([*perpendiculars(normal), normal])
     sides = np.cross(np.roll(loop, 1, axis=0) - loop, normal)
     across = unit(sides[np.argsort(norm(sides))[-2]])  # the longest may be a diagonal
     return np.column_stack([across, np.cross(normal, across), normal])
@@ -187,21 +218,22 @@ def _crossed(skin: _Skin) -> Contacts:
 
 
 def _sections(corners: Array, heights: Array) -> tuple[Array, Array]:
-    """Which triangles (m, 3, 3) have `heights` (m, 3) of both signs, and their segments at 0.
+    """Which triangles (m, d, d) have `heights` (m, d) of both signs, and their segments at 0.
 
-    The segments (s, 2, 3) are given by their ends.
+    The segments (s, 2, d) are given by their ends, which in the plane are one point.
     """
     above = heights > 0
     triangle, start = np.nonzero(above != np.roll(above, -1, axis=1))  # two sides each, or none
-    end = (start + 1) % 3
+    d = corners.shape[1]
+    end = (start + 1) % d
     share = heights[triangle, start] / (heights[triangle, start] - heights[triangle, end])
     share = share[:, None]
     ends = (1 - share) * corners[triangle, start] + share * corners[triangle, end]
-    return triangle[::2], ends.reshape(-1, 2, 3)
+    return triangle[::2], ends.reshape(-1, 2, d)
 
 
 def _enters_triangle(segments: Array) -> Array:
-    """(s,): whether all three barycentric coordinates (s, 2, 3) are positive somewhere on each.
+    """(s,): whether all the barycentric coordinates (s, 2, d) are positive somewhere on each.
 
     Along p + t (q − p), with 0 ≤ t ≤ 1, a coordinate changes its sign at most once.
     """
@@ -219,7 +251,7 @@ def _spanned(skin: _Skin) -> Contacts:
 
     At the rim of a real, flat cavity a triangle can do that too, but its neighbours then do not.
     """
-    touches = np.zeros((len(skin.face), 3), bool)
+    touches = np.zeros(skin.corners.shape[:2], bool)
     facing = np.zeros(len(skin.face), np.int64)
     for a, b in skin.neighbours(skin.free):
         opposed = dot(skin.normal[a], skin.normal[b]) < -PARALLEL

@@ -1,6 +1,7 @@
 """Which sides of the boundary's faces are real edges of the domain, and which lie between facets.
 
-A side's *kink* is the angle between the normals of its two faces.
+A side's *kink* is the angle between the normals of its two faces. In the plane, a face's sides are
+its two ends, and the real ones are the domain's corners.
 """
 
 from dataclasses import dataclass
@@ -40,21 +41,20 @@ def find_creases(mesh: Mesh, surface: Sheet, angle: float, normals: Array | None
     `angle` above the usual one says that shallow kinks are facets, and then none is lone.
     """
     loops = surface.loops
-    after = loops.successor
+    after = surface.far
     a, b = surface.shared_sides(mesh)
-    ends = np.column_stack([loops.values[a], loops.values[after[a]]])
-    tangent = np.diff(mesh.vertices[ends], axis=1)[:, 0] / mesh.edge_lengths[surface.edges[a], None]
+    ends = surface.ends(a)
     if normals is None:
-        normals = surface.normals[loops.rows]
+        normals, _ = surface.true_normals(mesh)
 
     # The faces run along their side in opposite directions. One end may be the tip of a cone.
     at_start = dot(normals[a], normals[after[b]]) >= dot(normals[after[a]], normals[b])
     first = normals[np.where(at_start, a, after[a])]
     second = normals[np.where(at_start, after[b], b)]
     cosine = dot(first, second)
-    cross = np.cross(first, second)
-    kinks = np.arctan2(norm(cross), cosine)
-    interior = np.pi - np.copysign(kinks, dot(cross, tangent))
+    turn = second - cosine[:, None] * first
+    kinks = np.arctan2(norm(turn), cosine)
+    interior = np.pi - np.copysign(kinks, dot(turn, surface.across(mesh)[a]))
     interior[kinks > np.pi - LEVEL] = 2 * np.pi  # the front of a crack
 
     sharp = cosine <= np.cos(angle) + REACHED
@@ -77,7 +77,11 @@ def find_creases(mesh: Mesh, surface: Sheet, angle: float, normals: Array | None
 
 
 def _strays(vertices: int, ends: Array, mild: Array, strong: Array) -> Array:
-    """(m,): the `mild` sides of chains that are short, and do not join two `strong` edges."""
+    """(m,): the `mild` sides of chains that are short, and do not join two `strong` edges.
+
+    A corner in the plane has no length to tell by, and is always meant.
+    """
+    mild = mild & (ends[:, 0] != ends[:, 1])
     chain = components(vertices, *ends[mild].T)  # of each vertex
     sides = np.bincount(chain[ends[mild, 0]], minlength=vertices)
     joints = np.bincount(chain[distinct(ends[strong])], minlength=vertices)

@@ -9,7 +9,12 @@ FAR = 1e-3  # a mesh smaller than this share of its coordinates is resolved by t
 
 
 def fan(faces: Ragged) -> tuple[Array, Array]:
-    """Triangles from each face's first vertex: their face (t,) and vertices (t, 3)."""
+    """Simplices from each face's first vertex: their face (t,) and vertices (t, d).
+
+    They are triangles, or in a plane mesh the faces themselves.
+    """
+    if (faces.sizes[:1] == 2).any():
+        return np.arange(len(faces)), faces.values.reshape(-1, 2)
     middle = np.ones(len(faces.values), bool)
     middle[faces.offsets[:-1]] = middle[faces.offsets[1:] - 1] = False
     at = np.flatnonzero(middle)
@@ -17,31 +22,42 @@ def fan(faces: Ragged) -> tuple[Array, Array]:
     return face, np.stack([faces.first[face], faces.values[at], faces.values[at + 1]], axis=1)
 
 
+def area_vectors(arms: Array) -> Array:
+    """(..., d): the normals of segments in the plane, or of triangles in space, times their sizes.
+
+    The `arms` (..., d − 1, d) lead from the first corner to the others. A segment's normal points
+    to its right, and a triangle's follows the right-hand rule.
+    """
+    if arms.shape[-1] == 2:
+        return arms[..., 0, ::-1] * [1, -1]
+    return np.cross(arms[..., 0, :], arms[..., 1, :]) / 2
+
+
 def face_measures(vertices: Array, faces: Ragged) -> tuple[Array, Array]:
-    """Area vectors (f, 3), by the right-hand rule, and centroids (f, 3)."""
-    face, triangles = fan(faces)
-    origin = vertices.take(triangles[:, 0], axis=0)
-    a, b = (vertices.take(triangles[:, i], axis=0) - origin for i in (1, 2))
-    pieces = np.cross(a, b) / 2
+    """The `area_vectors` (f, d) and the centroids (f, d)."""
+    face, simplices = fan(faces)
+    arms = vertices.take(simplices[:, 1:], axis=0) - vertices.take(simplices[:, :1], axis=0)
+    pieces = area_vectors(arms)
     vectors = sum_by(face, pieces, len(faces))
     weights = dot(pieces, vectors.take(face, axis=0))
     total = np.maximum(dot(vectors, vectors), np.finfo(float).tiny)
-    moments = sum_by(face, weights[:, None] * (a + b), len(faces))
-    return vectors, vertices[faces.first] + moments / (3 * total[:, None])
+    moments = sum_by(face, weights[:, None] * sum(arms.swapaxes(0, 1)), len(faces))
+    return vectors, vertices[faces.first] + moments / (vertices.shape[1] * total[:, None])
 
 
 def cell_measures(
     cell: Array, outward: Array, face_centroids: Array, apex: Array
 ) -> tuple[Array, Array]:
-    """Volumes (c,) and centroids (c, 3), as sums of cones from any `apex` (c, 3).
+    """Volumes (c,) and centroids (c, d), as sums of cones from any `apex` (c, d).
 
     The other arguments have a row for each face of each cell: the cell, the outward area
     vector and the face's centroid.
     """
     arms = face_centroids - apex.take(cell, axis=0)
-    cones = dot(outward, arms) / 3
+    d = apex.shape[1]
+    cones = dot(outward, arms) / d
     volumes = np.bincount(cell, cones, len(apex))
-    moments = sum_by(cell, 0.75 * cones[:, None] * arms, len(apex))
+    moments = sum_by(cell, d / (d + 1) * cones[:, None] * arms, len(apex))
     return volumes, apex + moments / np.where(volumes == 0, 1, volumes)[:, None]
 
 
@@ -59,15 +75,15 @@ def diameters(vertices: Array, sets: Ragged) -> Array:
 
 
 def boxes(vertices: Array, sets: Ragged) -> tuple[Array, Array]:
-    """The lowest and the highest coordinates (n, 3) in each set."""
+    """The lowest and the highest coordinates (n, d) in each set."""
     x = vertices[sets.values]
     return sets.reduce(x, np.minimum), sets.reduce(x, np.maximum)
 
 
-def warp(vertices: Array, faces: Ragged, area_vectors: Array) -> Array:
-    """The largest distance of a face's vertices from its mean plane."""
+def warp(vertices: Array, faces: Ragged, vectors: Array) -> Array:
+    """The largest distance of a face's vertices from its mean plane, normal to the `vectors`."""
     rows = faces.rows
-    normals = area_vectors / np.maximum(norm(area_vectors), np.finfo(float).tiny)[:, None]
+    normals = vectors / np.maximum(norm(vectors), np.finfo(float).tiny)[:, None]
     height = dot(vertices[faces.values] - vertices[faces.first][rows], normals[rows])
     height -= (faces.reduce(height) / faces.sizes)[rows]
     return faces.reduce(np.abs(height), np.maximum)

@@ -2,12 +2,12 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import geometry, joining, precision, repair, topology
+from . import geometry, hanging, joining, precision, repair, topology
 from .tools.arrays import Array, Ragged, norm, sum_by
 from .tools.errors import MeshError, point, shown
 
@@ -28,13 +28,13 @@ UNNAMED_CRACK = "unnamed crack"
 class Polyhedra:
     """Cells that share their vertices and faces. The faces may still run either way."""
 
-    x: Array  # (v, 3)
-    rounding: Array  # (v, 3)
+    x: Array  # (v, d)
+    rounding: Array  # (v, d)
     point_data: dict[str, Array]
     faces: Ragged
     cells: Ragged
-    area_vectors: Array  # (f, 3)
-    centroids: Array  # (f, 3)
+    area_vectors: Array  # (f, d)
+    centroids: Array  # (f, d)
     given: Array  # (f,): the given face that each face is, or is a part of
     named: dict[str, Array]  # sets of faces
     two_sided: Array  # the faces on both sides of cracks and baffles
@@ -61,7 +61,15 @@ def polyhedra(
     edge = _typical_edge(x, loops, sides)
     blur = np.minimum(_rounding(x, loops, rounding), MOST_ROUNDING * edge)
 
+    given = np.arange(len(loops))
+    if x.shape[1] == 2:
+        loops, parts = hanging.divided(x, loops, sides, _members(outside), blur)
+        sides = _with_parts(sides, parts)
+        outside, inside = (_named_parts(sets, parts) for sets in (outside, inside))
+        given = parts.rows
+
     joined = _joined(x, loops, sides, outside, inside, blur, at_vertices)
+    joined = replace(joined, given=given[joined.given])
     warped = _warped(joined, edge)
     return _split(joined, warped) if warped.any() else joined
 
@@ -86,8 +94,8 @@ def data_arrays(given: Sets | None, rows: int) -> dict[str, Array]:
 def _check(x: Array, faces: Ragged, cells: Ragged) -> None:
     if not len(cells):
         raise MeshError("no volume cells: a surface-only or empty mesh cannot be solved on")
-    if x.ndim != 2 or x.shape[1] != 3:
-        raise MeshError(f"vertices must have the shape (n, 3), not {x.shape}")
+    if x.ndim != 2 or x.shape[1] not in (2, 3):
+        raise MeshError(f"vertices must have the shape (n, 3) or (n, 2), not {x.shape}")
     wild = ~(np.abs(x) < precision.LARGEST).all(axis=1)
     if wild.any():
         raise MeshError(
@@ -96,8 +104,14 @@ def _check(x: Array, faces: Ragged, cells: Ragged) -> None:
         )
     topology.check_indices(faces, len(x), "face", "vertex")
     topology.check_indices(cells, len(faces), "cell", "face")
-    for rows, owner, members in (faces, "face", "vertices"), (cells, "cell", "faces"):
-        wrong = (rows.sizes < 3) | (rows.sizes > LARGEST_CELL)
+    d = x.shape[1]
+    if d == 2 and (wrong := faces.sizes != 2).any():
+        raise MeshError(
+            f"the vertices have the shape (n, 2), so a face is a cell's side, with 2 vertices. "
+            f"Face {wrong.argmax()} has {faces.sizes[wrong.argmax()]}"
+        )
+    for rows, least, owner, members in (faces, d, "face", "vertices"), (cells, 3, "cell", "faces"):
+        wrong = (rows.sizes < least) | (rows.sizes > LARGEST_CELL)
         if wrong.any():
             raise MeshError(
                 f"{owner} {wrong.argmax()} has {rows.sizes[wrong.argmax()]} {members}: "
@@ -113,15 +127,15 @@ def _typical_edge(x: Array, faces: Ragged, cells: Ragged) -> float:
 
 
 def _rounding(x: Array, faces: Ragged, given: ArrayLike | None) -> Array:
-    """(v, 3): how far storing may have moved each coordinate, as `given` or as its digits tell."""
+    """(v, d): how far storing may have moved each coordinate, as `given` or as its digits tell."""
     rounding = np.zeros(x.shape)
     if given is None:
         used = np.bincount(faces.values, minlength=len(x)) > 0
         rounding[used] = precision.rounding(x[used])
-    elif np.shape(given) in ((), (3,), x.shape) and (np.asarray(given) >= 0).all():
+    elif np.shape(given) in ((), x.shape[1:], x.shape) and (np.asarray(given) >= 0).all():
         rounding[:] = given
     else:
-        raise MeshError("the rounding must be one length, three, or three for each vertex")
+        raise MeshError("the rounding must be one length, one for each axis, or each coordinate")
     return rounding
 
 
@@ -167,6 +181,16 @@ def _members(sets: dict[str, Array]) -> Array:
     return np.concatenate([np.empty(0, np.int64), *sets.values()])
 
 
+def _with_parts(cells: Ragged, parts: Ragged) -> Ragged:
+    """The cells with the `parts` of each face in its place."""
+    pieces = parts.take(cells.values)
+    return Ragged(pieces.values, pieces.offsets[cells.offsets])
+
+
+def _named_parts(sets: dict[str, Array], parts: Ragged) -> dict[str, Array]:
+    return {name: parts.take(faces).values for name, faces in sets.items()}
+
+
 def _renumbered(joined: joining.Joined, *given: dict[str, Array]) -> dict[str, Array]:
     """The named faces after joining. Each side of a crack has a name, so that it stays open."""
     named: dict[str, Array] = {}
@@ -207,18 +231,17 @@ def _split(mesh: Polyhedra, warped: Array) -> Polyhedra:
     faces = Ragged.join([mesh.faces.take(flat), Ragged.of(triangles)])
     parents = np.concatenate([flat, bent[parent]])
     children = Ragged.from_pairs(parents, np.arange(len(faces)), len(mesh.faces))
-    pieces = children.take(mesh.cells.values)
     area_vectors, centroids = geometry.face_measures(x, faces)
     return Polyhedra(
         x=x,
         rounding=_with_maxima(mesh.rounding, faces, len(x)),
         point_data={name: _with_means(v, faces, len(x)) for name, v in mesh.point_data.items()},
         faces=faces,
-        cells=Ragged(pieces.values, pieces.offsets[mesh.cells.offsets]),
+        cells=_with_parts(mesh.cells, children),
         area_vectors=area_vectors,
         centroids=centroids,
         given=mesh.given[parents],
-        named={name: children.take(ids).values for name, ids in mesh.named.items()},
+        named=_named_parts(mesh.named, children),
         two_sided=children.take(mesh.two_sided).values,
         warped_faces=len(bent),
     )
@@ -231,9 +254,9 @@ def _spokes(faces: Ragged, old_vertices: int) -> tuple[Array, Array]:
 
 
 def _with_maxima(values: Array, faces: Ragged, vertices: int) -> Array:
-    """(vertices, 3): the centre of a split face takes the largest of its corners' values."""
+    """(vertices, d): the centre of a split face takes the largest of its corners' values."""
     centre, corner = _spokes(faces, len(values))
-    extended = np.vstack([values, np.zeros((vertices - len(values), 3))])
+    extended = np.vstack([values, np.zeros((vertices - len(values), values.shape[1]))])
     np.maximum.at(extended, centre, values[corner])
     return extended
 

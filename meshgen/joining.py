@@ -31,7 +31,7 @@ def join(x: Array, faces: Ragged, cells: Ragged, named: Array, rounding: Array) 
     used = distinct(faces.values)
     sites = site[faces.values]
     faces = faces.keep(sites != sites[faces.successor])
-    cells = cells.keep(faces.sizes[cells.values] > 2)
+    cells = cells.keep(faces.sizes[cells.values] >= x.shape[1])
     if cells.sizes.min() < 2:
         raise MeshError(f"cell {cells.sizes.argmin()} has no volume: its vertices coincide")
 

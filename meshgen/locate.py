@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from .geometry import boxes, resolution
+from .geometry import area_vectors, boxes, resolution
 from .mesh import Mesh
 from .tools.arrays import Array, Ragged, chunks, dot, norm
 from .tools.boxes import BoxTree
@@ -13,6 +13,7 @@ from .tools.ties import ranks
 
 BEYOND = 0.15  # of a face's diameter: facets that meet at 30° miss their surface by 0.09 of it
 ON_SURFACE = 1e-10  # of the mesh's extent: a point this near a face is on it, but for rounding
+ON_CIRCLE = 1e-6  # of the radius: a point that is typed with six digits is on its circle
 NEAREST = 4  # centroids that are tried before a full search. Most points are in the first's cell
 LEAST_ANGLE = 1e-5  # a solid angle that is more than rounding, and less than any corner's
 POINTS = 2**13  # at a time, which keeps the arrays in the cache
@@ -36,11 +37,13 @@ class Locator:
         return BoxTree(*boxes(self.mesh.vertices, self.mesh.cell_vertices))
 
     def __call__(self, x: Array) -> Array:
-        """(p,): a cell that holds each point (p, 3), or -1."""
+        """(p,): a cell that holds each point (p, d), or -1."""
         found = self._well_inside(x)
         for slack in sorted({self.exact, self.slack}):
             if (missed := found < 0).any():
                 found[missed] = self._search(x[missed], slack)
+        if self.mesh.circles and (missed := found < 0).any():
+            found[missed] = self._cut_off(x[missed])
         return found
 
     def holders(self, x: Array) -> Ragged:
@@ -48,7 +51,24 @@ class Locator:
         cell, point = self._candidates(x, self.slack)
         holds = _behind_faces(self.mesh, cell, x[point], self.slack)
         holds |= surrounds(self.mesh, cell, x[point], self.slack)
-        return Ragged.from_pairs(point[holds], cell[holds], len(x))
+        cell = cell[holds]
+        point = point[holds]
+        if self.mesh.circles:
+            missed = np.setdiff1d(np.arange(len(x)), point)
+            behind = self._cut_off(x[missed])
+            cell = np.append(cell, behind[behind >= 0])
+            point = np.append(point, missed[behind >= 0])
+        return Ragged.from_pairs(point, cell, len(x))
+
+    def _cut_off(self, x: Array) -> Array:
+        """(p,): the cell behind the face that cuts each point off one of the circles, or -1."""
+        mesh = self.mesh
+        found = np.full(len(x), -1)
+        for name, circle in mesh.circles.items():
+            faces = mesh.boundaries[name]
+            side = circle.sides_before(x, mesh.vertices[mesh.faces.table(faces)], ON_CIRCLE)
+            found = np.where(side < 0, found, mesh.face_cells[faces[side], 0])
+        return found
 
     def nearby(self, x: Array) -> Array:
         """As a call, but a point between a facet and its curved surface gets the facet's cell."""
@@ -120,14 +140,24 @@ def _behind_faces(mesh: Mesh, cells: Array, x: Array, slack: float) -> Array:
 
 
 def surrounds(mesh: Mesh, cells: Array, x: Array, slack: float) -> Array:
-    """By the solid angle that the cell fills: 4π inside, less on its surface, 0 outside."""
+    """By the angle that the cell fills around x: all inside, less on its surface, 0 outside."""
     row, corners, signs = mesh.surface(cells)
-    a, b, c = (corners[:, i] - x[row] for i in range(3))
-    doubled = np.cross(b - a, c - a)
-    volume = dot(a, doubled)
-    la, lb, lc = map(norm, (a, b, c))
+    arms = corners - x[row, None]
+    vectors = area_vectors(arms[:, 1:] - arms[:, :1])
+    cones = dot(arms[:, 0], vectors)
+    off_plane = np.abs(cones) > slack * norm(vectors)
+    return np.bincount(row, signs * _angles(arms, cones) * off_plane, len(cells)) > LEAST_ANGLE
+
+
+def _angles(arms: Array, cones: Array) -> Array:
+    """(t,): those under which segments or triangles are seen, whose corners are at the `arms`.
+
+    `cones` (t,) is their area times their signed distance.
+    """
+    if arms.shape[1] == 2:
+        return np.arctan2(cones, dot(arms[:, 0], arms[:, 1]))
     # Van Oosterom and Strackee's formula for the solid angle of a triangle.
+    a, b, c = arms.swapaxes(0, 1)
+    la, lb, lc = map(norm, (a, b, c))
     denominator = la * lb * lc + dot(a, b) * lc + dot(b, c) * la + dot(c, a) * lb
-    angles = 2 * np.arctan2(volume, denominator)
-    off_plane = np.abs(volume) > slack * norm(doubled)
-    return np.bincount(row, signs * angles * off_plane, len(cells)) > LEAST_ANGLE
+    return 2 * np.arctan2(2 * cones, denominator)

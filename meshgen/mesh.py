@@ -1,4 +1,4 @@
-"""The polyhedral mesh: a few flat arrays, immutable and valid once built."""
+"""The mesh of polygons or polyhedra: a few flat arrays, immutable and valid once built."""
 
 from __future__ import annotations
 
@@ -7,14 +7,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import geometry, intake, topology
+from .circles import Circle, checked_circles
 from .intake import Rows, Sets
 from .tools.arrays import Array, Ragged, components, distinct, norm
+from .tools.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 log = logging.getLogger("meshgen")
 
@@ -24,13 +29,16 @@ MOST_CELLS = 2_000_000  # of a mesh that is generated, or that a file describes 
 
 
 class Mesh:
-    """Polyhedra with planar faces. Cells and faces may be non-convex.
+    """Polygons in the plane, or polyhedra with planar faces. Cells and faces may be non-convex.
+
+    A face is what two cells have in common. In the plane it is a side, with two vertices, and a
+    face's area and a cell's volume are a length and an area.
 
     Cells keep their order. Unused vertices and faces are dropped, coincident vertices are welded,
-    and warped faces are split into triangles.
+    and warped faces are split into triangles. A side is divided at the hanging nodes on it.
 
     Args:
-        vertices: (v, 3).
+        vertices: (v, d), where the dimension d is 2 or 3.
         faces: loops of vertex numbers, in either direction. A face may be given once, or once for
             each of its cells.
         cells: the numbers of each cell's faces.
@@ -39,10 +47,11 @@ class Mesh:
         regions: name -> cells.
         interfaces: name -> faces. These names never part cells.
         aliases: a second name, such as a file's number -> the name of a set of faces.
-        rounding: how far storing may have moved the coordinates: one length, three, or three for
-            each vertex. By default their digits tell.
+        rounding: how far storing may have moved the coordinates: one length, (d,) or (v, d). By
+            default their digits tell.
         point_data: name -> array with a row for each given vertex.
         cell_data: name -> array with a row for each cell.
+        circles: the name of a boundary in the plane -> the `Circle` that its sides stand for.
 
     Raises:
         MeshError: if a cell is not closed or has no volume, a face has more than two cells, or an
@@ -57,9 +66,10 @@ class Mesh:
         (0.5, 6)
 
     Attributes:
-        vertices: (v, 3).
-        edges: (e, 2), the lower vertex first.
-        faces: vertex loops, counter-clockwise as seen from outside `face_cells[:, 0]`.
+        vertices: (v, d).
+        edges: (e, 2), the lower vertex first. In the plane each face is one.
+        faces: vertex loops, counter-clockwise as seen from outside `face_cells[:, 0]`. In the
+            plane, that cell is on their left.
         face_edges: the edge that leaves each vertex of each loop.
         cells: the faces of each cell.
         face_cells: (f, 2), with -1 in the second column on the boundary.
@@ -68,7 +78,8 @@ class Mesh:
         regions: name -> cells. A cell may have several names.
         aliases: the number by which a file also knows a set of faces -> its name.
         two_sided: the boundary faces on both sides of cracks and baffles.
-        rounding: (v, 3), how far storing it may have moved each coordinate.
+        circles: the name of a boundary -> its `Circle`.
+        rounding: (v, d), how far storing it may have moved each coordinate.
         point_data, cell_data: name -> array, with a row for each vertex or cell.
         warped_faces: how many of the given faces were split.
     """
@@ -85,6 +96,7 @@ class Mesh:
         rounding: ArrayLike | None = None,
         point_data: Sets | None = None,
         cell_data: Sets | None = None,
+        circles: Mapping[str, Circle] | None = None,
     ) -> None:
         given = intake.polyhedra(
             vertices, faces, cells, boundaries, interfaces, rounding, point_data
@@ -115,26 +127,37 @@ class Mesh:
         self.aliases: Mapping[str, str] = MappingProxyType(
             {k: name for k, name in (aliases or {}).items() if k not in named and name in named}
         )
-        # Last, since it closes the mesh to changes.
-        self.boundaries = _fixed({name: ids[outer[ids]] for name, ids in named.items()})
+        on_boundary = _fixed({name: ids[outer[ids]] for name, ids in named.items()})
+        self.circles = MappingProxyType(checked_circles(circles, given.x, loops, on_boundary))
+        self.boundaries = on_boundary  # last, since it closes the mesh to changes
         if self.warped_faces:
             log.warning("split %d non-planar faces into triangles", self.warped_faces)
 
     @staticmethod
-    def from_cells(vertices: ArrayLike, cells: Sequence[Sequence[Sequence[int]]]) -> Mesh:
+    def from_cells(vertices: ArrayLike, cells: Sequence[Sequence[Any]]) -> Mesh:
         """A mesh whose cells list their own faces.
 
         Args:
-            vertices: (v, 3).
-            cells: for each cell, its faces as loops of vertex numbers.
+            vertices: (v, d).
+            cells: for each polyhedron, its faces as loops of vertex numbers. For each polygon, its
+                own loop, in either direction.
 
         Returns:
             The mesh, in which neighbours share their common faces.
 
         Raises:
             MeshError: as `Mesh` does.
+
+        Example:
+            >>> import meshgen
+            >>> vertices = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2), (2, 2)]
+            >>> mesh = meshgen.Mesh.from_cells(vertices, [(0, 1, 2, 3, 4, 5), (2, 3, 4, 6)])
+            >>> mesh.dimension, mesh.geometry.cell_volumes.tolist()
+            (2, [3.0, 1.0])
         """
         faces = [loop for cell in cells for loop in cell]
+        if faces and not np.iterable(faces[0]):
+            return Mesh(vertices, *topology.sides_of(Ragged.of(cells)))
         sides = Ragged.from_sizes(np.arange(len(faces)), [len(cell) for cell in cells])
         return Mesh(vertices, faces, sides)
 
@@ -146,10 +169,16 @@ class Mesh:
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         names = map(dict, (self.boundaries, self.regions, self.interfaces, self.aliases))
         data = dict(self.point_data), dict(self.cell_data)
-        return Mesh, (self.vertices, self.faces, self.cells, *names, self.rounding, *data)
+        arrays = self.vertices, self.faces, self.cells
+        return Mesh, (*arrays, *names, self.rounding, *data, dict(self.circles))
 
     def __repr__(self) -> str:
         return f"<Mesh: {len(self.cells)} cells, {len(self.vertices)} vertices>"
+
+    @property
+    def dimension(self) -> int:
+        """2 or 3."""
+        return self.vertices.shape[1]
 
     @cached_property
     def cell_signs(self) -> Array:
@@ -210,11 +239,33 @@ class Mesh:
         return _frozen(geometry.diameters(self.vertices, self.faces))
 
     def surface(self, cells: Array) -> tuple[Array, Array, Array]:
-        """Triangles around `cells`: the place in `cells` (t,), corners (t, 3, 3), outward sign."""
+        """Simplices around `cells`: the place in `cells` (t,), corners (t, d, d), outward sign."""
         sides = self.cells.positions(cells)
         side, triangles = geometry.fan(self.faces.take(self.cells.values[sides.values]))
         signs = self.cell_signs[sides.values][side]
         return sides.rows[side], self.vertices.take(triangles, axis=0), signs
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the cells of a plane mesh.
+
+        Args:
+            ax: Matplotlib's axes to draw on. By default, those of a new figure.
+
+        Returns:
+            The axes.
+
+        Raises:
+            InputError: if the mesh is not plane.
+        """
+        from .drawing import axes_of, draw_sides  # Matplotlib is slow to import
+
+        if self.dimension != 2:
+            raise InputError("plot draws a plane mesh. Write this one as .vtu, for ParaView")
+        sides = self.vertices[self.faces.values].reshape(-1, 2, 2)
+        is_inner = self.face_cells[:, 1] >= 0
+        ax = axes_of(ax)
+        draw_sides(ax, sides[is_inner], sides[~is_inner])
+        return ax
 
     @property
     def volume(self) -> float:
@@ -230,10 +281,10 @@ class Mesh:
 @dataclass(frozen=True, eq=False)
 class Geometry:
     face_areas: Array  # (f,)
-    face_normals: Array  # (f, 3), out of the domain on the boundary
-    face_centroids: Array  # (f, 3)
+    face_normals: Array  # (f, d), out of the domain on the boundary
+    face_centroids: Array  # (f, d)
     cell_volumes: Array  # (c,)
-    cell_centroids: Array  # (c, 3)
+    cell_centroids: Array  # (c, d)
     cell_diameters: Array  # (c,)
 
 

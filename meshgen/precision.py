@@ -17,7 +17,7 @@ SHORT_BITS = 12  # a binary fraction with no more, such as 63/64, is taken to be
 
 
 def rounding(vertices: Array) -> Array:
-    """(v, 3): how far rounding to Float32 or to a few digits may have moved each coordinate.
+    """(v, d): how far rounding to Float32 or to a few digits may have moved each coordinate.
 
     The values tell, and not the file's header: Float32 stays Float32 through any conversion.
     """
@@ -39,7 +39,7 @@ def rounding(vertices: Array) -> Array:
 
 
 def across(rounding: Array, faces: Ragged, normals: Array) -> Array:
-    """(f,): how far the `rounding` (v, 3) may have moved a vertex of each face along its normal."""
+    """(f,): how far the `rounding` (v, d) may have moved a vertex of each face along its normal."""
     if not rounding.any():
         return np.zeros(len(faces))
     return faces.reduce(dot(rounding[faces.values], np.abs(normals)[faces.rows]), np.maximum)

@@ -22,6 +22,7 @@ def summary(mesh: Mesh) -> dict[str, Any]:
     """
     shortest = mesh.cell_edges.reduce(mesh.edge_lengths[mesh.cell_edges.values], np.minimum)
     return {
+        "dimension": mesh.dimension,
         "vertices": len(mesh.vertices),
         "edges": len(mesh.edges),
         "faces": len(mesh.faces),

@@ -15,7 +15,7 @@ _ASKEW = unit(np.sqrt([[2, 3, 5], [7, 11, 13]]) * [[1, 1, 1], [1, -1, 1]])
 
 
 def sites(vertices: Array, faces: Ragged, rounding: Array) -> Array:
-    """For each vertex, the first one at its place, even if `rounding` (v, 3) moved them apart."""
+    """For each vertex, the first one at its place, even if `rounding` (v, d) moved them apart."""
     used = distinct(faces.values)
     site = np.arange(len(vertices))
     site[used] = used[weld(vertices[used], resolution(vertices[used], COINCIDENT))]
@@ -62,7 +62,7 @@ def weld(vertices: Array, tolerance: float) -> Array:
 
 
 def _may_be_near(points: Array, reach: float) -> Array:
-    """The numbers of all points (n, 3) that have another within `reach`, and of a few more.
+    """The numbers of all points (n, d) that have another within `reach`, and of a few more.
 
     Such points are as near along any direction, and sorting finds that faster than a tree. In most
     meshes none are left.
@@ -70,7 +70,7 @@ def _may_be_near(points: Array, reach: float) -> Array:
     left = np.arange(len(points))
     arms = points - points[:1]
     slack = reach + 1e-14 * np.abs(arms).max(initial=0)
-    for direction in _ASKEW:
+    for direction in _ASKEW[:, : points.shape[1]]:
         along = arms[left] @ direction
         order = np.argsort(along)
         close = np.flatnonzero(np.diff(along[order]) <= slack)

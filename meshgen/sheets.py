@@ -7,27 +7,71 @@ import numpy as np
 from . import InputError, Mesh
 from .tools.arrays import Array, Ragged, components, dot, norm, sum_by
 from .tools.errors import point
+from .tools.ties import TIE
 
+OUTLINE = "outline"  # the name of a plane mesh's boundary without its holes
 DECISIVE = 0.01  # a smaller component of a surface's mean normal may be due to its facets
 
 
 class Sheet(NamedTuple):
+    """Faces, each turned one way. A *corner* is one vertex of one face's loop.
+
+    Two faces meet in a *ridge*: an edge in space, and a vertex in the plane.
+    """
+
     faces: Array  # (f,)
     loops: Ragged  # counter-clockwise around the normals
-    edges: Array  # the edge that leaves each vertex of the loops
-    normals: Array  # (f, 3)
+    edges: Array  # (corners,): the edge that leaves each
+    normals: Array  # (f, d)
+
+    @property
+    def is_curve(self) -> bool:
+        return self.normals.shape[1] == 2
+
+    @property
+    def ridges(self) -> Array:
+        """(corners,): the number of the ridge that begins at each."""
+        return self.loops.values if self.is_curve else self.edges
+
+    @property
+    def far(self) -> Array:
+        """(corners,): the corner at which that ridge ends. In the plane it is the same one."""
+        return np.arange(len(self.edges)) if self.is_curve else self.loops.successor
+
+    def ends(self, corners: Array) -> Array:
+        """(n, 2): the vertices at both ends of the ridges of these `corners` (n,)."""
+        return self.loops.values[np.column_stack([corners, self.far[corners]])]
+
+    def across(self, mesh: Mesh) -> Array:
+        """(corners, d): vectors in each face that point out of it, across the corner's ridge."""
+        x = mesh.vertices[self.loops.values]
+        ahead = x[self.loops.successor] - x
+        return -ahead if self.is_curve else np.cross(ahead, self.normals[self.loops.rows])
+
+    def true_normals(self, mesh: Mesh) -> tuple[Array, Array]:
+        """The normal at each corner (corners, d), and whether it is that of one of the circles."""
+        normals = self.normals[self.loops.rows]
+        on_circle = np.zeros(len(normals), bool)
+        for name, circle in mesh.circles.items():
+            own = np.isin(self.faces, mesh.boundaries[name])[self.loops.rows]
+            radial = circle.normals(mesh.vertices[self.loops.values[own]])
+            normals[own] = radial * np.sign(dot(radial, normals[own]))[:, None]
+            on_circle |= own
+        return normals, on_circle
 
     def shared_sides(self, mesh: Mesh) -> tuple[Array, Array]:
-        """The two places (m,) in the loops of each side that joins two faces.
+        """The two corners (m,) of each ridge that joins two faces.
 
         An interior surface does not join the boundary, and ends where it meets another.
         """
         is_inner = (mesh.face_cells[self.faces, 1] >= 0)[self.loops.rows]
-        keys = 2 * self.edges + is_inner
+        keys = 2 * self.ridges + is_inner
         order = np.argsort(keys, kind="stable")
         a = order[:-1]
         b = order[1:]
         shared = (keys[a] == keys[b]) & ~(is_inner[a] & (np.bincount(keys)[keys[a]] > 2))
+        if self.is_curve:  # where the boundary touches itself, a side goes on in one that begins
+            shared &= is_inner[a] | (a % 2 != b % 2)
         return a[shared], b[shared]
 
 
@@ -40,6 +84,17 @@ def sheet(mesh: Mesh, faces: Array, turned: Array | None = None) -> Sheet:
     normals = np.where(turned, -1, 1)[:, None] * mesh.geometry.face_normals[faces]
     edges_ahead = np.where(turned[loops.rows], backwards, edges.values)
     return Sheet(faces, loops.flipped(turned), edges_ahead, normals)
+
+
+def outer_loops(mesh: Mesh) -> Array:
+    """The boundary faces of a plane mesh that belong to no hole, and to no crack inside it."""
+    faces = mesh.boundary_faces
+    start, end = mesh.faces.table(faces).T
+    loop = components(len(mesh.vertices), start, end)[start]
+    lengths = mesh.geometry.face_areas[faces]
+    heights = dot(mesh.vertices[start] - mesh.vertices[0], mesh.geometry.face_normals[faces])
+    enclosed = np.bincount(loop, heights * lengths)
+    return faces[(enclosed > TIE * np.bincount(loop, lengths) ** 2)[loop]]
 
 
 def orientation(mesh: Mesh, faces: Array) -> Array:
@@ -57,8 +112,8 @@ def orientation(mesh: Mesh, faces: Array) -> Array:
     first = given.loops.rows[a]
     second = given.loops.rows[b]
     # Node i is the front of face i, and n + i its back. Neighbours that agree run along their
-    # common side in opposite directions.
-    clash = given.loops.values[a] == given.loops.values[b]
+    # common edge in opposite directions. In the plane, one ends where the other begins.
+    clash = a % 2 == b % 2 if given.is_curve else given.loops.values[a] == given.loops.values[b]
     label = components(
         2 * n, np.r_[first, n + first], np.r_[second + n * clash, second + n * ~clash]
     )

@@ -29,13 +29,38 @@ def first_twins(faces: Ragged) -> Array:
     """For each face, the first one with the same set of vertices."""
     twin = np.arange(len(faces))
     for group in groups(faces.sizes):
-        if len(faces[group[0]]) < 3:
+        if len(faces[group[0]]) < 2:
             continue
         keys = np.sort(faces.table(group), axis=1)
         order = np.lexsort(keys.T)
         new = np.concatenate([[True], np.diff(keys[order], axis=0).any(axis=1)])
         twin[group[order]] = group[order[new]][np.cumsum(new) - 1]
     return twin
+
+
+def sides_of(polygons: Ragged) -> tuple[Ragged, Ragged]:
+    """The faces and the cells of a plane mesh, from the loops of its `polygons`."""
+    ends = np.column_stack([polygons.values, polygons.values[polygons.successor]])
+    return Ragged.of(ends), polygons.holding(np.arange(len(ends)))
+
+
+def polygons_of(faces: Ragged, cells: Ragged, signs: Array) -> Ragged:
+    """The counter-clockwise loop of each cell of a plane mesh. `signs` are its `cell_signs`."""
+    start, end = faces.take(cells.values).flipped(signs < 0).values.reshape(-1, 2).T
+    base = cells.rows * (faces.values.max() + 1)
+    by_start = np.argsort(base + start)
+    following = np.empty_like(by_start)
+    following[np.argsort(base + end)] = by_start
+
+    # Walk around all the cells together, a side at a time.
+    loops = np.empty_like(start)
+    first = side = cells.offsets[:-1]
+    sizes = cells.sizes
+    for step in range(sizes.max()):
+        first, side, sizes = (each[sizes > step] for each in (first, side, sizes))
+        loops[first + step] = start[side]
+        side = following[side]
+    return cells.holding(loops)
 
 
 def find_edges(faces: Ragged, n_vertices: int) -> tuple[Array, Ragged]:
@@ -66,23 +91,35 @@ def check_sharing(vertices: Array, faces: Ragged, cells: Ragged) -> None:
 def coherent_signs(
     vertices: Array, faces: Ragged, cells: Ragged, edges: Array, face_edges: Ragged
 ) -> Array:
-    """±1 for each face of each cell, such that two faces run their common edge oppositely."""
+    """±1 for each face of each cell, such that two faces run their common edge oppositely.
+
+    In the plane, two faces meet at a vertex, where one of them then ends and the other begins.
+    """
+    if vertices.shape[1] == 2:
+        ridges = faces.values
+        ends = np.arange(len(vertices))[:, None]
+        rises = np.arange(len(ridges)) % 2 == 0
+    else:
+        ridges = face_edges.values
+        ends = edges
+        rises = faces.values == edges[ridges, 0]
     corners = faces.positions(cells.values)
     side = corners.rows
     cell = cells.rows
-    keys = cell[side] * len(edges) + face_edges.values[corners.values]
+    keys = cell[side] * len(ends) + ridges[corners.values]
     order = np.argsort(keys, kind="stable")
     keys = keys[order]
     runs = np.flatnonzero(np.diff(keys, prepend=-1, append=-1))
     unpaired = np.flatnonzero(np.diff(runs) != 2)
     if len(unpaired):
-        c, edge = divmod(keys[runs[unpaired[0]]], len(edges))
-        a, b = map(point, vertices[edges[edge]])
+        c, ridge = divmod(keys[runs[unpaired[0]]], len(ends))
+        a, *b = map(point, vertices[ends[ridge]])
+        where = f"edge from {a} to {b[0]}" if b else f"vertex {a}"
         raise MeshError(
-            f"cell {c} is not closed: its edge from {a} to {b} lies in "
+            f"cell {c} is not closed: its {where} lies in "
             f"{np.diff(runs)[unpaired[0]]} of its faces, not 2"
         )
-    rising = (faces.values == edges[face_edges.values, 0])[corners.values[order]]
+    rising = rises[corners.values[order]]
     one = side[order[::2]]
     other = side[order[1::2]]
     clash = rising[::2] == rising[1::2]
@@ -95,7 +132,8 @@ def coherent_signs(
     agrees = label == label[cells.offsets[:-1], 0][cell, None]
     broken = agrees.sum(axis=1) != 1
     if broken.any():
-        raise MeshError(f"cell {cell[broken][0]} is not bounded by one orientable surface")
+        whole = "orientable surface" if vertices.shape[1] == 3 else "loop"
+        raise MeshError(f"cell {cell[broken][0]} is not bounded by one {whole}")
     return np.where(agrees[:, 0], 1, -1)
 
 
@@ -105,7 +143,8 @@ def outward_signs(cells: Ragged, signs: Array, area_vectors: Array, centroids: A
     apex = centroids[cells.first]
     outward = signs[:, None] * area_vectors[cells.values]
     volumes, _ = cell_measures(cell, outward, centroids[cells.values], apex)
-    flat = np.abs(volumes) <= 1e-13 * cells.reduce(norm(outward)) ** 1.5
+    d = centroids.shape[1]
+    flat = np.abs(volumes) <= 1e-13 * cells.reduce(norm(outward)) ** (d / (d - 1))
     if flat.any():
         raise MeshError(f"cell {flat.argmax()}, near {point(apex[flat.argmax()])}, has no volume")
     signs = signs * np.where(volumes > 0, 1, -1)[cell]

@@ -15,13 +15,14 @@ from ..tools.errors import MeshError, place
 from .abaqus_deck import Card
 from .abaqus_parts import IN_PLACE, Part
 from .collector import Collector, Numbering, not_kept
-from .shapes import FACES, SURFACES
+from .shapes import LOOPS, dimension_of, faces
 
 log = logging.getLogger("meshgen")
 
 MOST_MEMBERS = 20 * MOST_CELLS  # of all sets together
 _NONE = np.empty(0, np.int64)
-_SIDES = 7  # a surface holds the numbers _SIDES * element + side
+_SIDES = 8  # a surface holds the numbers _SIDES * element + side
+_BROAD = 7  # the side that stands for a shell's top or bottom
 _EXPOSED = 6  # the side that stands for all outer ones
 
 
@@ -70,13 +71,16 @@ class Model:
 
     def mesh(self, tied: set[str]) -> Mesh:
         """`tied` surfaces, by their names in lower case, are bonded to what they touch."""
-        collector = Collector()
+        collector = Collector(dimension_of(shape for shape, nodes in self.blocks if len(nodes)))
         for (shape, nodes), start in zip(self.blocks, self.starts, strict=False):
-            if shape in FACES:
+            if collector.is_cell(shape):
                 collector.add_cells(shape, nodes, start + np.arange(len(nodes)))
         if self.undefined:
             log.warning("the sets list %d labels that no node or element has", self.undefined)
-        if others := sum(len(nodes) for shape, nodes in self.blocks if not shape):
+        used = [collector.is_cell(s) or collector.is_surface(s) for s, _ in self.blocks]
+        if others := sum(
+            len(b[1]) for b, is_used in zip(self.blocks, used, strict=True) if not is_used
+        ):
             log.warning("left out %d beams, springs or other elements with no volume", others)
         outer = collector.outer_faces() if "surface" in {key[0] for key in self.sets} else None
         lost = []
@@ -88,12 +92,12 @@ class Model:
             before = collector.n_faces, len(collector.regions.get(name, []))
             elements, sides = np.divmod(found.members, _SIDES if kind == "surface" else 1)
             for shape, rows, nodes in self._split(elements):
-                if shape in SURFACES:
-                    collector.add_surface(name, Ragged.of(nodes[:, SURFACES[shape]]), bonded)
-                elif shape and kind == "elset":
+                if collector.is_surface(shape):
+                    collector.add_surface(name, Ragged.of(nodes[:, LOOPS[shape]]), bonded)
+                elif collector.is_cell(shape) and (kind == "elset" or _BROAD in sides[rows]):
                     collector.add_region(name, elements[rows])
-                elif shape:
-                    for side, loop in enumerate(FACES[shape]):
+                elif collector.is_cell(shape):
+                    for side, loop in enumerate(faces(shape)):
                         loops = Ragged.of(nodes[sides[rows] == side][:, loop])
                         collector.add_surface(name, loops, bonded)
             if outer is not None and (exposed := elements[sides == _EXPOSED]).size:
@@ -200,11 +204,17 @@ class Model:
         else:
             by_side: dict[int, list[str]] = {}
             for word, *side in card.rows():
-                number = re.fullmatch(r"S([1-6])", side[0].upper()) if side else None
-                by_side.setdefault(int(number[1]) - 1 if number else _EXPOSED, []).append(word)
+                by_side.setdefault(_side(side[0].upper() if side else ""), []).append(word)
             for side_number, words in by_side.items():
                 elements = self._entries("elset", instance, words)
                 self._add("surface", instance, name, _SIDES * elements + side_number)
+
+
+def _side(label: str) -> int:
+    """From S1 to S6, or for a shell from SPOS, SNEG, or E1 to E4."""
+    if number := re.fullmatch(r"[SE]([1-6])", label):
+        return int(number[1]) - 1
+    return _BROAD if label in ("SPOS", "SNEG") else _EXPOSED
 
 
 def _rounding(x: Array, frame: Array) -> Array:

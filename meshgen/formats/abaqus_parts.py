@@ -14,14 +14,15 @@ from .abaqus_deck import Card
 IN_PLACE = np.vstack([np.zeros(3), np.eye(3)])  # a frame: an origin and three axes
 
 _SOLID = re.compile(r"(?:(?:[A-Z]*C|DCC|Q|COH|GK)3D|C?SC|CSS)(\d\d?)(?!\d|L)")
-_SHELL = re.compile(r"(?:D?S|STRI|(?:M|SFM|R|F)3D|CP[SE]G?|CAX|[AD]C2D)([34689])")
+_SHELL = re.compile(r"(?:D?S|STRI|(?:M|SFM|R|F)3D|CP[SE]G?|D?CAX|[AD]C2D|COH2D)([34689])")
+_LINE = re.compile(r"(?:T[23]D|[RD]C?[12]D)([23])|(?:B|PIPE)[23]([123])")
 _SOLIDS = {4: "tetra", 10: "tetra", 5: "pyramid", 13: "pyramid", 6: "wedge", 12: "wedge"}
 _SOLIDS |= {15: "wedge", 8: "hexahedron", 20: "hexahedron", 27: "hexahedron"}
 
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    shape: str  # empty for beams, springs, masses and the like
+    shape: str  # empty for springs, masses and the like
     labels: Array  # (e,)
     nodes: Array  # (e, n): labels
 
@@ -74,7 +75,14 @@ class Part:
                 )
             shape = ""
             count = 0
-        if not shape:
+        if not shape and (line := _LINE.match(kind)):
+            # Its nodes are in order along it, and a beam may add one for its orientation.
+            last = 3 if line[1] == "3" or line[2] == "2" else 2
+            if (lines.sizes <= last).any():
+                raise MeshError(f"each {kind} needs a label and {last} nodes")
+            shape = "line"
+            table = tokens.columns(lines.first, 1 + last, int)[:, [0, 1, last]]
+        elif not shape:
             table = tokens.columns(lines.first, 1, int)
         elif tokens.left % (1 + count):
             raise MeshError(f"each {kind} needs a label and {count} nodes: is the file truncated?")

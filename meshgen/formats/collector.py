@@ -5,11 +5,14 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from ..circles import Circle
 from ..mesh import Mesh
 from ..tools.arrays import Array, Ragged, groups
 from ..tools.errors import MeshError
-from ..topology import first_twins
-from .shapes import FACES, SURFACES, corners
+from ..topology import first_twins, sides_of
+from . import shapes
+from .flat import flattened
+from .shapes import DIMENSIONS, LOOPS, corners
 
 log = logging.getLogger("meshgen")
 
@@ -70,9 +73,15 @@ class Numbering:
 
 
 class Collector:
-    """Cells have ids, which give their order. Nodes are places in the final list of vertices."""
+    """Cells have ids, which give their order. Nodes are places in the final list of vertices.
 
-    def __init__(self) -> None:
+    A *surface* element names a face of the cells. In a mesh of the `dimension` 2 it is a line.
+    """
+
+    def __init__(self, dimension: int = 3) -> None:
+        self.dimension = dimension
+        self.advice = "save its volume cells too"  # for a surface that is not plane
+        self.circles: dict[str, Circle] = {}
         self.faces: list[Ragged] = []
         self.owners: list[Array] = []  # the cell of each face; -1 for a surface element
         self.n_faces = self.next_id = self.higher_order = 0
@@ -83,6 +92,20 @@ class Collector:
         self.aliases: dict[str, str] = {}
         self.point_data: Values = {}
         self.cell_data: Values = {}
+
+    def is_cell(self, shape: str) -> bool:
+        return DIMENSIONS.get(shape) == self.dimension
+
+    def is_surface(self, shape: str) -> bool:
+        return DIMENSIONS.get(shape) == self.dimension - 1
+
+    def add_polygons(self, loops: Ragged, ids: Array) -> None:
+        """Cells of a plane mesh."""
+        if (short := loops.sizes < 3).any():
+            raise MeshError(
+                f"cell {ids[short][0]}, a polygon, has {loops.sizes[short][0]} vertices"
+            )
+        self.add_faces(sides_of(loops)[0], ids[loops.rows])
 
     def add_faces(self, faces: Ragged, owners: Array) -> Array:
         """Loops, with the id of each one's cell. Returns their numbers."""
@@ -98,7 +121,7 @@ class Collector:
             raise MeshError(f"a {shape} has {corners(shape)} vertices, not {nodes.shape[1]}")
         ids = self.next_id + np.arange(len(nodes)) if ids is None else ids
         self.higher_order += len(nodes) * (nodes.shape[1] > corners(shape))
-        local = Ragged.of(FACES[shape])
+        local = Ragged.of(shapes.faces(shape))
         faces = Ragged.from_sizes(nodes[:, local.values].ravel(), np.tile(local.sizes, len(ids)))
         self.add_faces(faces, np.repeat(ids, len(local)))
         return ids
@@ -128,7 +151,7 @@ class Collector:
         self, shape: str, nodes: Array, sets: Iterable[tuple[str, Array]], ids: Array | None = None
     ) -> None:
         """Cells or surface elements, with the name and rows of each set that they are in."""
-        if shape in FACES:
+        if self.is_cell(shape):
             ids = self.add_cells(shape, nodes, ids)
             for name, rows in sets:
                 self.add_region(name, ids[rows])
@@ -136,13 +159,13 @@ class Collector:
         if nodes.shape[1] < corners(shape):
             raise MeshError(f"a {shape} has {corners(shape)} vertices, not {nodes.shape[1]}")
         for name, rows in sets:
-            self.add_surface(name, Ragged.of(nodes[rows][:, SURFACES[shape]]))
+            self.add_surface(name, Ragged.of(nodes[rows][:, LOOPS[shape]]))
 
     def name(self, tag: int, names: Mapping[int, str], shape: str) -> str:
         """A group goes by its name, or else by its number. A surface answers to both."""
         if not names.get(tag):
             return f"#{tag}" if str(tag) in names.values() else str(tag)
-        if shape not in FACES:
+        if self.is_surface(shape):
             self.aliases[str(tag)] = names[tag]
         return names[tag]
 
@@ -193,13 +216,29 @@ class Collector:
         regions = {name: np.searchsorted(ids, members) for name, members in regions.items()}
         cells = cells.take(ids)
         data = _tables(self.point_data, np.arange(len(vertices))), _tables(self.cell_data, ids)
-        mesh = Mesh(vertices, faces, cells, outside, regions, inside, self.aliases, rounding, *data)
+        if self.dimension == 2:
+            vertices = flattened(vertices, faces.take(cells.values).values, self.advice)
+            rounding = None if rounding is None else rounding[:, :2]
+        names = outside, regions, inside, self.aliases
+        circles = self._circles(vertices, faces, outside)
+        mesh = Mesh(vertices, faces, cells, *names, rounding, *data, circles)
         given = [*outside.items(), *inside.items(), *regions.items()]
         filled = {name for name, members in given if len(members)}
         not_kept(
             [name for name, _ in given if name not in filled], "since they hold no face or cell"
         )
         return mesh
+
+    def _circles(self, x: Array, faces: Ragged, named: dict[str, Array]) -> dict[str, Circle]:
+        """Those that still hold: another program may have moved the mesh, or cut it."""
+        kept = {}
+        for name, circle in self.circles.items():
+            nodes = faces.take(named.get(name, np.empty(0, np.int64))).values
+            if self.dimension == 2 and len(nodes) and circle.holds(x[nodes]).all():
+                kept[name] = circle
+        if moved := [f"'{name}'" for name in self.circles if name in named.keys() - kept.keys()]:
+            log.warning("no longer on the circle that was saved with it: %s", ", ".join(moved))
+        return kept
 
     def outer_faces(self) -> tuple[Array, Ragged, Array]:
         """The faces that only one cell has: their numbers, their loops and that cell's id."""

@@ -11,7 +11,7 @@ from ..tools.errors import MeshError
 from ..tools.files import decode
 from .collector import Collector
 from .libraries import check_size, guarded
-from .shapes import FACES, SURFACES
+from .shapes import FACES, LOOPS, dimension_of, faces
 
 # The face in `shapes.FACES` of each of Exodus's sides.
 _SIDES = {
@@ -22,6 +22,7 @@ _SIDES = {
 }
 _SHAPES = {"TET": "tetra", "PYR": "pyramid", "WED": "wedge", "HEX": "hexahedron"}
 _SHAPES |= {"TRI": "triangle", "QUA": "quad", "SHE": "quad"}
+_SHAPES |= dict.fromkeys(["BAR", "BEA", "TRU", "EDG"], "line")
 _NEEDED = re.compile(r"coord[xyz]?|(connect|elem_ss|side_ss|node_ns)\d+|(eb|ss|ns)_(names|prop1)")
 _VARIABLES = re.compile(r"name_(nod|elem)_var|vals_nod_var\d+|vals_elem_var\d+eb\d+")
 
@@ -62,7 +63,13 @@ def _texts(arrays: dict[str, Array], key: str) -> list[str]:
 
 
 def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector, Array]:
-    collector = Collector()
+    collector = Collector(dimension_of(_SHAPES.get(kind[:3], "") for kind in types.values()))
+    cell, surface = ("tetra", "quad") if collector.dimension == 3 else ("quad", "line")
+    x = arrays.get("coord")
+    if x is None:
+        x = np.array([arrays[key] for key in ("coordx", "coordy", "coordz") if key in arrays])
+    # In space, a shell's first two sides are its top and its bottom, and its edges follow.
+    first_edge = 2 * (len(x) == 3)
 
     def names(kind: str, prefix: str, shape: str) -> dict[int, str]:
         """Of the blocks or sets, by the number in their arrays' names."""
@@ -73,7 +80,7 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
 
     blocks = []
     starts = [0]
-    for number, name in names("eb", "connect", "tetra").items():
+    for number, name in names("eb", "connect", cell).items():
         kind = types[f"connect{number}"]
         nodes = arrays[f"connect{number}"].astype(np.int64) - 1
         if kind.startswith(("NFACED", "NSIDED")):
@@ -82,14 +89,14 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
             )
         shape = _SHAPES.get(kind[:3], "")
         shape = "triangle" if shape == "quad" and nodes.shape[1] in (3, 6) else shape
-        if shape:
+        if collector.is_cell(shape) or collector.is_surface(shape):
             rows = np.arange(len(nodes))
             collector.add_elements(shape, nodes, [(name, rows)], starts[-1] + rows)
         else:
             collector.add_region(name, np.empty(0, np.int64))
         for i, variable in enumerate(_texts(arrays, "name_elem_var"), start=1):
             values = arrays.get(f"vals_elem_var{i}eb{number}", np.empty(0))
-            if shape in FACES and values.shape == (len(nodes),):
+            if collector.is_cell(shape) and values.shape == (len(nodes),):
                 collector.add_cell_data(variable, starts[-1] + rows, values[:, None])
         blocks.append((shape, nodes))
         starts.append(starts[-1] + len(nodes))
@@ -97,9 +104,9 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
     for i, variable in enumerate(_texts(arrays, "name_nod_var"), start=1):
         if len(values := arrays.get(f"vals_nod_var{i}", np.empty(0)).reshape(-1, 1)):
             collector.add_point_data(variable, np.arange(len(values)), values)
-    for number, name in names("ns", "node_ns", "tetra").items():
+    for number, name in names("ns", "node_ns", cell).items():
         collector.add_node_set(name, arrays[f"node_ns{number}"].astype(np.int64) - 1)
-    for number, name in names("ss", "elem_ss", "quad").items():
+    for number, name in names("ss", "elem_ss", surface).items():
         elements, sides = (arrays[f"{k}_ss{number}"].astype(np.int64) - 1 for k in ("elem", "side"))
         if ((elements < 0) | (elements >= starts[-1]) | (sides < 0) | (sides > 5)).any():
             raise MeshError(f"the side set '{name}' has an element or a side that does not exist")
@@ -111,11 +118,8 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
             nodes = nodes[elements[rows] - starts[block[rows[0]]]]
             if shape in FACES:
                 collector.add_surface(name, Ragged.of(nodes[:, FACES[shape][_SIDES[shape][side]]]))
-            elif shape and side < 2:  # a shell's other sides are its edges
-                collector.add_surface(name, Ragged.of(nodes[:, SURFACES[shape]]))
-
-    if "coord" in arrays:
-        return collector, arrays["coord"].T
-    if "coordz" not in arrays:
-        raise MeshError("no volume cells: the mesh has no z coordinates")
-    return collector, np.column_stack([arrays[f"coord{axis}"] for axis in "xyz"])
+            elif collector.is_cell(shape) and side >= first_edge:
+                collector.add_surface(name, Ragged.of(nodes[:, faces(shape)[side - first_edge]]))
+            elif collector.is_surface(shape) and side < 2:
+                collector.add_surface(name, Ragged.of(nodes[:, LOOPS[shape]]))
+    return collector, x.T

@@ -15,13 +15,15 @@ from ..tools.files import decode
 from ..topology import first_twins
 from . import gmsh_views
 from .collector import Collector, Numbering, not_kept
+from .flat import SURFACE_ONLY
 from .gmsh_cracks import part_corners
 from .gmsh_sections import Numbers, Sections
 from .gmsh_types import Type, element_type
-from .shapes import corners
+from .shapes import corners, dimension_of
 
 log = logging.getLogger("meshgen")
 
+_MESH_IN_3D = "mesh in 3D (gmsh -3), and once there are physical groups, put the volume in one too"
 _NAME = re.compile(r'^\s*([0-3])\s+-?(\d{1,18})\s+"?(.*?)"?[ \t]*$', re.MULTILINE)
 
 
@@ -41,18 +43,22 @@ def read(data: bytes) -> Mesh:
     file = _File(Sections(data))
     if not file.labels or not file.has_elements:
         raise MeshError("no $Nodes or no $Elements section: is the file truncated?")
-    if not any(block.type.dimension == 3 for block in file.blocks):
+    collector = Collector(dimension_of(block.type.shape for block in file.blocks))
+    collector.advice = _MESH_IN_3D
+    d = collector.dimension
+    if not any(block.type.dimension == d for block in file.blocks):
         raise MeshError(
-            "no volume cells: this is a surface-only mesh. Mesh in 3D (gmsh -3), and once "
-            "there are physical groups, put the volume in one too"
+            "no cells: mesh the model (gmsh -2 or gmsh -3), and once there are physical groups, "
+            "put its surface or its volume in one too"
         )
+    if d == 2 and any(dimension == 3 for dimension, _ in file.physical):  # however flat it is
+        raise MeshError(f"{SURFACE_ONLY} of a model that has a volume. For a solid, {_MESH_IN_3D}")
     labels = np.concatenate(file.labels)
     x = np.concatenate(file.x, dtype=float)
     node = Numbering(labels, "node")
     if (moved := (np.abs(x[node(labels)] - x) > 0).any(axis=1)).any():
         raise MeshError(f"node {labels[moved][0]} is defined twice, at different places")
 
-    collector = Collector()
     kept = set()
     lower = []
     entities = [np.empty(0, np.int64)]
@@ -60,14 +66,14 @@ def read(data: bytes) -> Mesh:
         shape, dimension, _ = block.type
         names = file.names[dimension]
         kept |= {(dimension, tag) for tag, _ in block.groups}
-        if dimension < 2:
+        if dimension < d - 1:
             lower += [names.get(tag) or str(tag) for tag, _ in block.groups]
         else:
             sets = [(collector.name(tag, names, shape), rows) for tag, rows in block.groups]
             collector.add_elements(shape, node(block.nodes), sets, block.places)
-            entities += [block.entities[rows] for _, rows in sets if dimension == 2]
-    part_corners(collector, x, np.concatenate(entities))
-    not_kept(lower, "since they name points or curves")
+            entities += [block.entities[rows] for _, rows in sets if dimension < d]
+    part_corners(collector, x[:, :d], np.concatenate(entities))
+    not_kept(lower, "since they name points or curves" if d == 3 else "since they name points")
     empty = [n for d, names in file.names.items() for t, n in names.items() if (d, t) not in kept]
     not_kept(empty, "since no element is in them (Mesh.SaveAll drops format 2.2's groups)")
     _add_views(collector, file, node)
@@ -76,7 +82,7 @@ def read(data: bytes) -> Mesh:
 
 def _add_views(collector: Collector, file: "_File", node: Numbering) -> None:
     """Of a view with several time steps, the last stands."""
-    cells = [block for block in file.blocks if block.type.dimension == 3]
+    cells = [block for block in file.blocks if collector.is_cell(block.type.shape)]
     places = np.concatenate([block.places for block in cells])
     cell = Numbering(np.concatenate([block.labels for block in cells]), "element")
     for section, (name, labels, values) in file.views:
@@ -94,8 +100,8 @@ class _File:
         self.binary = sections.binary
         self.names: dict[int, dict[int, str]] = defaultdict(dict)  # by dimension and number
         self.physical: dict[tuple[int, int], list[int]] = {}  # of each entity
-        self.ghosts: set[int] = set()  # volumes that repeat another partition's cells
-        self.partition: dict[int, list[int]] = {}  # of each volume
+        self.ghosts: set[int] = set()  # entities that repeat another partition's cells
+        self.partition: dict[tuple[int, int], list[int]] = {}  # of each entity
         self.partitions = self.count = 0
         self.labels: list[Array] = []
         self.x: list[Array] = []
@@ -144,9 +150,7 @@ class _File:
                 parent_dimension = dimension
                 if partitioned:
                     parent_dimension = numbers.ints(2)[0]
-                    partitions = counted()
-                    if dimension == 3:
-                        self.partition[tag] = partitions
+                    self.partition[dimension, tag] = counted()
                 numbers.floats(3 if dimension == 0 and self.version > 4 else 6)
                 # A minus sign only turns a surface over.
                 physical = [abs(number) for number in counted()]
@@ -190,11 +194,12 @@ class _File:
     def element_blocks(self, numbers: Numbers) -> None:
         self.has_elements = True
         present = set()
+        top = max((dimension for dimension, _ in self.physical), default=3)  # that of the cells
         for dimension, tag, number, count in self.headers(numbers, "elements"):
             kind = element_type(number)
             take = numbers.sizes if self.version > 4 else numbers.ints
             table = take(count * (1 + kind.nodes)).reshape(count, 1 + kind.nodes)
-            if count and not (dimension == 3 and tag in self.ghosts):
+            if count and not (dimension == top and tag in self.ghosts):
                 rows = np.arange(count)
                 physical = [(number, rows) for number in self.physical.get((dimension, tag), [])]
                 entities = np.full(count, tag)
@@ -203,7 +208,7 @@ class _File:
                 nodes = table[:, 1:]
                 self.blocks.append(_Block(kind, places, labels, entities, nodes, physical))
                 self.count += count
-                present |= set(self.partition.get(tag, []) if dimension == 3 else [])
+                present |= set(self.partition.get((top, tag), []) if dimension == top else [])
         if 0 < len(present) < self.partitions:
             log.warning(
                 "the file holds %d of the mesh's %d partitions; for all of it, save with "
@@ -233,11 +238,12 @@ class _File:
         labels = values[start - (1 if self.binary else 3)]
         physical = np.where(tags > 0, np.abs(values[start]), 0)
         entity = np.where(tags > 1, values[np.minimum(start + 1, len(values) - 1)], 0)
+        d = dimension_of(element_type(number).shape for number in np.unique(types).tolist())
         for rows in groups(types):
             kind = element_type(int(types[rows[0]]))
             nodes = values[(start + tags)[rows, None] + np.arange(kind.nodes)]
             first = row = np.arange(len(rows))
-            if kind.dimension == 3:
+            if kind.dimension == d:
                 # A cell is listed again for each further group that it is in.
                 keys = np.sort(nodes[:, : corners(kind.shape)], axis=1)
                 keys = np.column_stack([keys, -1 - np.abs(entity[rows])])

@@ -52,7 +52,7 @@ TYPES = {
 def element_type(number: int) -> Type:
     if number not in TYPES:
         raise MeshError(
-            f"elements of type {number} are not read, only tetrahedra, hexahedra, prisms and "
-            "pyramids with their faces: mesh with those, or write polyhedra as VTU"
+            f"elements of type {number} are not read, only triangles, quadrangles, tetrahedra, "
+            "hexahedra, prisms and pyramids: mesh with those, or write polytopes as VTU"
         )
     return TYPES[number]

@@ -48,8 +48,8 @@ def read(path: PathLike) -> Mesh:
         The mesh. What is valid but may not be meant, such as a crack, is logged.
 
     Raises:
-        MeshError: if the file is missing, damaged or of another format, if it has no volume cells,
-            or if cells overlap or touch without sharing a face.
+        MeshError: if the file is missing, damaged or of another format, if it is a surface
+            that is not flat at a constant z, or if cells overlap or touch without sharing a face.
     """
     with place(path):
         with np.errstate(invalid="ignore", over="ignore"):  # the mesh refuses what is not finite
@@ -122,6 +122,7 @@ def _read(path: Path) -> Mesh:
     raise MeshError(
         foreign.by_suffix(suffix)
         or "the content is in none of the formats that are read (Gmsh, VTK, OpenFOAM, RF, TetGen, "
+        "Triangle, "
         f"FVCA6, OpenVolumeMesh, Netgen's .vol, SU2, Medit, {known}): convert it to Gmsh's .msh "
         "or to .vtu"
     )

@@ -1,4 +1,7 @@
-"""RF (REGN_FACE): STEM.node lists vertices, STEM.ele each cell's vertex loops. Also TetGen."""
+"""RF (REGN_FACE): STEM.node lists vertices, STEM.ele each cell's vertex loops.
+
+TetGen and Triangle use the same two suffixes.
+"""
 
 from pathlib import Path
 
@@ -11,7 +14,9 @@ from ..tools.files import read_text
 from .collector import Collector
 from .tokens import Tokens
 
-SUFFIXES = ".node", ".ele", ".face"  # the last is TetGen's, and optional
+SUFFIXES = ".node", ".ele", ".face", ".edge", ".poly"  # the last three have markers, if any
+_SIMPLICES = {3: ("tetra", "triangle"), 2: ("triangle", "line")}  # a cell and its face
+_NODES = {3: {4: 3, 10: 6}, 2: {3: 2, 6: 2}}  # of a cell of order 1 or 2, and then of its face
 
 
 def _sibling(path: Path, suffix: str) -> Path:
@@ -27,13 +32,15 @@ def sources(path: Path) -> list[Path]:
 
 
 def read(path: Path) -> Mesh:
-    node, ele, face = sources(path)
+    node, ele, face, edge, poly = sources(path)
     with place(node.name):
         tokens = Tokens(read_text(node))
         count = tokens.count("vertices")
-        tokens.expect("3")
-        extra = tokens.count("attributes") + tokens.count("markers")
-        rows = tokens.table(count, 4 + extra, float, "vertices")
+        if (d := tokens.integer("the dimension")) not in (2, 3):
+            tokens.fail("expected the dimension 2 or 3", tokens.at - 1)
+        attributes = tokens.count("attributes")
+        markers = tokens.count("markers")
+        rows = tokens.table(count, 1 + d + attributes + markers, float, "vertices")
         tokens.finish("vertices")
         rows = rows[np.argsort(rows[:, 0])]
         first = 1 if count and rows[0, 0] == 1 else 0
@@ -42,16 +49,27 @@ def read(path: Path) -> Mesh:
     with place(ele.name):
         tokens = Tokens(read_text(ele))
         count = tokens.count("cells")
-        nodes = tokens.count("nodes a cell")  # 0 in RF; TetGen uses the same two suffixes
-        collector = _tetgen(tokens, count, nodes, first) if nodes else _cells(tokens, count, first)
+        nodes = tokens.count("nodes a cell")  # 0 in RF
+        collector = Collector(d)
+        if nodes or d == 2:
+            _simplices(tokens, collector, count, nodes, first)
+        else:
+            _cells(tokens, collector, count, first)
         tokens.finish("cells")
-    if nodes and face.exists():
-        with place(face.name):
-            _markers(Tokens(read_text(face)), collector, 3 if nodes == 4 else 6, first)
-    return collector.mesh(rows[:, 1:4])
+    marked = next((file for file in ([face] if d == 3 else [edge, poly]) if file.exists()), None)
+    if nodes and marked:
+        with place(marked.name):
+            tokens = Tokens(read_text(marked))
+            if marked == poly:  # its vertices are those of STEM.node, and holes follow the segments
+                tokens.lines(1 + int(tokens.words[:1] != ["0"]) * len(rows), "vertices")
+            _markers(tokens, collector, _NODES[d][nodes], first, is_last=marked != poly)
+    elif d == 2 and markers:
+        for name, members in collector.tagged(rows[:, -1].astype(np.int64), "line"):
+            collector.add_node_set(name, members)
+    return collector.mesh(rows[:, 1 : 1 + d])
 
 
-def _cells(tokens: Tokens, count: int, first: int) -> Collector:
+def _cells(tokens: Tokens, collector: Collector, count: int, first: int) -> None:
     owners = []
     spans = []
     for cell in range(count):
@@ -64,31 +82,31 @@ def _cells(tokens: Tokens, count: int, first: int) -> Collector:
             spans.append(tokens.skip_list("vertices"))
             owners.append(cell)
     faces = tokens.gather(spans)
-    collector = Collector()
     collector.add_faces(faces.holding(faces.values - first), np.array(owners, dtype=np.int64))
-    return collector
 
 
-def _tetgen(tokens: Tokens, count: int, nodes: int, first: int) -> Collector:
-    if nodes not in (4, 10):
-        tokens.fail("expected 0 (RF), or 4 or 10 (TetGen)", tokens.at - 1)
+def _simplices(tokens: Tokens, collector: Collector, count: int, nodes: int, first: int) -> None:
+    d = collector.dimension
+    if nodes not in _NODES[d]:
+        expected = "0 (RF), or 4 or 10 (TetGen)" if d == 3 else "3 or 6 (Triangle)"
+        tokens.fail(f"expected {expected}", tokens.at - 1)
     width = 1 + nodes + tokens.count("attributes")
     starts = tokens.at + width * np.arange(count)
     table = tokens.table(count, width, float, "cells")
-    collector = Collector()
-    ids = collector.add_cells("tetra", tokens.columns(starts + 1, nodes, int) - first)
+    ids = collector.add_cells(_SIMPLICES[d][0], tokens.columns(starts + 1, nodes, int) - first)
     if width > 1 + nodes:  # the last attribute is the region's
         for rows in groups(np.nan_to_num(table[:, -1])):
             collector.add_region(f"{table[rows[0], -1]:.15g}", ids[rows])
-    return collector
 
 
-def _markers(tokens: Tokens, collector: Collector, nodes: int, first: int) -> None:
+def _markers(tokens: Tokens, collector: Collector, nodes: int, first: int, is_last: bool) -> None:
     """Lines `label nodes marker`, which the two cells may follow."""
     count = tokens.count("faces")
     if tokens.integer("0 or 1, for markers"):
         starts = tokens.lines(count, "faces", least=nodes + 2).first
-        tokens.finish("faces")
+        if is_last:
+            tokens.finish("faces")
         table = tokens.columns(starts + 1, nodes + 1, int)
-        sets = collector.tagged(table[:, -1], "triangle")
-        collector.add_elements("triangle", table[:, :3] - first, sets)
+        d = collector.dimension
+        sets = collector.tagged(table[:, -1], _SIMPLICES[d][1])
+        collector.add_elements(_SIMPLICES[d][1], table[:, :d] - first, sets)

@@ -1,6 +1,6 @@
-"""Standard cells as polyhedra, for the formats that list only a cell's vertices."""
+"""Standard cells as polyhedra and polygons, for the formats that list only a cell's vertices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import prod
 
 import numpy as np
@@ -25,22 +25,40 @@ FACES = {
     "hexa_prism": _prism(6),
     "voxel": [[(0, 1, 3, 2, 4, 5, 7, 6)[i] for i in face] for face in _prism(4)],
 }
-SURFACES = {"triangle": [0, 1, 2], "quad": [0, 1, 2, 3], "pixel": [0, 1, 3, 2]}
+LOOPS = {"line": [0, 1], "triangle": [0, 1, 2], "quad": [0, 1, 2, 3], "pixel": [0, 1, 3, 2]}
+DIMENSIONS = dict.fromkeys([*FACES, "polyhedron"], 3) | dict.fromkeys([*LOOPS, "polygon"], 2)
+DIMENSIONS["line"] = 1
+
+
+def dimension_of(shapes: Iterable[str]) -> int:
+    """That of a mesh with elements of these `shapes`. With no cells at all, it is 3."""
+    return 2 if max((DIMENSIONS.get(shape, 0) for shape in shapes), default=0) == 2 else 3
+
+
+def faces(shape: str) -> list[list[int]]:
+    """Those of a cell. A polygon's side i leaves its vertex i."""
+    if shape in FACES:
+        return FACES[shape]
+    loop = LOOPS[shape]
+    return [[a, b] for a, b in zip(loop, loop[1:] + loop[:1], strict=True)]
 
 
 def corners(shape: str) -> int:
-    if shape in SURFACES:
-        return len(SURFACES[shape])
-    return int(Ragged.of(FACES[shape]).values.max()) + 1
+    return int(Ragged.of(faces(shape)).values.max()) + 1
 
 
 def grid(points: Sequence[int]) -> Array:
-    """(c, 8): the hexahedra of a grid with so many points each way, numbered x first."""
-    if min(points) < 2:
-        raise MeshError(f"no volume cells: a grid of {list(points)} points is surface-only")
-    if prod(n - 1 for n in points) > MOST_CELLS:
+    """The hexahedra (c, 8) of a grid with so many points each way, numbered x first.
+
+    A grid with only one layer of points has quadrilaterals (c, 4).
+    """
+    counts = [n for n in points if n > 1]
+    if len(counts) < 2 or min(points) < 1:
+        raise MeshError(f"no volume cells: a grid of {list(points)} points has none")
+    if prod(n - 1 for n in counts) > MOST_CELLS:
         raise MeshError(f"a grid of {list(points)} points is above the limit of {MOST_CELLS} cells")
-    nx, ny, nz = points
-    first = np.arange(nx * ny * nz).reshape(nz, ny, nx)[:-1, :-1, :-1].reshape(-1, 1)
+    numbers = np.arange(prod(counts)).reshape(counts[::-1])
+    first = numbers[(slice(-1),) * len(counts)].reshape(-1, 1)
+    nx, ny = counts[:2]
     base = np.array([0, 1, nx + 1, nx])
-    return first + np.concatenate([base, base + nx * ny])
+    return first + (base if len(counts) == 2 else np.concatenate([base, base + nx * ny]))

@@ -15,7 +15,7 @@ from ..tools.errors import MeshError
 from ..tools.files import read_bytes, scratch_folder
 from .collector import Collector
 from .libraries import check_size, guarded
-from .shapes import FACES, SURFACES
+from .shapes import dimension_of
 from .vtk_data import TAGS
 
 # By suffix: meshlane's module, and the format's name. The last four need h5py.
@@ -99,28 +99,34 @@ def _check_hdf5(path: Path) -> None:
 
 
 def _collect(source: Any, module: str) -> Collector:
-    collector = Collector()
+    shapes = [block.type.rstrip("0123456789") for block in source.cells]
+    present = [shape for shape, block in zip(shapes, source.cells, strict=True) if len(block)]
+    collector = Collector(dimension_of(present))
+    d = collector.dimension
     start = 0
-    for index, block in enumerate(source.cells):
-        shape = block.type.rstrip("0123456789")
+    for index, (shape, block) in enumerate(zip(shapes, source.cells, strict=True)):
         sets = _sets(source, index, start, collector) if len(block) else []
         start += len(block) if module == "flac3d" else 0  # its sets count through all blocks
-        if block.dim == 3:
+        if block.dim == d:
             ids = collector.next_id + np.arange(len(block))
             for name, values in _data({k: v[index] for k, v in source.cell_data.items()}, ids):
                 collector.add_cell_data(name, ids, values)
-        if shape in (*FACES, *SURFACES) and len(block):
-            collector.add_elements(shape, np.asarray(block.data, dtype=np.int64), sets)
-        elif shape == "polyhedron":
+        if shape == "polyhedron":
             ids = collector.next_id + np.arange(len(block))
             loops = Ragged.of([loop for cell in block.data for loop in cell])
             collector.add_faces(loops, np.repeat(ids, [len(cell) for cell in block.data]))
             for name, rows in sets:
                 collector.add_region(name, ids[rows])
-        elif block.type == "polygon":
+        elif shape == "polygon" and d == 2:
+            collector.add_polygons(Ragged.of(list(block.data)), ids)
+            for name, rows in sets:
+                collector.add_region(name, ids[rows])
+        elif shape == "polygon":
             for name, rows in sets:
                 collector.add_surface(name, Ragged.of(list(block.data)).take(rows))
-        elif block.dim == 3 and len(block):
+        elif (collector.is_cell(shape) or collector.is_surface(shape)) and len(block):
+            collector.add_elements(shape, np.asarray(block.data, dtype=np.int64), sets)
+        elif block.dim >= d and len(block):
             raise MeshError(f"cells of the type '{block.type}' are read only from VTU")
         else:
             for name, _ in sets:  # so that the notice of lost names has them
@@ -156,5 +162,5 @@ def _sets(source: Any, block: int, start: int, collector: Collector) -> list[tup
     for key in _TAGS:
         if key in source.cell_data:
             tags = np.asarray(source.cell_data[key][block], dtype=np.int64).ravel()
-            found += collector.tagged(tags, "tetra" if cells.dim == 3 else "quad", names)
+            found += collector.tagged(tags, cells.type.rstrip("0123456789"), names)
     return found

@@ -1,14 +1,25 @@
-"""Polyhedra as VTK's tetrahedra, pyramids, wedges and hexahedra, where they are such."""
+"""Cells as VTK's standard ones, such as triangles and hexahedra, where they are such."""
 
 import numpy as np
 
 from ..mesh import Mesh
+from ..quality import nonconvex
 from ..tools.arrays import Array, Ragged, groups
+from ..topology import polygons_of
+
+TRIANGLE, POLYGON, QUAD = 5, 7, 9
 
 TETRA, HEXAHEDRON, WEDGE, PYRAMID = 10, 12, 13, 14
 # By a cell's vertices, its faces, and the vertices of all its faces together.
 _TYPES = {(4, 4, 12): TETRA, (5, 5, 16): PYRAMID, (6, 5, 18): WEDGE, (8, 6, 24): HEXAHEDRON}
 _BASES = {TETRA: 3, PYRAMID: 4, WEDGE: 3, HEXAHEDRON: 4}  # the vertices that VTK lists first
+
+
+def polygons(mesh: Mesh) -> tuple[Array, Ragged]:
+    """Each plane cell's type (c,), and its loop. VTK's quadrilateral has to be convex."""
+    sizes = mesh.cells.sizes
+    types = np.select([sizes == 3, (sizes == 4) & ~nonconvex(mesh)], [TRIANGLE, QUAD], POLYGON)
+    return types.astype(np.uint8), polygons_of(mesh.faces, mesh.cells, mesh.cell_signs)
 
 
 def standard_cells(mesh: Mesh) -> tuple[Array, Ragged] | None:

@@ -2,16 +2,18 @@
 
 import json
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from .. import precision
+from ..circles import Circle
 from ..intake import LARGEST_CELL
 from ..mesh import Mesh
 from ..tools.arrays import Array, Ragged, groups
-from ..tools.errors import MeshError
+from ..tools.errors import InputError, MeshError
 from ..topology import check_indices, first_twins
 from . import shapes, vtk_names
 from .collector import Collector, not_kept
@@ -33,7 +35,9 @@ _TYPES = {
     "quad": (9, 23, 28, 30, 70, 77),
     "pixel": (8,),
     "polygon": (7,),
-    "ignored": (0, 1, 2, 3, 4, 6, 21, 35, 36, 68, 75),
+    "line": (3, 21, 35, 68, 75),
+    "strip": (6, 36),  # and the quadratic polygon
+    "ignored": (0, 1, 2, 4),
 }
 SHAPES = {code: shape for shape, codes in _TYPES.items() for code in codes}
 TAGS = "gmsh:physical", "CellEntityIds", "medit:ref", "MaterialIDs"  # cell data: group numbers
@@ -61,10 +65,18 @@ class Piece:
 
 
 def grid(points: Array, nodes: Array) -> Piece:
-    """Hexahedra with the `nodes` (c, 8) that `shapes.grid` gives."""
+    """The cells with the `nodes` that `shapes.grid` gives."""
     if len(points) != nodes.max() + 1:
         raise MeshError(f"the grid has {nodes.max() + 1} points, but {len(points)} are listed")
-    return Piece(points, np.full(len(nodes), _TYPES["hexahedron"][0]), Ragged.of(nodes))
+    shape = "hexahedron" if nodes.shape[1] == 8 else "quad"
+    return Piece(points, np.full(len(nodes), _TYPES[shape][0]), Ragged.of(nodes))
+
+
+def poly_data(points: Array, lists: list[Ragged]) -> Piece:
+    """From its vertices, lines, polygons and strips, which is the order of its cells' data."""
+    types = np.repeat([2, 4, 7, 6], [*map(len, lists)])
+    nodes = Ragged.join(lists)
+    return Piece(points, np.where((types == 4) & (nodes.sizes == 2), 3, types), nodes)
 
 
 def lattice(axes: list[Array], counts: list[int]) -> Array:
@@ -124,7 +136,11 @@ def _at(stream: Array, starts: Array) -> Ragged:
 
 
 def mesh(pieces: Iterable[Piece]) -> Mesh:
-    collector = Collector()
+    pieces = [*pieces]
+    codes = {code for piece in pieces for code in np.unique(piece.types).tolist()}
+    present = [SHAPES.get(code, "polyhedron") for code in codes]
+    d = shapes.dimension_of("polygon" if shape == "strip" else shape for shape in present)
+    collector = Collector(d)
     points = [np.empty((0, 3))]
     fields = Arrays()
     first_vertex = 0
@@ -137,7 +153,7 @@ def mesh(pieces: Iterable[Piece]) -> Mesh:
         check_indices(piece.nodes, len(piece.points), "cell", "vertex")
         check_indices(piece.faces, len(piece.points), "face", "vertex")
         visible = _visible(piece)
-        collector.extend(_collect(piece, visible), first_vertex)
+        collector.extend(_collect(piece, visible, d), first_vertex)
         points.append(piece.points)
         stored = _table(piece.point_data, "meshgen_rounding", len(piece.points))
         roundings.append(stored if stored.shape[1] == 3 else np.zeros(piece.points.shape, np.uint8))
@@ -147,7 +163,8 @@ def mesh(pieces: Iterable[Piece]) -> Mesh:
         log.warning("left out %d ghost or hidden cells", unseen)
     _names_of_format_1(collector, fields)
     collector = _boundaries_first(collector)
-    collector.aliases |= _aliases(fields)
+    collector.aliases |= _from_json(fields, "meshgen_aliases", str)
+    collector.circles = _from_json(fields, "meshgen_circles", lambda entry: Circle(**entry))
     x = np.concatenate(points, dtype=float)
     stored = np.concatenate(roundings)
     # Another program may have saved it again, with fewer digits.
@@ -175,33 +192,35 @@ def _visible(piece: Piece) -> Array:
     return ~ghost
 
 
-def _collect(piece: Piece, visible: Array) -> Collector:
-    collector = Collector()
+def _collect(piece: Piece, visible: Array, dimension: int) -> Collector:
+    collector = Collector(dimension)
     nodes = piece.nodes
     shown = np.flatnonzero(visible)
     solid = np.zeros(len(visible), bool)
     surfaces = []
     for ids in (shown[rows] for rows in groups(piece.types[shown])):
         shape = SHAPES.get(int(piece.types[ids[0]]))
-        if shape is None:
+        if shape is None or (shape == "strip" and dimension == 2):
             raise MeshError(
                 f"cell {ids[0]} has the VTK type {piece.types[ids[0]]}, which is not read: "
-                "convert it with ParaView's Tetrahedralize"
+                "convert it with ParaView's Tetrahedralize or Triangulate"
             )
         if shape == "polyhedron":
             own = np.flatnonzero(visible[piece.owners])
             collector.add_faces(piece.faces.take(own), piece.owners[own])
+        elif shape == "polygon" and dimension == 2:
+            collector.add_polygons(nodes.take(ids), ids)
         elif shape == "polygon":
             surfaces.append((ids, nodes.take(ids)))
-        elif shape != "ignored":
+        elif collector.is_cell(shape) or collector.is_surface(shape):
             sizes = nodes.sizes[ids]
             if (wrong := (sizes < shapes.corners(shape)) | (sizes > LARGEST_CELL)).any():
                 raise MeshError(f"cell {ids[wrong][0]}, a {shape}, has {sizes[wrong][0]} vertices")
-            if shape in shapes.FACES:
+            if collector.is_cell(shape):
                 collector.add_cells(shape, nodes.table(ids), ids)
             else:
-                surfaces.append((ids, Ragged.of(nodes.table(ids)[:, shapes.SURFACES[shape]])))
-        solid[ids] = shape == "polyhedron" or shape in shapes.FACES
+                surfaces.append((ids, Ragged.of(nodes.table(ids)[:, shapes.LOOPS[shape]])))
+        solid[ids] = collector.is_cell(shape)
 
     _own_names(collector, piece, solid)
     for name, values in _data(piece.point_data, len(piece.points)).items():
@@ -270,7 +289,7 @@ def _names_of_format_1(collector: Collector, fields: Arrays) -> None:
 
 def _boundaries_first(collector: Collector) -> Collector:
     """So that a mesh's faces have the same numbers whether it was stored in format 1 or 2."""
-    ordered = Collector()
+    ordered = Collector(collector.dimension)
     faces = collector.listed()[0]
     for parts in collector.boundaries.values():
         named = np.concatenate(parts)
@@ -279,11 +298,12 @@ def _boundaries_first(collector: Collector) -> Collector:
     return ordered
 
 
-def _aliases(fields: Arrays) -> dict[str, str]:
-    if "meshgen_aliases" not in fields:
+def _from_json(fields: Arrays, key: str, convert: Callable[[Any], Any]) -> dict[str, Any]:
+    """The table that the array of this name holds as text, if there is one."""
+    if key not in fields:
         return {}
     try:
-        pairs = json.loads(fields["meshgen_aliases"].astype(np.uint8).tobytes())
-        return {number: str(name) for number, name in pairs.items()}
-    except (ValueError, AttributeError, RecursionError):
-        raise MeshError("the array 'meshgen_aliases' is corrupt") from None
+        table = json.loads(fields[key].astype(np.uint8).tobytes())
+        return {name: convert(entry) for name, entry in table.items()}
+    except (InputError, ValueError, TypeError, AttributeError, RecursionError):
+        raise MeshError(f"the array '{key}' is corrupt") from None

@@ -26,6 +26,7 @@ _WIDTHS |= {"GLOBAL_IDS": 1, "PEDIGREE_IDS": 1, "EDGE_FLAGS": 1}
 _TEXTS = "string", "utf8_string", "variant"
 _AXES = "X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES"
 _DATASETS = "UNSTRUCTURED_GRID", "STRUCTURED_GRID", "RECTILINEAR_GRID", "STRUCTURED_POINTS"
+_LISTS = "VERTICES", "LINES", "POLYGONS", "TRIANGLE_STRIPS"  # of POLYDATA
 _HEADER = re.compile(rb"^[ \t]*(ASCII|BINARY)\s+DATASET\s+(\w+)", re.IGNORECASE | re.MULTILINE)
 
 
@@ -39,7 +40,10 @@ def read(data: bytes) -> Mesh:
                 raise
             except (ValueError, IndexError, OverflowError):
                 raise MeshError("the line is truncated or corrupt") from None
-    piece = file.cells() if file.dataset == "UNSTRUCTURED_GRID" else file.grid()
+    if file.dataset == "POLYDATA":
+        piece = vtk_data.poly_data(file.given("POINTS"), [*file.lists.values()])
+    else:
+        piece = file.cells() if file.dataset == "UNSTRUCTURED_GRID" else file.grid()
     piece.point_data = file.point_data
     piece.cell_data = file.cell_data
     piece.fields = file.fields
@@ -53,11 +57,12 @@ class _File:
             raise MeshError("the header names no DATASET: is the file truncated?")
         self.binary = header[1].upper() == b"BINARY"
         self.dataset = header[2].decode().upper()
-        if self.dataset not in _DATASETS:
-            raise MeshError(f"a VTK {self.dataset} file is surface-only: volume cells are needed")
+        if self.dataset not in (*_DATASETS, "POLYDATA"):
+            raise MeshError(f"a VTK {self.dataset[:30]} file holds no mesh")
         self.stream = Binary(data, ">", header.end())
         self.geometry: Arrays = {}
         self.nodes: Ragged | None = None
+        self.lists = dict.fromkeys(_LISTS, Ragged.of([]))
         self.point_data = Arrays()
         self.cell_data = Arrays()
         self.fields = Arrays()
@@ -145,6 +150,8 @@ class _File:
             self.geometry[key] = np.array(words, dtype=kind).reshape(shape)
         elif keyword == "CELLS":
             self.nodes = self.cell_list(int(words[0]), int(words[1]))
+        elif keyword in _LISTS:
+            self.lists[keyword] = self.cell_list(int(words[0]), int(words[1]))
         elif keyword == "CELL_TYPES":
             self.geometry[keyword] = self.values("int", int(words[0]))
         elif keyword in ("POINT_DATA", "CELL_DATA"):

@@ -27,7 +27,9 @@ def arrays(mesh: Mesh) -> Iterator[tuple[str, str, Array]]:
             row, side = np.nonzero(mesh.face_cells[faces] >= 0)
             cells = mesh.face_cells[faces[row], side]
             loops = mesh.faces.take(faces[row])
-            column = _columns(loops, mesh.cell_vertices.take(cells))
+            column = np.zeros(len(loops), np.int64)
+            if mesh.dimension == 3 or _encloses_more(mesh, faces, cells):
+                column = _columns(loops, mesh.cell_vertices.take(cells))
             # Floats, so that a point that a clip puts on an edge gets 1 only between two 1s.
             on_vertices = np.zeros((len(mesh.vertices), column.max() + 1), np.float32)
             in_cells = np.zeros((len(mesh.cells), column.max() + 1), np.uint32)
@@ -53,6 +55,16 @@ def marked(faces: Ragged, owners: Array, on_vertices: Array, in_cells: Array) ->
     found = near[row[whole]]
     column = column[whole]
     return found[np.argsort(in_cells[owners[found], column], kind="stable")]
+
+
+def _encloses_more(mesh: Mesh, faces: Array, cells: Array) -> bool:
+    """Whether the `cells` have another face whose vertices are all among those of the `faces`.
+
+    If not, one column does, though a cell on a circle has many of them.
+    """
+    others = mesh.faces.take(np.setdiff1d(mesh.cells.take(cells).values, faces))
+    is_apart = ~np.isin(others.values, mesh.faces.take(faces).values)
+    return bool((np.bincount(others.rows, is_apart) == 0).any())
 
 
 def _columns(loops: Ragged, cells: Ragged) -> Array:

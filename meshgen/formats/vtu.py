@@ -1,4 +1,4 @@
-"""VTK's XML formats: unstructured grids, the three structured ones, and their parallel files."""
+"""VTK's XML formats: unstructured and structured grids, polygons, and their parallel files."""
 
 import os
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from .vtk_names import Arrays
 from .vtk_xml import Document
 from .vtu_writer import OWN, POLYHEDRON
 
-_KINDS = "UnstructuredGrid", "StructuredGrid", "RectilinearGrid", "ImageData"
+_KINDS = "UnstructuredGrid", "StructuredGrid", "RectilinearGrid", "ImageData", "PolyData"
 
 
 def read(data: bytes, path: Path = Path()) -> Mesh:
@@ -54,13 +54,16 @@ def _pieces(document: Document) -> Iterator[Piece]:
     dataset = next((child for child in document.root if child.tag in _KINDS), None)
     if dataset is None or dataset.find("Piece") is None:
         raise MeshError(
-            f"a VTK {document.root.get('type')} file holds no volume mesh that is read here. Give "
+            f"a VTK {document.root.get('type')} file holds no mesh that is read here. Give "
             "one of the .vtu files that it lists, or apply ParaView's Merge Blocks and save as .vtu"
         )
     fields = _arrays(document, dataset, "FieldData")
     for element in dataset.iterfind("Piece"):
         reader = _Reader(document, element)
-        piece = reader.cells() if dataset.tag == "UnstructuredGrid" else reader.grid(dataset)
+        if dataset.tag == "PolyData":
+            piece = reader.polygons()
+        else:
+            piece = reader.cells() if dataset.tag == "UnstructuredGrid" else reader.grid(dataset)
         piece.point_data = _arrays(document, element, "PointData")
         piece.cell_data = _arrays(document, element, "CellData")
         piece.fields = fields
@@ -95,12 +98,13 @@ def _numbers(element: Element, key: str, kind: type, default: Array) -> Array:
 class _Reader:
     """Of one `Piece` element."""
 
-    def __init__(self, document: Document, element: Element) -> None:
+    def __init__(self, document: Document, element: Element, group: str = "Cells") -> None:
+        self.group = group  # the child that holds the cells' arrays
         self.document = document
         self.element = element
 
     def integers(self, name: str, count: int | None = None) -> Array:
-        element = self.element.find(f"Cells/DataArray[@Name='{name}']")
+        element = self.element.find(f"{self.group}/DataArray[@Name='{name}']")
         if element is None and count != 0:
             raise MeshError(f"the array '{name}' is missing")
         values = np.empty(0) if element is None else self.document.array(element)
@@ -142,6 +146,15 @@ class _Reader:
         elif len(ids := np.flatnonzero(types == POLYHEDRON)):
             piece.faces, piece.owners = self.polyhedra(ids, count)
         return piece
+
+    def polygons(self) -> Piece:
+        lists = []
+        for group in "Verts", "Lines", "Polys", "Strips":
+            key = f"NumberOf{group}"
+            count = self.count(key) if key in self.element.attrib else 0
+            reader = _Reader(self.document, self.element, group)
+            lists.append(reader.rows("connectivity", "offsets", count))
+        return vtk_data.poly_data(self.points(self.count("NumberOfPoints")), lists)
 
     def polyhedra(self, ids: Array, count: int) -> tuple[Ragged, Array]:
         """The loops of the cells `ids`, and the cell of each, in either of VTK's layouts."""

@@ -1,10 +1,11 @@
-"""Write polyhedra as VTU, in VTK's older layout, which every ParaView opens."""
+"""Write a mesh as VTU. Polyhedra are in VTK's older layout, which every ParaView opens."""
 
 import base64
 import json
 import re
 import zlib
 from collections.abc import Mapping
+from dataclasses import asdict
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -16,9 +17,11 @@ from ..tools.arrays import Array, Ragged
 from ..tools.errors import MeshError
 from ..tools.files import PathLike, atomic
 from . import vtk_names
-from .vtk_cells import standard_cells
+from .vtk_cells import polygons, standard_cells
 
-FORMAT = 3  # the newest. A file of polyhedra is as it was in version 2, and still says so
+# The newest. A file says the oldest version that has all it holds: 2 for polyhedra, 3 for standard
+# cells of several kinds, and 4 for a plane mesh.
+FORMAT = 4
 POLYHEDRON = 42
 OWN = "meshgen_"  # before the name of an array that only our reader is to take
 _LABELS = {"f": "Float", "i": "Int", "u": "UInt", "b": "UInt"}
@@ -66,12 +69,12 @@ def write(
     root.attrib.update(header_type="UInt64", compressor="vtkZLibDataCompressor")
     grid = SubElement(root, "UnstructuredGrid")
     fields = SubElement(grid, "FieldData")
-    # meshio confuses the data of polyhedra of different sizes, so avoid those if we can.
-    standard = standard_cells(mesh) if np.ptp(mesh.cell_vertices.sizes) else None
-    data_array(fields, "meshgen_format", np.array([FORMAT if standard else 2]))
-    if mesh.aliases:
-        text = json.dumps(dict(mesh.aliases)).encode()
-        data_array(fields, "meshgen_aliases", np.frombuffer(text, np.uint8))
+    version, lists = _cell_lists(mesh)
+    data_array(fields, "meshgen_format", np.array([version]))
+    circles = {name: asdict(circle) for name, circle in mesh.circles.items()}
+    for name, table in ("meshgen_aliases", dict(mesh.aliases)), ("meshgen_circles", circles):
+        if table:
+            data_array(fields, name, np.frombuffer(json.dumps(table).encode(), np.uint8))
     for name, values in (field_data or {}).items():
         data_array(fields, name, np.atleast_1d(values))
 
@@ -85,26 +88,42 @@ def write(
                 raise MeshError(f"'{name}' has the shape {np.shape(values)}; it needs {count} rows")
             data_array(parents[tag], name, np.asarray(values))
     if mesh.rounding.any():
-        data_array(parents["PointData"], "meshgen_rounding", mesh.rounding)
+        data_array(parents["PointData"], "meshgen_rounding", in_space(mesh.rounding))
     for tag, name, values in vtk_names.arrays(mesh):
         data_array(parents[tag], name, values)
-    data_array(SubElement(piece, "Points"), "Points", mesh.vertices)
-
-    loops = mesh.faces.take(mesh.cells.values).flipped(mesh.cell_signs < 0)
-    sides = _counted(loops, loops.sizes)
-    stream = _counted(Ragged(sides.values, sides.offsets[mesh.cells.offsets]), mesh.cells.sizes)
-    types, corners = standard or (np.full(n_cells, POLYHEDRON, np.uint8), mesh.cell_vertices)
+    data_array(SubElement(piece, "Points"), "Points", in_space(mesh.vertices))
     cells = SubElement(piece, "Cells")
-    data_array(cells, "connectivity", corners.values)
-    data_array(cells, "offsets", corners.offsets[1:])
-    data_array(cells, "types", types)
-    # Standard cells do not keep the order of their faces, on which a solution's dofs depend.
-    prefix = OWN if standard else ""
-    data_array(cells, f"{prefix}faces", stream.values)
-    data_array(cells, f"{prefix}faceoffsets", stream.offsets[1:])
+    for name, values in lists.items():
+        data_array(cells, name, values)
+
     ElementTree.indent(root)
     with atomic(path) as temporary:
         ElementTree.ElementTree(root).write(temporary, encoding="utf-8", xml_declaration=True)
+
+
+def in_space(x: Array) -> Array:
+    """Vectors (n, d) or tensors (n, d, d), with zeros for z in the plane. VTK takes no others."""
+    return np.pad(x, [(0, 0), *((0, 3 - size) for size in x.shape[1:])])
+
+
+def _cell_lists(mesh: Mesh) -> tuple[int, dict[str, Array]]:
+    """The version of the format that the cells need, and the arrays that list them."""
+
+    def listed(types: Array, corners: Ragged) -> dict[str, Array]:
+        return {"connectivity": corners.values, "offsets": corners.offsets[1:], "types": types}
+
+    if mesh.dimension == 2:
+        return 4, listed(*polygons(mesh))
+    # meshio confuses the data of polyhedra of different sizes, so avoid those if we can.
+    standard = standard_cells(mesh) if np.ptp(mesh.cell_vertices.sizes) else None
+    polyhedra = np.full(len(mesh.cells), POLYHEDRON, np.uint8), mesh.cell_vertices
+    loops = mesh.faces.take(mesh.cells.values).flipped(mesh.cell_signs < 0)
+    sides = _counted(loops, loops.sizes)
+    stream = _counted(Ragged(sides.values, sides.offsets[mesh.cells.offsets]), mesh.cells.sizes)
+    # Standard cells do not keep the order of their faces, on which a solution's dofs depend.
+    prefix = OWN if standard else ""
+    faces = {f"{prefix}faces": stream.values, f"{prefix}faceoffsets": stream.offsets[1:]}
+    return 3 if standard else 2, listed(*(standard or polyhedra)) | faces
 
 
 def data_array(parent: Element, name: str, values: Array) -> None:

@@ -1,5 +1,6 @@
-"""Convex polyhedral domains, given by half-spaces."""
+"""What a generator needs of a domain, and the convex polyhedra, which are given by half-spaces."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import product
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..mesh import MOST_CELLS, Mesh
 from ..repair import weld
 from ..tools.arrays import Array, Ragged, norm
-from ..tools.errors import MeshError, finite_numbers, point, shown
+from ..tools.errors import MeshError, coordinates, finite_numbers, point, shown
 from ..tools.ties import point_order
 
 ON_PLANE = 1e-12  # in unit coordinates: the rounding of a point's depth
@@ -19,11 +20,46 @@ THINNEST = 1e-7  # the shortest side of a box, over its longest
 DRAWN = 4096  # random points at a time. Another count would give other meshes for a seed
 
 
-class Domain:
-    """A convex polyhedron to mesh: the bounded set `normals @ x <= offsets`.
+# By the dimension: points too far to own a part of any domain. They bound every Voronoi cell.
+GUARDS = {
+    2: 3.0 * np.array([[1, 1], [0.5, -1.5], [-1.5, 0.5]]),
+    3: 3.0 * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]),
+}
+
+
+class Shape(ABC):
+    """A domain to mesh, in the plane or in space.
 
     Generators work in unit coordinates ξ, with x = centre + size * ξ, so that neither the
     position nor the unit of length matters.
+    """
+
+    centre: Array
+    size: float
+    volume: float
+    corners: Array  # (n, d): points ξ that span its bounding box
+
+    @property
+    def dimension(self) -> int:
+        return len(self.centre)
+
+    @abstractmethod
+    def contains(self, xi: Array) -> Array:
+        """(n,): whether the points ξ (n, d) are inside it."""
+
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        """(count, d) uniformly random points, in unit coordinates."""
+        low = self.corners.min(axis=0)
+        high = self.corners.max(axis=0)
+        points = [np.empty((0, self.dimension))]
+        while sum(map(len, points)) < count:
+            trial = rng.uniform(low, high, (DRAWN, self.dimension))
+            points.append(trial[self.contains(trial)])
+        return np.vstack(points)[:count]
+
+
+class Domain(Shape):
+    """A convex polyhedron to mesh: the bounded set `normals @ x <= offsets`.
 
     Args:
         normals: (m, 3), outward, of any length.
@@ -43,7 +79,8 @@ class Domain:
 
     Attributes:
         centre, size: the centre and the longest side of the bounding box.
-        normals, offsets, corners: unit normals, offsets and vertices, in unit coordinates.
+        normals, offsets, corners: unit normals, offsets and vertices, in the unit coordinates
+            (x − centre) / size.
     """
 
     def __init__(
@@ -80,15 +117,8 @@ class Domain:
         """(n, m): how far inside each plane the points ξ (n, 3) lie."""
         return self.offsets - xi @ self.normals.T
 
-    def sample(self, count: int, rng: np.random.Generator) -> Array:
-        """(count, 3) uniformly random points, in unit coordinates."""
-        low = self.corners.min(axis=0)
-        high = self.corners.max(axis=0)
-        points = np.empty((0, 3))
-        while len(points) < count:
-            trial = rng.uniform(low, high, (DRAWN, 3))
-            points = np.vstack([points, trial[(self.depth(trial) > 0).all(axis=1)]])
-        return points[:count]
+    def contains(self, xi: Array) -> Array:
+        return self.depth(xi).min(axis=1) > 0
 
     def mesh(self, xi: Array, faces: Ragged, cells: Ragged, planes: Array) -> Mesh:
         """The mesh with unit coordinates ξ, checked to fill the domain.
@@ -175,13 +205,13 @@ def cuboid(size: ArrayLike, origin: ArrayLike = (0, 0, 0)) -> Domain:
     Raises:
         InputError: if a length is not positive, or is too small beside the others or the origin.
     """
-    low, high = box_corners(size, origin)
+    low, high = box_corners(finite_numbers("the size", size, 3), origin)
     return Domain(_CUBE_NORMALS, np.column_stack([-low, high]).ravel(), SIDES)
 
 
-def box_corners(size: ArrayLike, origin: ArrayLike) -> tuple[Array, Array]:
-    lengths = finite_numbers("the size", size, 3)
-    low = finite_numbers("the origin", origin, 3)
+def box_corners(size: ArrayLike, origin: ArrayLike | None) -> tuple[Array, Array]:
+    lengths = coordinates("the size", size)
+    low = 0 * lengths if origin is None else finite_numbers("the origin", origin, len(lengths))
     if not lengths.min() > 0:
         raise MeshError(f"the size must be positive along each axis, not {point(lengths)}")
     reach = max(lengths.max(), 1e-3 * np.abs(low).max())
@@ -205,6 +235,3 @@ def truncated_octahedron() -> Domain:
         [*_CUBE_OFFSETS, *(0.75 + oblique.sum(axis=1) / 2)],
         SIDES + ["hexagons"] * 8,
     )
-
-
-DOMAINS = {"cube": unit_cube, "octahedron": truncated_octahedron}

@@ -1,4 +1,4 @@
-"""A box of hexahedra, with its own divisions and grading along each axis."""
+"""A box of rectangles or hexahedra, with its own divisions and grading along each axis."""
 
 from collections.abc import Sequence
 from math import prod
@@ -20,21 +20,22 @@ _OUTSIDE = (-1, -2), (-3, -4), (-5, -6)  # −1 − i beyond side i
 def box(
     size: ArrayLike,
     divisions: ArrayLike,
-    grading: Sequence[float | Sequence[float]] = (1, 1, 1),
-    origin: ArrayLike = (0, 0, 0),
+    grading: Sequence[float | Sequence[float]] | None = None,
+    origin: ArrayLike | None = None,
 ) -> Mesh:
-    """A box of hexahedra, with its own divisions and grading along each axis.
+    """A box of rectangles or hexahedra, with its own divisions and grading along each axis.
 
     Args:
-        size: its three lengths.
+        size: its lengths: two in the plane, or three.
         divisions: the number of cells along each axis.
         grading: for each axis, the width of its last cell over that of its first. Several ratios
-            grade equal shares of its cells in turn, so (4, 0.25) is fine at both ends.
-        origin: its lowest corner.
+            grade equal shares of its cells in turn, so (4, 0.25) is fine at both ends. By default
+            all cells are equal.
+        origin: its lowest corner. By default that of the coordinates.
 
     Returns:
-        The mesh, with the boundaries xmin, xmax, ymin, ymax, zmin and zmax. Cells are numbered
-        with z running fastest.
+        The mesh, with the boundaries xmin, xmax, ymin, ymax, and in space zmin and zmax. Cells are
+        numbered with the last axis running fastest.
 
     Raises:
         InputError: if a length, a count or a ratio is not positive, or is beyond its limit.
@@ -46,14 +47,16 @@ def box(
         array([1., 2., 4.])
     """
     low, high = box_corners(size, origin)
-    counts = _counts(divisions)
-    if not (isinstance(grading, list | tuple) or np.ndim(grading)) or len(grading) != 3:
+    d = len(low)
+    counts = _counts(divisions, d)
+    grading = [1] * d if grading is None else grading
+    if not (isinstance(grading, list | tuple) or np.ndim(grading)) or len(grading) != d:
         raise MeshError(f"the grading needs an entry for each axis, not {shown(grading)}")
-    axes = [low[i] + (high[i] - low[i]) * _nodes(counts[i], grading[i], "xyz"[i]) for i in range(3)]
-    vertices = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)
+    axes = [low[i] + (high[i] - low[i]) * _nodes(counts[i], grading[i], "xyz"[i]) for i in range(d)]
+    vertices = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, d)
 
     # A layer of outside cells around the grid tells which side each boundary face is on.
-    label = np.pad(np.arange(prod(counts)).reshape(counts), 1, constant_values=_OUTSIDE)
+    label = np.pad(np.arange(prod(counts)).reshape(counts), 1, constant_values=_OUTSIDE[:d])
     vertex = np.pad(np.arange(len(vertices)).reshape(np.add(counts, 1)), 1)
     loops, sides = grid_faces(vertex, label)
     used = sides.max(axis=1) >= 0
@@ -65,8 +68,8 @@ def box(
     return Mesh(vertices, loops, cells, named, rounding=0)
 
 
-def _counts(divisions: ArrayLike) -> list[int]:
-    given = finite_numbers("the divisions", divisions, 3)
+def _counts(divisions: ArrayLike, dimension: int) -> list[int]:
+    given = finite_numbers("the divisions", divisions, dimension)
     if (given < 1).any() or (given % 1).any():
         raise MeshError(f"the divisions must be whole numbers from 1 up, not {point(given)}")
     counts = [int(n) for n in given]

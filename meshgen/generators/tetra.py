@@ -53,6 +53,8 @@ def tetra(domain: Domain, cells: int, seed: int = 0) -> Mesh:
             tetrahedron remains.
     """
     check_request(cells, seed)
+    if domain.dimension == 2:
+        raise MeshError("tetrahedra fill a domain in space. In the plane, use the family triangle")
     rng = np.random.default_rng(seed)
     spacing = (_PER_CUBE * domain.volume / cells) ** (1 / 3) / domain.size
     trials = []

@@ -11,12 +11,13 @@ from ..lineage import Lineage
 from ..mesh import Mesh
 from ..tools.arrays import Array, Ragged, norm
 from ..tools.errors import InputError, point, shown
-from . import inheritance
+from . import arcs, inheritance
 from .cutting import NEVER, cut_cells
 
 log = logging.getLogger("meshgen")
 
-MOST_FACES = 32  # a cell that gains faces beyond this is cut too
+MOST_FACES = {2: 10, 3: 32}  # by the dimension: a cell that gains faces beyond this is cut too
+ON_CIRCLES = 4  # cuts at a time. More could leave a piece thinner than its side is off the circle
 OVER_USUAL = 1.5  # or beyond this times the usual count, lest the cuts spread over the whole mesh
 MOST_PIECES = 20_000_000  # more would not fit in a workstation's memory
 
@@ -24,13 +25,14 @@ MOST_PIECES = 20_000_000  # more would not fit in a workstation's memory
 def refine(mesh: Mesh, cells: ArrayLike | None = None, cuts: ArrayLike = 1) -> Mesh:
     """Cut cells in two by planes. Their neighbours gain faces and vertices, and stay whole.
 
-    A neighbour that would gain too many faces is cut too.
+    A neighbour that would gain too many faces is cut too. In the plane the cuts are lines, and the
+    new cells follow the mesh's circles more closely.
 
     Args:
         mesh: any mesh.
         cells: their numbers, or a mask. By default, all of them.
         cuts: how often, since the pieces are cut in turn. Three cuts halve the width of a round
-            cell. It may have an entry for each marked cell.
+            cell, or two in the plane. It may have an entry for each marked cell.
 
     Returns:
         A new mesh. Names, regions and arrays carry over.
@@ -56,27 +58,37 @@ def refine(mesh: Mesh, cells: ArrayLike | None = None, cuts: ArrayLike = 1) -> M
 
 def descend(mesh: Mesh, cuts: Array, kept: Array | bool = False) -> Lineage:
     """`refine`, with the number of `cuts` (c,) of every cell. The `kept` (c,) stay whole."""
+    if mesh.circles and cuts.max() > ON_CIRCLES:
+        first = descend(mesh, cuts.clip(max=ON_CIRCLES), kept)
+        left = (cuts - ON_CIRCLES).clip(min=0)[first.cells]
+        return first.then(descend(first.fine, left, np.broadcast_to(kept, cuts.shape)[first.cells]))
+
+    d = mesh.dimension
     closed = inheritance.closed(mesh)
-    usual = np.average(mesh.cells.sizes, weights=mesh.geometry.cell_volumes)
+    is_counted = (mesh.face_cells[mesh.cells.values, 1] >= 0) | (d == 3)  # as by `_is_crowded`
+    usual = np.average(mesh.cells.reduce(1 * is_counted), weights=mesh.geometry.cell_volumes)
     x, crossed, loops, sizes, owners, face_parents, cell_parents = cut_cells(
-        mesh.vertices,
+        np.pad(mesh.vertices, [(0, 0), (0, 3 - d)]),
         closed.faces.values,
         closed.faces.offsets,
         closed.owners,
         np.where(kept, NEVER, cuts).astype(np.int64),
         _warps(mesh),
         resolution(mesh.vertices, PLANAR / 3),
-        max(MOST_FACES, int(OVER_USUAL * usual + 1e-6)),
+        max(MOST_FACES[d], int(OVER_USUAL * usual + 1e-6)),
     )
     faces = Ragged.from_sizes(loops, sizes)
-    pieces = inheritance.Cut(x, crossed.reshape(-1, 3), faces, owners, face_parents, cell_parents)
+    crossed = crossed.reshape(-1, 3)
+    pieces = inheritance.Cut(x[:, :d], crossed, faces, owners, face_parents, cell_parents)
+    if mesh.circles:
+        pieces = arcs.on_circles(pieces, mesh, closed)
     fine, face_parents = inheritance.mesh_of(pieces, mesh, closed)
     return Lineage(mesh, fine, cell_parents, face_parents)
 
 
 def _warps(mesh: Mesh) -> Array:
     """(c,): how far from plane a cut may be, in the cells whose faces a file's rounding warped."""
-    if not mesh.rounding.any():
+    if not mesh.rounding.any() or mesh.dimension == 2:
         return np.zeros(len(mesh.cells))
     x = mesh.vertices
     normals = mesh.geometry.face_normals

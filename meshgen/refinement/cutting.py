@@ -106,10 +106,14 @@ def _growing(
 
 @routine
 def _is_crowded(mesh: Growing, cell: int, most_faces: int) -> bool:
+    """A polygon's sides on the boundary do not count, since many of them may follow a curve."""
+    faces = 0
     corners = 0
     for face in mesh.sides[cell]:
-        corners += len(mesh.loops[face])
-    return len(mesh.sides[cell]) > most_faces or corners > 6 * most_faces
+        if len(mesh.loops[face]) > 2 or OUTSIDE not in mesh.owners[face]:
+            faces += 1
+            corners += len(mesh.loops[face])
+    return faces > most_faces or corners > 6 * most_faces
 
 
 @routine

@@ -65,6 +65,7 @@ def mesh_of(cut: Cut, coarse: Mesh, closed: Closed) -> tuple[Mesh, Array]:
         rounding=weights @ coarse.rounding,
         point_data={name: _times(weights, values) for name, values in coarse.point_data.items()},
         cell_data={name: values[cut.cell_parents] for name, values in coarse.cell_data.items()},
+        circles=coarse.circles,
     )
     face_parents = parent[fine._given_faces]
     if len(coarse.two_sided) and coarse.point_data:  # so far both sides have one side's data
@@ -73,9 +74,8 @@ def mesh_of(cut: Cut, coarse: Mesh, closed: Closed) -> tuple[Mesh, Array]:
         own = _on_own_side(weights[sites[rows]], fine, cut.cell_parents, coarse, closed.site)
         data = {name: _times(own, values) for name, values in coarse.point_data.items()}
         names = fine.boundaries, fine.regions, fine.interfaces, fine.aliases
-        fine = Mesh(
-            fine.vertices, fine.faces, fine.cells, *names, fine.rounding, data, fine.cell_data
-        )
+        arrays = fine.rounding, data, fine.cell_data
+        fine = Mesh(fine.vertices, fine.faces, fine.cells, *names, *arrays, fine.circles)
         face_parents = face_parents[fine._given_faces]
     return fine, face_parents
 

@@ -171,14 +171,14 @@ def _cost_on_faces(cell: Polyhedron, shape: Shape, normal: Vector, h: list[float
                 last = point
                 crossings = crossings + (h[b] != 0)
             a = b
-        if meetings > 1:
+        if meetings > (len(loop) > 2):  # a line meets a polygon's side in one point
             cosine = dot(shape.normals[f], normal)
             if (above and cosine > 0) or (below and cosine < 0):
                 sharpest = max(sharpest, cosine**2)
-            if above and below:
+            if above and below and len(loop) > 2:
                 shortest = min(shortest, chord)
     angles = 1 + WEDGE * sharpest / max(1 - sharpest, 1e-9)
     angles *= OBLIQUE if sharpest > SQUARE else 1
-    vertices = 1 + NEW_VERTEX * crossings / 2  # each edge was met in two faces
+    vertices = 1 + NEW_VERTEX * crossings / 2  # each edge was met twice
     edges = 1 + (NEAR * shape.thickness / shortest) ** 2
     return angles * vertices * edges

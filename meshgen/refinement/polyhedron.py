@@ -1,4 +1,7 @@
-"""One cell, apart from its mesh, and the pieces into which a plane cuts it."""
+"""One cell, apart from its mesh, and the pieces into which a plane cuts it.
+
+A polygon is a cell whose faces have two vertices. It lies at z = 0, and the plane stands upright.
+"""
 
 from typing import NamedTuple
 
@@ -37,6 +40,8 @@ def no_indices() -> list[int]:
 def area_vector(x: list[Vector], loop: Loop) -> Vector:
     total = (0.0, 0.0, 0.0)
     origin = x[loop[0]]
+    if len(loop) == 2:
+        return cross(minus(x[loop[1]], origin), (0.0, 0.0, 1.0))
     for i in range(2, len(loop)):
         total = moved(total, 0.5, cross(minus(x[loop[i - 1]], origin), minus(x[loop[i]], origin)))
     return total
@@ -56,14 +61,16 @@ def cut(cell: Polyhedron, plane: Plane) -> Pieces:
     crossed = [(0, 0, 0.0)][:0]
     loops = cell.loops[:0]
     source = no_indices()
+    is_polygon = len(cell.loops[0]) == 2
     for face in range(len(cell.loops)):
-        for loop in _parts(_with_crossings(cell.loops[face], x, h, crossed), x, h):
+        marked = _with_crossings(cell.loops[face], x, h, crossed)
+        for loop in _halves(marked) if is_polygon else _parts(marked, x, h):
             loops.append(loop)
             source.append(face)
 
     # A face in the plane belongs to the side on which the cell is.
     below = [_is_below(loop, x, h, plane[1]) for loop in loops]
-    caps = _caps(loops, below, h)
+    caps = _chords(loops, below, x, h, plane[1]) if is_polygon else _caps(loops, below, h)
     for cap in caps:
         if dot(area_vector(x, cap), plane[1]) <= 0:  # the rim of a hole, which no face can have
             return Pieces(x, crossed, loops, source, no_indices())
@@ -97,6 +104,45 @@ def _with_crossings(
             result.append(len(x) - len(crossed) + j)
         result.append(loop[i])
     return result
+
+
+@routine
+def _halves(side: Loop) -> list[Loop]:
+    """A polygon's side, or its parts. As a loop it has met its crossing there and back."""
+    return [side] if len(side) == 2 else [side[1:3], side[2:]]
+
+
+@routine
+def _chords(
+    sides: list[Loop], below: list[bool], x: list[Vector], h: list[float], normal: Vector
+) -> list[Loop]:
+    """`_caps` of a polygon. Along the line, the sides below it arrive and leave in turn."""
+    arrivals = [0 for _ in h]  # less the departures
+    touches = [0 for _ in h]  # by sides that are not in the line
+    for i in range(len(sides)):
+        a, b = sides[i]
+        for v, sign in (a, -1), (b, 1):
+            arrivals[v] += sign * (below[i] and h[v] == 0)
+            touches[v] += h[v] == 0 and h[a + b - v] != 0
+    caps = sides[:0]
+    for v in range(len(h)):
+        if touches[v] == 2 and not arrivals[v]:  # a corner only touches the line
+            return caps
+
+    along = cross((0.0, 0.0, 1.0), normal)
+    left = [v for v in range(len(h)) if arrivals[v]]
+    while left:
+        cap = no_indices()
+        for sign in 1, -1:
+            first = 0
+            for k in range(len(left)):
+                if dot(minus(x[left[k]], x[left[first]]), along) < 0:
+                    first = k
+            if arrivals[left[first]] != sign:
+                return caps[:0]
+            cap.append(left.pop(first))
+        caps.append(cap)
+    return caps
 
 
 @routine

@@ -26,22 +26,23 @@ def shape_of(x: list[Vector], loops: list[Loop]) -> Shape:
     volume = 0.0
     first = zero  # the moments about the apex
     second = (zero, zero, zero)
+    d = 2 if len(loops[0]) == 2 else 3
     surface = 0.0
     normals = x[:0]
     for loop in loops:
         area = area_vector(x, loop)
         surface += norm(area)
         normals.append(unit(area))
-        for i in range(2, len(loop)):
+        for i in range(d - 1, len(loop)):
             a = minus(x[loop[0]], apex)
-            b = minus(x[loop[i - 1]], apex)
+            b = minus(x[loop[i - 1]], apex) if d == 3 else zero
             c = minus(x[loop[i]], apex)
-            cone = dot(a, cross(b, c)) / 6
+            cone = dot(a, cross(b, c)) / 6 if d == 3 else dot(a, area) / 2
             total = moved(moved(a, 1.0, b), 1.0, c)
             volume = volume + cone
-            first = moved(first, cone / 4, total)
+            first = moved(first, cone / (d + 1), total)
             for corner in a, b, c, total:
-                second = _with_square(second, cone / 20, corner)
+                second = _with_square(second, cone / ((d + 1) * (d + 2)), corner)
     centroid = moved(apex, 1 / volume, first)
     covariance = _with_square(second, -1 / volume, first)
     return Shape(centroid, covariance, volume, 2 * volume / surface, normals)

@@ -10,14 +10,14 @@ BATCH = 2**15  # pairs
 
 
 class BoxTree:
-    """Boxes, by their corners `low` and `high` (n, 3), halved again and again at the median."""
+    """Boxes, by their corners `low` and `high` (n, d), halved again and again at the median."""
 
     def __init__(self, low: Array, high: Array) -> None:
         depth = max(len(low) - 1, 0).bit_length()
         self.count = len(low)
         order = np.arange(2**depth)
         # Copies of the last box fill the tree up.
-        filling = np.zeros((len(order) - self.count, 3))
+        filling = np.zeros((len(order) - self.count, low.shape[1]))
         low, high = (np.vstack([x, filling + x[-1:].sum(axis=0)]) for x in (low, high))
         centres = np.ascontiguousarray((low + high).T)
         for level in range(depth):

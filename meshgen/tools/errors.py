@@ -70,6 +70,17 @@ def finite_numbers(what: str, value: object, count: int | None = None) -> Array:
     return numbers
 
 
+def coordinates(what: str, value: object) -> Array:
+    """(2,) or (3,): a number for each axis of the plane or of space."""
+    try:
+        numbers = finite_numbers(what, value)
+    except InputError:
+        numbers = None
+    if numbers is None or len(numbers) not in (2, 3):
+        raise InputError(f"{what} must be 2 or 3 finite numbers, not {shown(value)}")
+    return numbers
+
+
 @contextmanager
 def place(where: object) -> Iterator[None]:
     """Prefix the message of an `InputError` raised inside with `where`."""

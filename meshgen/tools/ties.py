@@ -29,7 +29,7 @@ def ranks(values: Array, slack: float = TIE) -> Array:
 
 
 def point_order(x: Array, slack: float = TIE) -> Array:
-    """The indices that sort points (n, 3) by z, then y, then x."""
+    """The indices that sort points (n, d) by z, then y, then x."""
     return np.lexsort([ranks(coordinate, slack) for coordinate in x.T])
 
 
@@ -65,7 +65,9 @@ def eigenpairs(matrix: Array) -> tuple[Array, Array]:
 
 
 def perpendiculars(direction: Array) -> Array:
-    """(..., 2, 3): unit vectors that follow a unit `direction` in a right-handed frame."""
+    """(..., d − 1, d): unit vectors that follow a unit `direction` in a right-handed frame."""
+    if direction.shape[-1] == 2:
+        return (direction[..., ::-1] * [-1, 1])[..., None, :]
     furthest_axis = np.eye(3)[first_max(-np.abs(direction))]
     first = unit(np.cross(direction, furthest_axis))
     return np.stack([first, np.cross(direction, first)], axis=-2)

@@ -85,7 +85,7 @@ def test_random_cells_ten_times_over(name, seed):
     assert surface(fine) == pytest.approx(surface(coarse), rel=1e-12)
     assert areas(fine) == pytest.approx(areas(coarse), rel=1e-12)
     assert not fine.warped_faces
-    assert fine.cells.sizes.max() <= max(MOST_FACES, coarse.cells.sizes.max())
+    assert fine.cells.sizes.max() <= max(MOST_FACES[3], coarse.cells.sizes.max())
     assert roundness(fine).min() > min(roundness(coarse).min() / 4, 0.01)
     assert shortest(fine) > min(shortest(coarse) / 2, 0.01)
     assert patch_error(fine, 2 + seed % 2) < 1e-9
@@ -100,7 +100,7 @@ def test_quality_does_not_decay_with_depth(name):
         fine = refine(fine, Locator(fine)(at), cuts=3)
     deep = fine.geometry.cell_diameters < 1e-2
     assert fine.geometry.cell_diameters.min() < 1e-3 and roundness(fine)[deep].min() > 0.01
-    assert fine.cells.sizes.max() <= MOST_FACES
+    assert fine.cells.sizes.max() <= MOST_FACES[3]
     assert patch_error(fine) < 1e-7
 
 

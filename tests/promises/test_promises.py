@@ -32,6 +32,10 @@ OF_THE_STEPPER = {"steps", "retries", "lowered", "setups"}
 # The runs allow each step an error of 1e-5, and take under a hundred steps.
 IN_TIME = 1e-3
 
+# Their defaults follow the mesh's dimension. The programs below show that they are kept in space.
+BY_DIMENSION = [("meshgen.box", "grading"), ("meshgen.box", "origin")]
+BY_DIMENSION += [("vem.C1Space", "stabilisation"), ("vem.C0Space", "stabilisation")]
+
 each_release = pytest.mark.parametrize("release", STUDY, ids=lambda folder: folder.name)
 
 
@@ -80,6 +84,7 @@ def test_every_name_member_and_parameter_is_still_there(release):
     for name, old in recorded(release / "interface.json").items():
         assert name in now
         if old is not None:
+            old = [[*p[:2], "None"] if (name, p[0]) in BY_DIMENSION else p for p in old]
             by_position = [p for p in old if p[1] != "KEYWORD_ONLY"]
             assert now[name][: len(by_position)] == by_position, name
             assert all(parameter in now[name] for parameter in old), name

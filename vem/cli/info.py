@@ -6,7 +6,9 @@ from typing import Any
 
 import meshgen
 from meshgen.tools.errors import listed
+from meshgen.tools.files import check_writable
 
+from ..plots.checks import check_picture
 from .output import add_json_flag, show
 
 _NAMED = {"boundaries": "faces", "interfaces": "interior faces", "regions": "cells"}
@@ -14,11 +16,32 @@ _NAMED = {"boundaries": "faces", "interfaces": "interior faces", "regions": "cel
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("mesh", type=Path)
+    add_plot_flag(parser)
     add_json_flag(parser)
 
 
+def add_plot_flag(parser: ArgumentParser) -> None:
+    parser.add_argument("--plot", type=Path, metavar="FILE.png", help="write a picture of the mesh")
+
+
+def check_plot(args: Namespace) -> None:
+    if args.plot:
+        check_picture(args.plot)
+        check_writable(args.plot)
+
+
+def plot(mesh: meshgen.Mesh, args: Namespace) -> None:
+    if args.plot:
+        from ..plots.drawing import plot_mesh  # Matplotlib is slow to import
+
+        plot_mesh(mesh, args.plot)
+
+
 def run(args: Namespace) -> None:
-    result = meshgen.summary(meshgen.read(args.mesh))
+    check_plot(args)
+    mesh = meshgen.read(args.mesh)
+    plot(mesh, args)
+    result = meshgen.summary(mesh)
     show(result, args.json, _names(result))
 
 

@@ -29,7 +29,7 @@ from .output import show
 FLAGS: flags.Flags = {
     "--exact": ("equation", "exact", "the solution, from which f and the data follow", {}),
     "--f": ("equation", "f", "the load; the boundary data are then zero", {}),
-    **flags.of_the_operator(stabilisation="1; fitted with --tol"),
+    **flags.of_the_operator(stabilisation="1; fitted in the plane or with --tol"),
     "--tol": ("adaptivity", "tol", "refine until the estimate is at most this", {"type": float}),
     "--max-dofs": (
         "adaptivity",
@@ -38,8 +38,8 @@ FLAGS: flags.Flags = {
         {"type": SECTIONS["adaptivity"].keys["max_dofs"], "metavar": "N"},
     ),
     "--rtol": ("solver", "rtol", "the relative residual (rounding level)", {"type": float}),
-    "--plot": ("output", "plot", "write a picture of a slice, as FILE.png", {"type": Path}),
-    "--cut": ("output", "cut", "and of the cut-open mesh beside it, as FILE.png", {"type": Path}),
+    "--plot": ("output", "plot", "write a picture of u or its slice, as FILE.png", {"type": Path}),
+    "--cut": ("output", "cut", "and of the mesh beside it, as FILE.png", {"type": Path}),
     "--csv": ("output", "csv", "write the values along the line, as FILE.csv", {"type": Path}),
     "--line-plot": ("output", "line_plot", "write a picture of them, as FILE.png", {"type": Path}),
     "--samples": ("output", "samples", f"the points of the line ({SAMPLES})", {"type": int}),
@@ -51,8 +51,8 @@ SIGNED = [*FLAGS, "--at", "--line"]
 def add_arguments(parser: ArgumentParser) -> None:
     flags.add_arguments(parser, FLAGS)
     parser.add_argument("--zero-mean", action="store_true", help="for a body that nothing holds")
-    parser.add_argument("--at", action="append", metavar="X,Y,Z", help="print u at a point")
-    parser.add_argument("--line", metavar="X,Y,Z:X,Y,Z", help="for --csv and --line-plot")
+    parser.add_argument("--at", action="append", metavar="X,Y[,Z]", help="print u at a point")
+    parser.add_argument("--line", metavar="X,Y[,Z]:X,Y[,Z]", help="for --csv and --line-plot")
 
 
 def _settings(args: Namespace) -> Settings:
@@ -78,7 +78,8 @@ def _check_places(output: Settings, mesh: Mesh) -> None:
     if ("line" in output) != bool({"csv", "line_plot"} & set(output)):
         raise InputError("a line and a file for it, csv or line_plot, must be given together")
     locator = Locator(mesh)
-    find_cells(locator, np.reshape(output.get("points", []), (-1, 3)))
+    if output.get("points"):
+        find_cells(locator, np.array(output["points"]))
     if "line" in output:
         start, end = output["line"]
         points_along(locator, start, end, output.get("samples", SAMPLES))

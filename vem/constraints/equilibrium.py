@@ -99,14 +99,16 @@ def _cause(mesh: Mesh, motions: Motions, own: Array, work: Array, imbalance: flo
 def _facet_gap(mesh: Mesh, feature_angle: float) -> float:
     """About the share of a curved body's volume that its facets cut off: their angle squared."""
     boundary = sheet(mesh, mesh.boundary_faces)
-    creases = find_creases(mesh, boundary, np.radians(feature_angle))
+    of_facets = boundary.normals[boundary.loops.rows]
+    creases = find_creases(mesh, boundary, np.radians(feature_angle), of_facets)
     return float(np.mean(np.where(creases.real, 0, np.pi - creases.interior) ** 2))
 
 
 def _work_of_f(mesh: Mesh, f: Field, motions: Motions) -> Array:
     """(m,): ∫ f z for each motion z, by the fine rule."""
     work = np.zeros(len(motions.piece))
-    points_a_cell = 2 * mesh.cell_vertices.sizes.max() * len(simplex_rule(3, FINE_DEGREE)[1])
+    points = len(simplex_rule(mesh.dimension, FINE_DEGREE)[1])
+    points_a_cell = 2 * mesh.cell_vertices.sizes.max() * points
     for cells in chunks(np.arange(len(mesh.cells)), POINTS / points_a_cell):
         x, weights = cell_rule(mesh, cells, FINE_DEGREE)
         forces = f.in_cells(cells, x) * weights
@@ -127,14 +129,14 @@ def _work_of_others(
     gross = np.zeros(len(motions.piece))
 
     def add_forces(cells: Array, x: Array, forces: Array) -> None:
-        """`forces` (b, q) at the points x (b, q, 3) of the `cells`."""
+        """`forces` (b, q) at the points x (b, q, d) of the `cells`."""
         b, i = np.nonzero(mesh.cell_pieces[cells, None] == motions.piece)
         each = forces[b] * motions.at(i, x[b])
         np.add.at(work, i, each.sum(axis=1))
         np.add.at(gross, i, np.abs(each).sum(axis=1))
 
     def add_moments(cells: Array, moments: Array, directions: Array) -> None:
-        """`moments` (b, q), which work on the slope along the `directions` (b, 3)."""
+        """`moments` (b, q), which work on the slope along the `directions` (b, d)."""
         b, i = np.nonzero(mesh.cell_pieces[cells, None] == motions.piece)
         np.add.at(work, i, moments[b].sum(axis=1) * dot(directions[b], motions.slope[i]))
         np.add.at(gross, i, np.abs(moments[b]).sum(axis=1) * norm(motions.slope[i]))
@@ -147,7 +149,8 @@ def _work_of_others(
             if not part.sets_value:
                 add_forces(cells, x, part.shear(x, n[:, None]) * weights)
             if space.smooth:
-                axes = [n] if len(part.moment) == 1 else np.eye(3)[:, None].repeat(len(n), axis=1)
+                cartesian = np.eye(mesh.dimension)[:, None].repeat(len(n), axis=1)
+                axes = [n] if len(part.moment) == 1 else cartesian
                 for moment, axis in zip(part.moment, axes, strict=True):
                     add_moments(cells, moment(x, n[:, None]) * weights, axis)
     sites = find_sites(mesh, problem.loads.x, "load")

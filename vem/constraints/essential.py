@@ -9,7 +9,7 @@ from scipy.sparse import coo_array, csr_array
 
 from meshgen import InputError
 from meshgen.geometry import extent
-from meshgen.tools.arrays import Array, distinct, sum_by
+from meshgen.tools.arrays import Array, sum_by
 from meshgen.tools.ties import eigenpairs
 
 from ..data.fields import Field
@@ -18,6 +18,7 @@ from ..problem.assignment import Assignment
 from ..spaces import C1Space, Space
 from ..spaces.numbering import EDGE, FACE, VERTEX
 from ..spaces.polynomials import count
+from .facets import facet_ties
 from .normals import Contacts, find_contacts
 from .tangential import surface_gradient
 
@@ -47,10 +48,11 @@ def constrain(space: Space, problem: LinearProblem, parts: Assignment) -> Constr
             is_touched[dofs] = True
 
     free_directions = []
+    ties = None
     if isinstance(space, C1Space):
         angle = np.radians(problem.feature_angle)
         corners, sides = find_contacts(mesh, parts, angle)
-        _check_curved(space, problem, parts, corners)
+        ties = facet_ties(space, problem, parts, corners)
         for at in _gradient_points(space, corners, sides):
             pinned, target = _pinned_gradient(parts, at.contacts, at.x, extent(mesh.vertices))
             frames = _frames(at, pinned, target * at.h[:, None], angle)
@@ -61,26 +63,26 @@ def constrain(space: Space, problem: LinearProblem, parts: Assignment) -> Constr
 
     others = np.flatnonzero(~is_touched)[:, None]
     basis = _columns(space.kept, [(others, np.ones(others.shape)), *free_directions])
-    return Constraints(lift, basis)
+    return Constraints(lift, basis) if ties is None else Constraints(ties @ lift, ties @ basis)
 
 
 class _GradientPoints(NamedTuple):
-    """Points at which h ∇v along d axes are dofs. A point stands once for each of its contacts."""
+    """Points at which h ∇v along r axes are dofs. A point stands once for each of its contacts."""
 
     contacts: Contacts
-    x: Array  # (m, 3)
-    dofs: Array  # (m, d)
-    axes: Array  # (m, d, 3)
+    x: Array  # (m, d)
+    dofs: Array  # (m, r)
+    axes: Array  # (m, r, d)
     h: Array  # (m,)
 
 
 class _Frames(NamedTuple):
-    """What the conditions make of the d dofs of each of s such points."""
+    """What the conditions make of the r dofs of each of s such points."""
 
-    dofs: Array  # (s, d)
-    lift: Array  # (s, d)
-    vectors: Array  # (s, d, d): orthonormal columns
-    is_free: Array  # (s, d): for each column
+    dofs: Array  # (s, r)
+    lift: Array  # (s, r)
+    vectors: Array  # (s, r, r): orthonormal columns
+    is_free: Array  # (s, r): for each column
 
 
 def _gradient_points(
@@ -90,14 +92,16 @@ def _gradient_points(
     vertices = corners.entity
     x = space.mesh.vertices[vertices]
     dofs = space.numbers(VERTEX, vertices)[:, 1:]
-    yield _GradientPoints(corners, x, dofs, np.eye(3), space.h_nu[vertices])
+    d = space.mesh.dimension
+    yield _GradientPoints(corners, x, dofs, np.eye(d), space.h_nu[vertices])
 
     edges = sides.entity
     for i, t in enumerate(space.slope_nodes[2:]):
-        first = space.order - 3 + 2 * i  # after the values, two slopes a node
+        first = space.order - 3 + (d - 1) * i  # after the values, a slope for each normal
+        dofs = space.numbers(EDGE, edges)[:, first : first + d - 1]
         h, axes = space.edge_frames(edges)
         x = space.along(edges[:, None], np.array([t]))[:, 0]
-        yield _GradientPoints(sides, x, space.numbers(EDGE, edges)[:, first : first + 2], axes, h)
+        yield _GradientPoints(sides, x, dofs, axes, h)
 
 
 def _columns(size: int, blocks: list[tuple[Array, Array]]) -> csr_array:
@@ -116,12 +120,7 @@ def _scalar_dofs(space: Space, part: Part, faces: Array) -> list[tuple[Array, Ar
     found = []
     normals = part.normals(mesh, faces)
     # The degree up to which the moments of v on a face are dofs.
-    if space.smooth:
-        of_value = k - 4
-    elif space.counts[FACE]:
-        of_value = k - 2
-    else:
-        of_value = -1
+    of_value = (k - 4 if space.smooth else k - 2) if space.counts[FACE] else -1
 
     def means(g: Field, up_to: int) -> Array:
         def values(x: Array) -> Array:
@@ -142,45 +141,28 @@ def _scalar_dofs(space: Space, part: Part, faces: Array) -> list[tuple[Array, Ar
         if of_value >= 0:
             dofs = space.numbers(FACE, faces)[:, : count(2, of_value)]
             found.append((dofs, means(part.g1, of_value)))
-    if part.sets_slope and isinstance(space, C1Space) and k > 2:
+    if part.sets_slope and isinstance(space, C1Space) and space.counts[FACE]:
         dofs = space.numbers(FACE, faces)[:, count(2, of_value) :]
         h = space.h_face[faces, None] * (part.side or 1)  # these dofs follow the face's own normal
         found.append((dofs, h * means(part.g2, k - 3)))
     return found
 
 
-def _check_curved(
-    space: Space, problem: LinearProblem, parts: Assignment, corners: Contacts
-) -> None:
-    """Refuse an order at which a facet of a curved boundary has dofs of its own.
-
-    They would tie a function to the facet, and so clamp it. That does no harm if the solution is
-    known to meet the condition on the facets as they are.
-    """
-    for i in distinct(corners.part[corners.curved]):
-        part = parts[i][0]
-        highest = {"value": 3, "normal": 2}.get(part.kind, space.order)
-        if space.order > highest and problem.known_solution(space.mesh) is None:
-            raise InputError(
-                f"{part.name}: on a curved boundary it needs an order of at most {highest}. "
-                "If the facets are the true boundary, set the feature angle to 0"
-            )
-
-
 def _pinned_gradient(
     parts: Assignment, at: Contacts, x: Array, length: float
 ) -> tuple[Array, Array]:
-    """Projectors (m, 3, 3) onto the directions that the conditions set, and ∇u in them (m, 3)."""
-    pinned = np.zeros((len(x), 3, 3))
-    target = np.zeros((len(x), 3))
+    """Projectors (m, d, d) onto the directions that the conditions set, and ∇u in them (m, d)."""
+    m, d = x.shape
+    pinned = np.zeros((m, d, d))
+    target = np.zeros((m, d))
     for i, (part, _) in enumerate(parts):
         rows = np.flatnonzero(at.part == i)
         n = at.normal[rows]
         normal = n[:, :, None] * n[:, None]
         if part.sets_value:
-            pinned[rows] += np.eye(3) - normal
+            pinned[rows] += np.eye(d) - normal
             gradient = surface_gradient(part.g1, at, rows, x[rows], length)
-            target[rows] += np.matvec(np.eye(3) - normal, gradient)
+            target[rows] += np.matvec(np.eye(d) - normal, gradient)
         if part.sets_slope:
             pinned[rows] += normal
             target[rows] += n * part.g2(x[rows], n)[:, None]

@@ -61,14 +61,15 @@ def floating(space: Space, problem: LinearProblem, motions: Motions) -> Floating
         b, i = np.nonzero(mesh.cell_pieces[e.cells, None] == motions.piece)
         at_centre = motions.at(i, e.basis.centre[b, None])
         along_axes = np.matvec(e.basis.axes[b], motions.slope[i]) * e.basis.scales[b]
-        z = np.hstack([at_centre, along_axes])  # in the first four monomials
+        z = np.hstack([at_centre, along_axes])  # in the linear monomials
+        linear = e.count(1)
         forces = problem.f.in_cells(e.cells, e.rule.points) * e.rule.weights
         return _InCells(
             motion=i[:, None],
             dofs=e.dofs[b],
-            values=np.matvec(e.dof_matrix[b, :, :4], z),
-            moments=np.vecmat(np.vecmat(z, e.mass[b, :4]), e.pi_zero[b]),
-            gross=np.abs(forces[b] * np.vecmat(z, e.at_rule[b, :4])).sum(axis=1),
+            values=np.matvec(e.dof_matrix[b, :, :linear], z),
+            moments=np.vecmat(np.vecmat(z, e.mass[b, :linear]), e.pi_zero[b]),
+            gross=np.abs(forces[b] * np.vecmat(z, e.at_rule[b, :linear])).sum(axis=1),
         )
 
     cells = np.flatnonzero(np.isin(mesh.cell_pieces, motions.piece))

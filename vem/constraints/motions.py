@@ -21,12 +21,12 @@ class Motions(NamedTuple):
     """The m functions that cost no energy: level + slope · (x − centre) on one piece each."""
 
     piece: Array  # (m,), ascending
-    centre: Array  # (m, 3)
+    centre: Array  # (m, d)
     level: Array  # (m,)
-    slope: Array  # (m, 3)
+    slope: Array  # (m, d)
 
     def at(self, i: Array, x: Array) -> Array:
-        """(b, q): the values of the motions i (b,) at the points x (b, q, 3)."""
+        """(b, q): the values of the motions i (b,) at the points x (b, q, d)."""
         return self.level[i, None] + np.matvec(x - self.centre[i, None], self.slope[i])
 
     def hold_a_constant(self, own: Array) -> bool:
@@ -50,10 +50,11 @@ def free_motions(
     centre = (
         sum_by(piece, mesh.geometry.cell_centroids * volumes[:, None], pieces) / volume[:, None]
     )
-    size = np.cbrt(volume)
+    d = mesh.dimension
+    size = volume ** (1 / d)
 
     def gram_of(cells: Array, rows: Array) -> Array:
-        """(pieces, 4, 4), of a trace up to 1, from a row (m, 4) for each of the `cells`."""
+        """(pieces, 1 + d, 1 + d), of a trace up to 1, from a row for each of the `cells`."""
         gram = sum_by(piece[cells], rows[:, :, None] * rows[:, None], pieces)
         return gram / np.maximum(np.einsum("pii->p", gram), 1)[:, None, None]
 
@@ -73,11 +74,11 @@ def free_motions(
     order = np.full(pieces, 2)
     np.minimum.at(order, piece, lowest)
     has_held_value = gram[order < 2, :1, :1] > 0
-    gram[order < 2] = np.diag([0, 1, 1, 1]) + has_held_value * np.eye(4)
-    gram[order < 1] = np.eye(4)
+    gram[order < 2] = np.diag([0] + [1] * d) + has_held_value * np.eye(1 + d)
+    gram[order < 1] = np.eye(1 + d)
 
     spectrum, vectors = np.linalg.eigh(gram)
-    at, column = np.nonzero(spectrum <= LOOSE * spectrum[:, 3:])
+    at, column = np.nonzero(spectrum <= LOOSE * spectrum[:, -1:])
     loose = vectors[at, :, column]
     return Motions(at, centre[at], level=loose[:, 0], slope=loose[:, 1:] / size[at, None])
 
@@ -96,7 +97,8 @@ def check_unique(mesh: Mesh, equation: Form, motions: Motions) -> None:
         slope = motions.slope[0] / np.abs(motions.slope[0]).max()
         direction = np.round(slope / slope[first_max(np.abs(slope))], 3) + 0  # never −0
         free += f" with the slope {point(direction)}"
-        advice = ". If that is across a plate, give its top and bottom the condition normal"
+        if mesh.dimension == 3:
+            advice = ". If that is across a plate, use a plane mesh"
     raise InputError(
         f"the problem has no unique solution: {free} can be added to u"
         f"{where if mesh.cell_pieces.any() else ''}. Prescribe u on more of the boundary, add "

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from meshgen import Mesh
+from meshgen.sheets import Sheet
 from meshgen.tools.arrays import Array, components, dot, norm, sum_by, unit
 from meshgen.tools.ties import TIE
 
@@ -22,10 +23,10 @@ class Contacts:
     entity: Array  # (m,)
     part: Array  # (m,)
     patch: Array  # (m,): equal for the faces that meet smoothly at the entity
-    normal: Array  # (m, 3): of the smooth surface
+    normal: Array  # (m, d): of the smooth surface
     curved: Array  # (m,): whether the face is a facet of a curved one
     estimated: Array  # (m,): whether its normal is only a mean of those of its facets
-    paths: Array  # (m, 2, 3): two vectors from the entity that stay in the face
+    paths: Array  # (m, d − 1, d): vectors from the entity that stay in the face
 
 
 def find_contacts(mesh: Mesh, parts: Assignment, angle: float) -> tuple[Contacts, Contacts]:
@@ -37,31 +38,18 @@ def find_contacts(mesh: Mesh, parts: Assignment, angle: float) -> tuple[Contacts
     loops = surface.sheet.loops
     edges = surface.sheet.edges
     own = surface.sheet.normals[loops.rows]
-    after = loops.successor
+    after = surface.sheet.far
     creases = surface.creases
     is_joined = ~creases.real | surface.slight
     a = creases.a[is_joined]
     b = creases.b[is_joined]
 
-    # Max's weights (J. Graphics Tools 4, 1999) give the exact normal of an inscribed sphere.
-    ahead = mesh.vertices[loops.values[after]] - mesh.vertices[loops.values]
-    behind = np.empty_like(ahead)
-    behind[after] = -ahead
-    sine = np.maximum(norm(np.cross(unit(ahead), unit(behind))), STRAIGHT)
-    weights = sine / (norm(ahead) * norm(behind))
-
     # A facet that leans further than this from the normal is on the tip of a cone, or is stray.
     strays = loops.values[np.concatenate([creases.a[creases.stray], creases.b[creases.stray]])]
     lean = np.where(np.isin(loops.values, strays), 2 * angle, angle)
 
-    # Two paths from each contact that stay in its face, for differences along the boundary.
     area = mesh.geometry.face_areas[surface.sheet.faces][loops.rows]
-    width = area / loops.reduce(norm(ahead))[loops.rows]
-    inward = np.cross(own, unit(ahead))
-    bisector = unit(inward - np.cross(own, unit(behind)))
-    room = np.minimum(width, np.minimum(norm(ahead), norm(behind))) / 2
-    from_vertex = np.stack([ahead, room[:, None] * bisector], axis=1)
-    from_edge = np.stack([ahead / 4, room[:, None] / 2 * inward], axis=1)
+    weights, from_vertex, from_edge = _in_faces(mesh, surface.sheet, area)
 
     def smoothed(
         entity: Array, patch: Array, normals: Array, weights: Array, paths: Array
@@ -81,16 +69,46 @@ def find_contacts(mesh: Mesh, parts: Assignment, angle: float) -> tuple[Contacts
 
     # The two faces of an edge run along it in opposite directions.
     around = components(len(edges), np.concatenate([a, b]), after[np.concatenate([b, a])])
+    at_vertices = smoothed(loops.values, around, surface.normals, weights, from_vertex)
+    face, mirror = surface.mirrored
+    at_vertices = _upright(at_vertices, np.append(face, after[face]), own[np.tile(mirror, 2)])
+    at_vertices = _without_kinks(at_vertices, surface)
+    if surface.sheet.is_curve:  # an edge is a face, and has that face's normal
+        never = np.zeros(len(edges), bool)
+        return at_vertices, Contacts(edges, surface.part, loops.rows, own, never, never, from_edge)
+
     across = components(len(edges), a, b)
     midway = np.where(
         surface.is_named[:, None], unit(surface.normals + surface.normals[after]), own
     )
-    at_vertices = smoothed(loops.values, around, surface.normals, weights, from_vertex)
     at_edges = smoothed(edges, across, midway, np.ones(len(edges)), from_edge)
+    return at_vertices, _upright(at_edges, face, own[mirror])
 
-    face, mirror = surface.mirrored
-    at_vertices = _upright(at_vertices, np.append(face, after[face]), own[np.tile(mirror, 2)])
-    return _without_kinks(at_vertices, surface), _upright(at_edges, face, own[mirror])
+
+def _in_faces(mesh: Mesh, faces: Sheet, area: Array) -> tuple[Array, Array, Array]:
+    """For each corner: its face's weight in the normal, and the `paths` from it and from its edge.
+
+    These are Max's weights (J. Graphics Tools 4, 1999), which give the exact normal of a sphere or
+    a circle through the vertices. The paths are for differences along the boundary.
+    """
+    loops = faces.loops
+    ahead = mesh.vertices[loops.values[loops.successor]] - mesh.vertices[loops.values]
+    if faces.is_curve:
+        return 1 / area, ahead[:, None], ahead[:, None] / 4
+
+    behind = np.empty_like(ahead)
+    behind[loops.successor] = -ahead
+    sine = np.maximum(norm(np.cross(unit(ahead), unit(behind))), STRAIGHT)
+    weights = sine / (norm(ahead) * norm(behind))
+
+    own = faces.normals[loops.rows]
+    width = area / loops.reduce(norm(ahead))[loops.rows]
+    inward = np.cross(own, unit(ahead))
+    bisector = unit(inward - np.cross(own, unit(behind)))
+    room = np.minimum(width, np.minimum(norm(ahead), norm(behind))) / 2
+    from_vertex = np.stack([ahead, room[:, None] * bisector], axis=1)
+    from_edge = np.stack([ahead / 4, room[:, None] / 2 * inward], axis=1)
+    return weights, from_vertex, from_edge
 
 
 def _anywhere_in(patch: Array, mask: Array) -> Array:
@@ -98,7 +116,7 @@ def _anywhere_in(patch: Array, mask: Array) -> Array:
 
 
 def _means(patch: Array, weights: Array, normals: Array) -> Array:
-    """(m, 3): for each contact, the weighted mean of the unit `normals` (m, 3) of its patch."""
+    """(m, d): for each contact, the weighted mean of the unit `normals` (m, d) of its patch."""
     return unit(sum_by(patch, weights[:, None] * normals, patch.max() + 1)[patch])
 
 

@@ -23,7 +23,7 @@ DEPENDENT = 1e-6  # what the other conditions must leave of a row, relative to i
 class Supports(NamedTuple):
     rows: csr_array  # (m, size): R
     values: Array  # (m,): g
-    x: Array  # (m, 3)
+    x: Array  # (m, d)
 
     def joined(self, more: "Supports") -> "Supports":
         rows = vstack([self.rows, more.rows]).tocsr()

@@ -29,8 +29,8 @@ class Surface:
 
     sheet: Sheet
     part: Array  # (corners,): the number of its condition
-    normals: Array  # (corners, 3): the face's own, unless a selector names its surface
-    is_named: Array  # (corners,): whether one does, and that surface is curved
+    normals: Array  # (corners, d): the face's own, unless its surface is a circle or is named
+    is_named: Array  # (corners,): whether it is one of those, and is curved
     creases: Creases
     slight: Array  # (creases,): real edges whose kink is too slight to hold the slope
     # (2, s): the two corners of each side along which the first face ends on the second as on a
@@ -44,6 +44,8 @@ def find_surface(mesh: Mesh, parts: Assignment, angle: float) -> Surface:
     faces = sheet(mesh, faces_of(parts), np.array([part.side < 0 for part, _ in parts])[of_face])
     normals = faces.normals[faces.loops.rows]
     is_named = np.zeros(len(normals), bool)
+    if angle:
+        normals, is_named = faces.true_normals(mesh)
     for part, _ in parts if angle else []:
         for named in surfaces(mesh, part.where):
             with suppress(InputError):  # it has no gradient, or no value on other faces
@@ -59,9 +61,9 @@ def find_surface(mesh: Mesh, parts: Assignment, angle: float) -> Surface:
 
 
 def _normals_of(named: Field, mesh: Mesh, faces: Sheet) -> tuple[Array, Array]:
-    """The corners (n,) of the facets on which `named` vanishes, and the true normals (n, 3)."""
-    if all(named.derivative(axis).is_number for axis in range(3)):  # a plane
-        return np.empty(0, np.int64), np.empty((0, 3))
+    """The corners (n,) of the facets on which `named` vanishes, and the true normals (n, d)."""
+    if all(named.derivative(axis).is_number for axis in range(mesh.dimension)):  # a plane
+        return np.empty(0, np.int64), np.empty((0, mesh.dimension))
     facets = np.flatnonzero(lie_on(mesh, faces.faces, named))
     corners = faces.loops.positions(facets)
     x = mesh.vertices[faces.loops.values[corners.values]]

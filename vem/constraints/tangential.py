@@ -12,9 +12,9 @@ FAINT = 1e-9  # enough to make the least squares regular, and too little to show
 
 
 def surface_gradient(g: Field, at: Contacts, rows: Array, x: Array, length: float) -> Array:
-    """(m, 3) at the points x (m, 3) of the contacts `rows`. Its normal part has no meaning.
+    """(m, d) at the points x (m, d) of the contacts `rows`. Its normal part has no meaning.
 
-    A function that brings no gradient is differenced along two paths into each face. The faces
+    A function that brings no gradient is differenced along paths into each face. The faces
     that meet smoothly at a point are then combined by least squares.
     """
     n = at.normal[rows]

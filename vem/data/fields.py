@@ -19,6 +19,7 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place, point, shown
 
 from . import symbolic
+from .coordinates import check_symbols, columns, in_space
 from .text import is_expression, plain_number
 
 Callback = Callable[..., Any]
@@ -28,22 +29,22 @@ class Switch(Protocol):
     """A function that changes its sign where some data jump. It may be NaN where they ignore it."""
 
     def __call__(self, cells: Array, x: Array, normal: Array | None) -> Array:
-        """(b, q) at points x (b, q, 3) of b cells. On their faces, there is a `normal`."""
+        """(b, q) at points x (b, q, d) of b cells. On their faces, there is a `normal`."""
 
 
 @dataclass(frozen=True)
 class Function:
     """A Python function as data, with the derivatives that you know.
 
-    Each callable takes the arrays x, y and z, and on the boundary perhaps nx, ny and nz too.
-    Several threads may call it at once. Derivatives that are not given come from finite
-    differences. Boundary data are sampled on the boundary alone, and an exact solution a little
-    beyond the mesh.
+    Each callable takes the arrays x, y and z, and on the boundary perhaps nx, ny and nz too. In the
+    plane there is no z and no nz. Several threads may call it at once. Derivatives that are not
+    given come from finite differences. Boundary data are sampled on the boundary alone, and an
+    exact solution a little beyond the mesh.
 
     Args:
         value: returns an array of the shape of x.
-        gradient: returns three such arrays.
-        hessian: returns three rows of three.
+        gradient: returns one such array for each axis.
+        hessian: returns such a row for each axis.
     """
 
     value: Callback
@@ -99,6 +100,11 @@ class Field:
         return float(self.expression)
 
     @property
+    def function(self) -> Callback | None:
+        """The user's Python function for its values, if it is one."""
+        return vars(self).get("_callbacks", [None])[0]
+
+    @property
     def has_gradient(self) -> bool:
         """Whether it is known without differences."""
         return self.expression is not None or self._callbacks[1] is not None
@@ -110,6 +116,9 @@ class Field:
 
     def on(self, mesh: Mesh) -> Field:
         """The same data, ready to be asked for by the cells of `mesh`."""
+        if self.constant is None and self.expression is not None:
+            with place(self.name):
+                check_symbols(self.expression, mesh.dimension)
         return self
 
     def switches(self, mesh: Mesh) -> list[Switch]:
@@ -121,18 +130,15 @@ class Field:
             evaluate = symbolic.Evaluator([level])
 
             def switch(cells: Array, x: Array, normal: Array | None) -> Array:
-                arguments = [*np.moveaxis(x, -1, 0)]
-                if normal is not None:
-                    arguments += [*np.moveaxis(normal, -1, 0)]
                 with np.errstate(all="ignore"):
-                    return np.broadcast_to(evaluate(*arguments)[0], x.shape[:-1])
+                    return np.broadcast_to(evaluate(*in_space(x, normal))[0], x.shape[:-1])
 
             return switch
 
         return [*map(switch_of, symbolic.levels(self.expression, mesh.vertices))]
 
     def at_vertices(self, mesh: Mesh) -> tuple[Array, Array]:
-        """Points (m, 3) and the values (m,) there. Data that jump have a vertex several times."""
+        """Points (m, d) and the values (m,) there. Data that jump have a vertex several times."""
         return mesh.vertices, self(mesh.vertices)
 
     def within(self, low: Array, high: Array) -> Field:
@@ -156,21 +162,21 @@ class Field:
         return result
 
     def __call__(self, x: Array, normal: Array | None = None) -> Array:
-        """(...) at points x (..., 3). `normal` broadcasts against x."""
+        """(...) at points x (..., d). `normal` broadcasts against x."""
         return self.jet(x, 0, 0.0, normal)[0]
 
     def in_cells(self, cells: Array, x: Array) -> Array:
-        """(b, q) at points x (b, q, 3) of b cells."""
+        """(b, q) at points x (b, q, d) of b cells."""
         return self.jets_in_cells(cells, x, [0], 0.0)[0][0]
 
     def jets_in_cells(
         self, cells: Array, x: Array, orders: Sequence[int], length: float
     ) -> list[Array]:
-        """`jets` at points x (b, q, 3) of b cells."""
+        """`jets` at points x (b, q, d) of b cells."""
         return self.jets(x, orders, length)
 
     def jet(self, x: Array, order: int, length: float, normal: Array | None = None) -> Array:
-        """(3^order, ...): the derivatives of `order`. `length` is the size of the domain."""
+        """(d^order, ...): the derivatives of `order`. `length` is the size of the domain."""
         return self.jets(x, [order], length, normal)[0]
 
     def jets(
@@ -179,19 +185,20 @@ class Field:
         """Several `jet`s at once, which share their terms."""
         if self.expression is not None and x[..., 0].size > 2 * _POINTS and len(x) > 1:
             return self._in_pieces(x, orders, length, normal)
-        arguments = [*np.moveaxis(x.clip(*self._box) if self._box else x, -1, 0)]
-        if normal is not None:
-            arguments += [*np.moveaxis(np.broadcast_to(normal, x.shape), -1, 0)]
+        d = x.shape[-1]
         with np.errstate(all="ignore"):
             if self.expression is not None:
-                flat = iter(self._evaluator(tuple(orders))(*arguments))
-                return [self._checked(x, k, [next(flat) for _ in range(3**k)]) for k in orders]
+                flat = iter(self._evaluator(d, tuple(orders))(*in_space(x, normal)))
+                return [self._checked(x, k, [next(flat) for _ in range(d**k)]) for k in orders]
+            inside = x.clip(*self._box) if self._box else x
             results = []
             for order in orders:
                 if (callback := self._callbacks[order]) is None:
                     results.append(self._differences(x, order, length, normal))
                     continue
-                values = [callback(*arguments[: 6 if takes_normal(callback) else 3])]
+                with place(self.name):
+                    arguments = arguments_of(callback, inside, normal)
+                values = [callback(*arguments)]
                 for _ in range(order):
                     values = [component for row in values for component in row]
                 results.append(self._checked(x, order, values))
@@ -201,7 +208,7 @@ class Field:
         self, x: Array, orders: Sequence[int], length: float, normal: Array | None
     ) -> list[Array]:
         """`jets`, on so few points at a time that the terms stay in the cache."""
-        results = [np.empty((3**k, *x.shape[:-1])) for k in orders]
+        results = [np.empty((x.shape[-1] ** k, *x.shape[:-1])) for k in orders]
         step = max(1, len(x) * _POINTS // x[..., 0].size)
         for rows in (slice(i, i + step) for i in range(0, len(x), step)):
             own = None if normal is None else np.broadcast_to(normal, x.shape)[rows]
@@ -209,17 +216,19 @@ class Field:
                 result[:, rows] = piece
         return results
 
-    def _evaluator(self, orders: tuple[int, ...]) -> Callback:
-        if orders not in self._evaluators:
+    def _evaluator(self, d: int, orders: tuple[int, ...]) -> Callback:
+        key = orders if d == 3 else (-d, *orders)  # a released pickle holds those of space
+        if key not in self._evaluators:
             with place(self.name):
-                terms = [self.derivative(*a) for k in orders for a in product(range(3), repeat=k)]
-                self._evaluators[orders] = symbolic.Evaluator(terms)
-        return self._evaluators[orders]
+                check_symbols(self.expression, d)
+                terms = [self.derivative(*a) for k in orders for a in product(range(d), repeat=k)]
+                self._evaluators[key] = symbolic.Evaluator(terms)
+        return self._evaluators[key]
 
     def _checked(self, x: Array, order: int, values: list[Any]) -> Array:
-        """(3^order, ...): the `values` as one array, if they are real and finite."""
+        """(d^order, ...): the `values` as one array, if they are real and finite."""
         what = ("", "the gradient of ", "the Hessian of ")[order] + self.name
-        result = np.empty((3**order, *x.shape[:-1]))
+        result = np.empty((x.shape[-1] ** order, *x.shape[:-1]))
         try:
             for i, value in zip(range(len(result)), values, strict=True):
                 np.copyto(result[i, ...], value)
@@ -238,7 +247,7 @@ class Field:
         step = STEP * length
         slopes = [
             sum(w * (lower(i * step * e) - lower(-i * step * e)) for i, w in _STENCIL.items())
-            for e in np.eye(3)
+            for e in np.eye(x.shape[-1])
         ]
         return np.concatenate(slopes) / step
 
@@ -263,7 +272,8 @@ class Constant(Field):
     def jets(
         self, x: Array, orders: Sequence[int], length: float, normal: Array | None = None
     ) -> list[Array]:
-        return [np.full((3**k, *x.shape[:-1]), 0.0 if k else self.constant) for k in orders]
+        *shape, d = x.shape
+        return [np.full((d**k, *shape), 0.0 if k else self.constant) for k in orders]
 
 
 def as_field(name: str, data: Data, boundary: bool = False) -> Field:
@@ -282,7 +292,7 @@ def _is_formula(data: object) -> bool:
 
 @dataclass(frozen=True)
 class Sampled:
-    """A field as a space measures it: one function on each set of points (b, q, 3)."""
+    """A field as a space measures it: one function on each set of points (b, q, d)."""
 
     field: Field
     length: float
@@ -302,6 +312,17 @@ def parameters(function: Callback) -> int:
         return 0
 
 
-def takes_normal(function: Callback) -> bool:
-    """Whether a callable has the six parameters x, y, z, nx, ny, nz."""
-    return parameters(function) == 6
+def arguments_of(function: Callback, x: Array, normal: Array | None) -> list[Array]:
+    """The coordinates of the points x (..., d), and of the `normal` if the function takes that."""
+    d = x.shape[-1]
+    needed = parameters(function)
+    if needed == 2 * d and normal is not None:
+        return columns(x, normal)
+    try:
+        inspect.signature(function).bind(*range(d))
+    except TypeError:
+        names = "x and y, since the mesh is plane" if d == 2 else "x, y and z"
+        raise InputError(f"the function must take {names}, and has {needed} parameters") from None
+    except ValueError:  # it does not say
+        pass
+    return columns(x)

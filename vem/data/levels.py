@@ -28,7 +28,7 @@ _INVERSES: dict[type, Callable[[sp.Expr], sp.Expr]] = {
 
 
 def levels(expression: sp.Expr, points: Array) -> list[sp.Expr]:
-    """Those of all comparisons, steps and signs, within the convex hull of the `points` (n, 3)."""
+    """Those of all comparisons, steps and signs, within the convex hull of the `points` (n, d)."""
     gaps = [less.args[0] - less.args[1] for less in expression.atoms(Less)]
     gaps += [step.args[0] for step in expression.atoms(sp.Heaviside, sp.sign)]
     found: dict[sp.Expr, None] = {}
@@ -98,7 +98,7 @@ def _turns(angle: sp.Expr, points: Array) -> range | None:
     if not (angle.free_symbols <= {*POSITION} and all(slope.is_number for slope in slopes)):
         return None
     at_origin = float(angle.subs(dict.fromkeys(POSITION, 0)))
-    turns = (at_origin + points @ np.array(slopes, float)) / (2 * np.pi)
+    turns = (at_origin + points @ np.array(slopes[: points.shape[1]], float)) / (2 * np.pi)
     if np.ptp(turns) > MOST_BRANCHES:
         return None
     return range(floor(turns.min()), ceil(turns.max()) + 1)

@@ -16,6 +16,7 @@ from meshgen.tools.arrays import Array, groups
 from meshgen.tools.errors import listed, place, point, shown, unknown
 
 from . import symbolic
+from .coordinates import check_symbols, in_space
 from .fields import Callback, Data, Discrete, Field, Switch, as_field
 from .text import plain_number
 
@@ -23,7 +24,7 @@ log = logging.getLogger("vem")
 
 Material: TypeAlias = Data | ArrayLike | Mapping[Any, Any]
 Named: TypeAlias = Mapping[str, Material]
-Values = Callable[[Array, Array], Array]  # (b, q), from cells (b,) and points (b, q, 3) in them
+Values = Callable[[Array, Array], Array]  # (b, q), from cells (b,) and points (b, q, d) in them
 
 DEFAULT = "default"  # in a table, for the cells that are left
 
@@ -216,7 +217,7 @@ def _interpolated(mesh: Mesh, values: Array) -> Values:
     u = values[corners.values]
     centres = corners.reduce(x) / corners.sizes[:, None]
     means = corners.reduce(u) / corners.sizes
-    slopes = np.empty((len(corners), 3))
+    slopes = np.empty(centres.shape)
     with np.errstate(all="ignore"):  # a missing value is reported where it is used
         for cells in groups(corners.sizes):
             own = corners.table(cells)
@@ -249,6 +250,8 @@ class Formula(InCells):
         self.can_hide = expression.has(*symbolic.POSITION)
 
     def _bind(self, mesh: Mesh) -> Values:
+        if self._given is not None:
+            check_symbols(self._given[0], mesh.dimension)
         return self._of_sources(self.evaluate, mesh)
 
     def _of_sources(self, evaluate: Callback, mesh: Mesh) -> Values:
@@ -256,7 +259,7 @@ class Formula(InCells):
         sources = [source.on(mesh) for source in self.sources]
 
         def values(cells: Array, x: Array) -> Array:
-            arguments = [*np.moveaxis(x, -1, 0), *(s.in_cells(cells, x) for s in sources)]
+            arguments = [*in_space(x), *(s.in_cells(cells, x) for s in sources)]
             with np.errstate(all="ignore"):
                 return np.broadcast_to(evaluate(*arguments)[0], x.shape[:-1])
 

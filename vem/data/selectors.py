@@ -12,12 +12,14 @@ import numpy as np
 
 from meshgen import InputError, Mesh, precision
 from meshgen.geometry import extent
+from meshgen.sheets import OUTLINE, outer_loops
 from meshgen.tools.arrays import Array, distinct
 from meshgen.tools.errors import place, shown, unknown
 from meshgen.tools.spelling import straight_quotes
 
 from . import symbolic
-from .fields import Callback, Field, takes_normal
+from .coordinates import in_space
+from .fields import Callback, Field, arguments_of
 from .text import LONGEST, quoted
 
 log = logging.getLogger("vem")
@@ -56,10 +58,8 @@ def select(mesh: Mesh, where: Selector) -> Array:
     chosen = np.zeros(len(mesh.faces), bool)
     outer = mesh.boundary_faces
     if callable(where):
-        arguments = [*mesh.geometry.face_centroids[outer].T]
-        if takes_normal(where):
-            arguments += [*mesh.geometry.face_normals[outer].T]
-        found = np.asarray(where(*arguments))
+        x = mesh.geometry.face_centroids[outer]
+        found = np.asarray(where(*arguments_of(where, x, mesh.geometry.face_normals[outer])))
         if found.shape not in ((), (1,), outer.shape):
             raise InputError(f"it must give a truth value for each face, not {shown(found)}")
         chosen[outer] = found
@@ -184,6 +184,8 @@ def _named(mesh: Mesh, faces: Array, name: str) -> Array:
         return np.where(outer | inner, _HOLDS if outer.any() else _NAMED, _NO)
     if name.lower() == "all":
         return np.where(is_outer, _HOLDS, _NO)
+    if name.lower() == OUTLINE and mesh.dimension == 2:
+        return np.where(np.isin(faces, outer_loops(mesh)), _HOLDS, _NO)
     if name.lower() == INTERIOR:
         return np.where(is_outer, _NO, _NAMED)
     if name.lower() in map(str.lower, mesh.regions):
@@ -219,7 +221,7 @@ def _compare(mesh: Mesh, faces: Array, gap: Field, op: ast.cmpop) -> Array:
     normals = mesh.geometry.face_normals[faces]
     length = extent(mesh.vertices)
     # Rounding moves the vertices, and so turns a narrow face's normal the most.
-    widths = mesh.geometry.face_areas[faces] / mesh.face_diameters[faces]
+    widths = mesh.geometry.face_areas[faces] / mesh.face_diameters[faces] ** (mesh.dimension - 2)
     loops = mesh.faces.take(faces)
     tilt = np.minimum(4 * precision.across(mesh.rounding, loops, normals) / widths, STEEPEST)
     stored = 3 * mesh.rounding[loops.values]
@@ -247,8 +249,8 @@ def _sign(gap: Field, x: Array, normals: Array, move: Array, turn: Array) -> Arr
     value = gap(x, normals)
     slack = np.zeros(len(x))
     evaluate = symbolic.Evaluator([gap.expression])
-    for i, step in enumerate([*move.T, turn, turn, turn]):
-        arguments = [*x.T, *normals.T]
+    for i, step in enumerate(in_space(move, np.broadcast_to(turn[:, None], x.shape))):
+        arguments = in_space(x, normals)
         arguments[i] = arguments[i] + step
         with np.errstate(all="ignore"):
             (moved,) = evaluate(*arguments)

@@ -1,13 +1,17 @@
 """Data that may depend on the time t."""
 
+import copy
+import inspect
 import re
 
 import numpy as np
 import sympy as sp
 
+from meshgen import InputError
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place
 
+from .coordinates import check_symbols
 from .evaluation import Evaluator
 from .expressions import POSITION, expression_of
 from .fields import Callback, Field, parameters
@@ -33,13 +37,31 @@ class Transient:
         else:
             self.steady = material(name, data, named)
 
+    def of_dimension(self, d: int) -> "Transient":
+        """The same data on a mesh of the dimension d. In the plane, a third parameter is t."""
+        if self.expression is not None:
+            with place(self.name):
+                check_symbols(self.expression, d)
+        function = self.steady and self.steady.function
+        if d == 3 or function is None or parameters(function) != 3:
+            return self
+        if "z" in inspect.signature(function).parameters:  # as steady data, it will be refused
+            return self
+        other = copy.copy(self)
+        other.steady = None
+        other._function = function
+        return other
+
     def at(self, t: float) -> Field:
         if self.steady is not None:
             return self.steady
 
-        def now(x: Array, y: Array, z: Array) -> object:
-            values = self._function(x, y, z, np.float64(t))
-            return values if self.expression is None else values[0]
+        def now(*x: Array) -> object:
+            if self.expression is not None:
+                return self._function(*x, *[0.0] * (3 - len(x)), np.float64(t))[0]
+            if parameters(self._function) != len(x) + 1:
+                raise InputError(f"{self.name} must take x, y and t, since the mesh is plane")
+            return self._function(*x, np.float64(t))
 
         return Field(f"{self.name} at t = {t:.6g}", now)
 

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from meshgen import InputError
-from meshgen.tools.errors import place, shown
-from meshgen.tools.spelling import as_choice
+from meshgen.circles import Circle
+from meshgen.tools.errors import listed, place, shown
+from meshgen.tools.spelling import as_choice, as_key
 
 from . import symbolic
 
@@ -90,13 +91,15 @@ def one_or_more(convert: Reader) -> Reader:
     return lambda value: [convert(v) for v in value] if isinstance(value, list) else convert(value)
 
 
-def three(convert: Reader) -> Callable[[Any], list[Any]]:
-    """One for each axis, as a list or as text with commas."""
+def by_axis(convert: Reader) -> Callable[[Any], list[Any]]:
+    """One for each axis, of the plane or of space, as a list or as text with commas."""
 
     def read(value: Any) -> list[Any]:
         entries = _split(value) if isinstance(value, str) else value
-        if not isinstance(entries, list) or len(entries) != 3:
-            raise InputError(f"expected three numbers, for x, y and z, not {shown(value)}")
+        if not isinstance(entries, list) or len(entries) not in (2, 3):
+            raise InputError(
+                f"expected three numbers, for x, y and z, or two in the plane, not {shown(value)}"
+            )
         return [*map(convert, entries)]
 
     return read
@@ -119,7 +122,40 @@ def points(value: Any) -> list[list[float]]:
         return isinstance(entry, list) or (isinstance(entry, str) and len(_split(entry)) > 1)
 
     rows = value if isinstance(value, list) and all(map(is_point, value)) else [value]
-    return [*map(three(number), rows)]
+    found = [*map(by_axis(number), rows)]
+    if len({*map(len, found)}) > 1:
+        raise InputError("some points have two coordinates, and others three")
+    return found
+
+
+def curve(value: Any) -> Any:
+    """A polygon as a list of its points, or a circle as a table of its centre and its radius.
+
+    As text, they read 0,0:1,0:0,1 and X,Y,RADIUS.
+    """
+    if isinstance(value, str) and ":" not in value:
+        *centre, radius = numbers(value)
+        value = {"centre": centre, "radius": radius}
+    if not isinstance(value, dict):
+        return points(value.split(":") if isinstance(value, str) else value)
+    table = {as_key(key).replace("center", "centre"): entry for key, entry in value.items()}
+    if set(table) != {"centre", "radius"} or len(value) != 2:
+        raise InputError(f"a circle has a centre and a radius, not the keys {listed(value)}")
+    return Circle(numbers(table["centre"]), number(table["radius"]))
+
+
+def curves(value: Any) -> list[Any]:
+    """A list of those. One may stand alone."""
+    is_list = isinstance(value, list) and not any(map(_is_point, value))
+    found = []
+    for count, entry in enumerate(value if is_list else [value], start=1):
+        with place(f"hole {count}"):
+            found.append(curve(entry))
+    return found
+
+
+def _is_point(entry: Any) -> bool:
+    return isinstance(entry, list) and len(entry) == 2 and not isinstance(entry[0], list | dict)
 
 
 def numbers(value: Any) -> list[float]:
@@ -130,5 +166,5 @@ def numbers(value: Any) -> list[float]:
 def line(value: Any) -> list[list[float]]:
     ends = points(value.split(":") if isinstance(value, str) else value)
     if len(ends) != 2:
-        raise InputError("expected the two ends, such as [[0, 0, 0], [1, 0, 0]] or 0,0,0:1,0,0")
+        raise InputError("expected the two ends, such as [[0, 0, 0], [1, 0, 0]] or 0,0:1,0")
     return ends

@@ -19,6 +19,7 @@ from ..spaces import Space
 from ..spaces.numbering import CELL
 from .survey import Survey
 
+SLIGHT = 1e-4  # of the energy: a smaller change is of no interest
 REMEDY = "Mesh the surface more finely, or set the feature angle to 0 if its facets are meant"
 
 
@@ -33,7 +34,15 @@ def find_facets(problem: LinearProblem, lineage: Lineage) -> Facets:
     """For each face of the fine mesh, what holds of the facet of the first mesh that it lies in."""
     gaps, fragile = _of_first_mesh(problem, lineage.coarse)
     is_piece = lineage.faces >= 0  # the other faces are inside the first mesh's cells
-    return Facets(gaps[lineage.faces] * is_piece, fragile[lineage.faces] & is_piece)
+    gaps = gaps[lineage.faces] * is_piece
+    fragile = fragile[lineage.faces] & is_piece
+    # Refining does move the sides of a mesh's own circles.
+    fine = lineage.fine
+    for name, circle in fine.circles.items():
+        faces = fine.boundaries[name]
+        gaps[faces] = (gaps[faces] > 0) * fine.geometry.face_areas[faces] ** 2 / circle.radius / 12
+        fragile[faces] = False
+    return Facets(gaps, fragile)
 
 
 def _of_first_mesh(problem: LinearProblem, mesh: Mesh) -> Facets:
@@ -51,13 +60,21 @@ def _of_first_mesh(problem: LinearProblem, mesh: Mesh) -> Facets:
 
     face = np.repeat(faces_of(parts), mesh.faces.sizes[faces_of(parts)])  # of each corner
     arms = mesh.vertices[corners.entity] - mesh.geometry.face_centroids[face]
-    # On a sphere, a triangle's mean gap is 3/8 of the mean of these heights.
+    # On a sphere, a triangle's mean gap is 3/8 of the mean of these heights. On a circle, a side's
+    # is 1/3 of it.
     heights = corners.curved * dot(arms, corners.normal) / mesh.faces.sizes[face]
-    gaps = 3 / 8 * np.abs(np.bincount(face, heights, len(mesh.faces)))
+    gaps = (3 / 8 if mesh.dimension == 3 else 1 / 3) * np.abs(
+        np.bincount(face, heights, len(mesh.faces))
+    )
 
     is_one_sided = np.array([part.is_one_sided for part, _ in parts])
     fragile[face[corners.curved & is_one_sided[corners.part]]] = problem.equation.fourth_order
     return Facets(gaps, fragile)
+
+
+def as_much_as_the_cells(found: Survey) -> float:
+    """The share of the energy from which on the facets limit the answer more than the cells do."""
+    return max(found.estimate.error**2, SLIGHT)
 
 
 def coarse_facets(
@@ -70,6 +87,8 @@ def coarse_facets(
     mesh = space.mesh
     m = problem.equation.leading
     gaps = find_facets(problem, ancestry(problem, mesh)).gaps
+    for name in mesh.circles:  # their sides are short enough for any order
+        gaps[mesh.boundaries[name]] = 0
     if not len(faces := np.flatnonzero(gaps)):
         return
     cells = mesh.face_cells[faces, 0]
@@ -78,8 +97,9 @@ def coarse_facets(
     derivatives = basis.jet(found.p[cells], m) @ basis.values(x[:, None], space.order - m)
     shares = gaps[faces] * mesh.geometry.face_areas[faces] * (derivatives**2).sum(axis=(1, 2))
     if shares.sum() > limit:
+        digits = 1 if shares.sum() > 1e-3 else 2
         yield (
             "the facets of the curved boundary limit the answer, and refining does not move them: "
-            f"they change the energy by about {shares.sum():.1%}, most near "
+            f"they change the energy by about {shares.sum():.{digits}%}, most near "
             f"{point(x[worst(shares)])}, and the estimate leaves that out. " + REMEDY
         )

@@ -19,7 +19,11 @@ RADIUS = 1.1
 # are turned.
 _ANGLES = 2 * np.pi / 5 * np.arange(5)
 _DISC = RADIUS * np.sqrt(2 / 3) * np.array([[0, *np.cos(_ANGLES)], [0, *np.sin(_ANGLES)]]).T
-_SHARES = np.array([5, 3, 3, 3, 3, 3]) / 20
+# By a face's dimension: points in its coordinates, and their shares. A side has Gauss's.
+_RULES = {
+    1: (np.sqrt(3 / 5) * np.array([[0], [1], [-1]]), np.array([8, 5, 5]) / 18),
+    2: (_DISC, np.array([5, 3, 3, 3, 3, 3]) / 20),
+}
 
 BESIDE = 1e-3  # of the way to a cell's centre: further from a face than a file's rounding moves it
 SAME_MATERIAL = 0.99  # the least ratio across a face of a coefficient that is smooth there
@@ -63,9 +67,12 @@ def _of_faces(space: Space, p: Array, equation: Form, faces: Array) -> Array:
     centre = geometry.face_centroids[faces, None]
     height = np.abs(dot(centre - geometry.cell_centroids[cells], n)).min(axis=1)
 
-    # Six points on the face, and then one on each side of it.
+    # A few points on the face, and then one on each side of it.
     plane = space.basis(FACE).take(faces)
-    along = _DISC @ (plane.scales[..., None] * plane.axes)
+    xi, shares = _RULES[plane.dim]
+    q = len(shares)
+    d = space.mesh.dimension
+    along = xi @ (plane.scales[..., None] * plane.axes)
     across = np.array([[-1], [1]]) * height[:, None, None] * n
     x = centre + np.concatenate([along, across], axis=1)
 
@@ -77,29 +84,30 @@ def _of_faces(space: Space, p: Array, equation: Form, faces: Array) -> Array:
     second = derivatives(cells[:, 1])
     squares = ((first - second) ** 2).sum(axis=1)
 
-    beside = (centre + BESIDE * across).reshape(-1, 1, 3)
+    beside = (centre + BESIDE * across).reshape(-1, 1, d)
     c = equation.coefficients[m].in_cells(cells.ravel(), beside).reshape(-1, 2)
     c = c / np.maximum(c.max(axis=1, keepdims=True), np.finfo(float).tiny)
     if (rows := c.min(axis=1) < SAME_MATERIAL).any():
         jets = first[rows], second[rows]
         squares[rows] = _between_materials(*jets, c[rows], n[rows, 0], equation.laplacian)
-        squares[rows, 6:] = squares[rows, :6] @ _SHARES[:, None]  # no continuation holds
+        squares[rows, q:] = squares[rows, :q] @ shares[:, None]  # no continuation holds
 
-    cone = geometry.face_areas[faces] * height / 3
-    on_face = squares[:, :6] @ _SHARES
-    off_face = squares[:, 6:].mean(axis=1)
+    cone = geometry.face_areas[faces] * height / d
+    on_face = squares[:, :q] @ shares
+    off_face = squares[:, q:].mean(axis=1)
     return np.column_stack([cone, cone * on_face, cone * off_face, c.min(axis=1)])
 
 
 def _between_materials(first: Array, second: Array, c: Array, n: Array, laplacian: bool) -> Array:
-    """(b, q): the squared jump of ∇ᵐp (b, 3^m, q) where the coefficient c (b, 2) jumps.
+    """(b, q): the squared jump of ∇ᵐp (b, d^m, q) where the coefficient c (b, 2) jumps.
 
     There ∂ₙᵐu jumps too. What is continuous is the rest of ∇ᵐu, and the normal moment or flux.
     """
-    is_gradient = first.shape[1] == 3
-    normal = n if is_gradient else (n[:, :, None] * n[:, None]).reshape(-1, 9)
+    d = n.shape[1]
+    is_gradient = first.shape[1] == d
+    normal = n if is_gradient else (n[:, :, None] * n[:, None]).reshape(-1, d * d)
     jump = first - second
     rest = jump - normal[..., None] * np.vecmat(normal, jump)[:, None]
-    test = np.eye(3).ravel() if laplacian and not is_gradient else normal
+    test = np.eye(d).ravel() if laplacian and not is_gradient else normal
     moments = c[:, :1] * np.vecmat(test, first) - c[:, 1:] * np.vecmat(test, second)
     return (rest**2).sum(axis=1) + moments**2

@@ -13,7 +13,7 @@ from ..problem.assignment import Assignment, assign
 from ..spaces import Space
 from ..spaces.space import FITTED
 from ..spaces.stretch import STRETCHED, stretch, stretched_cells
-from .facets import coarse_facets
+from .facets import as_much_as_the_cells, coarse_facets
 from .model import LinearModel
 from .sampling import MISSED, doubts
 from .survey import Survey
@@ -61,12 +61,14 @@ def in_the_mesh(space: Space, problem: LinearModel, found: Survey) -> list[str]:
     given = problem
     problem = problem.on(space.mesh)
     parts = assign(problem, space.mesh)
+    # Whoever takes so high an order wants more than a faceted curve may give.
+    in_gaps = min(as_much_as_the_cells(found), IN_GAPS) if space.order > 3 else IN_GAPS
     return [
         *_missed_loads(space, problem, parts, found),
         *_rough_coefficients(space.mesh, found),
         *_flat_tetrahedra(space, found),
         *_one_layer(space, problem, found),
-        *coarse_facets(space, given, found, IN_GAPS),
+        *coarse_facets(space, given, found, in_gaps if space.mesh.dimension == 2 else IN_GAPS),
         *problem._causes(space, parts, found),
     ]
 

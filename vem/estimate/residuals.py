@@ -17,7 +17,7 @@ from ..forms.terms import terms
 from ..problem.form import Form
 from ..spaces import Element
 from ..spaces.pieces import Pieces
-from ..spaces.polynomials import DIAGONAL
+from ..spaces.polynomials import diagonal
 from .model import LinearModel
 
 
@@ -78,7 +78,8 @@ def _inside(e: Element, v: Array, f: Array, equation: Form) -> Inside:
     w = v - np.matvec(e.dof_matrix, p)
 
     # A bubble's ∫ |∇b|² over its ∫ b² is about the sum of the cell's inverse variances.
-    variances = np.einsum("bii->bi", e.mass[:, 1:4, 1:4]) / volumes[:, None] * e.basis.scales**2
+    d = e.basis.dim
+    variances = np.einsum("bii->bi", e.mass)[:, 1 : 1 + d] / volumes[:, None] * e.basis.scales**2
     mu = (1 / variances).sum(axis=1)
 
     means = {}  # of each coefficient
@@ -94,7 +95,7 @@ def _inside(e: Element, v: Array, f: Array, equation: Form) -> Inside:
         stiffness += values * mu[:, None] ** j
 
         if j == 2 and equation.laplacian:
-            jet = np.eye(3).reshape(9, 1) * jet[:, DIAGONAL].sum(axis=1, keepdims=True)
+            jet = np.eye(d).reshape(-1, 1) * jet[:, diagonal(d)].sum(axis=1, keepdims=True)
         if c.constant:
             flux = c.constant * jet
         else:  # its projection can be differentiated, though c is only known by its values
@@ -128,10 +129,11 @@ def _projected(e: Element, values: Array, degree: int) -> Array:
 
 
 def _adjoint(e: Element, flux: Array, order: int) -> Array:
-    """(b, N′): (−div) applied `order` times to polynomials (b, 3^order, N)."""
+    """(b, N′): (−div) applied `order` times to polynomials (b, d^order, N)."""
     for _ in range(order):
         b, _, size = flux.shape
-        flux = -(flux.reshape(b, 3, -1, size) @ e.basis.cartesian[..., :size].mT).sum(axis=1)
+        rows = flux.reshape(b, e.basis.dim, -1, size)
+        flux = -(rows @ e.basis.cartesian[..., :size].mT).sum(axis=1)
     return flux[:, 0]
 
 

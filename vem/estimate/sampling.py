@@ -18,8 +18,10 @@ from ..spaces.cuts import Cuts, cut_cells, cut_faces
 from ..spaces.quadrature import Rule, cell_rule, face_rule, simplex_rule
 
 POINTS = 2**18  # on a small mesh, the second rule is as fine as this many points allow
-DEGREES = 11, 15, 23  # of that rule. Each has more points than the one before
-OTHERWISE = {3: 6, 2: 11}  # its degree on cells and on faces, if the mesh is too large for those
+# Of that rule, by the dimension. Each has more points than the one before. A few sides need many,
+# or one of them would carry much of any load.
+DEGREES = {1: (199,), 2: (11, 15, 23), 3: (11, 15, 23)}
+OTHERWISE = {3: 6, 2: 11, 1: 23}  # its degree by the dimension, if the mesh is too large for those
 BATCH = 2**16  # of its points at a time, for the cache
 MISSED = 0.05  # of a load: rules that differ by more miss it, and u errs by about as much
 PEAK = 10  # a value at a vertex or a centroid that is this many times any other is a peak
@@ -28,28 +30,29 @@ PEAK = 10  # a value at a vertex or a centroid that is this many times any other
 class Doubt(NamedTuple):
     load: Field
     share: float  # of ∫ |load|, on which the rules disagree
-    where: Array | None  # (3,): where the rules differ most; None if the load is zero everywhere
+    where: Array | None  # (d,): where the rules differ most; None if the load is zero everywhere
     by_cell: Array  # (c,): how much they differ in each cell, or on its faces
 
 
 def doubts(space: Space, problem: LinearProblem, parts: Assignment) -> Iterator[Doubt]:
     """The doubt about f and each natural datum. Constants, arrays and solutions have none."""
     mesh = space.mesh
+    d = mesh.dimension
     first = 2 * space.order + 1
     if problem.f.constant is None and problem.f.can_hide:
-        simplices = 2 * len(mesh.cell_vertices.values) - 7 * len(mesh.cells)  # about
-        degrees = first, _finest(3, simplices)
+        simplices = (d - 1) * len(mesh.cell_vertices.values) - (5 * d - 8) * len(mesh.cells)
+        degrees = first, _finest(d, simplices)
         yield _compare(mesh, problem.f, np.arange(len(mesh.cells)), degrees)
     for part, faces in parts:
         for load in part.acting:
             if load.constant is None and load.can_hide:
-                degrees = first, _finest(2, int((mesh.faces.sizes[faces] - 2).sum()))
+                degrees = first, _finest(d - 1, int((mesh.faces.sizes[faces] - d + 1).sum()))
                 yield _compare(mesh, load, faces, degrees, part)
 
 
 def _finest(dim: int, simplices: int) -> int:
     """A degree whose rule differs from those of 5, 7 and 9."""
-    affordable = [d for d in DEGREES if simplices * len(simplex_rule(dim, d)[1]) <= POINTS]
+    affordable = [d for d in DEGREES[dim] if simplices * len(simplex_rule(dim, d)[1]) <= POINTS]
     return max(affordable, default=OTHERWISE[dim])
 
 
@@ -59,14 +62,14 @@ def _compare(
     """How far rules of two `degrees` disagree on a load, in cells or on a `part`'s faces."""
     rule_of: Callable[[Mesh, Array, int], Rule]
     if part is None:
-        dim = 3
+        dim = mesh.dimension
         rule_of = cell_rule
         corners = mesh.cell_vertices
         centroids = mesh.geometry.cell_centroids
         cells = ids
         cuts = cut_cells(mesh, load)
     else:
-        dim = 2
+        dim = mesh.dimension - 1
         rule_of = face_rule
         corners = mesh.faces
         centroids = mesh.geometry.face_centroids

@@ -89,7 +89,7 @@ def within_one_layer(space: Space, problem: LinearProblem, found: Survey) -> Arr
 
 
 def _has_no_neighbour(space: Space) -> Array:
-    """(c, 3): for each axis of each cell, whether no other cell adjoins it along that axis."""
+    """(c, d): for each axis of each cell, whether no other cell adjoins it along that axis."""
     mesh = space.mesh
     pairs = mesh.face_cells[mesh.face_cells[:, 1] >= 0]
     own = pairs.ravel()
@@ -111,20 +111,20 @@ def _terms_of(f: Field, cuts: Cuts, space: Space, cells: Array) -> tuple[Array, 
 
 
 def _powers(basis: Basis, x: Array) -> Array:
-    """(b, 3, k + 1, q): those of each of the cells' coordinates, at the points x (b, q, 3)."""
+    """(b, d, k + 1, q): those of each of the cells' coordinates, at the points x (b, q, d)."""
     return basis.values(x, 1)[:, 1:, None] ** np.arange(basis.degree + 1)[:, None]
 
 
 def _moments(basis: Basis, x: Array, weights: Array) -> Array:
-    """(b, 3, k + 1): the sums of the `_powers` with these `weights` (b, q)."""
+    """(b, d, k + 1): the sums of the `_powers` with these `weights` (b, q)."""
     return np.matvec(_powers(basis, x), weights[:, None])
 
 
 def _legendre(basis: Basis, x: Array, weights: Array, moments: Array) -> tuple[Array, Array]:
     """Expand a function along each axis, in the polynomials that are orthonormal on the cell.
 
-    Returns their coefficients (b, 3, k + 1), from the function's `_moments` and the cells' rule.
-    Also returns the lengths (b, 3) of a box with the same inertia.
+    Returns their coefficients (b, d, k + 1), from the function's `_moments` and the cells' rule.
+    Also returns the lengths (b, d) of a box with the same inertia.
     """
     volumes = weights.sum(axis=1)[:, None, None]
     powers = _powers(basis, x)

@@ -20,7 +20,7 @@ def value(e: Element) -> Array:
 
 
 def gradient(e: Element) -> Array:
-    """(b, 3, N of k − 1, n): the map from the dofs to the polynomials that stand for ∇v.
+    """(b, d, N of k − 1, n): the map from the dofs to the polynomials that stand for ∇v.
 
     The components are along the cells' axes. By parts, the dofs give degree k − 3 of them.
     """

@@ -81,7 +81,7 @@ def _gram(e: Element, order: int) -> Array:
     """(b, N + r, N + r): the products of the derivatives of the monomials up to degree k + 1."""
     basis = e.raised.basis
     if not order:
-        return products(basis.values(e.rule.points), e.rule.weights, basis.degree)
+        return products(basis.values(e.rule.points), e.rule.weights, basis.dim, basis.degree)
     if e.shortened:
         basis = replace(basis, scales=e.shortened.scales)
     return Polytope(basis, e.mass).stiffness(order, basis.degree)
@@ -109,7 +109,7 @@ def _with_axial_powers(
     """
     _, n, size = e.dof_matrix.shape
     r = G.shape[1]
-    if n <= size + r:  # as in a tetrahedron: the degree k + 1 leaves nothing to explain
+    if n <= size + r:  # as in a simplex: the degree k + 1 leaves nothing to explain
         return R, G
     axial = e.axial_dofs - e.dof_matrix @ (term.projector @ e.axial_dofs)
     axial *= 1 - shrink[:, None]  # so nothing jumps where an axis begins to be shortened
@@ -138,7 +138,7 @@ def _weight(e: Element, G: Array, R: Array) -> Array:
     b, n, size = e.dof_matrix.shape
     if n == size:  # every function is a polynomial: w = 0, and R is only rounding
         return np.zeros(b)
-    linear = e.dof_matrix[:, :, :4]
+    linear = e.dof_matrix[:, :, : e.count(1)]
     tests = e.lowered(linear).mT
     curved = R - linear @ solve(tests @ linear, tests @ R)
     trace = np.einsum("bij,bij->b", inverse(G), curved.mT @ e.lowered(curved))

@@ -9,6 +9,7 @@ from ..problem import Part
 from ..problem.assignment import Assignment
 from ..spaces import Space
 from ..spaces.cuts import Cuts, cut_faces
+from ..spaces.numbering import FACE
 from ..spaces.polytope import inverse
 from ..spaces.quadrature import face_rule
 
@@ -31,22 +32,24 @@ def _on(
     space: Space, part: Part, faces: Array, data: list[tuple[Field, Cuts]]
 ) -> tuple[Array, Array]:
     """The dofs (b, n) of some `faces`, and the load on them. The `data` start with the shear."""
-    polygon = space.polygon(faces)
+    basis = space.basis(FACE).take(faces)
     degree = space.order - 1
     rule = face_rule(space.mesh, faces, 2 * space.order + 1)
-    weighted = polygon.basis.values(rule.points, degree) * rule.weights[:, None]
+    m = basis.values(rule.points, degree)
+    weighted = m * rule.weights[:, None]
+    mass = weighted @ m.mT
     normal = part.normals(space.mesh, faces)[:, None]
     shear, *moment = (
-        cuts.moments(faces, np.matvec(weighted, g(rule.points, normal)), polygon.basis, degree)
+        cuts.moments(faces, np.matvec(weighted, g(rule.points, normal)), basis, degree)
         for g, cuts in data
     )
 
-    value, gradient = space.face_moments(polygon)
-    local = _product(polygon.mass, shear[:, None], value[:, None])
+    dofs, value, gradient = space._on_faces(faces)
+    local = _product(mass, shear[:, None], value[:, None])
     if moment:
         vector = normal.mT * moment[0][:, None] if len(moment) == 1 else np.stack(moment, axis=1)
-        local += _product(polygon.mass, vector, gradient)
-    return polygon.dofs, local
+        local += _product(mass, vector, gradient)
+    return dofs, local
 
 
 def _product(mass: Array, of_data: Array, of_w: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Local matrices of the C¹ space of order 2, without their dof matrix D.
+"""Local matrices of the C¹ space of order 2 on polyhedra, without their dof matrix D.
 
 All dofs stand at vertices there, so D follows from four numbers a vertex in place of forty. That
 nearly halves the operator's memory, and what each of its products reads.
@@ -54,7 +54,9 @@ def lean(matrices: LocalMatrices, space: Space, e: Element) -> LocalMatrices:
     U = matrices.U
     K = matrices.K
     N = matrices.N
-    if not (isinstance(space, C1Space) and space.order == 2) or matrices.reaches_d:
+    if not isinstance(space, C1Space) or matrices.reaches_d:
+        return matrices
+    if space.order > 2 or space.mesh.dimension == 2:  # in the plane, D is small
         return matrices
     vertices = dofs[:, ::4] // 4
     xi = (space.mesh.vertices[vertices] - e.basis.centre[:, None]) @ e.basis.to_xi.mT

@@ -10,6 +10,7 @@ from ..problem.assignment import Assignment
 from ..problem.conditions import Part
 from ..spaces import Space
 from ..spaces.cuts import Cuts, cut_faces
+from ..spaces.numbering import FACE
 from ..spaces.polytope import solve
 from ..spaces.quadrature import face_rule
 from .local import LocalMatrices
@@ -37,20 +38,21 @@ def springs(space: Space, parts: Assignment) -> list[Springs]:
 
 def _on(space: Space, part: Part, faces: Array, cuts: Cuts) -> Springs:
     """They need no stabilisation, since the cells' energy bounds what the projection leaves."""
-    polygon = space.polygon(faces)
+    basis = space.basis(FACE).take(faces)
     rule = face_rule(space.mesh, faces, 2 * space.order + 1)
     stiffness = part.spring(rule.points, part.normals(space.mesh, faces)[:, None])
     check_sign(part.spring.name, rule.points, stiffness, positive=False)
 
     def integrand(rows: Array, x: Array, weights: Array) -> Array:
-        m = polygon.basis.take(rows).values(x, space.order - 1)
+        m = basis.take(rows).values(x, space.order - 1)
         return (m * weights[:, None]) @ m.mT
 
-    K = integrand(np.arange(len(faces)), rule.points, stiffness * rule.weights)
+    rows = np.arange(len(faces))
+    K = integrand(rows, rule.points, stiffness * rule.weights)
     K = cuts.mended(faces, K, 2 * space.order + 1, integrand)
     N = K.shape[1]
-    moments, _ = space.face_moments(polygon)
-    pi = solve(polygon.mass[:, :N, :N], moments[:, :N])
+    dofs, moments, _ = space._on_faces(faces)
+    pi = solve(integrand(rows, *rule), moments)
     U = np.concatenate([pi, np.zeros_like(pi)], axis=1)  # with no shift, D plays no part
-    matrices = LocalMatrices(polygon.dofs.astype(np.uint32), np.zeros(len(U)), U, K, N)
+    matrices = LocalMatrices(dofs.astype(np.uint32), np.zeros(len(U)), U, K, N)
     return Springs(part.label, matrices, stiff=faces[K[:, 0, 0] > 0], pull=np.vecmat(K[:, 0], pi))

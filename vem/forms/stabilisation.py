@@ -20,7 +20,7 @@ Linear = list[tuple[Array | None, slice]]
 
 def paper_weight(e: Element, order: int) -> Array:
     """(b,): what multiplies the Euclidean product of the dofs, in the form of that `order`."""
-    return e.diameters ** (3 - 2 * order)
+    return e.diameters ** (e.basis.dim - 2 * order)
 
 
 def local_matrices(e: Element, summands: list[Term], stabilisation: float | str) -> LocalMatrices:

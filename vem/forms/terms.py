@@ -13,7 +13,7 @@ from ..data.fields import Field
 from ..problem import Form
 from ..spaces import Element
 from ..spaces.cuts import Cuts
-from ..spaces.polynomials import ABOVE, BELOW, DIAGONAL
+from ..spaces.polynomials import diagonal
 from ..spaces.polytope import inverse
 
 
@@ -30,7 +30,7 @@ class Term:
 
 
 def check_sign(name: str, x: Array, values: Array, positive: bool) -> None:
-    """Refuse a coefficient's `values` (...) at x (..., 3) below 0, or at 0 if `positive`."""
+    """Refuse a coefficient's `values` (...) at x (..., d) below 0, or at 0 if `positive`."""
     rounding = 1e-14 * np.abs(values).max()
     if (values <= 0 if positive else values < -rounding).any():
         worst = np.unravel_index(values.argmin(), values.shape)
@@ -71,11 +71,13 @@ def _derivative_moments(e: Element, order: int, laplacian: bool) -> Array:
     """(b, r, N, n): the moments of r functions whose squares sum to |∇ʲv|², or to (Δv)²."""
     if order == 1:
         return e.nabla
-    diagonal = e.hessian[:, DIAGONAL]
+    d = e.basis.dim
+    pure = e.hessian[:, diagonal(d)]
     if laplacian:
-        return diagonal.sum(axis=1, keepdims=True)
-    mixed = (e.hessian[:, ABOVE] + e.hessian[:, BELOW]) / np.sqrt(2)
-    return np.concatenate([diagonal, mixed], axis=1)
+        return pure.sum(axis=1, keepdims=True)
+    i, j = np.triu_indices(d, 1)
+    mixed = (e.hessian[:, d * i + j] + e.hessian[:, d * j + i]) / np.sqrt(2)
+    return np.concatenate([pure, mixed], axis=1)
 
 
 def terms(e: Element, equation: Form, cuts: Cuts | None = None) -> dict[int, Term]:

@@ -14,7 +14,7 @@ def check_picture(path: PathLike) -> None:
 
 
 def check_plane(mesh: Mesh, plane: str) -> tuple[int, float]:
-    """The axis and the position of a plane such as "z=0.5"."""
+    """The axis and the position of a plane such as "z=0.5". A plane mesh is its own slice, "z"."""
     plane = plane if isinstance(plane, str) else shown(plane)
     match = re.fullmatch(
         r"([xyz])(?:==?([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?))?", "".join(plane.lower().split())
@@ -22,6 +22,10 @@ def check_plane(mesh: Mesh, plane: str) -> tuple[int, float]:
     if not match:
         raise InputError(f"the plane '{plane}' is not of the form z or z=0.5")
     axis = "xyz".index(match[1])
+    if mesh.dimension == 2:
+        if axis != 2 or float(match[2] or 0):
+            raise InputError(f"the mesh is plane, and has no slice {plane}: leave the plane out")
+        return axis, 0.0
     low = mesh.vertices[:, axis].min()
     high = mesh.vertices[:, axis].max()
     level = float(match[2]) if match[2] else (low + high) / 2

@@ -1,5 +1,7 @@
 """Pictures of a discrete function: on a plane, on its cut-open mesh, and along a line."""
 
+from numbers import Integral
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -7,38 +9,75 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from meshgen import Mesh
+from meshgen import InputError, Mesh
+from meshgen.drawing import axes_of, set_aspect
 from meshgen.locate import Locator
 from meshgen.tools.arrays import Array
-from meshgen.tools.errors import point
+from meshgen.tools.errors import point, shown
 from meshgen.tools.files import PathLike, atomic
 
 from ..spaces.pieces import Pieces
+from . import plane as in_plane
 from .checks import check_picture, check_plane
 from .cutaway import View, cut_open
 
 PIXELS = 320  # across a slice: each is a search for a cell, and more would hardly show
+CONTOURS = 10  # by default, on a plane mesh
+MOST_CONTOURS = 300  # about one a pixel
+
+
+def plot(pieces: Pieces, ax: Axes | None, plane: str, contours: int, with_cells: bool) -> Axes:
+    """Draw u on the axes, or on new ones."""
+    axis, level = check_plane(pieces.space.mesh, plane)
+    if not isinstance(contours, Integral) or not 0 <= contours <= MOST_CONTOURS:
+        raise InputError(f"contours must be a count up to {MOST_CONTOURS}, not {shown(contours)}")
+    axes = axes_of(ax)
+    count = CONTOURS if contours is True else int(contours)
+    draw_slice(axes, pieces, axis, level, Normalize(), contours=count, with_cells=with_cells)
+    return axes
 
 
 def plot_slice(pieces: Pieces, path: PathLike, plane: str) -> None:
     """Write a picture of u on a plane."""
     check_picture(path)
     figure = Figure(figsize=(5.2, 4.2), layout="compressed")
-    _draw_slice(figure.subplots(), pieces, *check_plane(pieces.space.mesh, plane), Normalize())
+    draw_slice(figure.subplots(), pieces, *check_plane(pieces.space.mesh, plane), Normalize())
     save(figure, path)
 
 
 def plot_cut(pieces: Pieces, path: PathLike, plane: str) -> None:
     """Write a view of the cut-open mesh beside the slice, with one scale of colours."""
     check_picture(path)
-    axis, level = check_plane(pieces.space.mesh, plane)
-    view = cut_open(pieces.space.mesh, axis, level)
-    u = pieces.at(view.cells, view.points)[:, 0]
-    figure = Figure(figsize=(9, 4.3), layout="constrained")
-    left, right = figure.subplots(1, 2, width_ratios=[1.25, 1])
+    mesh = pieces.space.mesh
+    axis, level = check_plane(mesh, plane)
     scale = Normalize()
-    _draw_slice(right, pieces, axis, level, scale, u)
-    draw_view(left, view, colormaps["viridis"](scale(u))[:, :3])
+    if mesh.dimension == 2:
+        width, height = np.ptp(mesh.vertices, axis=0)
+        size = 9, 0.9 + 3.6 * np.clip(height / width, 0.3, 1)
+        figure = Figure(figsize=size, layout="compressed")
+        left, right = figure.subplots(1, 2, sharey=True)
+        mesh.plot(left).set_title(f"{len(mesh.cells)} cells")
+        draw_slice(right, pieces, axis, level, scale)
+        right.set_ylabel("")
+    else:
+        view = cut_open(mesh, axis, level)
+        u = pieces.at(view.cells, view.points)[:, 0]
+        figure = Figure(figsize=(9, 4.3), layout="constrained")
+        left, right = figure.subplots(1, 2, width_ratios=[1.25, 1])
+        draw_slice(right, pieces, axis, level, scale, u)
+        draw_view(left, view, colormaps["viridis"](scale(u))[:, :3])
+    save(figure, path)
+
+
+def plot_mesh(mesh: Mesh, path: PathLike) -> None:
+    """Write a picture of a plane mesh, or of one in space that is cut open through its middle."""
+    check_picture(path)
+    figure = Figure(figsize=(5.2, 4.6), layout="constrained")
+    if mesh.dimension == 2:
+        mesh.plot(figure.subplots())
+    else:
+        view = cut_open(mesh, *check_plane(mesh, "z"))
+        draw_view(figure.subplots(), view, np.full((len(view.cells), 3), 0.9))
     save(figure, path)
 
 
@@ -54,32 +93,44 @@ def plot_line(s: Array, x: Array, u: Array, path: PathLike) -> None:
     save(figure, path)
 
 
-def _draw_slice(
+def draw_slice(
     axes: Axes,
     pieces: Pieces,
     axis: int,
     level: float,
     scale: Normalize,
     others: Array | None = None,
+    contours: int = CONTOURS,
+    with_cells: bool = False,
 ) -> None:
-    """The `scale` is set to cover the slice, and some `others` values."""
+    """The `scale` is set to cover the slice, and some `others` values.
+
+    The last two arguments are for a plane mesh.
+    """
+    mesh = pieces.space.mesh
     u = on_plane(pieces, *pixels(pieces.locator, axis, level, PIXELS))
     if others is not None:
         scale.autoscale(np.append(u[~np.isnan(u)], others))
-    image = draw_image(axes, pieces.space.mesh, axis, u, "viridis", scale)
-    axes.set_title(f"u on {'xyz'[axis]} = {level:.4g}")
-    axes.figure.colorbar(image)
+    if mesh.dimension == 2:
+        in_plane.draw_contours(axes, mesh, u, contours)
+    image = draw_image(axes, mesh, axis, u, "viridis", scale, with_cells)
+    axes.set_title(title(mesh, axis, level))
+    axes.figure.colorbar(image, ax=axes)
+
+
+def title(mesh: Mesh, axis: int, level: float) -> str:
+    return "u" if mesh.dimension == 2 else f"u on {'xyz'[axis]} = {level:.4g}"
 
 
 def pixels(locator: Locator, axis: int, level: float, across: int) -> tuple[Array, Array]:
-    """The cells (p, p), −1 outside the mesh, and the points (p, p, 3) of a slice's pixels."""
+    """The cells (p, p), −1 outside the mesh, and the points (p, p, d) of a slice's pixels."""
     a, b = (i for i in range(3) if i != axis)
     low = locator.mesh.vertices.min(axis=0)
     high = locator.mesh.vertices.max(axis=0)
     t = (np.arange(across) + 0.5) / across
-    x = np.full((across, across, 3), level)
+    x = np.full((across, across, len(low)), level)
     x[..., a], x[..., b] = np.meshgrid(*(low[i] + t * (high - low)[i] for i in (a, b)))
-    return locator(x.reshape(-1, 3)).reshape(across, across), x
+    return locator(x.reshape(-1, len(low))).reshape(across, across), x
 
 
 def on_plane(pieces: Pieces, cells: Array, x: Array) -> Array:
@@ -90,17 +141,27 @@ def on_plane(pieces: Pieces, cells: Array, x: Array) -> Array:
 
 
 def draw_image(
-    axes: Axes, mesh: Mesh, axis: int, u: Array, colours: str, scale: Normalize
+    axes: Axes,
+    mesh: Mesh,
+    axis: int,
+    u: Array,
+    colours: str,
+    scale: Normalize,
+    with_cells: bool = False,
 ) -> AxesImage:
     """Draw the values u (p, p) of a slice across the `axis`."""
     a, b = (i for i in range(3) if i != axis)
     low = mesh.vertices.min(axis=0)
     high = mesh.vertices.max(axis=0)
-    image = axes.imshow(
-        u, colours, scale, origin="lower", extent=(low[a], high[a], low[b], high[b])
-    )
+    is_plane = mesh.dimension == 2
+    box = low[a], high[a], low[b], high[b]
+    values = in_plane.extended(u) if is_plane else u
+    image = axes.imshow(values, colours, scale, origin="lower", extent=box)
     axes.set(xlabel="xyz"[a], ylabel="xyz"[b])
-    axes.set_aspect("equal" if 0.1 < (high - low)[a] / (high - low)[b] < 10 else "auto")
+    set_aspect(axes, (high - low)[a], (high - low)[b])
+    if is_plane:
+        in_plane.clip(axes, image, mesh)
+        in_plane.draw_outline(axes, mesh, with_cells)
     return image
 
 

@@ -13,12 +13,14 @@ from meshgen.tools.ties import first_max
 def thinnest(mesh: Mesh) -> str:
     """The axis along which the body is shortest. Of about equal ones, the last."""
     sides = np.ptp(mesh.vertices, axis=0)
+    if mesh.dimension == 2:
+        return "z"
     return "zyx"[first_max(-sides[::-1] / sides.max(), 0.05)]
 
 
 def page(mesh: Mesh, axis: int, count: int) -> tuple[Figure, list[Axes]]:
     """With a panel for each of `count` slices across the `axis`."""
-    width, height = np.delete(np.ptp(mesh.vertices, axis=0), axis)
+    width, height = (np.ptp(mesh.vertices[:, i]) for i in range(3) if i != axis)
     shape = float(np.clip(height / width, 0.25, 2))
     columns = int(np.ceil(min(np.sqrt(2 * count * shape), count)))
     rows = -(-count // columns)

@@ -44,7 +44,7 @@ def assign(problem: LinearProblem, mesh: Mesh) -> Assignment:
             if part.kind == "free" and not side:
                 with place(part.name):
                     problem.equation.check_free_boundary()
-            own = part.inside(side) if side else part
+            own = (part.inside(side) if side else part).of_dimension(mesh.dimension)
             parts.append((own.within(low, high), faces[sides[faces] == side]))
     return parts
 

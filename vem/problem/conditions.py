@@ -18,6 +18,7 @@ from ..data.selectors import Selector
 from ..data.text import quoted
 from .form import Form
 
+DERIVED = " (from the exact solution)"  # after the name of such a datum
 # Each kind of condition, with the data that it takes.
 KINDS = {
     "clamped": ("g1", "g2"),
@@ -54,7 +55,7 @@ class Condition:
         where: the name of a surface, a predicate such as "x == 0", a function of the faces'
             centroids, or a list of these.
         g1, g2: the value and the outward slope.
-        moment: it adds ∫ moment ∂ₙv to the load, or ∫ moment · ∇v if it has three components.
+        moment: it adds ∫ moment ∂ₙv to the load, or ∫ moment · ∇v if it has a component an axis.
         shear: it adds ∫ shear v to the load.
         spring: it adds ∫ spring u v to the operator.
 
@@ -84,7 +85,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class Part:
-    """A condition with all its data. The moment has one component, the normal one, or three."""
+    """A condition with all its data. The moment is its normal component, or a vector."""
 
     name: str
     kind: str
@@ -119,12 +120,20 @@ class Part:
         return shear + moment
 
     def normals(self, mesh: Mesh, faces: Array) -> Array:
-        """(f, 3): the n of its data."""
+        """(f, d): the n of its data."""
         return (self.side or 1) * mesh.geometry.face_normals[faces]
 
     def inside(self, side: int) -> Part:
         """The same condition on interior faces, whose n is `side` times their own normals."""
         return replace(self, moment=self.inner[0], shear=self.inner[1], side=side)
+
+    def of_dimension(self, d: int) -> Part:
+        """With a moment that suits a mesh of the dimension d. One that is derived is in space."""
+        if len(self.moment) in (1, d):
+            return self
+        if d == 2 and self.moment[2].name.endswith(DERIVED):
+            return replace(self, moment=self.moment[:2])
+        raise InputError(f"{self.name}: the moment has {len(self.moment)} components, not 1 or {d}")
 
     def unloaded(self) -> Part:
         """With zero for all its data but the spring."""
@@ -166,7 +175,7 @@ def part_of(condition: Condition, equation: Form, derived: dict[str, Any], named
             equation.check_free_boundary()
 
     def field(key: str, value: Data) -> Field:
-        origin = " (from the exact solution)" if derived and key not in given else ""
+        origin = DERIVED if derived and key not in given else ""
         return anywhere(f"{key} of {name}{origin}", value, named, boundary=True)
 
     def scalar(key: str, defaults: dict[str, Any]) -> Field:
@@ -175,8 +184,8 @@ def part_of(condition: Condition, equation: Form, derived: dict[str, Any], named
     def moment(defaults: dict[str, Any]) -> list[Field]:
         value = given.get("moment", defaults.get("moment", 0))
         components = value if isinstance(value, list | tuple) or np.ndim(value) == 1 else [value]
-        if len(components) not in (1, 3):
-            raise InputError(f"{name}: the moment has {len(components)} components, not 1 or 3")
+        if len(components) not in (1, 2, 3):
+            raise InputError(f"{name}: the moment has {len(components)} components, not 1, 2 or 3")
         return [field("moment", component) for component in components]
 
     spring = scalar("spring", derived)

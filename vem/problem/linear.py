@@ -68,7 +68,11 @@ class LinearProblem(ABC):
     def on(self, mesh: Mesh) -> Self:
         """The same problem, with its tables and arrays matched to the cells of `mesh`."""
         bound = copy.copy(self)
+        if self.exact is not None:  # first, since the other data may follow from it
+            self.exact.on(mesh)
         bound.equation = self.equation.on(mesh)
+        bound.loads = self.loads.on(mesh, "load")
+        bound.supports = self.supports.on(mesh, "support")
         bound.f = self.f.on(mesh)
         return bound
 

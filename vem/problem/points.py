@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meshgen import InputError
+from meshgen import InputError, Mesh
 from meshgen.tools.arrays import Array
-from meshgen.tools.errors import finite_numbers, shown
+from meshgen.tools.errors import coordinates, point, shown
 
+from ..data.coordinates import check_points
 from ..data.fields import Data
 from ..data.materials import Named, anywhere
 
@@ -20,7 +21,7 @@ class Load:
     """A force at a point, for the `loads` of a problem. It adds force · v(at) to the load.
 
     Args:
-        at: a point of three numbers, or several points that each take the force.
+        at: a point, or several points that each take the force.
         force: a number, or an expression or a function that is evaluated there.
 
     Raises:
@@ -36,7 +37,7 @@ class Support:
     """A support at a point, for the `supports` of a problem. The slope stays free there.
 
     Args:
-        at: a point of three numbers, or several points.
+        at: a point, or several points.
         value: what u is held at. By default 0, or the exact solution if f follows from that.
 
     Raises:
@@ -48,8 +49,15 @@ class Support:
 
 
 class Points(NamedTuple):
-    x: Array  # (p, 3)
+    x: Array  # (p, d)
     values: Array  # (p,): forces, or the values that are held
+
+    def on(self, mesh: Mesh, what: str) -> "Points":
+        """The same points, if they suit the `mesh`. A message calls each a `what`."""
+        if not len(self.x):
+            return self._replace(x=np.empty((0, mesh.dimension)))
+        check_points(f"the {what} at {point(self.x[0])}", self.x, mesh.dimension)
+        return self
 
 
 def loads_of(loads: Load | Sequence[Load], named: Named) -> Points:
@@ -77,10 +85,12 @@ def _rows(at: Any) -> Any:
 
 
 def _points(what: str, given: list[tuple[ArrayLike, Data]], named: Named) -> Points:
-    points = [np.empty((0, 3))]
+    points: list[Array] = []
     values = [np.empty(0)]
     for number, (at, data) in enumerate(given, start=1):
-        x = np.array([finite_numbers(f"the point of {what} {number}", r, 3) for r in _rows(at)])
-        points.append(x)
-        values.append(anywhere(f"{what} {number}", data, named)(x))
-    return Points(np.concatenate(points), np.concatenate(values))
+        own = [coordinates(f"the point of {what} {number}", row) for row in _rows(at)]
+        points += own
+        if len({*map(len, points)}) > 1:
+            raise InputError(f"some {what}s have two coordinates, and others three")
+        values.append(anywhere(f"{what} {number}", data, named)(np.array(own)))
+    return Points(np.array(points) if points else np.empty((0, 3)), np.concatenate(values))

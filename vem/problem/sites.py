@@ -19,14 +19,14 @@ from .assignment import Assignment, held_faces
 class Sites:
     """Where p points are in the mesh."""
 
-    x: Array  # (p, 3)
+    x: Array  # (p, d)
     vertex: Array  # (p,): the one at each point, or -1
     cells: Ragged  # those that hold each point
     faces: Ragged  # and those on which it lies
 
 
 def find_sites(mesh: Mesh, x: Array, what: str) -> Sites:
-    """Where the points x (p, 3) are. Messages call each a `what`.
+    """Where the points x (p, d) are. Messages call each a `what`.
 
     A point that is a vertex to six digits is that vertex.
     """

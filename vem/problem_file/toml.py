@@ -39,7 +39,7 @@ def _mended(text: str) -> str:
     code = re.sub(r"(?i)(?<==)\s*(true|false)\b", lambda match: match[0].lower(), code)
     code = re.sub(r"(?<![\w.\0])\.(?=\d)", "0.", code)
     code = re.sub(r"(?<=\d)\.(?=[\s,\]})\0]|$)", ".0", code)
-    code = re.sub(r"\(([^(),]+,[^(),]+,[^(),]+)\)", r"[\1]", code)
+    code = re.sub(r"\(([^(),]+(?:,[^(),]+){1,2})\)", r"[\1]", code)
     if len(mended := code.split("\0")) != len(pieces[::2]):
         return text
     pieces[::2] = mended

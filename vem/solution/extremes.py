@@ -19,7 +19,7 @@ _FRACTIONS = 0.5 ** np.arange(1, 15)  # of the way to a vertex. The last gains a
 
 class Extreme(NamedTuple):
     u: float
-    x: Array  # (3,)
+    x: Array  # (d,)
 
 
 def extremes(pieces: Pieces, held: Array) -> tuple[Extreme, Extreme]:
@@ -47,7 +47,7 @@ def extremes(pieces: Pieces, held: Array) -> tuple[Extreme, Extreme]:
     overshoot = 2 * misfit * corners.reduce(held[corners.values], np.logical_or)
 
     def best_starts(sign: int) -> tuple[Array, Array]:
-        """The cells (b,) with the largest sign · samples, and the best point (b, 3) in each."""
+        """The cells (b,) with the largest sign · samples, and the best point (b, d) in each."""
         peaks = of_cells.reduce(sign * samples[of_cells.values], np.maximum)
         best = np.sort(np.argsort(ranks(-peaks, slack), kind="stable")[:CELLS])
         own = of_cells.table(best)
@@ -71,7 +71,7 @@ def extremes(pieces: Pieces, held: Array) -> tuple[Extreme, Extreme]:
 
 
 def _climb(pieces: Pieces, cells: Array, x: Array, sign: int, slack: float) -> tuple[Array, Array]:
-    """The tops (b, 3) and heights (b,) of sign · Π⁰u, by steps towards the cells' vertices.
+    """The tops (b, d) and heights (b,) of sign · Π⁰u, by steps towards the cells' vertices.
 
     Such steps reach all of a convex cell, and never leave it.
     """
@@ -81,7 +81,7 @@ def _climb(pieces: Pieces, cells: Array, x: Array, sign: int, slack: float) -> t
     heights = sign * pieces.in_cells(cells, x[:, None])[:, 0, 0]
     for _ in range(STEPS):
         steps = _FRACTIONS[:, None, None] * (corners - x[:, None])[:, None]
-        trials = x[:, None] + steps.reshape(len(x), -1, 3)
+        trials = x[:, None] + steps.reshape(len(x), -1, mesh.dimension)
         values = sign * pieces.in_cells(cells, trials)[:, 0]
         best = first_max(values, slack)
         better = values[rows, best] > heights + slack

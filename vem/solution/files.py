@@ -12,6 +12,7 @@ import meshgen
 from meshgen import InputError, Mesh
 from meshgen.formats import vtu
 from meshgen.formats.vtk_xml import Document
+from meshgen.formats.vtu_writer import in_space
 from meshgen.tools.arrays import Array, sum_by
 from meshgen.tools.errors import place
 from meshgen.tools.files import PathLike, read_bytes
@@ -40,6 +41,8 @@ def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) 
         each = pieces.at(corners.rows, mesh.vertices[corners.values], 1)
         gradients = sum_by(corners.values, each, len(mesh.vertices))
         gradients /= np.bincount(corners.values)[:, None]
+    gradients = in_space(gradients)
+    hessians = in_space(hessians.reshape(-1, mesh.dimension, mesh.dimension)).reshape(-1, 9)
     fields = {**description(space), DOFS: x}
     at_vertices = {"u": space.vertex_values(x), "grad_u": gradients, **at_vertices}
     meshgen.write(mesh, path, at_vertices, {"hessian": hessians, **in_cells}, fields)
@@ -130,5 +133,5 @@ def _from_vertices(mesh: Mesh) -> tuple[Space, Array]:
     log.warning("the file holds no dofs, so the solution is read from u and grad_u, at order 2")
     space = C1Space(mesh)
     u = mesh.point_data["u"]
-    gradients = mesh.point_data["grad_u"]
+    gradients = mesh.point_data["grad_u"][:, : mesh.dimension]
     return space, np.column_stack([u, space.h_nu[:, None] * gradients]).ravel()

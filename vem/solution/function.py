@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ from meshgen.tools.errors import point, shown
 from meshgen.tools.files import PathLike
 
 from ..constraints.reactions import Balance
+from ..data.coordinates import check_points
 from ..data.fields import Data, Discrete, Field, Sampled, as_field
 from ..estimate.indicators import surveys
 from ..estimate.model import LinearModel
@@ -29,6 +30,9 @@ from ..spaces import C1Space, Space
 from ..spaces.pieces import Pieces, SolutionField, project_together
 from . import files, lines, norms
 from .extremes import Extreme, extremes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 VERTICES = 2**14  # interpolated at a time. An edge, a face and a cell each have more points
 
@@ -82,7 +86,7 @@ class Solution(Discrete):
 
     @property
     def vertex_gradients(self) -> Array | None:
-        """(v, 3): ∇u at the vertices, or None in a C⁰ space."""
+        """(v, d): ∇u at the vertices, or None in a C⁰ space."""
         return self.space.vertex_gradients(self.x) if isinstance(self.space, C1Space) else None
 
     @cached_property
@@ -98,35 +102,36 @@ class Solution(Discrete):
         """The function or its derivatives at any points.
 
         Args:
-            points: (..., 3). One between cells belongs to the cell with the nearest centroid.
+            points: (..., d). One between cells belongs to the cell with the nearest centroid.
             derivative: 0, 1 or 2.
             outside: the value for a point outside the mesh.
 
         Returns:
-            u (...), ∇u (..., 3) or ∇²u (..., 3, 3).
+            u (...), ∇u (..., d) or ∇²u (..., d, d).
 
         Raises:
             InputError: if a point is outside the mesh, and `outside` is not given.
         """
+        d = self.space.mesh.dimension
         try:
             x = np.asarray(points, dtype=float)
         except (TypeError, ValueError):
-            raise InputError(f"points must be numbers (..., 3), not {shown(points)}") from None
-        if x.shape[-1:] != (3,):
-            raise InputError(f"points must have the shape (..., 3), not {x.shape}")
+            raise InputError(f"points must be numbers (..., {d}), not {shown(points)}") from None
+        if x.shape[-1:] != (d,):
+            raise InputError(f"points must have the shape (..., {d}), not {x.shape}")
         if np.ndim(derivative) or derivative not in (0, 1, 2):
             raise InputError(f"derivative must be 0, 1 or 2, not {shown(derivative)}")
-        flat = x.reshape(-1, 3)
+        flat = x.reshape(-1, d)
         cells = find_cells(self._pieces.locator, flat, strict=outside is None)
-        result = np.full((len(flat), 3**derivative), outside, dtype=float)
+        result = np.full((len(flat), d**derivative), outside, dtype=float)
         result[cells >= 0] = self._pieces.at(cells[cells >= 0], flat[cells >= 0], derivative)
-        return result.reshape(x.shape[:-1] + (3,) * derivative)
+        return result.reshape(x.shape[:-1] + (d,) * derivative)
 
     def along(self, start: ArrayLike, end: ArrayLike, samples: int = lines.SAMPLES) -> lines.Line:
         """u and ∇u at evenly spaced points of a line.
 
         Args:
-            start, end: the two ends, of three numbers each.
+            start, end: the two ends.
             samples: how many points, from 2 to a million.
 
         Returns:
@@ -187,7 +192,8 @@ class Solution(Discrete):
         u = self.exact if exact is None else as_field("the exact solution", exact)
         if u is None:
             raise InputError("errors need an exact solution")
-        kinks = np.vstack([self.problem.loads.x, self.problem.supports.x]) if self.problem else None
+        bound = self.problem and self.problem.on(self.space.mesh)
+        kinks = np.vstack([bound.loads.x, bound.supports.x]) if bound else None
         return norms.errors(self.space, self.x[None], u, kinks)[0]
 
     @cached_property
@@ -255,8 +261,29 @@ class Solution(Discrete):
         indicator = {"indicator": self.estimate().indicators} if self._survey else {}
         files.save(self._pieces, path, error, indicator)
 
+    def plot(
+        self, ax: Axes | None = None, contours: int = 10, mesh: bool = False, plane: str = "z"
+    ) -> Axes:
+        """Draw u in colours, with a bar for their scale.
+
+        Args:
+            ax: Matplotlib's axes to draw on. By default, those of a new figure.
+            contours: about how many to draw, on a plane mesh.
+            mesh: whether to draw the cells of a plane mesh too.
+            plane: the slice through a mesh in space, as for `plot_slice`.
+
+        Returns:
+            The axes.
+
+        Raises:
+            InputError: if the plane misses the mesh.
+        """
+        from ..plots.drawing import plot  # matplotlib is slow to import
+
+        return plot(self._pieces, ax, plane, contours, mesh)
+
     def plot_slice(self, path: PathLike, plane: str = "z") -> None:
-        """Draw u on a plane.
+        """Write a picture of u on a plane: on the mesh's own, with contours, or on a slice.
 
         Args:
             path: a name that ends in .png, .pdf or .svg.
@@ -270,7 +297,7 @@ class Solution(Discrete):
         plot_slice(self._pieces, path, plane)
 
     def plot_cut(self, path: PathLike, plane: str = "z") -> None:
-        """As `plot_slice`, beside a view of the mesh, cut open along its faces at the plane."""
+        """As `plot_slice`, beside a view of the mesh, cut open at the plane if it is in space."""
         from ..plots.drawing import plot_cut
 
         plot_cut(self._pieces, path, plane)
@@ -286,7 +313,9 @@ def survey_together(solutions: Sequence[Solution]) -> None:
 
 
 def find_cells(locator: Locator, x: Array, strict: bool = True) -> Array:
-    """(p,): the cell of each point (p, 3). One outside the mesh is an error, or else -1."""
+    """(p,): the cell of each point (p, d). One outside the mesh is an error, or else -1."""
+    if len(x):
+        check_points(f"the point {point(x[0])}", x, locator.mesh.dimension)
     if not np.isfinite(x).all():
         raise InputError("points must be finite")
     cells = locator(x)

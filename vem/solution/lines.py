@@ -25,17 +25,19 @@ class Line(NamedTuple):
     """A function at n points of a line. Where that leaves the mesh, u and its gradient are NaN."""
 
     s: Array  # (n,): the distance from the start
-    x: Array  # (n, 3)
+    x: Array  # (n, d)
     u: Array  # (n,)
-    gradient: Array  # (n, 3)
+    gradient: Array  # (n, d)
 
     def save(self, path: PathLike) -> None:
         """A CSV file. Outside the mesh, the cells of u and its gradient are empty."""
         check_table(path)
         rows = np.column_stack(self).tolist()
         lines = [",".join("" if np.isnan(value) else repr(value) for value in row) for row in rows]
+        axes = "xyz"[: self.x.shape[1]]
+        header = ",".join(["s", *axes, "u", *(f"du_d{axis}" for axis in axes)])
         with atomic(path) as temporary:
-            temporary.write_text("\n".join(["s,x,y,z,u,du_dx,du_dy,du_dz", *lines, ""]), "utf-8")
+            temporary.write_text("\n".join([header, *lines, ""]), "utf-8")
 
     def plot(self, path: PathLike) -> None:
         """A picture of u against the distance."""
@@ -52,9 +54,9 @@ def check_table(path: PathLike) -> None:
 def points_along(
     locator: Locator, start: ArrayLike, end: ArrayLike, samples: int
 ) -> tuple[Array, Array]:
-    """Points (n, 3), and the cell of each or -1."""
-    a = finite_numbers("the line's start", start, 3)
-    b = finite_numbers("the line's end", end, 3)
+    """Points (n, d), and the cell of each or -1."""
+    a = finite_numbers("the line's start", start, locator.mesh.dimension)
+    b = finite_numbers("the line's end", end, locator.mesh.dimension)
     if not isinstance(samples, int | np.integer) or not 2 <= samples <= MOST_SAMPLES:
         raise InputError(f"a line has 2 to {MOST_SAMPLES} samples, not {shown(samples)}")
     if (a == b).all() or np.abs([a, b]).max() > 1e30:
@@ -68,7 +70,7 @@ def points_along(
 def along(pieces: Pieces, start: ArrayLike, end: ArrayLike, samples: int) -> Line:
     x, cells = points_along(pieces.locator, start, end, samples)
     inside = cells >= 0
-    values = np.full((samples, 4), np.nan)
+    values = np.full((samples, 1 + x.shape[1]), np.nan)
     values[inside] = np.hstack([pieces.at(cells[inside], x[inside], order) for order in (0, 1)])
     if not inside.all():
         log.warning("%d of the line's %d points are outside the mesh", (~inside).sum(), samples)

@@ -20,7 +20,7 @@ def errors(space: Space, functions: Array, u: Field, kinks: Array | None = None)
     """The errors against u of several functions, given by their dofs (m, size).
 
     They cost little more than one. Under a point force u has no gradient, so vertices at the
-    `kinks` (p, 3) are left out of that.
+    `kinks` (p, d) are left out of that.
     """
     mesh = space.mesh
     orders = range(2 + space.smooth)

@@ -92,7 +92,8 @@ def predicted_fill(system: System) -> direct.Fill:
     corners = mesh.cell_vertices.matrix(len(mesh.vertices))
     graph = corners @ corners.T if corners.shape[0] < corners.shape[1] else corners.T @ corners
 
-    faces = 2 / (mesh.faces.sizes.mean() - 2)  # for each vertex of a surface, by Euler's formula
+    # For each vertex of a surface, by Euler's formula. A curve has one edge for each.
+    faces = 2 / (mesh.faces.sizes.mean() - 2) if mesh.dimension == 3 else 0
     dofs_a_vertex = np.dot(space.counts[:3], [1, 1 + faces, faces])
     dofs_a_node = dofs_a_vertex * len(mesh.vertices) / graph.shape[0]
     unknowns_a_node = len(system.rhs) / space.kept * dofs_a_node

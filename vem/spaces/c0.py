@@ -18,14 +18,16 @@ class C0Space(Space):
     """The C⁰ virtual element space with enhanced faces, for equations of second order.
 
     The dofs are v at the vertices and at k − 1 points of each edge, and the means of v m on each
-    face and cell, for the scaled monomials m up to degree k − 2.
+    face and cell, for the scaled monomials m up to degree k − 2. A face in the plane is an edge,
+    and has no more.
 
     Args:
         mesh: a `meshgen.Mesh`.
         order: k, from 2 to 6. The space holds all polynomials of that degree.
         condensed: whether to eliminate the cells' dofs before a solve. The solution is the same.
-        serendipity: whether to drop the faces' dofs as well. It needs order 2.
-        stabilisation: "fitted", or a factor on the paper's.
+        serendipity: whether to drop the faces' dofs as well. In space it needs order 2.
+        stabilisation: "fitted", or a factor on the paper's. By default "fitted" in the plane, and
+            1 in space.
 
     Raises:
         InputError: if an argument is none of these.
@@ -39,10 +41,11 @@ class C0Space(Space):
         order: int = 2,
         condensed: bool = False,
         serendipity: bool = False,
-        stabilisation: float | str = 1,
+        stabilisation: float | str | None = None,
     ) -> None:
         super().__init__(mesh, order, stabilisation)
-        if serendipity and order > 2:
+        d = mesh.dimension
+        if serendipity and order > 2 and d == 3:
             raise InputError(
                 f"the serendipity space has order 2 only: at order {order} "
                 "the boundary dofs of a triangle do not determine a polynomial"
@@ -51,7 +54,8 @@ class C0Space(Space):
         self.serendipity = serendipity
         k = self.order
         self.value_nodes = lobatto(k - 1)
-        self.counts = 1, k - 1, 0 if serendipity else count(2, k - 2), count(3, k - 2)
+        on_faces = 0 if serendipity or d == 2 else count(2, k - 2)
+        self.counts = 1, k - 1, on_faces, count(d, k - 2)
 
     @property
     def _options(self) -> dict[str, Any]:

@@ -27,12 +27,12 @@ class C1Space(Space):
     The dofs of an entity, in order, with the paper's names:
 
     - vertex: v, then h_ν ∇v (D0, D1);
-    - edge: v at k − 3 points, then h ∇v along two normals at each of k − 2 points (D2, D3);
+    - edge: v at k − 3 points, then h ∇v along its normals at each of k − 2 points (D2, D3);
     - face: the means of v m up to degree k − 4, then of h ∂ₙv m up to degree k − 3 (D4, D5);
     - cell: the means of v m up to degree k − 4 (D6).
 
     Here m runs through the scaled monomials. On edges and faces, h is the mean h_ν of their
-    vertices.
+    vertices. In the plane an edge has one normal, and a face has no dofs but those of its edge.
 
     Args:
         mesh: a `meshgen.Mesh`.
@@ -40,7 +40,8 @@ class C1Space(Space):
         h_nu: the length that scales a vertex's gradient. It is "mean-cell" or another pair of mean,
             max or min with cell, face or edge, for their diameters at the vertex. Or it is one
             length for all vertices.
-        stabilisation: "fitted", which is more accurate, or a factor on the paper's.
+        stabilisation: "fitted", which is more accurate, or a factor on the paper's. By default
+            "fitted" in the plane, and 1 in space.
 
     Raises:
         InputError: if an argument is none of these.
@@ -58,7 +59,7 @@ class C1Space(Space):
         mesh: Mesh,
         order: int = 2,
         h_nu: str | float = "mean-cell",
-        stabilisation: float | str = 1,
+        stabilisation: float | str | None = None,
     ) -> None:
         super().__init__(mesh, order, stabilisation)
         is_length = isinstance(h_nu, Real) and 0 < h_nu < np.inf
@@ -68,8 +69,9 @@ class C1Space(Space):
         k = self.order
         self.value_nodes = lobatto(max(k - 3, 0))
         self.slope_nodes = lobatto(k - 2)
-        on_faces = count(2, k - 4) + count(2, k - 3)
-        self.counts = 4, max(k - 3, 0) + 2 * (k - 2), on_faces, count(3, k - 4)
+        d = mesh.dimension
+        on_faces = count(2, k - 4) + count(2, k - 3) if d == 3 else 0
+        self.counts = 1 + d, max(k - 3, 0) + (d - 1) * (k - 2), on_faces, count(d, k - 4)
         self.condensed = k > 3  # CG then needs less than half the steps
 
     @property
@@ -118,7 +120,7 @@ class C1Space(Space):
         directions, points = (a[dofs] for a in self._slope_dofs)
         h_ratio = np.linalg.norm(scales, axis=1) / np.linalg.norm(basis.scales, axis=1)
         shrink = scales / basis.scales / h_ratio[:, None]
-        # Each dof of a slope, as a combination of the shrunk cell's three at the same point
+        # Each dof of a slope, as a combination of the shrunk cell's d at the same point
         rows = directions @ basis.axes.mT * shrink[:, None]
         gram = (points[:, :, None] == points[:, None]) * (rows @ rows.mT)
         np.einsum("bii->bi", gram)[:] += ~directions.any(axis=2)
@@ -126,16 +128,18 @@ class C1Space(Space):
 
     @cached_property
     def _slope_dofs(self) -> tuple[Array, Array]:
-        """Each dof's direction (size, 3), zero for a value, and a label (size,) of its point."""
+        """Each dof's direction (size, d), zero for a value, and a label (size,) of its point."""
         k = self.order
-        vertices, edges, faces = (self.numbers(d, np.arange(self.entities[d])) for d in range(3))
-        directions = np.zeros((self.size, 3))
+        vertices, edges, faces = (self.numbers(i, np.arange(self.entities[i])) for i in range(3))
+        d = self.mesh.dimension
+        directions = np.zeros((self.size, d))
         points = np.arange(self.size)
-        directions[vertices[:, 1:]] = np.eye(3)
+        directions[vertices[:, 1:]] = np.eye(d)
         points[vertices[:, 1:]] = vertices[:, 1:2]
-        for first in range(k - 3, self.counts[EDGE], 2) if k > 2 else []:
-            directions[edges[:, first : first + 2]] = self._edge_normals
-            points[edges[:, first + 1]] = edges[:, first]
+        for first in range(k - 3, self.counts[EDGE], d - 1) if k > 2 else []:
+            at_node = edges[:, first : first + d - 1]
+            directions[at_node] = self._edge_normals
+            points[at_node] = at_node[:, :1]
         directions[faces[:, count(2, k - 4) :]] = self.mesh.geometry.face_normals[:, None]
         return directions, points
 
@@ -146,23 +150,23 @@ class C1Space(Space):
         return other
 
     def vertex_gradients(self, x: Array) -> Array:
-        """(v, 3): the gradients at the vertices, from a vector of dofs."""
-        return x[: self.starts[EDGE]].reshape(-1, 4)[:, 1:] / self.h_nu[:, None]
+        """(v, d): the gradients at the vertices, from a vector of dofs."""
+        return x[: self.starts[EDGE]].reshape(-1, self.counts[VERTEX])[:, 1:] / self.h_nu[:, None]
 
     def prepare(self) -> None:
         super().prepare()
         _ = self.h_nu, self.h_face, self._edge_normals
 
     def edge_frames(self, edges: Array) -> tuple[Array, Array]:
-        """The h (...,) and the two normals (..., 2, 3) of D3."""
+        """The h (...,) and the normals (..., d − 1, d) of D3."""
         h = self.h_nu[self.mesh.edges[edges]].mean(axis=-1)
         return h, perpendiculars(self._tangents(edges))
 
     @cached_property
     def _edge_normals(self) -> Array:
-        """(e, 2, 3): those of D3. At order 2 there are none."""
+        """(e, d − 1, d): those of D3. At order 2 there are none."""
         if self.order == 2:
-            return np.empty((self.entities[EDGE], 0, 3))
+            return np.empty((self.entities[EDGE], 0, self.mesh.dimension))
         return self.edge_frames(np.arange(self.entities[EDGE]))[1]
 
     def _tangents(self, edges: Array) -> Array:
@@ -198,9 +202,10 @@ class C1Space(Space):
         tangents = self._tangents(edges)
         h_nu = self.h_nu[self.mesh.edges[edges]]
         normals = self._edge_normals[edges]
-        weights = np.zeros((*edges.shape, 8 + self.counts[EDGE], 4, H.shape[1]))
+        width = self.counts[VERTEX]  # v and ∇v
+        weights = np.zeros((*edges.shape, 2 * width + self.counts[EDGE], width, H.shape[1]))
         edge_weights(lengths, tangents, h_nu, normals, frame, H, dH, ell, weights)
-        return weights.reshape(-1, 4 * H.shape[1])
+        return weights.reshape(-1, width * H.shape[1])
 
     @cached_property
     def _edge_shapes(self) -> tuple[Array, Array, Array]:
@@ -236,14 +241,14 @@ class C1Space(Space):
 
 
 def vertex_dofs(u: Functions, x: Array, h_nu: Array) -> Array:
-    """(b, N, v, 4): u and h_ν ∇u at the vertices x (b, v, 3)."""
+    """(b, N, v, 1 + d): u and h_ν ∇u at the vertices x (b, v, d)."""
     values = u.values(x)
     gradients = u.gradients(x) * h_nu[:, None, None]
     return np.stack([values, *gradients.swapaxes(0, 1)], axis=-1)
 
 
 def _slopes(u: Functions, x: Array, directions: Array) -> Array:
-    """(b, N, q, e): the derivatives at x (b, q, 3) along `directions` (b, q, e, 3)."""
+    """(b, N, q, e): the derivatives at x (b, q, d) along `directions` (b, q, e, d)."""
     if isinstance(u, Basis):  # many times faster than by its gradients
         return u.slopes(x, directions)
     return np.einsum("bxfq,bqex->bfqe", u.gradients(x), directions)

@@ -11,7 +11,7 @@ from meshgen.tools.arrays import Array, Ragged, chunks
 
 from ..data.fields import Field
 from .polynomials import Basis
-from .quadrature import Simplices, cell_cones, face_triangles, on_simplices
+from .quadrature import Simplices, cell_cones, face_simplices, on_simplices
 from .splitting import Level, may_vanish, split
 
 # How far a curved jump may bend within a piece, over the range of its level there, and the factor
@@ -26,7 +26,7 @@ CURVED_DEGREE = 5  # of the rule along a curved jump, where the pieces are many 
 PIECES = 2**9  # integrated at a time, for the cache
 OWNERS = 2**9  # cells or faces that are searched for a jump at a time
 
-# From the rows (p,) of a batch, points (p, q, 3) in them, and the data times the weights (p, q),
+# From the rows (p,) of a batch, points (p, q, d) in them, and the data times the weights (p, q),
 # to the sums (p, ...) over those points.
 Integrand = Callable[[Array, Array, Array], Array]
 
@@ -75,7 +75,7 @@ class Cuts:
 
 
 def _sampled(data: Level, pieces: Simplices, degree: int) -> Iterator[tuple[Array, ...]]:
-    """For some `pieces` (p,) at a time: the points (p, q, 3), the `data` there, and the weights."""
+    """For some `pieces` (p,) at a time: the points (p, q, d), the `data` there, and the weights."""
     for some in chunks(np.arange(len(pieces.owners)), PIECES):
         owners, corners, measures = pieces.take(some)
         x, weights = on_simplices(corners[:, None], measures[:, None], degree)
@@ -101,7 +101,7 @@ def cut_faces(mesh: Mesh, data: Field, faces: Array, side: int) -> Cuts:
         return lambda owners, x: switch(mesh.face_cells[owners, 0], x, normal=normals(owners))
 
     levels = [*map(on_faces, data.switches(mesh))]
-    return _cuts(values, levels, faces, partial(face_triangles, mesh))
+    return _cuts(values, levels, faces, partial(face_simplices, mesh))
 
 
 def _cuts(
@@ -110,7 +110,7 @@ def _cuts(
     ids: Array,
     simplices_of: Callable[[Array], tuple[Array, Array]],
 ) -> Cuts:
-    """`simplices_of` gives the corners (b, s, dim + 1, 3) and the measures (b, s) of some `ids`."""
+    """`simplices_of` gives the corners (b, s, dim + 1, d) and the measures (b, s) of some `ids`."""
 
     def near_a_jump(some: Array) -> Simplices:
         corners, measures = simplices_of(some)

@@ -18,7 +18,7 @@ from .quadrature import Rule
 class Shortened(NamedTuple):
     """b long cells as the fitted stabilisation is to see them: shrunk along their long axes."""
 
-    scales: Array  # (b, 3): in place of those of their basis
+    scales: Array  # (b, d): in place of those of their basis
     metric: Array | None  # (b, n, n): the Euclidean product of their dofs then, if it changes
 
 
@@ -32,8 +32,8 @@ class Element(Polytope):
     dof_matrix: Array  # (b, n, N): the dofs of the monomials
     rule: Rule
     at_rule: Array  # (b, N, q): the monomials at the rule's points
-    value: Array  # (b, 4, N of k − 1, n): the boundary integrals of v
-    gradient: Array  # (b, 3, 4, N of k − 2, n): those of ∇v, along x, y and z; C¹ only
+    value: Array  # (b, 1 + d, N of k − 1, n): the boundary integrals of v
+    gradient: Array  # (b, d, 1 + d, N of k − 2, n): those of ∇v, along x, y and z; C¹ only
     known: Array  # (b, N′, n): the moments that are dofs
     measure: Callable[[Basis], Array]  # (b, N, n′): the dofs on the boundary, of any monomials
     shortened: Shortened | None = None
@@ -45,7 +45,7 @@ class Element(Polytope):
 
     @cached_property
     def hessian(self) -> Array:
-        """(b, 9, N of k − 2, n): the moments of ∇²v, along the cells' axes."""
+        """(b, d², N of k − 2, n): the moments of ∇²v, along the cells' axes."""
         k = self.basis.degree
         axes = self.basis.axes
         inside = turned(axes.mT, self.gradient_moments(self.value, self.known, k - 3))
@@ -54,7 +54,7 @@ class Element(Polytope):
     @cached_property
     def pi_delta(self) -> Array:
         """Π^Δ: orthogonal in ∫ ∇²v : ∇²w, with the same products with P₁ over the boundary."""
-        boundary = self.value[:, 0, :4]
+        boundary = self.value[:, 0, : self.count(1)]
         anchor = boundary @ self.dof_matrix, boundary
         return self.project(2, self.basis.degree, self.hessian, anchor)
 
@@ -67,7 +67,7 @@ class Element(Polytope):
 
     @cached_property
     def nabla(self) -> Array:
-        """(b, 3, N of k − 1, n): the moments of ∇v, along the cells' axes."""
+        """(b, d, N of k − 1, n): the moments of ∇v, along the cells' axes."""
         return self.gradient_moments(self.value, self._lower_moments, self.basis.degree - 1)
 
     @cached_property
@@ -109,12 +109,12 @@ class Element(Polytope):
 
     @cached_property
     def axial_dofs(self) -> Array:
-        """(b, n, 3): the dofs of the powers k + 2 of each of the cells' coordinates."""
+        """(b, n, d): the dofs of the powers k + 2 of each of the cells' coordinates."""
         degree = self.basis.degree + 2
         return self._dofs_of_degree(degree)[:, :, self.powers(degree).argmax(axis=0)]
 
     def powers(self, degree: int) -> Array:
-        """(r, 3): the exponents of the r monomials of exactly that `degree`."""
+        """(r, d): the exponents of the r monomials of exactly that `degree`."""
         return np.array(exponents(self.basis.dim, degree)[self.count(degree - 1) :])
 
     def _dofs_of_degree(self, degree: int) -> Array:
@@ -143,9 +143,10 @@ class Element(Polytope):
         """
 
         def integrand(rows: Array, x: Array, weights: Array) -> Array:
-            return products(self.basis.take(rows).values(x, degree), weights, degree)
+            m = self.basis.take(rows).values(x, degree)
+            return products(m, weights, self.basis.dim, degree)
 
-        mass = products(self.at_rule, c * self.rule.weights, degree)
+        mass = products(self.at_rule, c * self.rule.weights, self.basis.dim, degree)
         return cuts.mended(self.cells, mass, 2 * degree + 1, integrand) if cuts else mass
 
     def moments(self, f: Array, cuts: Cuts) -> Array:

@@ -23,33 +23,37 @@ def edge_weights(
     ell: Array,
     out: Array,
 ) -> None:
-    """L v, and L ∇v along the `frames` (b, 3, 3), for each dof of s edges of b faces.
+    """L v, and L ∇v along the `frames` (b, D, D), for each dof of b rows of s edges.
 
-    The edges have `lengths` (b, s), `tangents` (b, s, 3), `h_nu` (b, s, 2) at their ends, and
-    the `normals` (b, s, 2, 3) of D3. H, dH and ell hold a function a row, at p points.
-    `out` (b, s, dofs, 4, p) comes as zeros. The dofs are v and h_ν ∇v at either end, then the
+    The edges have `lengths` (b, s), `tangents` (b, s, D), `h_nu` (b, s, 2) at their ends, and
+    the `normals` (b, s, D − 1, D) of D3. H, dH and ell hold a function a row, at p points.
+    `out` (b, s, dofs, 1 + D, p) comes as zeros. The dofs are v and h_ν ∇v at either end, then the
     edge's own.
     """
     values = len(H) - 2
     slopes = len(ell)
     points = H.shape[1]
+    D = frames.shape[1]
+    first_own = 2 * (1 + D)
     for b in range(lengths.shape[0]):
         for s in range(lengths.shape[1]):
             L = lengths[b, s]
             tau = tangents[b, s]
             w = out[b, s]
-            for a in range(3):
+            for a in range(D):
                 axis = frames[b, a]
-                along = axis[0] * tau[0] + axis[1] * tau[1] + axis[2] * tau[2]
+                along = 0.0
+                for x in range(D):
+                    along += axis[x] * tau[x]
                 for i in range(values):
-                    dof = 4 * i if i < 2 else 6 + i
+                    dof = (1 + D) * i if i < 2 else first_own + i - 2
                     for p in range(points):
                         w[dof, 0, p] = L * H[i, p]
                         w[dof, 1 + a, p] = along * dH[i, p]
                 for end in range(2):
                     ratio = L / h_nu[b, s, end]
-                    for x in range(3):
-                        dof = 4 * end + 1 + x
+                    for x in range(D):
+                        dof = (1 + D) * end + 1 + x
                         i = values + end
                         d = ratio * tau[x]
                         g = ratio * (axis[x] - tau[x] * along)
@@ -58,9 +62,10 @@ def edge_weights(
                             w[dof, 1 + a, p] = d * along * dH[i, p] + g * ell[end, p]
                 ratio = 2 * L / (h_nu[b, s, 0] + h_nu[b, s, 1])
                 for j in range(2, slopes):
-                    for nu in range(2):
-                        dof = 6 + values + 2 * (j - 2) + nu
-                        n = normals[b, s, nu]
-                        g = ratio * (axis[0] * n[0] + axis[1] * n[1] + axis[2] * n[2])
+                    for nu in range(D - 1):
+                        dof = first_own + values - 2 + (D - 1) * (j - 2) + nu
+                        g = 0.0
+                        for x in range(D):
+                            g += ratio * axis[x] * normals[b, s, nu, x]
                         for p in range(points):
                             w[dof, 1 + a, p] = g * ell[j, p]

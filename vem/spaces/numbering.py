@@ -13,6 +13,8 @@ VERTEX, EDGE, FACE, CELL = range(4)
 class Numbering:
     """Dofs are numbered entity by entity: those of vertices, edges, faces, then cells.
 
+    In the plane each face is an edge, and has its dofs as such.
+
     Attributes:
         counts: the dofs of one vertex, edge, face and cell.
         entities: how many of each the mesh has.

@@ -26,7 +26,7 @@ class Pieces:
         self.space = space
         self.x = x
         cells = len(space.mesh.cells)
-        self.polynomials = np.empty((3, cells, count(3, space.order)))
+        self.polynomials = np.empty((3, cells, count(space.mesh.dimension, space.order)))
         self.integrals = np.empty(cells)
         self.done = np.zeros(cells, bool)
 
@@ -50,15 +50,15 @@ class Pieces:
             self.space.map("Projections", self.fill, 2 * self.space.order, missing)
 
     def in_cells(self, cells: Array, x: Array, order: int = 0) -> Array:
-        """(b, 3^order, q): derivatives at the points x (b, q, 3) of projected cells."""
+        """(b, d^order, q): derivatives at the points x (b, q, d) of projected cells."""
         basis = self.space.basis(CELL).take(cells)
         m = basis.values(x, basis.degree - order)
         return basis.jet(self.polynomials[order, cells], order) @ m
 
     def at(self, cells: Array, x: Array, order: int = 0) -> Array:
-        """(p, 3^order): the same at points x (p, 3), each in its cell."""
+        """(p, d^order): the same at points x (p, d), each in its cell."""
         self.project(cells)
-        result = np.empty((len(x), 3**order))
+        result = np.empty((len(x), x.shape[1] ** order))
         for rows in chunks(np.arange(len(x)), POINTS):
             result[rows] = self.in_cells(cells[rows], x[rows, None], order)[..., 0]
         return result
@@ -94,6 +94,7 @@ class SolutionField(Field):
 
     def on(self, mesh: Mesh) -> Field:
         own = self.pieces.space.mesh
+        self._check_dimension(mesh.dimension)
         same = np.array_equal(own.vertices, mesh.vertices) and all(
             np.array_equal(getattr(own.cell_vertices, key), getattr(mesh.cell_vertices, key))
             for key in ("values", "offsets")
@@ -105,7 +106,12 @@ class SolutionField(Field):
     ) -> list[Array]:
         if self.on_own_mesh:
             return [self.pieces.in_cells(cells, x, order).swapaxes(0, 1) for order in orders]
-        return [jet.reshape(-1, *x.shape[:-1]) for jet in self._projected(x.reshape(-1, 3), orders)]
+        jets = self._projected(x.reshape(-1, x.shape[-1]), orders)
+        return [jet.reshape(-1, *x.shape[:-1]) for jet in jets]
+
+    def _check_dimension(self, dimension: int) -> None:
+        if (own := self.pieces.space.mesh.dimension) != dimension:
+            raise InputError(f"{self.name} is a solution in {own} dimensions, not in {dimension}")
 
     def jets(
         self, x: Array, orders: Sequence[int], length: float, normal: Array | None = None
@@ -113,7 +119,8 @@ class SolutionField(Field):
         """At one of its vertices, the function's value and gradient are known exactly."""
         space = self.pieces.space
         dofs = self.pieces.x
-        flat = x.reshape(-1, 3)
+        self._check_dimension(x.shape[-1])
+        flat = x.reshape(-1, x.shape[-1])
         distance, vertex = self._vertices.query(
             flat, distance_upper_bound=self.pieces.locator.slack
         )

@@ -13,10 +13,10 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import kernel
 from meshgen.tools.ties import eigenpairs, principal_angle
 
-# Among the nine entries of a Hessian: xx, yy and zz; xy, xz and yz; and their mirror images.
-DIAGONAL = [0, 4, 8]
-ABOVE = [1, 2, 5]
-BELOW = [3, 6, 7]
+
+def diagonal(dim: int) -> Array:
+    """Where xx, yy and so on stand among the dim² entries of a Hessian."""
+    return np.arange(dim) * (dim + 1)
 
 
 def count(dim: int, degree: int) -> int:
@@ -53,7 +53,7 @@ def _factors(dim: int, degree: int) -> Array:
 
 @kernel
 def _monomials(x: Array, centre: Array, to_xi: Array, factors: Array, out: Array) -> None:
-    """`out` (b, N, q) at x (3, b, q). Those of degree 1 are ξ, and the rest are products."""
+    """`out` (b, N, q) at x (d, b, q). Those of degree 1 are ξ, and the rest are products."""
     for b in range(len(out)):
         m = out[b]
         for q in range(m.shape[1]):
@@ -61,7 +61,12 @@ def _monomials(x: Array, centre: Array, to_xi: Array, factors: Array, out: Array
         for j in range(1, len(m)):
             d = factors[j, 0]
             i = factors[j, 1]
-            if i == 0:
+            if i == 0 and len(x) == 2:
+                ax, ay = to_xi[b, d, 0], to_xi[b, d, 1]
+                cx, cy = centre[b, 0], centre[b, 1]
+                for q in range(m.shape[1]):
+                    m[j, q] = ax * (x[0, b, q] - cx) + ay * (x[1, b, q] - cy)
+            elif i == 0:
                 ax, ay, az = to_xi[b, d, 0], to_xi[b, d, 1], to_xi[b, d, 2]
                 cx, cy, cz = centre[b, 0], centre[b, 1], centre[b, 2]
                 for q in range(m.shape[1]):
@@ -86,19 +91,19 @@ def _slopes(m: Array, directions: Array, factors: Array, out: Array) -> None:
                 out[b, j, q] = directions[b, d, q] * m[b, i, q] + m[b, 1 + d, q] * out[b, i, q]
 
 
-def products(m: Array, weights: Array, degree: int) -> Array:
-    """(b, N, N): Σ weights · mᵢ mⱼ up to `degree`, from monomials in space m (b, N′, q)."""
-    pairs, which = _distinct_products(degree)
+def products(m: Array, weights: Array, dim: int, degree: int) -> Array:
+    """(b, N, N): Σ weights · mᵢ mⱼ up to `degree`, from monomials m (b, N′, q) in `dim` axes."""
+    pairs, which = _distinct_products(dim, degree)
     sums = np.empty((len(m), len(pairs)))
     _sum_products(m, weights, pairs, sums)
     return sums.take(which, axis=1)
 
 
 @cache
-def _distinct_products(degree: int) -> tuple[Array, Array]:
+def _distinct_products(dim: int, degree: int) -> tuple[Array, Array]:
     """Most products are equal: a pair (i, j) for each distinct one, and (N, N) which is which."""
-    powers = np.array(exponents(3, degree))
-    sums = (powers[:, None] + powers).reshape(-1, 3)
+    powers = np.array(exponents(dim, degree))
+    sums = (powers[:, None] + powers).reshape(-1, dim)
     _, first, which = np.unique(sums, axis=0, return_index=True, return_inverse=True)
     return np.column_stack(np.divmod(first, len(powers))), which.reshape(len(powers), -1)
 
@@ -118,7 +123,7 @@ def _sum_products(m: Array, weights: Array, pairs: Array, sums: Array) -> None:
 
 def _principal_axes(inertia: Array) -> Array:
     """(b, dim, dim): the eigenvectors, as rows. In the plane they form a rotation."""
-    if inertia.shape[1] == 3:
+    if inertia.shape[1] != 2:
         return eigenpairs(inertia)[1].mT
     angle = principal_angle(inertia[:, 0, 0], inertia[:, 0, 1], inertia[:, 1, 1])
     cos = np.cos(angle)
@@ -128,16 +133,19 @@ def _principal_axes(inertia: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The N monomials of ξ = axes · (x − centre) / scales, on each of b polytopes."""
+    """The N monomials of ξ = axes · (x − centre) / scales, on each of b polytopes.
 
-    centre: Array  # (b, 3)
-    axes: Array  # (b, dim, 3), orthonormal
+    These have `dim` dimensions, and x has d: a face has one fewer than its mesh.
+    """
+
+    centre: Array  # (b, d)
+    axes: Array  # (b, dim, d), orthonormal
     scales: Array  # (b, dim)
     degree: int
 
     @staticmethod
     def fitted(centre: Array, corners: Array, span: Array, degree: int) -> Basis:
-        """Along the principal axes of `corners` (b, m, 3) within `span` (b, dim, 3).
+        """Along the principal axes of `corners` (b, m, d) within `span` (b, dim, d).
 
         A needle is round in these coordinates, so its local systems are well conditioned.
         """
@@ -156,35 +164,36 @@ class Basis:
         return Basis(centre, axes, scales, self.degree)
 
     def values(self, x: Array, degree: int | None = None) -> Array:
-        """(b, N, q) at the points x (b, q, 3), up to `degree` if that is given."""
+        """(b, N, q) at the points x (b, q, d), up to `degree` if that is given."""
         degree = self.degree if degree is None else degree
-        x = np.broadcast_to(x, (len(self.centre), x.shape[1], 3))  # a kernel checks no bounds
+        b, d = self.centre.shape
+        x = np.broadcast_to(x, (b, x.shape[1], d))  # a kernel checks no bounds
         m = np.empty((len(x), count(self.dim, degree), x.shape[1]))
         _monomials(x.transpose(2, 0, 1), self.centre, self.to_xi, _factors(self.dim, degree), m)
         return m
 
     def gradients(self, x: Array) -> Array:
-        """(b, 3, N, q) at the points x (b, q, 3)."""
+        """(b, d, N, q) at the points x (b, q, d)."""
         return self.cartesian.mT @ self.values(x, self.degree - 1)[:, None]
 
     def slopes(self, x: Array, directions: Array) -> Array:
-        """(b, N, q, e): the derivatives at x (b, q, 3) along `directions` (b, q, e, 3)."""
-        b, q, e, _ = directions.shape
+        """(b, N, q, e): the derivatives at x (b, q, d) along `directions` (b, q, e, d)."""
+        b, q, e, d = directions.shape
         lower = self.values(x.repeat(e, axis=1), self.degree - 1)
-        along = self.to_xi @ directions.reshape(b, -1, 3).mT
+        along = self.to_xi @ directions.reshape(b, -1, d).mT
         slopes = np.empty((b, count(self.dim, self.degree), q * e))
         _slopes(lower, along, _factors(self.dim, self.degree), slopes)
         return slopes.reshape(b, -1, q, e)
 
     @cached_property
     def to_xi(self) -> Array:
-        """(b, dim, 3): the matrix that takes x − centre to ξ."""
+        """(b, dim, d): the matrix that takes x − centre to ξ."""
         return self.axes / self.scales[..., None]
 
     def on_sides(self, x: Array, degree: int | None = None) -> Array:
-        """(b, N, s, p) at the points x (b, s, p, 3)."""
-        b, s, p, _ = x.shape
-        return self.values(x.reshape(b, -1, 3), degree).reshape(b, -1, s, p)
+        """(b, N, s, p) at the points x (b, s, p, d)."""
+        b, s, p, d = x.shape
+        return self.values(x.reshape(b, -1, d), degree).reshape(b, -1, s, p)
 
     @cached_property
     def derivative(self) -> Array:
@@ -193,18 +202,18 @@ class Basis:
 
     @cached_property
     def cartesian(self) -> Array:
-        """(b, 3, N of degree − 1, N): differentiation along x, y and z."""
+        """(b, d, N of degree − 1, N): differentiation along x, y and z."""
         b, dim, rows, columns = self.derivative.shape
-        return (self.axes.mT @ self.derivative.reshape(b, dim, -1)).reshape(b, 3, rows, columns)
+        return (self.axes.mT @ self.derivative.reshape(b, dim, -1)).reshape(b, -1, rows, columns)
 
     def jet(self, coefficients: Array, order: int) -> Array:
-        """(b, 3^order, N of degree − order): the Cartesian derivatives of polynomials (b, N)."""
+        """(b, d^order, N of degree − order): the Cartesian derivatives of polynomials (b, N)."""
         p = coefficients[:, None]
-        b = len(coefficients)
+        b, d = self.centre.shape
         for degree in range(self.degree, self.degree - order, -1):
             # Along ξ all cells have the same matrix, so this is one large product.
             step = differentiation(self.dim, degree)
             along_xi = np.tensordot(p, step, (2, 2)).swapaxes(1, 2)  # (b, dim, jet, N)
             along_x = self.to_xi.mT @ along_xi.reshape(b, self.dim, -1)
-            p = along_x.reshape(b, 3 * p.shape[1], step.shape[1])
+            p = along_x.reshape(b, d * p.shape[1], step.shape[1])
         return p

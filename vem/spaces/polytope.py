@@ -105,8 +105,8 @@ def _stiffness(mass: Array, scales: Array, lower: Array, factor: Array, out: Arr
 
 
 def turned(axes: Array, vectors: Array) -> Array:
-    """`axes` (b, 3, 3) times the first index of vectors (b, 3, ...) or tensors (b, 9, ...)."""
-    return (axes @ vectors.reshape(len(axes), 3, -1)).reshape(vectors.shape)
+    """`axes` (b, d, d) times the first index of vectors (b, d, ...) or tensors (b, d², ...)."""
+    return (axes @ vectors.reshape(*axes.shape[:2], -1)).reshape(vectors.shape)
 
 
 @dataclass(frozen=True, eq=False)

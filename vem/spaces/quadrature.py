@@ -5,8 +5,10 @@ from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from meshgen import Mesh
+from meshgen.geometry import area_vectors
 from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import kernel
 from meshgen.tools.ties import TIE
@@ -41,15 +43,15 @@ _SYMMETRIC_ON_TETRAHEDRON = {
 class Rule(NamedTuple):
     """q points and weights on each of b faces or cells."""
 
-    points: Array  # (b, q, 3)
+    points: Array  # (b, q, d)
     weights: Array  # (b, q)
 
 
 class Simplices(NamedTuple):
-    """s triangles or tetrahedra."""
+    """s segments, triangles or tetrahedra."""
 
     owners: Array  # (s,): the face or the cell that each is a part of
-    corners: Array  # (s, dim + 1, 3)
+    corners: Array  # (s, dim + 1, d)
     measures: Array  # (s,), signed
 
     def take(self, rows: Array) -> "Simplices":
@@ -89,27 +91,27 @@ def simplex_rule(dim: int, degree: int) -> tuple[Array, Array]:
 
 
 def on_simplices(corners: Array, measures: Array, degree: int) -> Rule:
-    """From corners (b, s, dim + 1, 3) and signed measures (b, s)."""
-    b, _, size, _ = corners.shape
+    """From corners (b, s, dim + 1, d) and signed measures (b, s)."""
+    b, _, size, d = corners.shape
     barycentric, weights = simplex_rule(size - 1, degree)
     # Stored coordinate by coordinate, which is how data and monomials read them.
     points = np.moveaxis(corners, 3, 0).reshape(-1, size) @ barycentric.T
-    points = np.moveaxis(points.reshape(3, b, -1), 0, 2)
+    points = np.moveaxis(points.reshape(d, b, -1), 0, 2)
     return Rule(points, (measures.reshape(-1, 1) @ weights[None]).reshape(b, -1))
 
 
 def face_rule(mesh: Mesh, faces: Array, degree: int) -> Rule:
     """Exact to `degree` on each face. Faces with fewer vertices are padded by zero weights."""
-    return on_simplices(*face_triangles(mesh, faces), degree)
+    return on_simplices(*face_simplices(mesh, faces), degree)
 
 
-def face_triangles(mesh: Mesh, faces: Array) -> tuple[Array, Array]:
-    """The corners (b, s, 3, 3) and the signed areas (b, s) of a fan on each face."""
+def face_simplices(mesh: Mesh, faces: Array) -> tuple[Array, Array]:
+    """The corners (b, s, d, d) and the signed areas (b, s) of a fan on each face."""
     loops = mesh.faces.table(faces)
-    triangles = np.stack(np.broadcast_arrays(loops[:, :1], loops[:, 1:-1], loops[:, 2:]), axis=2)
-    x = mesh.vertices.take(triangles, axis=0)
-    doubled = np.cross(x[:, :, 1] - x[:, :, 0], x[:, :, 2] - x[:, :, 0])
-    return x, np.matvec(doubled, mesh.geometry.face_normals[faces]) / 2
+    others = sliding_window_view(loops[:, 1:], mesh.dimension - 1, axis=1)
+    x = mesh.vertices.take(np.insert(others, 0, loops[:, :1], axis=2), axis=0)
+    vectors = area_vectors(x[:, :, 1:] - x[:, :, :1])
+    return x, np.matvec(vectors, mesh.geometry.face_normals[faces])
 
 
 def cell_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
@@ -118,41 +120,43 @@ def cell_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
 
 
 def cell_cones(mesh: Mesh, cells: Array) -> tuple[Array, Array]:
-    """The corners (b, s, 4, 3) and the signed volumes (b, s) of tetrahedra that fill each cell."""
+    """The corners (b, s, d + 1, d) and the signed volumes (b, s) of simplices that fill a cell."""
+    d = mesh.dimension
     geometry = mesh.geometry
     faces = mesh.faces
     sides = mesh.cells
     own = sides.table(cells)
-    most = (faces.offsets[own + 1] - faces.offsets[own] - 2).sum(axis=1).max()  # triangles
-    cones = np.zeros((len(cells), most, 13))  # four corners, and the volume
+    most = (faces.offsets[own + 1] - faces.offsets[own] - d + 1).sum(axis=1).max()
+    cones = np.zeros((len(cells), most, (d + 1) * d + 1))  # the corners, and the volume
     _cones(
         cells,
         *(mesh.vertices, faces.offsets, faces.values, sides.offsets, sides.values, mesh.cell_signs),
         *(geometry.cell_centroids, geometry.cell_diameters, geometry.cell_volumes),
         cones,
     )
-    cones = cones[:, : np.count_nonzero(cones[:, :, 12], axis=1).max()]
-    return cones[:, :, :12].reshape(len(cells), -1, 4, 3), cones[:, :, 12]
+    cones = cones[:, : np.count_nonzero(cones[:, :, -1], axis=1).max()]
+    return cones[:, :, :-1].reshape(len(cells), -1, d + 1, d), cones[:, :, -1]
 
 
 def short_rule(mesh: Mesh, cells: Array, degree: int) -> Rule:
-    """As `cell_rule`, for cells of equal shape. Parallelepipeds get a third of the points."""
+    """As `cell_rule`, for cells of equal shape. Parallelotopes get fewer points."""
+    d = mesh.dimension
     corners = mesh.cell_vertices.table(cells)
-    if corners.shape[1] != 8 or (mesh.cells.sizes[cells] != 6).any():
+    if corners.shape[1] != 2**d or (mesh.cells.sizes[cells] != 2 * d).any():
         return cell_rule(mesh, cells, degree)
     ends = mesh.edges[mesh.cell_edges.table(cells)]
     origin = corners[:, :1]
     # The edges at the lowest vertex are a cell's first, since edges ascend by their lower end.
-    sides = mesh.vertices[ends[:, :3, 1]] - mesh.vertices[origin]
-    spanned = np.array([*product((0, 1), repeat=3)]) @ sides
+    sides = mesh.vertices[ends[:, :d, 1]] - mesh.vertices[origin]
+    spanned = np.array([*product((0, 1), repeat=d)]) @ sides
     arms = mesh.vertices[corners] - mesh.vertices[origin]
-    distances = np.abs(arms[:, :, None] - spanned[:, None]).max(axis=3)  # (b, 8 corners, 8 spanned)
-    gaps = distances.min(axis=1).max(axis=1)  # zero in a parallelepiped
+    distances = np.abs(arms[:, :, None] - spanned[:, None]).max(axis=3)  # (b, corners, spanned)
+    gaps = distances.min(axis=1).max(axis=1)  # zero in a parallelotope
     if (gaps > TIE * np.linalg.norm(sides, axis=2).min(axis=1)).any():
         return cell_rule(mesh, cells, degree)
     t, w = simplex_rule(1, degree)
-    points = mesh.vertices[origin] + np.array([*product(t[:, 1], repeat=3)]) @ sides
-    weights = mesh.geometry.cell_volumes[cells, None] * np.prod([*product(w, repeat=3)], axis=1)
+    points = mesh.vertices[origin] + np.array([*product(t[:, 1], repeat=d)]) @ sides
+    weights = mesh.geometry.cell_volumes[cells, None] * np.prod([*product(w, repeat=d)], axis=1)
     return Rule(np.moveaxis(np.moveaxis(points, 2, 0).copy(), 0, 2), weights)
 
 
@@ -170,15 +174,17 @@ def _cones(
     volumes: Array,
     cones: Array,
 ) -> None:
-    """The corners and the signed volume of the cones over the triangles around each cell.
+    """The corners and the signed volume of the cones over the simplices around each cell.
 
     Cones from a vertex are fewest. Where some leave the cell, the centroid does better. A flat
     cone would put points on the cell's surface, where data need not be regular, so it is left out.
     """
+    d = x.shape[1]
+    last_entry = cones.shape[2] - 1
     for b, cell in enumerate(cells):
         h = diameters[cell]
         centre = centroids[cell]
-        far = np.sqrt(centre[0] ** 2 + centre[1] ** 2 + centre[2] ** 2)
+        far = np.sqrt(centre[0] ** 2 + centre[1] ** 2 + (d - 2) * centre[-1] ** 2)
         blur = 1e-12 * h + 1e-14 * far  # rounding, as a length
         for apex in x[loops[loop_starts[sides[side_starts[cell]]]]], centre:
             found = 0
@@ -186,27 +192,33 @@ def _cones(
             for side in range(side_starts[cell], side_starts[cell + 1]):
                 first = loop_starts[sides[side]]
                 last = loop_starts[sides[side] + 1]
-                for middle in range(first + 1, last - 1):
-                    p, q, r = loops[first], loops[middle], loops[middle + 1]
+                for middle in range(first + 1, last + 2 - d):
+                    p, q, r = loops[first], loops[middle], loops[middle + d - 2]
                     volume = square = 0.0
-                    for i, j, k in (0, 1, 2), (1, 2, 0), (2, 0, 1):
-                        outward = (x[q, j] - x[p, j]) * (x[r, k] - x[p, k])
-                        outward -= (x[q, k] - x[p, k]) * (x[r, j] - x[p, j])
-                        volume += signs[side] * outward * (x[p, i] - apex[i]) / 6
-                        square += (outward / 6) ** 2
+                    if d == 2:
+                        for i, j, sign in (0, 1, 1), (1, 0, -1):
+                            outward = sign * (x[q, j] - x[p, j])
+                            volume += signs[side] * outward * (x[p, i] - apex[i]) / 2
+                            square += (outward / 2) ** 2
+                    else:
+                        for i, j, k in (0, 1, 2), (1, 2, 0), (2, 0, 1):
+                            outward = (x[q, j] - x[p, j]) * (x[r, k] - x[p, k])
+                            outward -= (x[q, k] - x[p, k]) * (x[r, j] - x[p, j])
+                            volume += signs[side] * outward * (x[p, i] - apex[i]) / 6
+                            square += (outward / 6) ** 2
                     # Faces are planar only to a tolerance: a dent is far deeper than rounding.
-                    dented |= volume < -100 * blur * h**2
+                    dented |= volume < -100 * blur * h * (h if d == 3 else 1)
                     if abs(volume) > max(blur * np.sqrt(square), 1e-15 * volumes[cell]):
-                        for i in range(3):
+                        for i in range(d):  # in the plane, r is q
                             cones[b, found, i] = apex[i]
-                            cones[b, found, 3 + i] = x[p, i]
-                            cones[b, found, 6 + i] = x[q, i]
-                            cones[b, found, 9 + i] = x[r, i]
-                        cones[b, found, 12] = volume
+                            cones[b, found, d + i] = x[p, i]
+                            cones[b, found, 2 * d + i] = x[q, i]
+                            cones[b, found, d * d + i] = x[r, i]
+                        cones[b, found, last_entry] = volume
                         found += 1
             for padding in range(found, cones.shape[1]):
-                for i in range(12):
+                for i in range(last_entry):
                     cones[b, padding, i] = cones[b, found - 1, i]
-                cones[b, padding, 12] = 0
+                cones[b, padding, last_entry] = 0
             if not dented:
                 break

@@ -1,4 +1,7 @@
-"""What all spaces share: the walk from the edges to the faces, and from the faces to the cells."""
+"""What all spaces share: the walk from the edges to the faces, and from the faces to the cells.
+
+In the plane the faces are the edges, and the walk has only its second step.
+"""
 
 from __future__ import annotations
 
@@ -36,19 +39,19 @@ Result = TypeVar("Result")
 
 
 class Functions(Protocol):
-    """N functions on each of b sets of points (b, q, 3)."""
+    """N functions on each of b sets of points (b, q, d)."""
 
     def values(self, x: Array, /) -> Array:
         """(b, N, q)."""
 
     def gradients(self, x: Array, /) -> Array:
-        """(b, 3, N, q)."""
+        """(b, d, N, q)."""
 
 
 class _Faces(NamedTuple):
-    traces: Traces  # batch after batch
+    traces: Traces
     side: Array  # (f,): where each face stands in them
-    means: Array  # (f, M, N): `Polygon.means`
+    means: Array  # (f, M, N): `Polygon.means`, in space
 
 
 class Space(Numbering, ABC):
@@ -63,11 +66,13 @@ class Space(Numbering, ABC):
     # (c,): the fitted stabilisation takes each cell to be no longer than this. See vem/refit.py.
     _longest: Array | None = None
 
-    def __init__(self, mesh: Mesh, order: int, stabilisation: float | str) -> None:
+    def __init__(self, mesh: Mesh, order: int, stabilisation: float | str | None) -> None:
         if not isinstance(mesh, Mesh):
             raise InputError(f"a space needs a meshgen.Mesh, not {type(mesh).__name__}")
         if np.ndim(order) or order not in ORDERS:
             raise InputError(f"order {shown(order)} is not available: orders 2 to 6 are verified")
+        if stabilisation is None:
+            stabilisation = FITTED if mesh.dimension == 2 else 1
         if isinstance(stabilisation, str):
             if stabilisation != FITTED:
                 raise InputError(
@@ -137,10 +142,11 @@ class Space(Numbering, ABC):
         return dofs.reshape(*dofs.shape[:2], -1)
 
     def along(self, edges: Array, t: Array) -> Array:
-        """(b, e · len(t), 3): points on `edges` (b, e), from the lower vertex on."""
+        """(b, e · len(t), d): points on `edges` (b, e), from the lower vertex on."""
         ends = self.mesh.vertices.take(self.mesh.edges.take(edges, axis=0), axis=0)
-        blend = np.array([1 - t, t])[:, None, :, None] * np.eye(3)[:, None]  # one product for all
-        return (ends.reshape(-1, 6) @ blend.reshape(6, -1)).reshape(len(edges), -1, 3)
+        d = self.mesh.dimension
+        blend = np.array([1 - t, t])[:, None, :, None] * np.eye(d)[:, None]  # one product for all
+        return (ends.reshape(-1, 2 * d) @ blend.reshape(2 * d, -1)).reshape(len(edges), -1, d)
 
     def moments(
         self, dim: int, ids: Array, g: Callable[[Array], Array], up_to: int, degree: int
@@ -161,14 +167,15 @@ class Space(Numbering, ABC):
             shares = weights / weights.sum(axis=1, keepdims=True)
             tests = shares[:, None] * basis.values(x, up_to)
         q = tests.shape[2]
-        values = g(x.reshape(b, -1, 3)).reshape(b, -1, e, q)
+        values = g(x.reshape(b, -1, self.mesh.dimension)).reshape(b, -1, e, q)
         means = values.swapaxes(1, 2) @ tests.reshape(b, e, -1, q).mT
         return means.swapaxes(1, 2)
 
     def _known(self, dim: int, measures: Array, dofs: Array, first: int, degree: int) -> Array:
         """(b, M, n): the moments up to `degree`, whose means are the entity's dofs from `first`."""
         n = dofs.shape[1]
-        return measures[:, None, None] * np.eye(count(dim, degree), n, n - self.counts[dim] + first)
+        size = count(self.basis(dim).dim, degree)
+        return measures[:, None, None] * np.eye(size, n, n - self.counts[dim] + first)
 
     # Monomials
 
@@ -185,9 +192,8 @@ class Space(Numbering, ABC):
     @cached_property
     def _cell_basis(self) -> Basis:
         centres = self.mesh.geometry.cell_centroids
-        return self._fitted(
-            self.mesh.cell_vertices, centres, np.tile(np.eye(3), (len(centres), 1, 1))
-        )
+        span = np.tile(np.eye(self.mesh.dimension), (len(centres), 1, 1))
+        return self._fitted(self.mesh.cell_vertices, centres, span)
 
     def _fitted(self, corners: Ragged, centres: Array, span: Array) -> Basis:
         """The monomials along the principal axes of each set of `corners`."""
@@ -210,10 +216,16 @@ class Space(Numbering, ABC):
 
     @abstractmethod
     def _edge_weights(self, edges: Array, frame: Array) -> Array:
-        """Those of `Traces` at the points of `edge_rule`, with ∇v along `frame` (b, 3, 3).
+        """Those of `Traces` at the points of `edge_rule`, with ∇v along `frame` (b, d, d).
 
         There is a row for each dof of each of the `edges` (b, s).
         """
+
+    def _edge_traces(self, edges: Array, frame: Array) -> Traces:
+        """Those of `edges` (b, s), row after row, with ∇v along `frame` (b, d, d)."""
+        points = self.along(edges.reshape(-1, 1), self.edge_rule[0])
+        dofs = self._closure([self.mesh.edges[edges.ravel()], edges.reshape(-1, 1)])
+        return Traces(points, Ragged.of(dofs), self._edge_weights(edges, frame))
 
     @abstractmethod
     def face_moments(self, polygon: Polygon) -> tuple[Array, Array]:
@@ -226,7 +238,7 @@ class Space(Numbering, ABC):
         return [c for g in groups(sizes) for c in chunks(faces[g], FACE_WORK / work[g[0]])]
 
     def polygon(self, faces: Array) -> Polygon:
-        """A batch of faces of equal shape, with the boundary integrals that their edges give."""
+        """Faces in space of equal shape, with the boundary integrals that their edges give."""
         mesh = self.mesh
         basis = self.basis(FACE).take(faces)
         loops = mesh.faces.table(faces)
@@ -242,15 +254,9 @@ class Space(Numbering, ABC):
         outward = np.stack([steps[:, 1], -steps[:, 0]], axis=1)  # the frame is right-handed
 
         # The traces of the edges, and their integrals against the face's monomials
-        gauss, weights = self.edge_rule
-        lengths = length[..., None] * weights
-        points = self.along(edges, gauss).reshape(*lengths.shape, 3)
-        traces = Traces(
-            points.reshape(edges.size, -1, 3),
-            Ragged.of(self._closure([mesh.edges[edges.ravel()], edges.reshape(-1, 1)])),
-            self._edge_weights(edges, frame),
-        )
-        m = basis.on_sides(points)
+        lengths = length[..., None] * self.edge_rule[1]
+        traces = self._edge_traces(edges, frame)
+        m = basis.on_sides(traces.points.reshape(*lengths.shape, 3))
         k = self.order
         value, gradient = traces.integrals(
             np.arange(edges.size).reshape(edges.shape),
@@ -265,6 +271,14 @@ class Space(Numbering, ABC):
     @cached_property
     def _faces(self) -> _Faces:
         """The traces of all faces. They are computed once, since each face serves two cells."""
+        self.prepare()
+        if self.mesh.dimension == 3:
+            return self._polygons()
+        traces = self._edge_traces(np.arange(self.entities[EDGE])[None], np.eye(2)[None])
+        return _Faces(traces, self.mesh.face_edges.first, np.empty(0))
+
+    def _polygons(self) -> _Faces:
+        """`_faces` in space. The traces stand batch after batch."""
         n_faces = self.entities[FACE]
         k = self.order
         batches = self.face_batches(np.arange(n_faces))
@@ -284,9 +298,19 @@ class Space(Numbering, ABC):
             weights[rows] = polygon.weights(*self.face_moments(polygon))
             means[faces] = polygon.means(means.shape[1])
 
-        self.prepare()
         parallel.run("Faces", fill, batches)
         return _Faces(Traces(points, dofs, weights), side, means)
+
+    def _on_faces(self, faces: Array) -> tuple[Array, Array, Array]:
+        """The dofs (b, n) of faces of equal shape, and the moments of v and of ∇v on them.
+
+        Those are (b, N, n) up to degree k − 1, and (b, d, N′, n) up to k − 2 along x, y and z.
+        """
+        traces = self._faces.traces
+        sides = self._faces.side[faces]
+        basis = self.basis(FACE).take(faces)
+        m = basis.values(traces.points[sides], self.order - 1)
+        return traces.moments(sides, m, count(basis.dim, self.order - 2) * self.smooth)
 
     def _adopt_faces(self, other: Space, ratio: Array | None = None) -> None:
         """Reuse the work of a space whose dofs are ours, or `ratio` (size,) times ours."""
@@ -317,7 +341,7 @@ class Space(Numbering, ABC):
         # The monomials: their products, and their dofs
         rule = cell_rule(mesh, cells, degree)
         m = basis.values(rule.points)
-        mass = products(m, rule.weights, k)
+        mass = products(m, rule.weights, basis.dim, k)
         volumes = mass[:, 0, 0]
         own = mass[:, :, : self.counts[CELL]] / volumes[:, None, None]
 
@@ -334,7 +358,7 @@ class Space(Numbering, ABC):
             basis.on_sides(traces.points[sides], k - 1),
             basis.axes @ mesh.geometry.face_normals[faces].mT * signs[:, None],
             dofs,
-            count(3, k - 2) if self.smooth else 0,
+            count(basis.dim, k - 2) if self.smooth else 0,
         )
         return Element(
             basis=basis,
@@ -394,7 +418,8 @@ class Space(Numbering, ABC):
         shape = 2 * shape + self._is_shortened
         alike = groups(shape) if cells is None else [cells[g] for g in groups(shape[cells])]
 
-        # The monomials at the rule's points, on about two tetrahedra a vertex.
-        numbers = 2 * vertices * len(simplex_rule(3, degree)[1]) * count(3, self.order)
+        # The monomials at the rule's points, on about one triangle or two tetrahedra a vertex.
+        d = mesh.dimension
+        numbers = (d - 1) * vertices * len(simplex_rule(d, degree)[1]) * count(d, self.order)
         most = CELL_WORK * 2**self.order
         return [batch for group in alike for batch in chunks(group, most / numbers[group[0]])]

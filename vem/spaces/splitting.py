@@ -16,7 +16,7 @@ from meshgen.tools.ties import first_max
 
 from .quadrature import Simplices, simplex_rule
 
-Level = Callable[[Array, Array], Array]  # (s, q), from the owners (s,) and points (s, q, 3)
+Level = Callable[[Array, Array], Array]  # (s, q), from the owners (s,) and points (s, q, d)
 
 # Of the way to a simplex's centre. Data of the cells may jump on its sides.
 INSIDE = 1e-11
@@ -216,7 +216,8 @@ def _offsets(simplices: Simplices, values: Array, level: Level) -> Array:
     x = np.concatenate([centre, x + INSIDE * (centre - x)], axis=1)
     found = np.nan_to_num(level(simplices.owners[rows], x), posinf=0, neginf=0)
 
-    # The weight of the centre in the rule of degree 2 on a triangle, or on a segment or a rhomboid
+    # The weight of the centre in the rule of degree 2 on a triangle, or on a segment or a rhomboid.
+    # On a point any will do.
     weight = np.where(crosses.sum(axis=1) == 3, 3 / 4, 2 / 3)
     offsets[rows] = weight * found[:, 0] + (1 - weight) * np.vecdot(shares, found[:, 1:])
     return offsets

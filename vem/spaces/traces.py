@@ -24,9 +24,23 @@ class Traces:
     side, and holds the p weights for v, then p′ for each component of ∇v. A C⁰ space has p′ = 0.
     """
 
-    points: Array  # (sides, p, 3)
+    points: Array  # (sides, p, d)
     dofs: Ragged  # of each side, ascending
-    weights: Array  # (rows, p + 3 p′)
+    weights: Array  # (rows, p + d p′)
+
+    def moments(self, sides: Array, m: Array, lower: int) -> tuple[Array, Array, Array]:
+        """The dofs (b, n) of `sides` of equal shape, and the integrals of v and ∇v over them.
+
+        v is tested with the monomials m (b, N, p) at their points, and ∇v with the first `lower`:
+        (b, N, n) and (b, d, lower, n).
+        """
+        _, p, d = self.points.shape
+        rows = self.dofs.positions(sides).values.reshape(len(sides), -1)
+        weights = self.weights[rows].mT
+        fewer = (weights.shape[1] - p) // d
+        of_gradient = weights[:, p:].reshape(len(rows), d, fewer, rows.shape[1])
+        gradient = m[:, None, :lower, :fewer] @ of_gradient
+        return self.dofs.values[rows], m @ weights[:, :p], gradient
 
     def integrals(
         self, sides: Array, m: Array, normals: Array, dofs: Array, lower: int
@@ -35,16 +49,17 @@ class Traces:
 
         Their `sides` (b, s) have outward `normals` (b, dim, s), and the monomials m (b, N, s, p)
         at their points. v is tested with all of these, and ∇v with the first `lower`:
-        (b, 1 + dim, N, n) and (b, 3, 1 + dim, lower, n).
+        (b, 1 + dim, N, n) and (b, d, 1 + dim, lower, n).
         """
         b, n = dofs.shape
         size = m.shape[1]
         width = 1 + normals.shape[1]
-        out = np.zeros((b, width, size + 3 * lower, n))
+        d = self.points.shape[2]
+        out = np.zeros((b, width, size + d * lower, n))
         offsets = self.dofs.offsets
         own = self.dofs.values
-        _integrate(sides, offsets, own, self.weights, m, normals, dofs, lower, out)
-        return out[:, :, :size], out[:, :, size:].reshape(b, width, 3, lower, n).swapaxes(1, 2)
+        _integrate(sides, offsets, own, self.weights, m, normals, dofs, d, lower, out)
+        return out[:, :, :size], out[:, :, size:].reshape(b, width, d, lower, n).swapaxes(1, 2)
 
 
 @kernel
@@ -56,16 +71,17 @@ def _integrate(
     m: Array,
     normals: Array,
     dofs: Array,
+    d: int,
     lower: int,
     out: Array,
 ) -> None:
-    """`Traces.integrals`, into `out` (b, 1 + dim, N + 3 lower, n).
+    """`Traces.integrals`, into `out` (b, 1 + dim, N + d lower, n).
 
     A side knows only its `own` dofs, so each of its rows adds to that dof's place.
     """
     size = m.shape[1]
     p = m.shape[3]
-    fewer = (weights.shape[1] - p) // 3
+    fewer = (weights.shape[1] - p) // d
     places = np.empty(dofs.shape[1], np.uint64)
 
     def add(b: int, s: int, first: int, last: int, j: int, i: int, start: int, points: int) -> None:
@@ -107,7 +123,7 @@ def _integrate(
 
 @dataclass(frozen=True, eq=False)
 class Polygon(Polytope):
-    """Faces with n dofs each, and the boundary integrals that their edges give."""
+    """Faces in space with n dofs each, and the boundary integrals that their edges give."""
 
     faces: Array  # (b,)
     dofs: Array  # (b, n)

@@ -156,7 +156,7 @@ def test_files_as_the_meshers_write_them(case, tmp_path):
         ("m.stl", "solid", "surface-only"),
         ("m.cgns", "\x89HDF", "CGNS .*ParaView"),
         ("m.vtm", '<VTKFile type="vtkMultiBlockDataSet"/>', "MultiBlock.*Merge Blocks"),
-        ("m.vtk", "# vtk DataFile Version 3.0\n\nASCII\nDATASET POLYDATA\n", "surface-only"),
+        ("m.vtk", "# vtk DataFile Version 3.0\n\nASCII\nDATASET FIELD\n", "holds no mesh"),
         ("m.inp", "*Node\n1,0,0,0\n*Elgen\n1,2\n", r"line 3, \*Elgen.*Abaqus/CAE"),
         ("m.su2", "NZONE= 2\nIZONE= 1\nNDIME= 3\n", "several zones"),
         ("m.dat", "1 2 3", "none of the formats.*convert"),

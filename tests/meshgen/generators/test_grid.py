@@ -59,8 +59,8 @@ def test_the_command_and_the_problem_file_make_the_same_meshes(tmp_path, vem_jso
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("box --size 1,1 --divisions 1,1,1", "--size: expected three numbers"),
-        ("box --size 1,5x2 --divisions 1,1,1", "--size: expected three numbers"),
+        ("box --size 1,1 --divisions 1,1,1", "the divisions must be 2 finite numbers"),
+        ("box --size 1,5x2 --divisions 1,1,1", "--size: expected a number"),
         ("box --size 1,-1,1 --divisions 1,1,1", "must be positive"),
         ("box --size 1,nan,1 --divisions 1,1,1", "finite numbers"),
         ("box --size 1,1,1e-12 --divisions 1,1,1", "too thin"),

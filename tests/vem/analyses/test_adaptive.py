@@ -82,8 +82,8 @@ def test_the_result_does_not_depend_on_the_solver():
 
 def test_doerfler_marks_the_fewest_cells_and_equal_ones_alike():
     squares = np.array([1, 60, 2, 15, 15 * (1 - 1e-9), 7])
-    assert doerfler(squares, 0, 1).tolist() == [0, 2, 0, 1, 1, 0]
-    assert doerfler(squares, 95, 1).tolist() == [0, 1, 0, 0, 0, 0]
+    assert doerfler(squares, 0, 1, 3).tolist() == [0, 2, 0, 1, 1, 0]
+    assert doerfler(squares, 95, 1, 3).tolist() == [0, 1, 0, 0, 0, 0]
 
 
 @pytest.mark.parametrize("order", [2, 4])

@@ -139,7 +139,8 @@ def test_many_supports_do_not_stall_the_iteration():
     ("options", "message"),
     [
         ({"loads": Load([1, 1, 1.1], 1)}, r"outside the mesh; the nearest vertex is \(1, 1, 1\)"),
-        ({"loads": Load([1, 1], 1)}, "the point of load 1 must be 3 finite numbers"),
+        ({"loads": Load([1, 1], 1)}, "has 2 coordinates, but the mesh has the dimension 3"),
+        ({"loads": Load([1], 1)}, "the point of load 1 must be 2 or 3 finite numbers"),
         ({"loads": Load([1, 1, 1], np.inf)}, "not a finite"),
         ({"loads": [([1, 1, 1], 1)]}, "expected a vem.Load"),
         ({"loads": Load([0.5] * 3, 1), "c1": 0, "c2": 1}, "second order, and a point load"),

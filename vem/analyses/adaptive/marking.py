@@ -20,7 +20,7 @@ from ...spaces import Space
 BULK = 0.2, 0.8
 AIM = 0.95  # of the tolerance, so that the last step seldom falls just short
 MOST_CUTS = 4  # of a cell in one step, whose pieces the estimate has not seen
-FEWEST_CELLS = 8  # of a body whose estimate is trusted: two across each way
+ACROSS = 2  # the fewest cells each way, in a body whose estimate is trusted
 EQUAL = 1e-4  # weights this close are equal, which is far above what a solve's rounding does
 
 
@@ -55,16 +55,16 @@ def marks(u: Solution, problem: LinearModel, lineage: Lineage, tol: float) -> Ma
         )
     rate = u.space.order + 1 - problem.equation.leading
     goal = max(tol**2 - fixed, 0) if error > tol else 0
-    return Marks(doerfler(weights, goal, rate), weights, kept)
+    return Marks(doerfler(weights, goal, rate, u.space.mesh.dimension), weights, kept)
 
 
-def doerfler(squares: Array, goal: float, rate: int) -> Array:
+def doerfler(squares: Array, goal: float, rate: int, dimension: int) -> Array:
     """(c,): cuts for the fewest cells that hold the bulk of the `squares` (c,).
 
     Their sum is to reach `goal`, and the error falls like h^`rate`. A cell is cut until its
     pieces should be below the least that is marked.
     """
-    left = 2 ** (-2 * rate / 3)  # of a cell's square, in its two halves together
+    left = 2 ** (-2 * rate / dimension)  # of a cell's square, in its two halves together
     to_remove = 1 - AIM**2 * goal / squares.sum()
     bulk = np.clip(to_remove / (1 - left), *BULK)
     least_marked = (1 - EQUAL) * _threshold(squares, squares, bulk)
@@ -95,7 +95,7 @@ def _unseen(space: Space, problem: LinearModel) -> Array:
     is_free = np.ones(len(mesh.vertices), bool)
     is_free[mesh.faces.take(held_faces(parts)).values] = False
     moves = np.bincount(piece[corners.rows], is_free[corners.values]) > 0
-    weights = (~moves | (np.bincount(piece) < FEWEST_CELLS))[piece].astype(float)
+    weights = (~moves | (np.bincount(piece) < ACROSS**mesh.dimension))[piece].astype(float)
     for doubt in doubts(space, problem, parts):
         if doubt.share > MISSED and doubt.by_cell.any():
             weights += doubt.by_cell / doubt.by_cell.sum()

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from meshgen import Mesh
 
 from ...data.selectors import select
-from ...estimate.facets import coarse_facets
+from ...estimate.facets import as_much_as_the_cells, coarse_facets
 from ...estimate.model import LinearModel
 from ...problem.inheritance import as_given
 from ...solution.function import Solution
 
 RAGGED = 0.02  # of a condition's area: less changes a deflection by about as little
-SLIGHT = 1e-4  # of the energy: a smaller change would print as 0.0 %
 
 
 class Adapted(Solution):
@@ -20,8 +19,7 @@ class Adapted(Solution):
     def notices(self) -> list[str]:
         usual = super().notices()
         assert self.problem and self._survey  # or that call has raised
-        # The mesh's own error in the energy is the square of the estimate.
-        limit = max(self._survey.estimate.error**2, SLIGHT)
+        limit = as_much_as_the_cells(self._survey)
         facets = coarse_facets(self.space, self.problem, self._survey, limit)
         ragged = _ragged_conditions(self.space.mesh, self.problem)
         return [*dict.fromkeys([*usual, *facets, *ragged])]

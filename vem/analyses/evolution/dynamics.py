@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Protocol, runtime_checkable
 
+from meshgen import Mesh
 from meshgen.tools.arrays import Array
 
 from ...problem.times import Times
@@ -65,6 +66,9 @@ class InTime(Protocol):
     """A problem that `evolve` takes."""
 
     exact: Any  # an expression in x, y, z and t to measure the errors against, or None
+
+    def _on(self, mesh: Mesh) -> "InTime":
+        """The same problem, with its data checked against the `mesh`."""
 
     def _dynamics(self, space: Space, times: Times, solver: str) -> Dynamics: ...
 

@@ -12,7 +12,7 @@ from meshgen.tools.files import PathLike
 
 from ...plots.checks import check_picture, check_plane
 from ...plots.cutaway import cut_open
-from ...plots.drawing import PIXELS, draw_image, draw_view, on_plane, pixels, save
+from ...plots.drawing import PIXELS, draw_image, draw_view, on_plane, pixels, save, title
 from ...plots.pages import page, thinnest
 from ...solution.function import Solution
 from ...spaces.pieces import Pieces, project_together
@@ -35,7 +35,9 @@ def plot_energy(curve: Array, times: Array, energies: Array, path: PathLike) -> 
     save(figure, path)
 
 
-def plot_slices(solutions: Sequence[Solution], path: PathLike, plane: str | None) -> None:
+def plot_slices(
+    solutions: Sequence[Solution], path: PathLike, plane: str | None, with_cells: bool = False
+) -> None:
     check_picture(path)
     mesh = solutions[0].space.mesh
     functions = _projected(solutions)
@@ -45,9 +47,9 @@ def plot_slices(solutions: Sequence[Solution], path: PathLike, plane: str | None
     figure, panels = page(mesh, axis, len(images))
     scale = _scale(images)
     for axes, image, u in zip(panels, images, solutions, strict=True):
-        draw_image(axes, mesh, axis, image, COLOURS, scale)
+        draw_image(axes, mesh, axis, image, COLOURS, scale, with_cells)
         axes.set_title(_title(u), fontsize=9)
-    label = f"u on {'xyz'[axis]} = {level:.4g}"
+    label = title(mesh, axis, level)
     figure.colorbar(ScalarMappable(scale, COLOURS), ax=panels, label=label, shrink=0.7)
     save(figure, path)
 
@@ -55,6 +57,9 @@ def plot_slices(solutions: Sequence[Solution], path: PathLike, plane: str | None
 def plot_cuts(solutions: Sequence[Solution], path: PathLike, plane: str) -> None:
     check_picture(path)
     mesh = solutions[0].space.mesh
+    if mesh.dimension == 2:
+        plot_slices(solutions, path, plane, with_cells=True)
+        return
     view = cut_open(mesh, *check_plane(mesh, plane))
     values = np.array([u.at(view.cells, view.points)[:, 0] for u in _projected(solutions)])
     figure = Figure(figsize=(0.8 + 2.6 * len(values), 2.7), layout="constrained")

@@ -93,6 +93,7 @@ def evolve(
     """
     if not isinstance(problem, InTime):
         raise InputError(f"evolve needs a problem in time, not a {type(problem).__name__}")
+    problem = problem._on(space.mesh)
     times = checked_times(end, save, start, tol, max_step)
     if max_step is None:
         times = times._replace(max_step=problem._longest_step(times))

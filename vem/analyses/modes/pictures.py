@@ -32,7 +32,8 @@ def plot_sheet(
     sides = np.ptp(mesh.vertices, axis=0)
     plane = thinnest(mesh) if plane is None else plane
     axis, given = check_plane(mesh, plane)
-    levels = [given] if "=" in plane else (low[axis] + TRIED * sides[axis]).tolist()
+    is_plane = mesh.dimension == 2
+    levels = [given] if "=" in plane or is_plane else (low[axis] + TRIED * sides[axis]).tolist()
     grid = cache(lambda level, across: pixels(locator, axis, level, across))
 
     figure, panels = page(mesh, axis, len(functions))
@@ -43,7 +44,8 @@ def plot_sheet(
         peak = np.nanmax(np.abs(np.append(image, u.space.vertex_values(u.x)))) or 1
         axes = panels[number - 1]
         draw_image(axes, mesh, axis, image / peak, "RdBu_r", Normalize(-1, 1))
-        axes.set_title(f"{number}: {label}\n{'xyz'[axis]} = {level:.3g}", fontsize=9)
+        where = "" if is_plane else f"\n{'xyz'[axis]} = {level:.3g}"
+        axes.set_title(f"{number}: {label}{where}", fontsize=9)
     colours = ScalarMappable(Normalize(-1, 1), "RdBu_r")
     figure.colorbar(colours, ax=figure.axes, label="u / max |u|", ticks=[-1, 0, 1], shrink=0.7)
     save(figure, path)

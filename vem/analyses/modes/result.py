@@ -21,7 +21,7 @@ from ...estimate.next_order import Change, revised
 from ...solution.function import Solution, survey_together
 from ...spaces import Space
 from ...spaces.pieces import Pieces, SolutionField, project_together
-from ...spaces.polynomials import DIAGONAL
+from ...spaces.polynomials import diagonal
 from . import files, notices
 
 KINDS = {"vibration": 0, "buckling": 1}  # with the order of the right-hand form's derivatives
@@ -45,7 +45,7 @@ class _ModalLoad(InCells):
             if self.kind == "vibration":
                 return self.eigenvalue * density.in_cells(cells, x) * u.in_cells(cells, x)
             (hessian,) = u.jets_in_cells(cells, x, [2], 0)
-            return -self.eigenvalue * hessian[DIAGONAL].sum(axis=0)
+            return -self.eigenvalue * hessian[diagonal(mesh.dimension)].sum(axis=0)
 
         return values
 

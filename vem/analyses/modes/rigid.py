@@ -27,7 +27,7 @@ def rigid_modes(mesh: Mesh, body: Floating | None, F: csr_array, constants: bool
     if body is None:
         return Rigid(csr_array((F.shape[1], 0)), [])
     motions = body.motions
-    sizes = np.cbrt(np.bincount(mesh.cell_pieces, mesh.geometry.cell_volumes))
+    sizes = np.bincount(mesh.cell_pieces, mesh.geometry.cell_volumes) ** (1 / mesh.dimension)
     columns = []
     names = []
     for own in groups(motions.piece):
@@ -44,7 +44,7 @@ def rigid_modes(mesh: Mesh, body: Floating | None, F: csr_array, constants: bool
 
 
 def _along_axes(motions: Array) -> Array:
-    """(m, m): the mixtures of orthonormal `motions` (m, 4) nearest to 1, x, y and z in turn."""
+    """(m, m): the mixtures of orthonormal `motions` (m, 1 + d) nearest to 1, x, y and z in turn."""
     mixtures = np.empty((0, len(motions)))
     for nearest in motions.T:
         left = nearest - (mixtures @ nearest) @ mixtures

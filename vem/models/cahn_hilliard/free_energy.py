@@ -30,7 +30,7 @@ class Batch:
     basis: Basis
     rule: Rule
     value: Array  # (b, N, n)
-    gradient: Array  # (b, 3 N′, n), along the cells' axes
+    gradient: Array  # (b, d N′, n), along the cells' axes
     mass: Array  # (b, N′, N′): of the gradient's monomials
 
     @staticmethod
@@ -43,10 +43,10 @@ class Batch:
         return Batch(e.cells, e.dofs, e.basis, rule, e.pi_zero, gradient.reshape(b, -1, n), mass)
 
     def sample(self, x: Array) -> tuple[Array, Array, Array]:
-        """The monomials (b, N, q) and u (b, q) at the rule's points, and ∇u (b, 3, N′)."""
+        """The monomials (b, N, q) and u (b, q) at the rule's points, and ∇u (b, d, N′)."""
         own = x[self.dofs]
         m = self.basis.values(self.rule.points)
-        g = np.matvec(self.gradient, own).reshape(len(own), 3, -1)
+        g = np.matvec(self.gradient, own).reshape(len(own), self.basis.dim, -1)
         return m, np.vecmat(np.matvec(self.value, own), m), g
 
     def against_values(self, m: Array, f: Array) -> Array:
@@ -54,7 +54,7 @@ class Batch:
         return np.vecmat(np.matvec(m, f * self.rule.weights), self.value)
 
     def against_gradients(self, moments: Array) -> Array:
-        """(b, n): ∫ w · ∇v, from the `moments` (b, 3, N′) of w."""
+        """(b, n): ∫ w · ∇v, from the `moments` (b, d, N′) of w."""
         return np.vecmat(moments.reshape(len(moments), -1), self.gradient)
 
 
@@ -117,10 +117,11 @@ class FreeEnergy:
         def local(batch: Batch) -> Array:
             m, u, g = batch.sample(x)
             points, weights = batch.rule
+            d = batch.basis.dim
             curvature, *drift = self.potential.gradients(u, points)
-            moments = g @ products(m, curvature * weights, batch.basis.degree - 1)
+            moments = g @ products(m, curvature * weights, d, batch.basis.degree - 1)
             if drift:
-                weighted = np.stack(drift, axis=1) * weights[:, None]
+                weighted = np.stack(drift[:d], axis=1) * weights[:, None]
                 moments += batch.basis.axes @ weighted @ m[:, : g.shape[2]].mT
             return batch.against_gradients(moments)
 

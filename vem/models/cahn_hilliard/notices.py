@@ -70,11 +70,12 @@ def _from_the_start(flow: Flow) -> dict[str, str]:
     # At the tip of a crack, rounding chooses between 0 and 2π.
     angles = np.where(creases.interior < 1e-3, 2 * np.pi, creases.interior) * creases.real
     if angles.max(initial=0) > RE_ENTRANT:
-        edge = mesh.edges[boundary.edges[creases.a[worst(angles)]]]
+        (ends,) = boundary.ends(creases.a[[worst(angles)]])
+        edge = "edge" if mesh.dimension == 3 else "corner"
         found["edge"] = (
-            f"the boundary has a re-entrant edge of {np.degrees(angles.max()):.0f}° at "
-            f"{point(mesh.vertices[edge].mean(axis=0))}. The true solution is singular there, and "
-            "the C¹ method tends to another one however fine the mesh. Round the edge off, or "
+            f"the boundary has a re-entrant {edge} of {np.degrees(angles.max()):.0f}° at "
+            f"{point(mesh.vertices[ends].mean(axis=0))}. The true solution is singular there, and "
+            f"the C¹ method tends to another one however fine the mesh. Round the {edge} off, or "
             "raise the feature angle if it is between facets of a smooth surface"
         )
     return found

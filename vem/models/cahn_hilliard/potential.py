@@ -10,6 +10,7 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place, shown
 
 from ...data.choices import Less, Where
+from ...data.coordinates import in_space
 from ...data.evaluation import Evaluator
 from ...data.expressions import POSITION, differentiate, expression_of
 
@@ -20,7 +21,7 @@ _SAMPLES = 2001  # of the search for a kink
 
 
 class Potential:
-    """Its methods take u (...) at points x (..., 3). Outside its domain they give NaN."""
+    """Its methods take u (...) at points x (..., d). Outside its domain they give NaN."""
 
     def __init__(self, data: str | float | sp.Expr) -> None:
         if isinstance(data, bool) or not isinstance(data, str | Real | sp.Expr):
@@ -73,5 +74,5 @@ def _derivative(expression: sp.Expr, argument: int) -> sp.Expr:
 
 def _evaluated(evaluator: Evaluator, u: Array, x: Array) -> list[Array]:
     with np.errstate(all="ignore"):
-        found = evaluator(u, x[..., 0], x[..., 1], x[..., 2])
+        found = evaluator(u, *in_space(x))
     return [f if np.shape(f) == u.shape else np.full(u.shape, f) for f in found]

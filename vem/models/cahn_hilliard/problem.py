@@ -1,14 +1,17 @@
 """∂u/∂t = M Δ(ψ′(u) − κ Δu) + f with no flux through the boundary, as a user states it."""
 
+import copy
 from numbers import Real
+from typing import Self
 
 import numpy as np
 import sympy as sp
 
-from meshgen import InputError
+from meshgen import InputError, Mesh
 from meshgen.tools.errors import place, shown
 
 from ...data.choices import Less, Where
+from ...data.coordinates import check_symbols
 from ...data.expressions import differentiate, expression_of
 from ...data.fields import Constant, Field
 from ...data.materials import Material, Named, material
@@ -93,6 +96,18 @@ class CahnHilliard:
         if self._initial is None and self.exact is not None:
             return exact_at(self.exact, t)
         return self._initial or Constant("initial", 0)
+
+    def _on(self, mesh: Mesh) -> Self:
+        for name, expression in (
+            ("exact solution", self.exact),
+            ("potential", self.potential.expression),
+        ):
+            if expression is not None:
+                with place(f"the {name}"):
+                    check_symbols(expression, mesh.dimension)
+        bound = copy.copy(self)
+        bound.source = self.source.of_dimension(mesh.dimension)
+        return bound
 
     def _dynamics(self, space: Space, times: Times, solver: str) -> PhaseDynamics:
         early = times.start + (times.end - times.start) / FEWEST_STEPS

@@ -77,23 +77,24 @@ def _comparisons(
 
 
 def _on_faces(boundary: dict[str, Any], x: Array, n: Array) -> tuple[Array, Array, Array]:
-    """The slope (b, q), the shear (b, q) and the moment (b, q, 3) of `Equation.data_of`."""
+    """The slope (b, q), the shear (b, q) and the moment (b, q, d) of `Equation.data_of`."""
 
     def values(datum: Data) -> Array:
         return Field("the data", datum, boundary=True)(x, n)
 
-    moment = np.stack([values(component) for component in boundary["moment"]], axis=-1)
+    d = x.shape[-1]
+    moment = np.stack([values(component) for component in boundary["moment"][:d]], axis=-1)
     return values(boundary["g2"]), values(boundary["shear"]), moment
 
 
 def _moment(part: Part, x: Array, n: Array) -> Array:
-    """(b, q, 3): that of a condition, as a vector."""
+    """(b, q, d): that of a condition, as a vector."""
     components = np.stack([component(x, n) for component in part.moment], axis=-1)
     return components * n if len(part.moment) == 1 else components
 
 
 def _acting(part: Part, n: Array, moment: Array) -> Array:
-    """(b, q, 3): the part of a `moment` that works on a slope which the condition leaves free."""
+    """(b, q, d): the part of a `moment` that works on a slope which the condition leaves free."""
     normal = n * np.vecdot(moment, n)[..., None]
     return (not part.sets_slope) * normal + (not part.sets_value) * (moment - normal)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from meshgen import Mesh
+from meshgen.tools.arrays import norm
 
 from ...constraints.surface import find_surface
 from ...estimate.notices import near
@@ -27,8 +28,6 @@ ROUNDED = 0.02  # of the energy, in slight corners: u then errs by up to twice a
 CONTRAST = 1.1  # of c2 across a face: a smaller jump makes too slight a kink to matter
 FELT = 0.05  # of the squared estimate: cells that hold less are no cause
 DOMINANT = 0.5  # the share of the lower terms in a cell's stiffness, from which a layer is thinner
-
-REFINE = "Refine the mesh towards those edges, as a tolerance (--tol) does"
 
 
 def causes(space: Space, problem: LinearProblem, parts: Assignment, found: Survey) -> list[str]:
@@ -102,6 +101,8 @@ def _singular_edges(
 ) -> Iterator[str]:
     """One notice for each pair of conditions."""
     wedges = find_wedges(mesh, problem, parts)
+    edge = "edge" if mesh.dimension == 3 else "corner"
+    refine = f"Refine the mesh towards those {edge}s, as a tolerance (--tol) does"
     for first, second in np.unique(wedges.kinds, axis=0):
         own = wedges.take((wedges.kinds == (first, second)).all(axis=1))
         squares = found.of_mesh * own.missed(mesh)
@@ -111,18 +112,18 @@ def _singular_edges(
         if first == second and first in ("value", "normal") and problem.equation.fourth_order:
             # They fix all of ∇u, which the true solution obeys only very near the edge.
             yield (
-                f"a {first} condition converges very slowly at obtuse and re-entrant edges, as "
-                f"near {where}, and acts there almost as a clamp. {REFINE}. If they are only "
+                f"a {first} condition converges very slowly at obtuse and re-entrant {edge}s, as "
+                f"near {where}, and acts there almost as a clamp. {refine}. If they are only "
                 "facets of a smooth surface, raise the feature angle"
             )
             continue
         if first != second:
             cause = f"where the condition changes from {first} to {second}"
         else:
-            cause = f"where the {first} condition has a re-entrant edge or ends inside the body"
+            cause = f"where the {first} condition has a re-entrant {edge} or ends inside the body"
         yield (
             f"the solution is singular {cause}, as near {where}. It converges slowly at any "
-            f"order, and u can be far off everywhere. {REFINE}"
+            f"order, and u can be far off everywhere. {refine}"
         )
 
 
@@ -140,13 +141,14 @@ def _slight_corners(
     if not (chosen.any() and problem.equation.fourth_order):
         return
     corners = surface.creases.a[chosen]
-    edges = surface.sheet.edges[corners]
+    ends = mesh.vertices[surface.sheet.ends(corners)]
+    lengths = norm(ends[:, 1] - ends[:, 0]) if mesh.dimension == 3 else 1
     cells = mesh.face_cells[surface.sheet.faces[surface.sheet.loops.rows[corners]], 0]
     basis = space.basis(CELL).take(cells)
-    middles = mesh.vertices[mesh.edges[edges]].mean(axis=1, keepdims=True)
+    middles = ends.mean(axis=1, keepdims=True)
     slopes = np.matvec(basis.gradients(middles)[..., 0], found.p[cells])
     kinks = np.abs(np.pi - surface.creases.interior[chosen])
-    shares = np.bincount(cells, kinks * mesh.edge_lengths[edges] * np.vecdot(slopes, slopes))
+    shares = np.bincount(cells, kinks * lengths * np.vecdot(slopes, slopes))
     if shares.sum() > ROUNDED and problem.known_solution(mesh) is None:
         yield (
             f"the solution is singular at the shallow corner near {near(mesh, shares)}, on which "

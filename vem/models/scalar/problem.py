@@ -31,8 +31,9 @@ from .equation import Equation
 class Problem(LinearModel):
     """The equation ∇²:(c1 ∇²u) − ∇·(c2 ∇u) + c3 u = f, with its loads and conditions.
 
-    Data are numbers, expressions in x, y and z, functions of three arrays, or solutions. The
-    coefficients, f and the density may also be tables by region, or arrays by cell or vertex.
+    Data are numbers, expressions in x, y and z, functions of those arrays, or solutions. On a plane
+    mesh there is no z. The coefficients, f and the density may also be tables by region, or arrays
+    by cell or vertex.
 
     Args:
         f: the load. With it, boundary data that are left out are zero. Without it, f and those
@@ -190,7 +191,7 @@ class Problem(LinearModel):
     def _refuse_points(self) -> None:
         """Refuse loads and supports at points, which an equation of second order cannot take.
 
-        In three dimensions a function in H² has point values, and one in H¹ has none.
+        In two or three dimensions a function in H² has point values, and one in H¹ has none.
         """
         if len(self.loads.x):
             raise InputError(

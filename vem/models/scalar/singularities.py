@@ -26,22 +26,25 @@ FLAT = 1e-3  # radians. With a feature angle of 0, even the sides within a plane
 def at_points(mesh: Mesh, order: int, parts: Assignment, forces: Points, c1: Array) -> Array:
     """(c,): ∫ |∇²u|² within the radius ρ around each point force that the jumps do not see.
 
-    Near a force F, u is −F r / (8π c1). Within r = ρ, the integral is (F / c1)² ρ / (8π).
+    Near a force F, u is −F r / (8π c1). Within r = ρ, the integral is (F / c1)² ρ / (8π). In the
+    plane u is F r² log r / (8π c1), and without the Hessian's mean it is (F / c1)² ρ² / (16π).
     """
     sites = find_sites(mesh, forces.x, "load")
     site = sites.cells.rows
     cells = sites.cells.values
-    radius = UNSEEN * np.cbrt(mesh.geometry.cell_volumes[cells]) / order
+    d = mesh.dimension
+    radius = UNSEEN * mesh.geometry.cell_volumes[cells] ** (1 / d) / order
     bends = on_held_faces(sites, parts).sizes == 0
     shares = bends[site] / sites.cells.sizes[site]
-    squares = shares * (forces.values[site] / c1[cells]) ** 2 * radius / (8 * np.pi)
+    squares = shares * (forces.values[site] / c1[cells]) ** 2
+    squares *= radius ** (4 - d) / (8 * np.pi * (4 - d))
     return np.bincount(cells, squares, len(mesh.cells))
 
 
 class Wedges(NamedTuple):
-    """n edges of the mesh along which the solution is singular."""
+    """n edges of the mesh along which the solution is singular, or vertices in the plane."""
 
-    edges: Array  # (n,)
+    ends: Array  # (n, 2): vertices
     s: Array  # (n,): the error falls like h^s there. See `wedges`
     kinds: Array  # (n, 2): of the conditions on the two sides
 
@@ -52,7 +55,7 @@ class Wedges(NamedTuple):
         """(c,): the squared error that the jumps miss in the cells at them, over what they see."""
         at_vertices = np.zeros(len(mesh.vertices))
         factors = AT_EDGES * (1 / self.s.clip(min=LEAST_ORDER) - 1)
-        np.maximum.at(at_vertices, mesh.edges[self.edges], factors[:, None])
+        np.maximum.at(at_vertices, self.ends, factors[:, None])
         return mesh.cell_vertices.reduce(at_vertices[mesh.cell_vertices.values], np.maximum)
 
 
@@ -82,8 +85,8 @@ def find_wedges(mesh: Mesh, problem: LinearProblem, parts: Assignment) -> Wedges
     chosen &= ~is_inner[creases.a]
 
     # A condition on an interior surface that ends inside the body is a wedge of a full turn.
-    edges = surface.sheet.edges
-    is_rim = is_inner & (kinds != "free") & (np.bincount(edges)[edges] == 1)
+    ridges = surface.sheet.ridges
+    is_rim = is_inner & (kinds != "free") & (np.bincount(ridges)[ridges] == 1)
 
     a = np.append(creases.a[chosen], np.flatnonzero(is_rim))
     b = np.append(creases.b[chosen], np.flatnonzero(is_rim))
@@ -95,18 +98,18 @@ def find_wedges(mesh: Mesh, problem: LinearProblem, parts: Assignment) -> Wedges
         rows = (pairs == pair).all(axis=1)
         s[rows] = exponents(pair[0], pair[1], omega[rows], problem.equation.fourth_order)
 
-    wedges = Wedges(edges[a], s, pairs).take(s < STRONG - TIE)
-    if len(wedges.edges) and _is_smooth_along(mesh, problem, wedges.edges):
+    wedges = Wedges(surface.sheet.ends(a), s, pairs).take(s < STRONG - TIE)
+    if len(wedges.ends) and _is_smooth_at(mesh, problem, wedges.ends):
         return wedges.take(np.empty(0, np.int64))
     return wedges
 
 
-def _is_smooth_along(mesh: Mesh, problem: LinearProblem, edges: Array) -> bool:
-    """Whether the solution is known, and has a finite Hessian at both ends of the `edges`."""
+def _is_smooth_at(mesh: Mesh, problem: LinearProblem, vertices: Array) -> bool:
+    """Whether the solution is known, and has a finite Hessian at the `vertices`."""
     if (u := problem.known_solution(mesh)) is None:
         return False
     try:
-        u.jet(mesh.vertices[mesh.edges[edges]], 2, extent(mesh.vertices))
+        u.jet(mesh.vertices[vertices], 2, extent(mesh.vertices))
     except InputError:
         return False
     return True

@@ -27,7 +27,7 @@ def _moments(x: Array, label: Array) -> tuple[Array, Array, Array]:
 
 
 def bisect(x: Array, each: float = np.inf, width: Array | None = None) -> Array:
-    """Labels from 0 on for points (n, 3), by cuts across the longest principal axis.
+    """Labels from 0 on for points (n, d), by cuts across the longest principal axis.
 
     A part has about `each` points, or fewer if it would be longer than their mean `width` (n,).
     All parts are cut at once, again and again, until none asks for it.
@@ -39,7 +39,7 @@ def bisect(x: Array, each: float = np.inf, width: Array | None = None) -> Array:
         sizes = np.bincount(label)
         first = np.cumsum(sizes) - sizes
         centres, _, axes = _moments(x, label)
-        along = dot(x - centres[label], axes[label, 2])
+        along = dot(x - centres[label], axes[label, -1])
         order = np.argsort(along)
         order = order[np.argsort(label[order], kind="stable")]
         along = along[order]
@@ -97,7 +97,7 @@ def round_bases(x: Array, label: Array, least: float, degree: int) -> Basis:
 
 def change_of_basis(old: Basis, new: Basis) -> Array:
     """(b, N, N): column j holds the `new` coefficients of the `old` monomial j."""
-    xi = np.array(exponents(3, new.degree)) - new.degree / 4
+    xi = np.array(exponents(new.dim, new.degree)) - new.degree / 4
     x = new.centre[:, None] + (xi * new.scales[:, None]) @ new.axes
     return np.linalg.solve(new.values(x).mT, old.values(x).mT)
 

@@ -55,7 +55,7 @@ def correction(system: System) -> Map:
     """The coarse correction P (Pᵀ A P)⁻¹ Pᵀ. P's columns are the aggregates' monomials."""
     space = system.space
     entries = system.operator.entries
-    N = count(3, space.order)
+    N = count(space.mesh.dimension, space.order)
     vertices_each = len(space.mesh.vertices) * AGGREGATE * N**2 / entries
     of_dof, basis, values = polynomials(space, max(FEWEST, vertices_each))
 

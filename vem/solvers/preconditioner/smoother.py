@@ -55,7 +55,8 @@ def _loose_gradients(space: C1Space) -> Ragged:
     if not len(loose):
         return Ragged.of([])
     label = bisect(mesh.vertices[loose], LOOSE_CLUSTER)
-    return Ragged.from_pairs(label.repeat(3), space.numbers(VERTEX, loose)[:, 1:].ravel(), 0)
+    dofs = space.numbers(VERTEX, loose)[:, 1:]
+    return Ragged.from_pairs(label.repeat(mesh.dimension), dofs.ravel(), 0)
 
 
 def smoothers(system: System, patches: Ragged) -> list[Map]:

@@ -58,7 +58,7 @@ def _systems(purpose: str, quick: bool) -> Iterator[tuple[str, vem.System]]:
     stabilisations: Iterator[float | str] = cycle([1, "fitted", "fitted"])
     for order, rows in [(2, [(216, 750, 30, 40)])] if quick else SIZES[purpose].items():
         for sizes in rows:
-            for family, cells in zip(FAMILIES, sizes, strict=True):
+            for family, cells in zip(FAMILIES[3], sizes, strict=True):
                 mesh = meshgen.generate(family, "cube", cells, SEEDS[purpose])
                 space = vem.C1Space(mesh, order, stabilisation=next(stabilisations))
                 yield f"{family} {cells}", vem.assemble(CUBE, space)

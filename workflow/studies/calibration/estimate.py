@@ -68,7 +68,7 @@ def measure(purpose: str, quick: bool) -> Iterator[Row]:
 
 def _trials(purpose: str, order: int, quick: bool) -> Iterator[tuple[str, int, Case]]:
     """Each case runs on cubes of both sizes, and on two of the other families."""
-    others = cycle(family for family in FAMILIES if family != "structured")
+    others = cycle(family for family in FAMILIES[3] if family != "structured")
     for case, cells in product(CASES[purpose], CELLS[order][:1] if quick else CELLS[order]):
         yield "structured", cells, case
         if not quick:

@@ -27,7 +27,7 @@ def measure(purpose: str, quick: bool) -> Iterator[Row]:
     by_data = cycle(case for case in CASES[purpose] if not case.is_driven_by_load)
     for order in [2] if quick else CELLS:
         sizes = CELLS[order][:1] if quick or order > 4 else CELLS[order]
-        for family, cells in product(["structured"] if quick else FAMILIES, sizes):
+        for family, cells in product(["structured"] if quick else FAMILIES[3], sizes):
             for case in next(by_load), next(by_data):
                 mesh = mesh_of(case, purpose, family, cells)
                 space = vem.C1Space(mesh, order, stabilisation="fitted")

@@ -41,7 +41,7 @@ def measure(purpose: str, quick: bool) -> Iterator[Row]:
 
 def _under_a_force(purpose: str, quick: bool) -> Iterator[tuple[vem.Solution, float]]:
     """The fundamental solution in a cube, with its H² error."""
-    cases = [*product(FORCES[purpose], FAMILIES, [2, 3])]
+    cases = [*product(FORCES[purpose], FAMILIES[3], [2, 3])]
     for (a, b, c), family, order in cases[: 1 if quick else None]:
         r = f"sqrt((x - {a})^2 + (y - {b})^2 + (z - {c})^2)"
         cone = f"-{r} / (8*pi)"

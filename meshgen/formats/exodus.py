@@ -68,8 +68,6 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
     x = arrays.get("coord")
     if x is None:
         x = np.array([arrays[key] for key in ("coordx", "coordy", "coordz") if key in arrays])
-    # In space, a shell's first two sides are its top and its bottom, and its edges follow.
-    first_edge = 2 * (len(x) == 3)
 
     def names(kind: str, prefix: str, shape: str) -> dict[int, str]:
         """Of the blocks or sets, by the number in their arrays' names."""
@@ -98,7 +96,9 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
             values = arrays.get(f"vals_elem_var{i}eb{number}", np.empty(0))
             if collector.is_cell(shape) and values.shape == (len(nodes),):
                 collector.add_cell_data(variable, starts[-1] + rows, values[:, None])
-        blocks.append((shape, nodes))
+        # A shell's first two sides are its top and its bottom. A triangle in space is one too.
+        is_shell = "SHE" in kind or (shape == "triangle" and len(x) == 3)
+        blocks.append((shape, nodes, 2 * is_shell))
         starts.append(starts[-1] + len(nodes))
 
     for i, variable in enumerate(_texts(arrays, "name_nod_var"), start=1):
@@ -113,7 +113,7 @@ def _collect(arrays: dict[str, Array], types: dict[str, str]) -> tuple[Collector
         collector.name_faces(name, np.empty(0, np.int64))
         block = np.searchsorted(starts, elements, side="right") - 1
         for rows in groups(6 * block + sides):
-            shape, nodes = blocks[block[rows[0]]]
+            shape, nodes, first_edge = blocks[block[rows[0]]]
             side = sides[rows[0]]
             nodes = nodes[elements[rows] - starts[block[rows[0]]]]
             if shape in FACES:

@@ -3,6 +3,7 @@
 TetGen and Triangle use the same two suffixes.
 """
 
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from ..tools.errors import MeshError, place
 from ..tools.files import read_text
 from .collector import Collector
 from .tokens import Tokens
+
+log = logging.getLogger("meshgen")
 
 SUFFIXES = ".node", ".ele", ".face", ".edge", ".poly"  # the last three have markers, if any
 _SIMPLICES = {3: ("tetra", "triangle"), 2: ("triangle", "line")}  # a cell and its face
@@ -64,8 +67,14 @@ def read(path: Path) -> Mesh:
                 tokens.lines(1 + int(tokens.words[:1] != ["0"]) * len(rows), "vertices")
             _markers(tokens, collector, _NODES[d][nodes], first, is_last=marked != poly)
     elif d == 2 and markers:
-        for name, members in collector.tagged(rows[:, -1].astype(np.int64), "line"):
+        sets = collector.tagged(rows[:, -1].astype(np.int64), "line")
+        for name, members in sets:
             collector.add_node_set(name, members)
+        if len(sets) > 1:
+            log.warning(
+                "only the vertices have markers, so a side between two different ones has no name. "
+                "Keep Triangle's .poly file beside them, or its .edge file (-e)"
+            )
     return collector.mesh(rows[:, 1 : 1 + d])
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..circles import SIDES_A_CELL
 from ..geometry import diameters
 from ..mesh import Mesh
-from ..tools.arrays import Array, Ragged, norm
+from ..tools.arrays import Ragged, norm
 from ..tools.ties import TIE
 from .inheritance import Closed, Cut
 

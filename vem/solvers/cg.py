@@ -13,8 +13,8 @@ Map = Callable[[Array], Array]
 
 ADVICE = (
     "The cause is usually a body that is very long or thin, very flat cells, or coefficients of "
-    "very different size. Use fewer cells along the body, or a lower order. A plate with free "
-    "faces may be made thicker, since its deflection hardly depends on that"
+    "very different size. Use fewer cells along the body, or a lower order. For a plate, use a "
+    "plane mesh"
 )
 
 

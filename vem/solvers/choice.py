@@ -46,6 +46,11 @@ def choose(system: System, rtol: float | None, vectors: int = 1, solves: int = 0
     if n <= SMALL:
         return Choice(0, True)
 
+    if system.space.mesh.dimension == 2:  # the factor grows only like n log n
+        needed = (
+            BYTES["squares"] * _squares(system) + BYTES["fill"] * predicted_fill(system).entries
+        )
+        return Choice(0, True) if needed <= free_memory() else Choice(np.inf, False)
     found = counts(system)
 
     def total(each: Mapping[str, float]) -> float:
@@ -67,7 +72,7 @@ def choose(system: System, rtol: float | None, vectors: int = 1, solves: int = 0
 def counts(system: System) -> dict[str, float]:
     """The sizes that the work on a system grows with."""
     parts = system.operator.parts
-    squares = sum(part.dofs.size * part.dofs.shape[1] for part in parts)
+    squares = _squares(system)
     fill = predicted_fill(system)
     return {
         "calls": 1,  # for what Python takes, whatever the size
@@ -79,6 +84,10 @@ def counts(system: System) -> dict[str, float]:
         "fill": fill.entries,
         "flops": fill.flops,
     }
+
+
+def _squares(system: System) -> int:
+    return sum(part.dofs.size * part.dofs.shape[1] for part in system.operator.parts)
 
 
 def predicted_fill(system: System) -> direct.Fill:

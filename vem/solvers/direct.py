@@ -22,6 +22,7 @@ from .cg import ADVICE, Map
 # mends it, and CG makes up for the change.
 SHIFTS = (0, 1e-15, 1e-13, 1e-11, 1e-9)
 DEAR = 5000  # flops for each entry of the matrix, beyond which a slower, better ordering pays
+DEAR_IN_PLANE = 6e6  # entries of the matrix from which a plane mesh's has about as many
 
 
 class Fill(NamedTuple):
@@ -59,16 +60,22 @@ def _factors(plan: Any, entries: Array) -> Any:
     return apart(lambda: plan.factor(entries, interrupt=interrupt), cancel=interrupt.cancel)
 
 
-def factorise(matrix: sparray) -> Map:
-    """The inverse of a positive definite matrix, by a supernodal LDLᵀ."""
+def factorise(matrix: sparray, is_plane: bool = False) -> Map:
+    """The inverse of a positive definite matrix, by a supernodal LDLᵀ.
+
+    That of a plane mesh needs no trial to tell the better ordering: its size does.
+    """
     if not supernodal():
         return _superlu(matrix)
     lower = tril(matrix, format="csc")
     del matrix
     lower.sort_indices()
-    plan = _analyse(lower, "amd")
-    if plan.estimate_memory()["factor_flops"] > DEAR * lower.nnz:
-        plan = _analyse(lower, "metis")
+    if is_plane:
+        plan = _analyse(lower, "metis" if lower.nnz > DEAR_IN_PLANE else "amf")
+    else:
+        plan = _analyse(lower, "amd")
+        if plan.estimate_memory()["factor_flops"] > DEAR * lower.nnz:
+            plan = _analyse(lower, "metis")
     # The library would end the process, and not raise.
     if (needed := plan.memory_plan()["factor_peak_bytes"]) > (free := free_memory()):
         raise SolverError(

@@ -37,7 +37,7 @@ def check_options(solver: str, rtol: float | None) -> None:
 
 
 def factorised(system: System) -> Map:
-    return direct.factorise(system.tosparse())
+    return direct.factorise(system.tosparse(), is_plane=system.space.mesh.dimension == 2)
 
 
 def either(

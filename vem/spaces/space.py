@@ -49,9 +49,9 @@ class Functions(Protocol):
 
 
 class _Faces(NamedTuple):
-    traces: Traces
+    traces: Traces  # batch after batch
     side: Array  # (f,): where each face stands in them
-    means: Array  # (f, M, N): `Polygon.means`, in space
+    means: Array  # (f, M, N): `Polygon.means`
 
 
 class Space(Numbering, ABC):
@@ -106,7 +106,7 @@ class Space(Numbering, ABC):
 
     def uncondensed(self) -> Self:
         """The same space, with every dof in its linear systems. The work on the faces is shared."""
-        _ = self._faces
+        self._share_faces()
         other = copy.copy(self)
         other.condensed = False
         return other
@@ -121,7 +121,7 @@ class Space(Numbering, ABC):
         """The same space, with these lengths (c,) for the fitted stabilisation, or with none."""
         if longest is self._longest:
             return self
-        _ = self._faces
+        self._share_faces()
         other = copy.copy(self)
         other._longest = longest
         return other
@@ -270,15 +270,8 @@ class Space(Numbering, ABC):
 
     @cached_property
     def _faces(self) -> _Faces:
-        """The traces of all faces. They are computed once, since each face serves two cells."""
+        """The traces of all faces in space. They are computed once, since each face serves two cells."""
         self.prepare()
-        if self.mesh.dimension == 3:
-            return self._polygons()
-        traces = self._edge_traces(np.arange(self.entities[EDGE])[None], np.eye(2)[None])
-        return _Faces(traces, self.mesh.face_edges.first, np.empty(0))
-
-    def _polygons(self) -> _Faces:
-        """`_faces` in space. The traces stand batch after batch."""
         n_faces = self.entities[FACE]
         k = self.order
         batches = self.face_batches(np.arange(n_faces))
@@ -301,25 +294,38 @@ class Space(Numbering, ABC):
         parallel.run("Faces", fill, batches)
         return _Faces(Traces(points, dofs, weights), side, means)
 
+    def _traces(self, faces: Array) -> tuple[Traces, Array]:
+        """Traces, and where the `faces` stand in them. An edge's are cheaper to find than keep."""
+        if self.mesh.dimension == 3:
+            return self._faces.traces, self._faces.side[faces]
+        edges = self.mesh.face_edges.values[2 * faces].reshape(1, -1)
+        return self._edge_traces(edges, np.eye(2)[None]), np.arange(faces.size).reshape(faces.shape)
+
+    def _share_faces(self) -> None:
+        """Do the work on the faces now, for copies of the space and for several threads."""
+        self.prepare()
+        if self.mesh.dimension == 3:
+            _ = self._faces
+
     def _on_faces(self, faces: Array) -> tuple[Array, Array, Array]:
         """The dofs (b, n) of faces of equal shape, and the moments of v and of ∇v on them.
 
         Those are (b, N, n) up to degree k − 1, and (b, d, N′, n) up to k − 2 along x, y and z.
         """
-        traces = self._faces.traces
-        sides = self._faces.side[faces]
+        traces, sides = self._traces(faces)
         basis = self.basis(FACE).take(faces)
         m = basis.values(traces.points[sides], self.order - 1)
         return traces.moments(sides, m, count(basis.dim, self.order - 2) * self.smooth)
 
     def _adopt_faces(self, other: Space, ratio: Array | None = None) -> None:
         """Reuse the work of a space whose dofs are ours, or `ratio` (size,) times ours."""
-        traces = other._faces.traces
-        if ratio is not None:
-            traces = replace(traces, weights=traces.weights * ratio[traces.dofs.values, None])
         self._face_basis = other._face_basis
         self._cell_basis = other._cell_basis
-        self._faces = other._faces._replace(traces=traces)
+        if self.mesh.dimension == 3:
+            traces = other._faces.traces
+            if ratio is not None:
+                traces = replace(traces, weights=traces.weights * ratio[traces.dofs.values, None])
+            self._faces = other._faces._replace(traces=traces)
         self.prepare()
 
     def prepare(self) -> None:
@@ -350,8 +356,7 @@ class Space(Numbering, ABC):
             return np.concatenate([self.measure(dim, ids, u, u.degree) for dim, ids in present], 2)
 
         # The integrals of the faces' traces against them
-        traces = self._faces.traces
-        sides = self._faces.side[faces]
+        traces, sides = self._traces(faces)
         signs = np.where(mesh.face_cells[faces, 0] == cells[:, None], 1, -1)
         value, gradient = traces.integrals(
             sides,
@@ -402,7 +407,7 @@ class Space(Numbering, ABC):
 
         The batches are built on the fly and not kept. `what` labels the progress bar.
         """
-        _ = self._faces  # now, and not in several threads at once
+        self._share_faces()
         batches = self._cell_batches(degree, cells)
         return parallel.run(what, lambda batch: work(self.element(batch, degree)), batches)
 

@@ -26,7 +26,9 @@ def main(name: str, output: str) -> None:
             result = measure(**{key: found.get(str(v), v) for key, v in arguments.items()})
             found |= {f"{contestant}.{key}": value for key, value in result.items()}
         repeats.append(found)
-    description = machine.describe("ngsolve", "pypolydim", "pypardiso", "mkl", "pyamg", "fipy")
+    description = machine.describe(
+        "ngsolve", "pypolydim", "pypardiso", "mkl", "pyamg", "fipy", "scikit-fem"
+    )
     job.write(output, {"format": 1, "machine": description, "repeats": repeats})
 
 

@@ -13,6 +13,7 @@ from ...solvers import direct
 from ...solvers.anderson import accelerated
 from ...solvers.cg import Map, conjugate_gradients
 from ...solvers.choice import choose
+from ...solvers.methods import factorised
 from ...solvers.preconditioner.multilevel import preconditioner
 from ...system import System
 from .flow import Flow
@@ -86,7 +87,7 @@ class Implicit:
         if self.solver == "pardiso":
             return self._resources.enter_context(direct.pardiso(system.tosparse()))
         if self.solver == "direct":
-            return direct.factorise(system.tosparse())
+            return factorised(system)
         matrix = system.matrix.matvec
         near = preconditioner(system)
 

@@ -86,15 +86,19 @@ def sheet(mesh: Mesh, faces: Array, turned: Array | None = None) -> Sheet:
     return Sheet(faces, loops.flipped(turned), edges_ahead, normals)
 
 
-def outer_loops(mesh: Mesh) -> Array:
-    """The boundary faces of a plane mesh that belong to no hole, and to no crack inside it."""
+def boundary_loops(mesh: Mesh) -> tuple[Array, Array]:
+    """For each boundary face of a plane mesh: its loop's length, and the area inside that loop.
+
+    The area is negative for a hole, and 0 for a crack.
+    """
     faces = mesh.boundary_faces
     start, end = mesh.faces.table(faces).T
     loop = components(len(mesh.vertices), start, end)[start]
     lengths = mesh.geometry.face_areas[faces]
     heights = dot(mesh.vertices[start] - mesh.vertices[0], mesh.geometry.face_normals[faces])
-    enclosed = np.bincount(loop, heights * lengths)
-    return faces[(enclosed > TIE * np.bincount(loop, lengths) ** 2)[loop]]
+    around = np.bincount(loop, lengths)[loop]
+    areas = np.bincount(loop, heights * lengths)[loop] / 2
+    return around, areas * (np.abs(areas) > TIE * around**2)
 
 
 def orientation(mesh: Mesh, faces: Array) -> Array:

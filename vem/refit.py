@@ -40,7 +40,7 @@ MOST_SOLVES = 6  # two or three usually do
 
 UNSETTLED = (
     "no stabilisation was found that suits the long or flat cells: %s. The result may be far off. "
-    "Refine the mesh along them, or use boxes or prisms"
+    "Refine the mesh along them, or use boxes"
 )
 
 

@@ -35,7 +35,7 @@ def test_a_fit_finds_the_weights_that_made_the_errors():
     rows = rows.assign(order=[2, 3] * 20, roughness=0, energy=1, homogeneous=False)
     planted = {2: Weights(on_faces=0.31, residual=1.2), 3: Weights(on_faces=0.047, residual=1.2)}
     rows["error"] = estimate.estimates(rows, planted)
-    group = estimate.Group("H2", (2, 3), own=("on_faces",), shared=("residual",))
+    group = estimate.Group(3, "H2", (2, 3), own=("on_faces",), shared=("residual",))
     assert estimate.fit(rows, group) == planted
 
 
@@ -51,13 +51,17 @@ def test_a_fit_finds_the_costs_that_made_the_times():
         assert found[stage] == pytest.approx(each, rel=0.01)
 
 
-@pytest.mark.parametrize("group", estimate.GROUPS, ids=lambda g: f"{g.table}{g.orders}")
+@pytest.mark.parametrize(
+    "group", estimate.GROUPS, ids=lambda g: f"{g.table}{g.orders}{g.dimension}"
+)
 def test_the_librarys_weights_are_the_published_ones(group):
     role = "held" if group.is_held else "fit"
-    line = f"| {group.table} | {role} | {estimate.listed(estimate.shipped_for(group))} |"
+    line = f"| {group.dimension} | {group.table} | {role} | "
+    line += f"{estimate.listed(estimate.shipped_for(group))} |"
     assert line in PUBLISHED
 
 
 def test_the_check_shares_no_solution_with_the_tuning():
-    tuning, check = ({case.u for case in CASES[purpose]} for purpose in ("tuning", "check"))
-    assert not tuning & check
+    for cases in CASES.values():
+        tuning, check = ({case.u for case in cases[purpose]} for purpose in ("tuning", "check"))
+        assert not tuning & check

@@ -12,7 +12,7 @@ import numpy as np
 
 from meshgen import InputError, Mesh, precision
 from meshgen.geometry import extent
-from meshgen.sheets import OUTLINE, outer_loops
+from meshgen.sheets import OUTLINE, boundary_loops
 from meshgen.tools.arrays import Array, distinct
 from meshgen.tools.errors import place, shown, unknown
 from meshgen.tools.spelling import straight_quotes
@@ -185,7 +185,8 @@ def _named(mesh: Mesh, faces: Array, name: str) -> Array:
     if name.lower() == "all":
         return np.where(is_outer, _HOLDS, _NO)
     if name.lower() == OUTLINE and mesh.dimension == 2:
-        return np.where(np.isin(faces, outer_loops(mesh)), _HOLDS, _NO)
+        _, areas = boundary_loops(mesh)
+        return np.where(np.isin(faces, mesh.boundary_faces[areas > 0]), _HOLDS, _NO)
     if name.lower() == INTERIOR:
         return np.where(is_outer, _NO, _NAMED)
     if name.lower() in map(str.lower, mesh.regions):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from meshgen import Mesh
+from meshgen.sheets import boundary_loops
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
 from meshgen.tools.ties import TIE, worst
@@ -21,8 +22,8 @@ from .values import curved_along, value_jumps, within_one_layer
 
 # docs/accuracy.md says what errors of u these limits go with. The target sweep_tuning tries them.
 COARSE = {2: 0.5, 3: 0.3, 4: 0.3, 5: 0.3, 6: 0.3}  # the estimate, by the order of the space
-IN_FLAT = 0.3  # from flat tetrahedra
-IN_STRETCHED = 0.09  # from stretched tetrahedra, unless they are one layer
+IN_FLAT = 0.3  # from flat simplices
+IN_STRETCHED = 0.09  # from stretched simplices, unless they are one layer
 EXCESS = 0.04  # of the energy, from the stabilisation
 EXCESS_WITH_DATA = 0.3  # prescribed values hold the solution in place
 STIFF = 0.3  # the estimate from which on the paper's stabilisation makes u far too small
@@ -37,7 +38,9 @@ IN_ONE_LAYER = {2: 0.008, 3: 0.03, 4: 0.03, 5: 0.03, 6: 0.03}
 RESOLVED = 0.045
 IN_GAPS = 0.05  # of the energy, between the facets and their curved boundary
 AVERAGED = 0.015  # of the compliance
-FLAT = 0.01  # volume over diameter cubed: a regular tetrahedron has 0.118
+FLAT = 0.01  # volume over diameterᵈ: a regular tetrahedron has 0.118, and a regular triangle 0.433
+WIDE = 0.6  # a cell's diameter over the length around a hole: about twice that hole's diameter
+AT_HOLES = 0.04  # the estimate, from such cells
 
 
 class Suspicion(str):
@@ -61,16 +64,25 @@ def in_the_mesh(space: Space, problem: LinearModel, found: Survey) -> list[str]:
     given = problem
     problem = problem.on(space.mesh)
     parts = assign(problem, space.mesh)
-    # Whoever takes so high an order wants more than a faceted curve may give.
-    in_gaps = min(as_much_as_the_cells(found), IN_GAPS) if space.order > 3 else IN_GAPS
     return [
         *_missed_loads(space, problem, parts, found),
         *_rough_coefficients(space.mesh, found),
-        *_flat_tetrahedra(space, found),
+        *_flat_simplices(space, found),
         *_one_layer(space, problem, found),
-        *coarse_facets(space, given, found, in_gaps if space.mesh.dimension == 2 else IN_GAPS),
+        *coarse_facets(space, given, found, IN_GAPS),
+        *_small_holes(space.mesh, found),
         *problem._causes(space, parts, found),
     ]
+
+
+def beyond_the_facets(space: Space, problem: LinearModel, found: Survey) -> list[str]:
+    """From order 4 on, a faceted curve in the plane can take away all that the order gains.
+
+    This is no reason to doubt the rest, so it stands beside any other notice.
+    """
+    if space.order < 4 or space.mesh.dimension == 3:
+        return []
+    return [*coarse_facets(space, problem, found, as_much_as_the_cells(found))]
 
 
 def near(mesh: Mesh, values: Array) -> str:
@@ -141,24 +153,43 @@ def _rough_coefficients(mesh: Mesh, found: Survey) -> Iterator[str]:
         )
 
 
-def _flat_tetrahedra(space: Space, found: Survey) -> Iterator[str]:
+def _small_holes(mesh: Mesh, found: Survey) -> Iterator[str]:
+    """Around a hole u varies on the scale of its radius, which no order follows in a wide cell."""
+    if mesh.dimension == 3:
+        return
+    around, areas = boundary_loops(mesh)
+    cells = mesh.face_cells[mesh.boundary_faces, 0]
+    is_wide = mesh.geometry.cell_diameters[cells] > (WIDE + TIE) * around
+    squares = found.of_mesh * (np.bincount(cells, is_wide & (areas < 0), len(mesh.cells)) > 0)
+    if squares.sum() > AT_HOLES**2:
+        yield (
+            f"the cells near {near(mesh, squares)} are much wider than the hole that they "
+            "surround, and u can be far off everywhere. Refine the mesh towards it, as a "
+            "tolerance (--tol) does"
+        )
+
+
+def _flat_simplices(space: Space, found: Survey) -> Iterator[str]:
     """Their projections alone tie down too many of their few dofs, whatever the stabilisation."""
     mesh = space.mesh
-    is_tetrahedron = mesh.cells.sizes == 4
-    if not is_tetrahedron.any():
+    d = mesh.dimension
+    is_simplex = mesh.cells.sizes == d + 1
+    if not is_simplex.any():
         return
-    is_flat = mesh.geometry.cell_volumes < FLAT * mesh.geometry.cell_diameters**3
+    is_flat = mesh.geometry.cell_volumes < FLAT * mesh.geometry.cell_diameters**d
     is_outer = np.zeros(len(mesh.vertices), bool)
     is_outer[mesh.faces.take(mesh.boundary_faces).values] = True
     is_one_layer = mesh.cell_vertices.reduce(is_outer[mesh.cell_vertices.values], np.logical_and)
     is_stretched = stretched_cells(space) & ~is_one_layer
     for chosen, limit in (is_flat, IN_FLAT), (is_stretched, IN_STRETCHED):
-        squares = found.of_mesh * (chosen & is_tetrahedron)
+        squares = found.of_mesh * (chosen & is_simplex)
         if squares.sum() > limit**2:
+            cells = "tetrahedra" if d == 3 else "triangles"
+            others = "prisms or hexahedra" if d == 3 else "quadrilaterals"
             yield (
-                f"the mesh is too coarse for its long or flat tetrahedra, as near "
+                f"the mesh is too coarse for its long or flat {cells}, as near "
                 f"{near(mesh, squares)}, which no stabilisation mends. Refine along their long "
-                "sides, or use prisms or hexahedra"
+                f"sides, or use {others}"
             )
             return
 

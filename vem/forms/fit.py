@@ -20,8 +20,8 @@ from ..spaces.polynomials import products
 from ..spaces.polytope import Polytope, inverse, solve
 from .terms import Term
 
-# γ, by the order k of the space. `make calibration` shows how the error depends on it.
-GAMMA = {2: 16, 3: 5, 4: 5, 5: 5, 6: 5}
+# γ, by the dimension and the order k. `make calibration` shows how the error depends on it.
+GAMMA = {3: {2: 16, 3: 5, 4: 5, 5: 5, 6: 5}, 2: {2: 50, 3: 5, 4: 5, 5: 16, 6: 90}}
 # Of a quadratic's Hessian, the Laplacian form holds only the trace, and the stabilisation has to
 # hold the rest. It then charges this many times the energy of the projector's error too.
 # Without that, tetrahedra are far too soft.
@@ -142,4 +142,4 @@ def _weight(e: Element, G: Array, R: Array) -> Array:
     tests = e.lowered(linear).mT
     curved = R - linear @ solve(tests @ linear, tests @ R)
     trace = np.einsum("bij,bij->b", inverse(G), curved.mT @ e.lowered(curved))
-    return GAMMA[e.basis.degree] * G.shape[1] / trace
+    return GAMMA[e.basis.dim][e.basis.degree] * G.shape[1] / trace

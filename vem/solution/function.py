@@ -23,7 +23,7 @@ from ..data.fields import Data, Discrete, Field, Sampled, as_field
 from ..estimate.indicators import surveys
 from ..estimate.model import LinearModel
 from ..estimate.next_order import Change, change_of_values, revised
-from ..estimate.notices import notices
+from ..estimate.notices import beyond_the_facets, notices
 from ..estimate.survey import Estimate, Survey
 from ..problem.assignment import assign, held_faces
 from ..spaces import C1Space, Space
@@ -223,7 +223,8 @@ class Solution(Discrete):
         if self.problem is None or self._survey is None:
             raise InputError("notices need the problem: only a result of solve has one")
         found = notices(self.space, self.problem, self._survey)
-        return revised(found, self.space, self._survey.estimate.error, self._change_in)
+        found = revised(found, self.space, self._survey.estimate.error, self._change_in)
+        return [*dict.fromkeys(found + beyond_the_facets(self.space, self.problem, self._survey))]
 
     def _change_in(self, space: Space) -> Change | None:
         return change_of_values(self._pieces, self._solve(space)._pieces) if self._solve else None

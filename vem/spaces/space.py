@@ -270,7 +270,7 @@ class Space(Numbering, ABC):
 
     @cached_property
     def _faces(self) -> _Faces:
-        """The traces of all faces in space. They are computed once, since each face serves two cells."""
+        """The traces of all faces in space, computed once since each face serves two cells."""
         self.prepare()
         n_faces = self.entities[FACE]
         k = self.order

@@ -78,7 +78,7 @@ def test_a_cubic_gets_nearly_its_true_energy(size):
     space = fitted(box((1, 1, 1), size))
     v = vem.interpolate("(x - 0.5)^3", space).x
     share = v @ (vem.operator(space, c1=1) @ v) / (3 * size[2])
-    assert 1 - 3 / GAMMA[2] < share <= 1
+    assert 1 - 3 / GAMMA[3][2] < share <= 1
 
 
 def test_the_operator_keeps_its_low_rank():

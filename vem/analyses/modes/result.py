@@ -18,6 +18,7 @@ from ...data.fields import Field
 from ...data.materials import InCells, Values
 from ...estimate.model import LinearModel
 from ...estimate.next_order import Change, revised
+from ...estimate.notices import beyond_the_facets
 from ...solution.function import Solution, survey_together
 from ...spaces import Space
 from ...spaces.pieces import Pieces, SolutionField, project_together
@@ -124,7 +125,11 @@ class Modes(Sequence[Solution]):
             *(notices.spurious(space, self[first:], first + 1) if self.kind == "buckling" else []),
             *notices.unresolved(space.order, estimates),
         ]
-        return revised(found, space, estimates.max(), self._change_in)
+        found = revised(found, space, estimates.max(), self._change_in)
+        for mode in self[first : first + 1]:
+            if mode.problem and mode._survey:
+                found += beyond_the_facets(space, mode.problem, mode._survey)
+        return [*dict.fromkeys(found)]
 
     def _change_in(self, space: Space) -> Change | None:
         first = len(self.rigid)

@@ -20,7 +20,7 @@ from .singularities import find_wedges
 # The part of the estimate from which on a notice is given. docs/accuracy.md says what errors of u
 # go with them.
 IN_LAYER = 0.1  # from the cells along a boundary layer
-AT_POINTS = 0.4  # from point forces
+AT_POINTS = {3: 0.4, 2: 0.15}  # from point forces, by the dimension
 AT_EDGES = 0.08  # what the jumps miss along singular edges, from where the error spreads
 AT_FREE_ENDS = 0.2  # the whole estimate, if shortened cells with a free end have a part in it
 ROUNDED = 0.02  # of the energy, in slight corners: u then errs by up to twice as much
@@ -52,7 +52,7 @@ def _kinks(space: Space, problem: LinearProblem, parts: Assignment, found: Surve
 
 
 def _point_forces(mesh: Mesh, found: Survey) -> Iterator[str]:
-    if found.at_points.sum() > AT_POINTS**2:
+    if found.at_points.sum() > AT_POINTS[mesh.dimension] ** 2:
         yield (
             f"the mesh is too coarse for the point load or support near "
             f"{near(mesh, found.at_points)}, and u is least accurate there. "

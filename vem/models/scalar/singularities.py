@@ -15,9 +15,12 @@ from ...problem.assignment import Assignment
 from ...problem.sites import find_sites, on_held_faces
 from .wedges import exponents
 
-# `make calibration` tries other values of the first two.
-UNSEEN = 0.75  # the radius around a point force that the jumps do not see, in cell widths over k
-AT_EDGES = 3.5  # times 1/s − 1: what the jumps miss of a term r^(1 + s), over what they see
+# By the dimension. `make calibration` tries other values.
+# The radius around a point force that the jumps do not see, in cell widths over k
+UNSEEN = {3: 0.75, 2: 1}
+# Times 1/s − 1: what the jumps miss of a term r^(1 + s), over what they see
+AT_EDGES = {3: 3.5, 2: 7}
+
 LEAST_ORDER = 0.1  # of s in that factor, which would grow without bound towards a flat edge
 STRONG = 5 / 7  # a term with a smaller s matters. Two supports have this one at an angle of 105°
 FLAT = 1e-3  # radians. With a feature angle of 0, even the sides within a plane are real edges
@@ -33,7 +36,7 @@ def at_points(mesh: Mesh, order: int, parts: Assignment, forces: Points, c1: Arr
     site = sites.cells.rows
     cells = sites.cells.values
     d = mesh.dimension
-    radius = UNSEEN * mesh.geometry.cell_volumes[cells] ** (1 / d) / order
+    radius = UNSEEN[d] * mesh.geometry.cell_volumes[cells] ** (1 / d) / order
     bends = on_held_faces(sites, parts).sizes == 0
     shares = bends[site] / sites.cells.sizes[site]
     squares = shares * (forces.values[site] / c1[cells]) ** 2
@@ -54,7 +57,7 @@ class Wedges(NamedTuple):
     def missed(self, mesh: Mesh) -> Array:
         """(c,): the squared error that the jumps miss in the cells at them, over what they see."""
         at_vertices = np.zeros(len(mesh.vertices))
-        factors = AT_EDGES * (1 / self.s.clip(min=LEAST_ORDER) - 1)
+        factors = AT_EDGES[mesh.dimension] * (1 / self.s.clip(min=LEAST_ORDER) - 1)
         np.maximum.at(at_vertices, self.ends, factors[:, None])
         return mesh.cell_vertices.reduce(at_vertices[mesh.cell_vertices.values], np.maximum)
 

@@ -36,6 +36,7 @@ LEAST = 1e-6  # a weight that the fit drives below this is zero
 class Group(NamedTuple):
     """Orders of one table that are fitted together. Terms that are not named get no weight."""
 
+    dimension: int
     table: str
     orders: tuple[int, ...]
     own: tuple[str, ...] = ()  # the terms that have a weight for each order
@@ -44,34 +45,44 @@ class Group(NamedTuple):
 
 
 GROUPS = [
-    Group("H2", (2, 3, 4), own=Weights._fields, is_held=True),
-    Group("H2", (5, 6), shared=("on_faces", "residual", "stabilisation")),
-    Group("H1", (2, 3, 4), own=Weights._fields, is_held=True),
-    Group("H1", (5, 6), shared=("on_faces", "residual", "stabilisation")),
-    Group("H1_STIFF", (2, 3, 4, 5, 6), own=("residual", "stabilisation")),
+    Group(3, "H2", (2, 3, 4), own=Weights._fields, is_held=True),
+    Group(3, "H2", (5, 6), shared=("on_faces", "residual", "stabilisation")),
+    Group(3, "H1", (2, 3, 4), own=Weights._fields, is_held=True),
+    Group(3, "H1", (5, 6), shared=("on_faces", "residual", "stabilisation")),
+    Group(3, "H1_STIFF", (2, 3, 4, 5, 6), own=("residual", "stabilisation")),
+    *(
+        Group(2, table, (2, 3, 4, 5, 6), own=("on_faces", "residual", "stabilisation"))
+        for table in TABLES
+    ),
 ]
 
 
 def measure(purpose: str, quick: bool) -> Iterator[Row]:
+    for dimension in CASES:
+        yield from in_dimension(dimension, purpose, quick)
+
+
+def in_dimension(d: int, purpose: str, quick: bool) -> Iterator[Row]:
     """For each solve, its true error and the sums of the estimate's terms."""
-    for order, table in product([2] if quick else CELLS, TABLES):
+    for order, table in product([2] if quick else CELLS[d], TABLES):
         rng = np.random.default_rng(order)
-        for family, cells, case in _trials(purpose, order, quick):
+        for family, cells, case in _trials(d, purpose, order, quick):
             kind, stabilisation = TABLES[table][rng.integers(len(TABLES[table]))]
             mesh = mesh_of(case, purpose, family, cells)
             space = named_space(mesh, kind, order=order, stabilisation=stabilisation)
             u = vem.solve(problem_of(case, order, table == "H2"), space, "direct", check=False)
-            labels = {"table": table, "order": order, "family": family, "cells": cells}
+            labels: Row = {"table": table, "dimension": d, "order": order}
+            labels |= {"family": family, "cells": cells}
             labels |= {"space": kind, "stabilised by": stabilisation, "u": case.u}
             yield labels | {"error": u.errors()[table[:2]]} | terms_of(u)
 
 
-def _trials(purpose: str, order: int, quick: bool) -> Iterator[tuple[str, int, Case]]:
-    """Each case runs on cubes of both sizes, and on two of the other families."""
-    others = cycle(family for family in FAMILIES[3] if family != "structured")
-    for case, cells in product(CASES[purpose], CELLS[order][:1] if quick else CELLS[order]):
+def _trials(d: int, purpose: str, order: int, quick: bool) -> Iterator[tuple[str, int, Case]]:
+    """Each case runs at each size on a grid, and on another family: in the plane, on all."""
+    others = cycle(family for family in FAMILIES[d] if family != "structured")
+    for case, cells in product(CASES[d][purpose], CELLS[d][order][: 1 if quick else None]):
         yield "structured", cells, case
-        if not quick:
+        for _ in range(0 if quick else 1 if d == 3 else 3):
             yield next(others), cells, case
 
 
@@ -131,7 +142,7 @@ def listed(weights: dict[int, Weights]) -> str:
 
 
 def shipped_for(group: Group) -> dict[int, Weights]:
-    return {order: getattr(shipped, group.table)[order] for order in group.orders}
+    return {order: getattr(shipped, group.table)[group.dimension][order] for order in group.orders}
 
 
 def report(tuning: pd.DataFrame, check: pd.DataFrame) -> str:
@@ -145,6 +156,7 @@ def report(tuning: pd.DataFrame, check: pd.DataFrame) -> str:
     rows = []
     for group in GROUPS:
         chosen = f"table == '{group.table}' and order in {[*group.orders]} and error <= {RESOLVED}"
+        chosen += f" and dimension == {group.dimension}"
         tuned = tuning.query(chosen)
         checked = check.query(chosen)
         group = group._replace(orders=tuple(sorted(set(tuned.order))))  # the quick size has few
@@ -156,6 +168,7 @@ def report(tuning: pd.DataFrame, check: pd.DataFrame) -> str:
         candidates["free"] = fit(tuned, group._replace(own=Weights._fields, shared=()))
         rows += [
             {
+                "dimension": group.dimension,
                 "table": group.table,
                 "weights": name,
                 "by the order": listed(weights),

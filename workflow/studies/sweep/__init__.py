@@ -16,6 +16,9 @@ SEEDS = {
         range(700),
         *(range(first, first + 400) for first in range(10_000, 70_000, 10_000)),
     ],
-    "sweep_quick": [range(24)],
+    "sweep_plane": [range(200_000, 200_400)],
+    "sweep_plane_tuning": [range(100_000, 100_800)],
+    "sweep_quick": [range(24), range(100_000, 100_024)],
 }
+PLANE = 100_000  # from this seed on, the cases are plane
 SHARE = 50  # seeds in one job

@@ -13,8 +13,12 @@ from .splines import Axis, Box, Profile
 
 LATTICE = np.array([0.107, 0.303, 0.511, 0.709, 0.903])  # of each side: u is judged at these points
 MODES = 4
-# By the order: the fewest and the most cells along an axis. They span coarse to adequate meshes.
-COUNTS = {2: (4, 10), 3: (3, 6), 4: (2, 4), 5: (2, 3), 6: (2, 2)}
+# By the dimension and the order: the fewest and the most cells along an axis. They span coarse to
+# adequate meshes.
+COUNTS = {
+    3: {2: (4, 10), 3: (3, 6), 4: (2, 4), 5: (2, 3), 6: (2, 2)},
+    2: {2: (4, 30), 3: (3, 16), 4: (2, 10), 5: (2, 6), 6: (2, 5)},
+}
 ORDERS = [2] * 9 + [3] * 6 + [4] * 3 + [5, 6]
 
 
@@ -30,20 +34,20 @@ class _Factor(NamedTuple):
 _ONE = _Factor("", "1", np.ones_like)
 
 
-def draw(rng: np.random.Generator) -> Case:
+def draw(rng: np.random.Generator, d: int) -> Case:
     order = int(rng.choice(ORDERS))
-    family = str(rng.choice(meshes.FAMILIES))
+    family = str(rng.choice(meshes.FAMILIES[d]))
     leading = 2 if rng.random() < 0.85 else 1
     wants_modes = rng.random() < 0.15
-    size = np.array([1 if rng.random() < 0.6 else log_uniform(rng, 0.01, 100) for _ in range(3)])
+    size = np.array([1 if rng.random() < 0.6 else log_uniform(rng, 0.01, 100) for _ in range(d)])
     size = size.clip(size.max() / 100)
-    ends = _conditions(rng, leading)
+    ends = _conditions(rng, leading, d)
     counts = _counts(rng, order, family, ends)
-    grading = np.array([1 if rng.random() < 0.75 else log_uniform(rng, 0.1, 10) for _ in range(3)])
-    loads = [_ONE if wants_modes else _load(rng) for _ in range(3)]
-    stiffness = [_ONE] * 3
+    grading = np.array([1 if rng.random() < 0.75 else log_uniform(rng, 0.1, 10) for _ in range(d)])
+    loads = [_ONE if wants_modes else _load(rng) for _ in range(d)]
+    stiffness = [_ONE] * d
     if rng.random() < 0.15:
-        stiffness[rng.integers(3)] = _stiffness(rng)
+        stiffness[rng.integers(d)] = _stiffness(rng)
 
     # The answer. Lower terms are drawn against the leading one's least eigenvalue.
     axes = [
@@ -58,10 +62,10 @@ def draw(rng: np.random.Generator) -> Case:
     box = Box(axes, coefficients)
 
     # The same as a user would state it.
-    place = Placement.drawn(rng)
+    place = Placement.drawn(rng, d)
 
     def text(factors: list[_Factor], scale: float) -> str:
-        along = [f"({place.coordinate(i)}/{float(size[i])!r})" for i in range(3)]
+        along = [f"({place.coordinate(i)}/{float(size[i])!r})" for i in range(d)]
         return " * ".join(
             [repr(scale), *(f.text.format(t=along[i]) for i, f in enumerate(factors))]
         )
@@ -72,7 +76,7 @@ def draw(rng: np.random.Generator) -> Case:
         terms[f"c{3 - j}"] = text(stiffness, scale) if j == leading else scale
     boundary = [
         vem.Condition(kind, side)
-        for kinds, sides in zip(ends, meshes.SIDES, strict=True)
+        for kinds, sides in zip(ends, meshes.SIDES[:d], strict=True)
         for kind, side in zip(kinds, sides, strict=True)
     ]
     problem = vem.Problem(text(loads, place.load), boundary=boundary, **terms)
@@ -94,12 +98,12 @@ def draw(rng: np.random.Generator) -> Case:
     if wants_modes:
         unit = place.stiffness / place.length ** (2 * leading)
         return Case(labels, problem, space, unit * box.eigenvalues(MODES))
-    points = size * np.stack(np.meshgrid(*3 * [LATTICE], indexing="ij"), axis=-1)
+    points = size * np.stack(np.meshgrid(*d * [LATTICE], indexing="ij"), axis=-1)
     values = place.deflection(leading) * box.values(LATTICE)
     return Case(labels, problem, space, values, place.points(points))
 
 
-def _conditions(rng: np.random.Generator, leading: int) -> list[tuple[str, str]]:
+def _conditions(rng: np.random.Generator, leading: int, d: int) -> list[tuple[str, str]]:
     """The kinds at both ends of each axis, such that they hold the body.
 
     A third of the axes have no held end, so that u may be constant along them.
@@ -107,7 +111,7 @@ def _conditions(rng: np.random.Generator, leading: int) -> list[tuple[str, str]]
     kinds = ["clamped", "value", "normal", "free"] if leading == 2 else ["value", "free"]
     loose = kinds[len(kinds) // 2 :]
     while True:
-        pairs = [rng.choice(loose if rng.random() < 1 / 3 else kinds, 2) for _ in range(3)]
+        pairs = [rng.choice(loose if rng.random() < 1 / 3 else kinds, 2) for _ in range(d)]
         ends = [(str(first), str(second)) for first, second in pairs]
         fixes_slope = [
             bool({"clamped", "normal"} & {*own}) or own == 2 * ("value",) for own in ends
@@ -121,12 +125,13 @@ def _counts(
     rng: np.random.Generator, order: int, family: str, ends: list[tuple[str, str]]
 ) -> list[int]:
     """Where no end of an axis is held, people often take one layer of cells."""
-    low, high = COUNTS[order]
+    d = len(ends)
+    low, high = COUNTS[d][order]
     if family not in meshes.LAYERED:
-        return 3 * [int(rng.integers(low, high - (high > 4) + 1))]
-    counts = rng.integers(low, 3 * high // 2 + 1, 3).tolist()
+        return d * [int(rng.integers(low, high - (high > 4) + 1))]
+    counts = rng.integers(low, 3 * high // 2 + 1, d).tolist()
     is_loose = [{*kinds} <= {"normal", "free"} for kinds in ends]
-    return [1 if is_loose[i] and rng.random() < 0.5 else counts[i] for i in range(3)]
+    return [1 if is_loose[i] and rng.random() < 0.5 else counts[i] for i in range(d)]
 
 
 def _load(rng: np.random.Generator) -> _Factor:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import vem
-from meshgen import Mesh
+from meshgen import Circle, Mesh
 from meshgen.tools.arrays import Array
 
 from ...tasks.case import Row
@@ -43,12 +43,16 @@ class Placement:
     load: float
 
     @staticmethod
-    def drawn(rng: np.random.Generator) -> "Placement":
+    def drawn(rng: np.random.Generator, d: int) -> "Placement":
         has_units, is_turned = rng.random(2) < 0.5
         ranges = (1e-6, 1e4), (1e-6, 1e11), (1e-3, 1e6)
         length, stiffness, load = (log_uniform(rng, *ends) if has_units else 1 for ends in ranges)
-        turn = Rotation.random(rng=rng).as_matrix() if is_turned else np.eye(3)
-        return Placement(length, turn, is_turned * length * rng.uniform(-3, 3, 3), stiffness, load)
+        turn = np.eye(d)
+        if is_turned and d == 3:
+            turn = Rotation.random(rng=rng).as_matrix()
+        elif is_turned:
+            turn = Rotation.from_rotvec([0, 0, rng.uniform(0, 2 * np.pi)]).as_matrix()[:2, :2]
+        return Placement(length, turn, is_turned * length * rng.uniform(-3, 3, d), stiffness, load)
 
     @property
     def labels(self) -> Row:
@@ -58,13 +62,18 @@ class Placement:
         return self.length * X @ self.turn.T + self.shift
 
     def mesh(self, own: Mesh, size: Array | float = 1) -> Mesh:
-        """The body's `own` mesh, first scaled by `size` along its axes."""
-        return Mesh(self.points(size * own.vertices), own.faces, own.cells, own.boundaries)
+        """The body's `own` mesh, first scaled by `size` along its axes. Circles are not."""
+        circles = {
+            name: Circle(self.points(np.array(circle.centre)), self.length * circle.radius)
+            for name, circle in own.circles.items()
+        }
+        x = self.points(size * own.vertices)
+        return Mesh(x, own.faces, own.cells, own.boundaries, circles=circles)
 
     def coordinate(self, axis: int) -> str:
         """X along that axis, as an expression in x, y and z."""
         factors = (self.turn[:, axis] / self.length).tolist()
-        terms = zip(factors, "xyz", self.shift.tolist(), strict=True)
+        terms = zip(factors, "xyz"[: len(factors)], self.shift.tolist(), strict=True)
         return "(" + " + ".join(f"{a!r}*({x} - {b!r})" for a, x, b in terms if a) + ")"
 
     def deflection(self, leading: int) -> float:

@@ -1,6 +1,7 @@
 """Solve the cases of some seeds as a user would, and note the errors and the notices."""
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,15 +12,18 @@ import vem
 
 from ... import job, tables
 from ...tasks.case import Row
-from . import boxes, plates
+from . import PLANE, boxes, plates
 from .case import Case
 
-PLATES = 0.2  # of the cases
+PLATES = {3: 0.2, 2: 0.4}  # of the cases, by the dimension
+# A count that divides a multiple eigenvalue, and facets that are said to cost less than 1 %
+NO_DOUBT = r"multiplicity|facets .* by about 0\.\d+%"
 
 
 def draw(seed: int) -> Case:
     rng = np.random.default_rng(seed)
-    return plates.draw(rng) if rng.random() < PLATES else boxes.draw(rng)
+    d = 2 if seed >= PLANE else 3
+    return plates.draw(rng, d) if rng.random() < PLATES[d] else boxes.draw(rng, d)
 
 
 def measure(case: Case) -> Row:
@@ -33,8 +37,7 @@ def measure(case: Case) -> Row:
             error, estimate = _errors(case)
     except (vem.SolverError, vem.InputError) as refusal:
         return row | {"error": None, "estimate": None, "notices": "", "refusal": str(refusal)}
-    # That a count divides a multiple eigenvalue is no doubt about its value.
-    doubts = " | ".join(notice for notice in notices if "multiplicity" not in notice)
+    doubts = " | ".join(notice for notice in notices if not re.search(NO_DOUBT, notice))
     return row | {"error": error, "estimate": estimate, "notices": doubts, "refusal": ""}
 
 

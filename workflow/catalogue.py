@@ -12,5 +12,15 @@ TASKS = {task.name: task for task in [*tasks.SHARED, *(t for s in ALL for t in s
 EXHIBITS = [exhibit for study in ALL for exhibit in study.exhibits]
 DRAWINGS = {drawing.name: drawing for study in ALL for drawing in study.figures}
 GATED = [example for study in ALL for example in study.gated]
+ALONE = [study for study in ALL if study.stands_alone]
+TOGETHER = [study for study in ALL if not study.stands_alone]  # the default target judges these
 ON_REQUEST = {example for study in ALL for example in study.on_request}
-CLAIMS = [f"{study.package}.claims" for study in ALL if study.file("claims.py")]
+ON_REQUEST |= {example for study in ALONE for example in study.examples}
+
+
+def claims_of(*studies: Study) -> list[str]:
+    """The modules that hold them."""
+    return [f"{study.package}.claims" for study in studies if study.file("claims.py")]
+
+
+CLAIMS = claims_of(*TOGETHER)

@@ -26,13 +26,16 @@ RESERVED |= {"tables", "timing", "update_reference", "verify", "example1_errors"
 RESERVED |= {"example2_cvt", "example2_random"}
 
 
+DIMENSIONS = {"cube": 3, "octahedron": 3, "square": 2, "disc": 2}  # of the domains
+SIMPLICES = {3: "tetra", 2: "triangle"}  # the families that only one dimension has
+
 _EMPTY = {"baseline": "none", "seed": 0, "rtol": 1e-9, "levels": {}}  # the start of `base: none`
 
 _LISTS = {"families", "meshes", "spaces", "orders", "h_nu", "timed", "boundary", "loads"}
 _WORDS = {"base", "studies", "baseline", "task", "domain", "families", "form", "kind"}
 _WORDS |= {"spaces", "h_nu", "timed", "stabilisation", "solver"}
 _NUMBERS = {"format", "seed", "rtol", "orders", "stabilisation", "feature_angle", "levels"}
-_NUMBERS |= {"structured", "tetra", "cvt", "random", "at"}
+_NUMBERS |= {"structured", "tetra", "triangle", "cvt", "random", "at"}
 
 
 def _keys_in(properties: Mapping[str, Config]) -> Config:
@@ -161,6 +164,7 @@ def load(given: Config, folders: Sequence[Path] = (Path(),)) -> Config:
                 raise InputError("the pipeline uses this name itself: choose another")
             _check_keys(example)
             _check_meshes(config, example)
+            _check_dimension(example)
     return config
 
 
@@ -207,6 +211,21 @@ def _check_meshes(config: Config, example: Config) -> None:
     for path in files:
         if not Path(path).exists():
             raise InputError(f"{path}: no such file")
+
+
+def _check_dimension(example: Config) -> None:
+    """That of the generated meshes. A file's is known only to the job that reads it."""
+    if "families" not in example:
+        return
+    domain = example.get("domain", "cube")
+    d = DIMENSIONS[domain]
+    for other, family in SIMPLICES.items():
+        if other != d and family in example["families"]:
+            domains = " or ".join(name for name in DIMENSIONS if DIMENSIONS[name] == other)
+            raise InputError(f"the family {family} needs the domain {domains}, not {domain}")
+    for table in *example.get("loads", []), example.get("known"):
+        if table and len(table["at"]) != d:
+            raise InputError(f"a point in the {domain} has {d} numbers, unlike {table['at']}")
 
 
 def levels(config: Config, example: Config, family: str) -> list[int]:

@@ -10,7 +10,7 @@ from meshgen.formats.reading import sources
 
 from . import paper
 from .catalogue import DRAWINGS, ON_REQUEST
-from .configuration import levels, task_of
+from .configuration import DIMENSIONS, levels, task_of
 from .study import Config, Drawing, Size, Task
 from .tasks import SOLVE
 
@@ -20,6 +20,8 @@ PER_CELL = {"tetra": 0.013, "structured": 0.027}
 PER_VORONOI_CELL = 0.075
 BY_ORDER = {2: 1, 3: 4, 4: 14, 5: 35, 6: 90}
 OF_VARIABLE = {2: 0.02, 3: 0.15, 4: 0.55, 5: 1.6, 6: 4}  # MB for each cell, of a far larger K
+
+IN_THE_PLANE = {2: 0.012, 3: 0.04, 4: 0.09, 5: 0.18, 6: 0.3}  # MB for each cell, with the factors
 
 _OF_THE_PROBLEM = "exact f c1 c2 c3 form boundary feature_angle loads".split()
 
@@ -34,6 +36,7 @@ class Run:
     mesh: str
     name: str  # by size and not by level, so that a new level moves nothing
     cells: int  # asked for; guessed from the size of a user's file
+    dimension: int  # 3 for a user's file, which only its job reads
     timed: bool
     task: Task
     spec: Config
@@ -60,21 +63,30 @@ class Run:
         """MB. The operator dominates: its rank times the dofs of each cell."""
         variants = self.spec["variants"]
         order = max(variant["order"] for variant in variants)
+        is_plane = self.dimension == 2
+        per_cell = IN_THE_PLANE[order] if is_plane else self._per_polyhedron(order)
+        if len(variants) > 1:
+            # Choices of h_ν share a second operator, and each variant's solution is kept.
+            per_cell *= 1.1 + 0.01 * len(variants)
+        factorises = self.task.factorises or self.spec.get("solver", "cg") != "cg"
+        fill = 1.2 * self.cells ** (1 / 3) if factorises and not is_plane else 1
+        size = Size(self.spec, self.dimension, self.cells, order, per_cell, fill)
+        return round(self.task.memory(size))
+
+    def _per_polyhedron(self, order: int) -> float:
+        """MB of the operator."""
         per_cell = PER_CELL.get(self.family, PER_VORONOI_CELL) * BY_ORDER[order]
         if any(isinstance(self.spec["problem"].get(c), str) for c in ("c1", "c2", "c3")):
             per_cell = 2 * per_cell + OF_VARIABLE[order]  # it brings projections of its own
         if self.task.runs_both or self.spec["stabilisation"] == "fitted":
             per_cell *= 1.7  # half as many rows again in U, and so a larger K
-        if len(variants) > 1:
-            # Choices of h_ν share a second operator, and each variant's solution is kept.
-            per_cell *= 1.1 + 0.01 * len(variants)
-        factorises = self.task.factorises or self.spec.get("solver", "cg") != "cg"
-        fill = 1.2 * self.cells ** (1 / 3) if factorises else 1
-        return round(self.task.memory(Size(self.spec, self.cells, order, per_cell, fill)))
+        return per_cell
 
 
-def mesh_memory(family: str, cells: int) -> int:
+def mesh_memory(family: str, domain: str, cells: int) -> int:
     """MB."""
+    if DIMENSIONS[domain] == 2:
+        return round(450 + 0.004 * cells)
     return round(450 + {"tetra": 0.003, "structured": 0.006}.get(family, 0.016) * cells)
 
 
@@ -118,7 +130,7 @@ def _own_runs(config: Config, name: str, seed: int | None) -> list[Run]:
     common = {
         "task": task.module,
         "problem": {key: example[key] for key in _OF_THE_PROBLEM if key in example},
-        "stabilisation": example.get("stabilisation", 1),
+        "stabilisation": example.get("stabilisation"),
         "rtol": example.get("rtol", config["rtol"]),
         **({"solver": example["solver"]} if "solver" in example else {}),
     }
@@ -134,20 +146,21 @@ def _own_runs(config: Config, name: str, seed: int | None) -> list[Run]:
 
 def _meshes(
     config: Config, example: Config, seed: int | None
-) -> list[tuple[str, int, str, str, int]]:
-    """The family, level, path, name and cells of each mesh."""
+) -> list[tuple[str, int, str, str, int, int]]:
+    """The family, level, path, name, cells and dimension of each mesh."""
     found = []
+    domain = example.get("domain", "cube")
     for family in example.get("families", []):
         is_usual = seed in (None, config["seed"]) or family == "structured"
         for level, cells in enumerate(levels(config, example, family), start=1):
             name = f"{family}_{cells}" if is_usual else f"{family}_{cells}_seed{seed}"
-            path = f"results/meshes/{example.get('domain', 'cube')}_{name}.vtu"
-            found.append((family, level, path, name, cells))
+            path = f"results/meshes/{domain}_{name}.vtu"
+            found.append((family, level, path, name, cells, DIMENSIONS[domain]))
     for level, path in enumerate(example.get("meshes", []), start=1):
         key = hashlib.sha256(path.encode()).hexdigest()[:8]
         size = sum(Path(file).stat().st_size for file in mesh_files(path))
         name = Path(path).stem if _is_ours(path) else f"file_{key}"
-        found.append(("files", level, path, name, size // 100))
+        found.append(("files", level, path, name, size // 100, 3))
     return found
 
 

@@ -21,6 +21,7 @@ class Size:
     """What the memory of a job follows from."""
 
     spec: Config
+    dimension: int
     cells: int
     order: int
     per_cell: float  # MB, of the operator
@@ -111,6 +112,8 @@ class Study:
         package: the folder's `__name__`. Its last part is the study's target.
         gated: examples outside errors.csv whose tables the gate compares with the baseline's.
         on_request: examples that are built only by their names, and not by the default target.
+        stands_alone: whether that holds for all its examples. Its claims and its gate are then its
+            own too.
     """
 
     package: str
@@ -118,6 +121,7 @@ class Study:
     tasks: list[Task] = field(default_factory=list)
     gated: tuple[str, ...] = ()
     on_request: tuple[str, ...] = ()
+    stands_alone: bool = False
 
     @property
     def name(self) -> str:
@@ -126,6 +130,11 @@ class Study:
     @property
     def figures(self) -> list[Drawing]:
         return [drawing for exhibit in self.exhibits for drawing in exhibit.figures]
+
+    @property
+    def examples(self) -> list[str]:
+        """Those that its figures show."""
+        return [*dict.fromkeys(name for drawing in self.figures for name in drawing.examples)]
 
     def file(self, name: str) -> Path | None:
         """The one of that `name` in its folder, if there is one."""

@@ -17,7 +17,13 @@ COMPARED = ["stabilisation", "thickness"]  # what else tells apart the rows of c
 ERRORS = ["H2", "H1", "L2", "linf", "linf_grad"]
 SPECTRA = ["vibration", "buckling"]  # the errors of the task modes
 VALUES = ["cells", "dofs", "h", *ERRORS]  # what no machine changes
-FAMILIES = {"structured": "Structured", "tetra": "Tetra", "cvt": "CVT", "random": "Random"}
+FAMILIES = {
+    "structured": "Structured",
+    "tetra": "Tetra",
+    "cvt": "CVT",
+    "random": "Random",
+    "triangle": "Triangle",
+}
 
 
 def read(paths: Iterable[str | Path]) -> pd.DataFrame:

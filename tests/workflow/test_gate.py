@@ -109,10 +109,12 @@ def test_our_claims_of_an_order_have_the_papers_band():
         assert high / low == pytest.approx(about(1).high / about(1).low), claim.id
 
 
-def test_the_gate_asks_for_every_claim():
+@pytest.mark.parametrize("part", ["", *(study.name for study in catalogue.ALONE)])
+def test_the_gate_asks_for_every_claim(part):
     """It passes over those of a deleted study, and must pass over no other."""
-    _, asked = verify._expected(ROOT / "results/reference", paper_only=False)
-    assert {c["id"] for c in asked} == {c.id for c in claims.of_modules(catalogue.CLAIMS)}
+    _, asked = verify._expected(ROOT / "results/reference" / part, part)
+    modules = [f"workflow.studies.{part}.claims"] if part else catalogue.CLAIMS
+    assert {c["id"] for c in asked} == {c.id for c in claims.of_modules(modules)}
 
 
 def test_a_claim_that_fails_on_one_family_still_guards_the_others():

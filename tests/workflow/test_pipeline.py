@@ -196,10 +196,10 @@ def test_the_gate_fails_and_names_the_row(project):
 )
 def test_the_papers_gate_fails_too(project, paper, change, finding):
     path, baseline = project / "results/paper/errors.csv", project / "results/reference/quick"
-    assert not verify.failures(project / "results", [], baseline, paper_only=True)
+    assert not verify.failures(project / "results", [], baseline, part="paper")
     changed = tables.csv(change(tables.read([path]))).encode()
     with edited(path, lambda _: changed):
-        assert finding in verify.failures(project / "results", [], baseline, paper_only=True)[0]
+        assert finding in verify.failures(project / "results", [], baseline, part="paper")[0]
 
 
 def failures(project, baseline="results/reference/quick", files=()):

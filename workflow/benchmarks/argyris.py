@@ -21,7 +21,7 @@ def argyris(n: int) -> waves.Solve:
         element = skfem.ElementTriArgyris()
         basis = skfem.Basis(mesh, element, intorder=DEGREE)
         matrix = skfem.BilinearForm(lambda u, v, _: ddot(dd(u), dd(v))).assemble(basis)
-        load = skfem.LinearForm(lambda v, w: waves.load(*w.x, np) * v).assemble(basis)
+        load = skfem.LinearForm(lambda v, w: waves.load(w.x[0], w.x[1], np) * v).assemble(basis)
         # The second derivative across a clamped side stays free.
         held = ["u", "u_x", "u_y", "u_xy", "u_n"]
         along_y = basis.get_dofs(lambda x: x[0] * (1 - x[0]) == 0).all([*held, "u_yy"])
@@ -30,7 +30,8 @@ def argyris(n: int) -> waves.Solve:
 
         def error() -> float:
             fine = skfem.Basis(mesh, element, intorder=12)
-            exact: Any = np.array(waves.hessian(*fine.global_coordinates().value, np))
+            at = fine.global_coordinates().value
+            exact: Any = np.array(waves.hessian(at[0], at[1], np))
             gap = fine.interpolate(x).hess.reshape(exact.shape) - exact
             return float(np.sqrt((gap**2 * fine.dx).sum() / (exact**2 * fine.dx).sum()))
 

@@ -16,7 +16,7 @@ properties:
 $defs:
   rtol: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   data: {type: [number, string]}
-  point: {type: array, minItems: 3, maxItems: 3, items: {type: number}}
+  point: {type: array, minItems: 2, maxItems: 3, items: {type: number}}
   space: {enum: [c1, c0, c0-condensed, c0-serendipity]}
   levels:
     type: array
@@ -29,15 +29,19 @@ $defs:
     properties:
       structured: {$ref: "#/$defs/levels"}
       tetra: {$ref: "#/$defs/levels"}
+      triangle: {$ref: "#/$defs/levels"}
       cvt: {$ref: "#/$defs/levels"}
       random: {$ref: "#/$defs/levels"}
   example:
     type: object
     additionalProperties: false
     properties: # each task adds its own
-      domain: {enum: [cube, octahedron]}
+      domain: {enum: [cube, octahedron, square, disc]}
       families:
-        {type: array, minItems: 1, uniqueItems: true, items: {enum: [structured, tetra, cvt, random]}}
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {enum: [structured, tetra, triangle, cvt, random]}
       levels:
         if: {type: object}
         then: {$ref: "#/$defs/levels_by_family"}

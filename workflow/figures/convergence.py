@@ -54,12 +54,15 @@ def general(table: pd.DataFrame) -> Figure:
 
 
 def by_order(table: pd.DataFrame, xs: Sequence[str] = ("h",)) -> Figure:
-    """The H² error of each order: a column a family, and a row for each of `xs`."""
-    figure, axes = panels(table.family.nunique(), len(xs))
+    """The H² error of each order, or the H¹ error in C⁰: a panel for each of `xs` and a family."""
+    error, derivatives = ("H2", 2) if (table.space == "c1").all() else ("H1", 1)
+    families = table.family.nunique()
+    columns = 2 if families == 4 else families
+    figure, axes = panels(columns, len(xs) * families // columns)
     grid = [(x, *group) for x in xs for group in table.groupby("family", sort=False)]
     for panel, (x, family, rows) in zip(axes, grid, strict=True):
-        orders = rows.order.unique()
-        references = {"h": orders - 1, "dofs": (1 - orders) / 3}.get(x, ())
-        convergence(panel, named_curves(rows), "H2", x, tuple(map(float, references)))
+        slopes = rows.order.unique() + 1 - derivatives
+        references = {"h": slopes, "dofs": -slopes / 3}.get(x, ())
+        convergence(panel, named_curves(rows), error, x, tuple(map(float, references)))
         panel.set_title(family_name(family) if x == xs[0] else "")
     return figure

@@ -134,7 +134,7 @@ use rule _checklist as _paper_checklist with:
             files=pictures(*PAPER_DRAWN) + points(*PAPER_FIGURES),
             baseline=BASELINE,
             findings=FINDINGS,
-            paper_only=True,
+            part="paper",
         ),
 
 

@@ -118,8 +118,8 @@ onstart:
 
 
 onerror:
-    for checklist in CHECKLIST, PAPER_CHECKLIST:
-        Path(checklist).unlink(missing_ok=True)
+    for checklist in Path(CHECKLIST), *Path("results").glob("*/checklist.json"):
+        checklist.unlink(missing_ok=True)
     if Path(FINDINGS).exists():
         # At exit, so that they follow all that Snakemake has to say about the failed job.
         atexit.register(sys.stderr.write, "\n" + Path(FINDINGS).read_text(encoding="utf-8"))

@@ -63,14 +63,14 @@ rule mesh:
     log:
         "results/logs/mesh_{domain}_{family}_{cells}{seed}.log",
     wildcard_constraints:
-        domain="cube|octahedron",
-        family="structured|tetra|cvt|random",
+        domain=one_of(configuration.DIMENSIONS),
+        family="structured|tetra|triangle|cvt|random",
         cells=r"\d+",
         seed=r"(_seed\d+)?",  # only where it is not the config's
     priority: 1  # with every mesh there, the longest solves start first
     threads: 1
     resources:
-        mem_mb=lambda w: plan.mesh_memory(w.family, int(w.cells)),
+        mem_mb=lambda w: plan.mesh_memory(w.family, w.domain, int(w.cells)),
         runtime=lambda w: 5 + int(w.cells) // 4000,
     params:
         spec=lambda w: spec(

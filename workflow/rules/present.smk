@@ -102,7 +102,7 @@ rule studies:
 # A user's example of the same name keeps its target.
 for study in catalogue.STUDIES:
     drawn = [drawing.name for drawing in study.figures if drawing.name in FIGURES]
-    if drawn and study.name not in EXAMPLES:
+    if drawn and study.name not in EXAMPLES and not study.stands_alone:
 
         rule:
             name:

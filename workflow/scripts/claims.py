@@ -16,6 +16,8 @@ def count(claims: list[Record]) -> str:
 
 def tally(claims: list[Record]) -> str:
     theirs, ours = by_author(claims)
+    if ours and not theirs:
+        return f"{count(ours)} claims beyond the paper are reproduced."
     beyond = f", and {count(ours)} beyond it" if ours else ""
     return f"{count(theirs)} claims of the paper are reproduced{beyond}."
 

@@ -26,16 +26,20 @@ def record(
     name: str,
     task: str,
     problem: Row,
-    stabilisation: float | str,
-    rtol: float,
+    stabilisation: float | str | None,
+    rtol: float | None,
     variants: list[Row],
     timed: bool,
     output: str,
-    solver: str = "cg",
+    solver: str = "",
     **options: Any,
 ) -> None:
     """Write the rows of the module `task`, and beside them the dofs that it has left."""
-    case = Case(mesh, problem, variants, stabilisation, solver, rtol, timed)
+    # A plane mesh is cheap to factorise. Its errors fall so far that `rtol` would show in them.
+    if mesh.dimension == 2 and not solver:
+        solver = "direct"
+        rtol = None
+    case = Case(mesh, problem, variants, stabilisation, solver or "cg", rtol, timed)
     rows = import_module(task).rows(case, **options)
 
     counts = {kind: len(getattr(mesh, kind)) for kind in ("vertices", "edges", "faces")}

@@ -19,7 +19,12 @@ from .claims import count
 
 RESULTS = Path("results")
 TEMPLATES = Path(__file__).parents[1] / "report"
-DOMAINS = {"cube": "the unit cube", "octahedron": "the truncated octahedron"}
+DOMAINS = {
+    "cube": "the unit cube",
+    "octahedron": "the truncated octahedron",
+    "square": "the unit square",
+    "disc": "the unit disc",
+}
 
 Record = dict[str, Any]
 

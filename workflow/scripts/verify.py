@@ -72,7 +72,7 @@ def rows(results: pd.DataFrame, baseline: pd.DataFrame) -> Iterator[str]:
 
 def verdicts(claims: list[Record], baseline: list[Record]) -> Iterator[str]:
     found = {claim["id"]: claim for claim in claims}
-    bands = {claim.id: claim.band for claim in of_modules(catalogue.CLAIMS)}
+    bands = {claim.id: claim.band for claim in of_modules(catalogue.claims_of(*catalogue.ALL))}
     for expected in baseline:
         name = expected["id"]
         if name not in found:
@@ -112,39 +112,39 @@ def _rows_in(folder: Path) -> pd.DataFrame:
     return tables.read([folder / "errors.csv", *filter(Path.exists, more)])
 
 
-def _expected(baseline: Path, paper_only: bool) -> tuple[pd.DataFrame, list[Record]]:
+def _expected(baseline: Path, part: str) -> tuple[pd.DataFrame, list[Record]]:
     """The baseline's rows and verdicts, without those of a study that has been deleted."""
-    studies = [paper.STUDY] if paper_only else catalogue.ALL
+    studies = [study for study in catalogue.ALL if study.name == part] or catalogue.TOGETHER
     examples = [
         *paper.EXAMPLES,
-        *([] if paper_only else configuration.of_studies("full")["examples"]),
+        *([] if part == "paper" else configuration.of_studies("full")["examples"]),
     ]
     starts = tuple(start for s in studies for exhibit in s.exhibits for start in exhibit.claims)
-    without_runs = {c.id for c in of_modules(catalogue.CLAIMS) if c.example not in examples}
+    without_runs = {
+        c.id for c in of_modules(catalogue.claims_of(*studies)) if c.example not in examples
+    }
     known = _rows_in(baseline)
     claims = [c for c in job.read(baseline / "claims.json") if c["id"].startswith(starts)]
     return known[known.example.isin(examples)], [c for c in claims if c["id"] not in without_runs]
 
 
-def failures(
-    results: Path, files: list[str], baseline: Path | None, paper_only: bool = False
-) -> list[str]:
-    """With `paper_only`, what the baseline has beyond the paper is not asked for."""
-    summaries = results / "paper" if paper_only else results
-    ours = _rows_in(summaries if paper_only else results / "tables")
+def failures(results: Path, files: list[str], baseline: Path | None, part: str = "") -> list[str]:
+    """Of the default target, or of one `part`: the paper, or a study that stands alone."""
+    summaries = results / part
+    ours = _rows_in(summaries if part else results / "tables")
     found = [*theorem(ours), *figures(files)]
     if baseline:
-        expected, claims = _expected(baseline, paper_only)
+        expected, claims = _expected(baseline, part)
         found += rows(ours, expected)
         found += verdicts(job.read(summaries / "claims.json"), claims)
     return found
 
 
 def main(
-    files: list[str], baseline: str | None, findings: str | None = None, paper_only: bool = False
+    files: list[str], baseline: str | None, findings: str | None = None, part: str = ""
 ) -> None:
     """Failures go to the file `findings` if it is given, for the caller to show."""
-    found = failures(Path("results"), files, Path(baseline) if baseline else None, paper_only)
+    found = failures(Path("results"), files, Path(baseline) if baseline else None, part)
     if not found:
         judges = "the theory and the baseline" if baseline else "the theory"
         print(f"verify: the results agree with {judges}")

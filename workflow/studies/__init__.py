@@ -10,6 +10,7 @@ NAMES = [
     "estimate",
     "modes",
     "adaptive",
+    "plane",
     "seeds",
     "pfhub",
     "calibration",

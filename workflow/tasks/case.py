@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 import vem
-from meshgen import Mesh
+from meshgen import Circle, Mesh
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array
 from vem.spaces import Space, named_space
+from vem.spaces.space import FITTED
 
 from ..warm import warm_up
 
@@ -29,15 +30,16 @@ class Case:
     Attributes:
         stated: the arguments of a `vem.Problem`, as the config has them.
         variants: those of `named_space`, for each space that is to be run.
+        stabilisation: None for the default of the mesh's dimension.
         dofs: where a task may leave its solutions, for other runs to use.
     """
 
     mesh: Mesh
     stated: Row
     variants: list[Row]
-    stabilisation: float | str
+    stabilisation: float | str | None
     solver: str
-    rtol: float
+    rtol: float | None
     timed: bool
     dofs: list[Array] = field(default_factory=list)
 
@@ -47,6 +49,10 @@ class Case:
 
     def space(self, variant: Row, mesh: Mesh | None = None) -> Space:
         return named_space(mesh or self.mesh, **variant, stabilisation=self.stabilisation)
+
+    def as_in_paper(self, space: Space) -> Space:
+        """With the paper's stabilisation, which in the plane is not the default."""
+        return space.stabilised(1) if space.stabilisation == FITTED else space
 
     def solve(self, space: Space) -> vem.Solution:
         return vem.solve(self.problem, space, self.solver, self.rtol, check=False)
@@ -65,12 +71,18 @@ def problem_of(
 
 
 def moved(mesh: Mesh, factor: float | Array, shift: float | Array = 0) -> Mesh:
-    """With x taken to factor · x + shift."""
+    """With x taken to factor · x + shift. Unequal factors turn circles into plain polygons."""
     if np.all(factor == 1) and np.all(shift == 0):
         return mesh
     x = factor * mesh.vertices + shift
     names = (mesh.boundaries, mesh.regions, mesh.interfaces)
-    return Mesh(x, mesh.faces, mesh.cells, *names, mesh.aliases, factor * mesh.rounding)
+    circles = {
+        name: Circle(np.multiply(factor, circle.centre) + shift, np.max(factor) * circle.radius)
+        for name, circle in mesh.circles.items()
+        if np.ptp(factor) == 0
+    }
+    rounding = factor * mesh.rounding
+    return Mesh(x, mesh.faces, mesh.cells, *names, mesh.aliases, rounding, circles=circles)
 
 
 @contextmanager

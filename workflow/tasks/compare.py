@@ -16,12 +16,13 @@ from .case import Case, Row, estimated_row, moved
 def rows(
     case: Case, known: Row | None = None, thickness: Sequence[float] = (1,), solved: str = ""
 ) -> list[Row]:
-    """Another run may have `solved` with the paper's stabilisation already: this is its record."""
+    """Another run may have `solved` with the same stabilisation already: this is its record."""
 
     def compared(variant: Row, t: float) -> list[Row]:
-        factors = np.array([1, 1, t])
-        space = case.space(variant, moved(case.mesh, factors))
-        if solved:
+        factors = np.append(np.ones(case.mesh.dimension - 1), t)
+        given = case.space(variant, moved(case.mesh, factors))
+        space = case.as_in_paper(given)
+        if solved and space is given:
             row, x = _stored(solved, case.variants.index(variant))
             first = vem.Solution(space, x, None, row, case.problem)
         else:
@@ -31,7 +32,7 @@ def rows(
         if case.problem.exact is None and not known:  # then the table cannot show what is wrong
             report_notices(first)
             report_notices(second)
-        point = known and known | {"at": factors * known["at"]}
+        point = known and known | {"at": [*known["at"][:-1], t * known["at"][-1]]}
         return [
             {"stabilisation": name, "thickness": t, **estimated_row(u, point)}
             for name, u in {"paper": first, "fitted": second}.items()

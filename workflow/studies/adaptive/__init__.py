@@ -5,12 +5,13 @@ from ...tasks import KNOWN
 
 
 def _options(own: Config, family: str) -> Config:
-    """Only cubes are also refined evenly."""
+    """Only cubes and squares are also refined evenly."""
     return {key: value for key, value in own.items() if key != "even" or family == "structured"}
 
 
 def _memory(size: Size) -> float:
-    of_even = size.cells * 8 ** size.spec.get("even", 0) * 0.05 * 4 ** (size.order - 2)
+    cells = size.cells * 2 ** (size.dimension * size.spec.get("even", 0))
+    of_even = cells * (0.05 * 4 ** (size.order - 2) if size.dimension == 3 else size.per_cell)
     of_adaptive = 0.01 * size.order * size.spec["max_dofs"]
     return 700 + max(of_even, of_adaptive)
 

@@ -48,5 +48,5 @@ def _even(case: Case, space: Space, halvings: int, known: Row | None) -> list[Ro
         row = estimated_row(case.solve(space), known)
         found.append({"refinement": "even", "level": level, **row})
         if level <= halvings:
-            space = space.on(meshgen.refine(space.mesh, cuts=3))
+            space = space.on(meshgen.refine(space.mesh, cuts=space.mesh.dimension))
     return found

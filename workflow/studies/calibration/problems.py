@@ -111,7 +111,7 @@ _IN_THE_PLANE = {
 }
 CASES = {3: _IN_SPACE, 2: _IN_THE_PLANE}  # by the dimension, as what follows
 # By the order: counts of cells, from coarse to fine. A higher order needs fewer for its error.
-CELLS = {
+CELLS: dict[int, dict[int, tuple[int, ...]]] = {
     3: {2: (64, 343), 3: (27, 125), 4: (27, 64), 5: (8, 27), 6: (8, 27)},
     2: {2: (64, 256, 1024), 3: (36, 121, 400), 4: (16, 64, 196), 5: (9, 36, 100), 6: (9, 25, 64)},
 }

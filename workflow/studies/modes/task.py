@@ -21,7 +21,7 @@ def rows(case: Case, eigenvalues: dict[str, list[float]]) -> list[Row]:
         return row
 
     def rows_of(variant: Row) -> list[Row]:
-        space = case.space(variant)
+        space = case.as_in_paper(case.space(variant))
         return [row_of("paper", space), row_of("fitted", space.stabilised("fitted"))]
 
     return case.each_variant(rows_of)

@@ -11,8 +11,7 @@ import numpy as np
 
 from . import geometry, locate, precision, repair
 from .mesh import Mesh
-from .quality import DENT, nonconvex
-from .tools.arrays import Array, chunks, distinct, dot, groups, norm, unit
+from .tools.arrays import Array, distinct, dot, norm, unit
 from .tools.boxes import BoxTree
 from .tools.errors import MeshError, point
 from .tools.ties import perpendiculars
@@ -32,8 +31,6 @@ Contacts = Iterator[tuple[Array, Array]]  # batches of triangles, and of the cel
 
 def check_conforming(mesh: Mesh) -> Array:
     """Returns the faces that touch and may: the named sides of a thin wall within one piece."""
-    if mesh.dimension == 2:
-        _check_simple(mesh)
     skin = _Skin(mesh)
     hint = ". At a hanging node, list the larger cell as a polyhedron with the smaller faces"
     walls = [mesh.two_sided]
@@ -49,24 +46,6 @@ def check_conforming(mesh: Mesh) -> Array:
                     f"sharing a face. {FUSE}{hint if mesh.dimension == 3 else ''}"
                 )
     return distinct(np.concatenate(walls))
-
-
-def _check_simple(mesh: Mesh) -> None:
-    """Refuse a polygon whose sides cross. It may have a positive area, and fit its neighbours."""
-    suspects = np.flatnonzero(nonconvex(mesh))
-    for group in groups(mesh.cells.sizes[suspects]):
-        size = mesh.cells.sizes[suspects[group[0]]]
-        for cells in chunks(suspects[group], geometry.PAIRS / size**2):
-            faces = mesh.cells.table(cells)
-            ends = mesh.vertices[mesh.faces.values.reshape(-1, 2)[faces]]  # (b, s, 2, 2)
-            arms = ends[:, None] - ends[:, :, None, :1]
-            heights = dot(arms, mesh.geometry.face_normals[faces][:, :, None, None])
-            slack = DENT * mesh.geometry.cell_diameters[cells, None, None]
-            straddles = (heights.min(axis=3) < -slack) & (heights.max(axis=3) > slack)
-            if len(crossing := np.argwhere(straddles & straddles.mT)):
-                row, side, _ = crossing[0]
-                where = point(ends[row, side].mean(axis=0))
-                raise MeshError(f"cell {cells[row]} crosses itself, near {where}")
 
 
 class _Skin:

@@ -4,6 +4,7 @@ import numpy as np
 
 from .tools.arrays import Array, Ragged, chunks, dot, groups, norm, sum_by
 
+DENT = 1e-5  # of a cell's diameter: a shallower dent may be the rounding of a file's coordinates
 PAIRS = 2**17  # of vertices at a time, which keeps their distances in the cache
 FAR = 1e-3  # a mesh smaller than this share of its coordinates is resolved by those instead
 

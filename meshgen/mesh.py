@@ -54,8 +54,8 @@ class Mesh:
         circles: the name of a boundary in the plane -> the `Circle` that its sides stand for.
 
     Raises:
-        MeshError: if a cell is not closed or has no volume, a face has more than two cells, or an
-            array has the wrong shape. The message gives the place.
+        MeshError: if a cell is not closed or has no volume, a polygon crosses itself, a face has
+            more than two cells, or an array has the wrong shape. The message gives the place.
 
     Example:
         >>> import meshgen
@@ -296,6 +296,8 @@ def _oriented(
     sides = given.cells
     signs = topology.coherent_signs(given.x, loops, sides, edges, face_edges)
     signs = topology.outward_signs(sides, signs, given.area_vectors, given.centroids)
+    if given.x.shape[1] == 2:
+        topology.check_simple(given.x, loops, sides, signs)
     face_cells = np.full((len(loops), 2), -1)
     face_cells[sides.values, (1 - signs) // 2] = sides.rows
 

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from .geometry import DENT
 from .mesh import Mesh
 from .tools.arrays import Array, dot
-
-DENT = 1e-5  # of a cell's diameter: a shallower dent may be the rounding of a file's coordinates
 
 
 def summary(mesh: Mesh) -> dict[str, Any]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .geometry import cell_measures
-from .tools.arrays import Array, Ragged, components, groups, norm
+from .geometry import DENT, PAIRS, area_vectors, cell_measures
+from .tools.arrays import Array, Ragged, chunks, components, dot, groups, norm, unit
 from .tools.errors import MeshError, point
 
 FUSE = "Fuse the bodies before meshing (in Gmsh, BooleanFragments or occ.fragment)"
@@ -157,3 +157,31 @@ def outward_signs(cells: Ragged, signs: Array, area_vectors: Array, centroids: A
             f"at {point(centroids[face])}. Either one is inverted, or two bodies overlap. {FUSE}"
         )
     return signs
+
+
+def check_simple(x: Array, sides: Ragged, cells: Ragged, signs: Array) -> None:
+    """Refuse a polygon whose sides cross. It may have a positive area, and fit its neighbours."""
+    ends = x[sides.values.reshape(-1, 2)]  # (f, 2, 2)
+    along = ends[:, 1] - ends[:, 0]
+    normals = unit(area_vectors(along[:, None]))
+
+    # Most cells need no search: their sides go once around their middle, and never turn back.
+    face = cells.values
+    middles = cells.reduce(ends[face, 0] + ends[face, 1]) / (2 * cells.sizes[:, None])
+    arms = (ends[face] - middles[cells.rows, None]) @ np.array([1, 1j])
+    angles = signs * np.angle(arms[:, 1] * arms[:, 0].conj())
+    turns_back = cells.reduce(angles <= 0, np.logical_or)
+    suspects = np.flatnonzero(turns_back | (cells.reduce(angles) > 3 * np.pi))
+
+    for group in groups(cells.sizes[suspects]):
+        size = cells.sizes[suspects[group[0]]]
+        for batch in chunks(suspects[group], PAIRS / size**2):
+            faces = cells.table(batch)  # (b, s)
+            between = ends[faces][:, None] - ends[faces][:, :, None, :1]  # (b, s, s, 2, 2)
+            heights = dot(between, normals[faces][:, :, None, None])
+            slack = DENT * norm(between).max(axis=(1, 2, 3))[:, None, None]
+            straddles = (heights.min(axis=3) < -slack) & (heights.max(axis=3) > slack)
+            if len(crossing := np.argwhere(straddles & straddles.mT)):
+                row, side, _ = crossing[0]
+                where = point(ends[faces[row, side]].mean(axis=0))
+                raise MeshError(f"cell {batch[row]} crosses itself, near {where}")

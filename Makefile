@@ -42,7 +42,7 @@ check-all:
 benchmarks: .venv/.benchmarks
 	$(BIN)/snakemake benchmarks $(ARGS)
 
-# The pictures of docs/gallery.md, the README and docs/cahn-hilliard.md.
+# The pictures of docs/gallery.md, the README, docs/plane.md and docs/cahn-hilliard.md.
 gallery: .venv/.ready
 	for file in examples/*.toml; do \
 		case $$(cat $$file) in \
@@ -56,7 +56,9 @@ gallery: .venv/.ready
 	$(BIN)/vem reproduce -c examples/study.yaml -d results/gallery -- plate
 	cp results/gallery/results/figures/plate.png docs/gallery/study.png
 	$(BIN)/python docs/overview.py
-	$(BIN)/snakemake pfhub
+	$(BIN)/python docs/families.py
+	$(BIN)/snakemake pfhub plane
+	cp results/figures/plane.fitted.png docs/plane.png
 	cp results/pfhub/1b_to_1000.png docs/pfhub.png
 
 # EXTRAS=test,lint installs those extras in the same go, which is faster.

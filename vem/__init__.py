@@ -1,4 +1,4 @@
-"""The C¹ virtual element method on polyhedral meshes, for fourth-order equations in 3D."""
+"""The C¹ virtual element method on polygonal and polyhedral meshes, for fourth-order equations."""
 
 from typing import TYPE_CHECKING
 

@@ -16,12 +16,13 @@ MOBILITY = 5
 IMPLICIT = 1.2  # the part of ψ″ that is taken implicitly: three quarters of it in the phases
 
 
-def grid(slab: Mesh) -> Any:
-    """The quadrilaterals at the bottom of a slab."""
-    bottom = np.flatnonzero(slab.geometry.face_centroids[:, 2] < 1e-9)
-    used, corners = np.unique(slab.faces.table(bottom)[:, ::-1], return_inverse=True)
+def grid(squares: Mesh) -> Any:
+    """The same quadrilaterals, as NGSolve's mesh."""
+    corners = squares.cell_vertices.table(np.arange(len(squares.cells)))
+    arms = squares.vertices[corners] - squares.geometry.cell_centroids[:, None]
+    corners = np.take_along_axis(corners, np.arctan2(arms[..., 1], arms[..., 0]).argsort(), axis=1)
     mesh = meshing.Mesh(dim=2)
-    mesh.AddPoints(np.array(slab.vertices[used]))
+    mesh.AddPoints(np.pad(squares.vertices, [(0, 0), (0, 1)]))
     mesh.AddElements(
         dim=2, index=mesh.AddRegion("all", dim=2), data=corners.astype(np.int32), base=0
     )

@@ -29,8 +29,8 @@ def prepare() -> None:
     warm_up()
 
 
-def _slab(side: float, n: int) -> meshgen.Mesh:
-    return meshgen.box((side, side, 1), (n, n, 1))
+def _squares(side: float, n: int) -> meshgen.Mesh:
+    return meshgen.box((side, side), (n, n))
 
 
 def _ours(space: vem.C1Space, tol: float, report: Report) -> None:
@@ -57,15 +57,15 @@ def _longer(time: float) -> float:
 def _runs(who: str) -> Iterator[tuple[str, Callable[[Report], None]]]:
     """With their meshes, which are not timed."""
     if who == "ours":
-        for (order, n), tol in product([(2, 56), (2, 60), (2, 64), (3, 36)], [3e-2, 1e-2]):
-            space = _fitted(_slab(200, n), order)
+        for (order, n), tol in product([(2, 56), (2, 60), (2, 64), (3, 36), (4, 24)], [3e-2, 1e-2]):
+            space = _fitted(_squares(200, n), order)
             yield f"order {order} on {n}², tol {tol}", partial(_ours, space, tol)
         return
     from .mixed import grid
 
     for order, nodes, step in product([6, 4, 3, 2], [72, 84, 96], [0.5, 0.25]):
         name = f"order {order} on {nodes // order}², steps from {step}"
-        yield name, partial(_theirs, grid(_slab(200, nodes // order)), order, step)
+        yield name, partial(_theirs, grid(_squares(200, nodes // order)), order, step)
 
 
 @cache
@@ -104,7 +104,7 @@ def fipy(seconds: float) -> Result:
     mesh = Grid2D(nx=64, ny=64, dx=200 / 64, dy=200 / 64)
     start = perf_counter()
     time = 0.0
-    x = np.column_stack([*mesh.cellCenters.value, np.zeros(64**2)])
+    x = mesh.cellCenters.value.T
     u = CellVariable(mesh, value=problem.initial(0)(x))
     mu = CellVariable(mesh)
     slope = 10 * (u - 0.3) * (0.7 - u) * (1 - 2 * u)
@@ -156,7 +156,7 @@ def edge() -> Result:
 
 
 def _shaped(shape: str, n: int) -> meshgen.Mesh:
-    mesh = _slab(100, n)
-    kept = (mesh.geometry.cell_centroids[:, :2] < 50).any(axis=1) | (shape == "square")
+    mesh = _squares(100, n)
+    kept = (mesh.geometry.cell_centroids < 50).any(axis=1) | (shape == "square")
     cells = [[mesh.faces[face].tolist() for face in mesh.cells[c]] for c in np.flatnonzero(kept)]
     return meshgen.Mesh.from_cells(mesh.vertices, cells)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import job, machine, tables
 from .plot import error_against_time
-from .targets import BENCHMARKS, KINDS, SIDES, Figure
+from .targets import BENCHMARKS, IN_THE_PLANE, KINDS, SIDES, Figure
 
 
 def _number(value: float) -> str:
@@ -70,6 +70,11 @@ def _fastest(found: dict[str, Any], who: str) -> dict[str, str]:
     return {"PFHub 1b": who, "run": found[f"{who}.run"], "error": f"{found[f'{who}.error']:.1%}"}
 
 
+def _in_the_plane(found: dict[str, Any], who: str) -> dict[str, str]:
+    run = f"{found[f'{who}.method']}, {found[f'{who}.n']} across"
+    return {"The plane": who, "run": run, "error": f"{found[f'{who}.error']:.3%}"}
+
+
 def _growth(families: list[dict[str, Any]]) -> pd.DataFrame:
     table = pd.DataFrame(families)
     table["growth"] = [f"{large / small:.2f}" for small, large in table.steps]
@@ -91,6 +96,7 @@ def main(inputs: list[str], output: str, plot: str) -> None:
         _winners(results["ngsolve"]["repeats"], ["1 %", "0.1 %"]),
         _winners(results["ngsolve_modes"]["repeats"], ["0.1 %"], "λ₁ to "),
         pd.DataFrame(_fastest(results["pfhub"]["repeats"][0], who) for who in SIDES),
+        pd.DataFrame(_in_the_plane(results["plane"]["repeats"][0], who) for who in IN_THE_PLANE),
         pd.DataFrame(results["edge"]["repeats"][0]["ours.rows"]),
         _growth(steps["ours.families"]),
         pd.DataFrame(steps["ours.hard"]),

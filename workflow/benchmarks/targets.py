@@ -76,6 +76,9 @@ def _scaling(small: int) -> Benchmark:
 
 
 _REFINED = {"structured": 1000, "tetra": 6000, "cvt": 1000}
+# The cells that have a million dofs at order 3
+_MILLION = {"structured": 447**2, "triangle": 333_000, "cvt": 111_200}
+IN_THE_PLANE = "ngsolve", "argyris", "ours"
 KINDS = "grids", "tetrahedra"
 SIDES = "ngsolve", "ours"
 
@@ -127,6 +130,51 @@ BENCHMARKS = {
         ],
         repeats=3,
         memory=2000,
+    ),
+    "plane": Benchmark(
+        {who: {"name": "plane.race", "who": who, "threads": 1} for who in IN_THE_PLANE},
+        [
+            Figure(
+                "The plane, 0.1 % in H²: NGSolve's HHJ over ours (s)",
+                "ngsolve.seconds",
+                "ours.seconds",
+                1,
+            ),
+            Figure(
+                "The same: scikit-fem's Argyris over ours (s)",
+                "argyris.seconds",
+                "ours.seconds",
+                10,
+            ),
+        ],
+        repeats=3,
+        memory=3000,
+    ),
+    "million": Benchmark(
+        {
+            family: {"name": "plane.million", "family": family, "cells": cells, "threads": 1}
+            for family, cells in _MILLION.items()
+        },
+        [
+            Figure(
+                f"The plane, a million dofs at order 3, {FAMILIES[family]}: {what}",
+                f"{family}.{key}",
+                at_most=most,
+            )
+            for family in _MILLION
+            for what, key, most in [
+                ("assembly and solve (s)", "seconds", 60),
+                ("peak memory (MB)", "MB", 4e9 / 2**20),
+            ]
+        ],
+        repeats=1,
+        memory=7000,
+    ),
+    "outline": Benchmark(
+        {"ours": {"name": "plane.cvt_with_holes", "threads": 1}},
+        [Figure("CVT, 10,000 cells in an L with four holes (s)", "ours.seconds", at_most=10)],
+        repeats=3,
+        memory=1000,
     ),
     "modes": Benchmark(
         {

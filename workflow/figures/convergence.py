@@ -58,7 +58,7 @@ def by_order(table: pd.DataFrame, xs: Sequence[str] = ("h",)) -> Figure:
     error, derivatives = ("H2", 2) if (table.space == "c1").all() else ("H1", 1)
     families = table.family.nunique()
     columns = 2 if families == 4 else families
-    figure, axes = panels(columns, len(xs) * families // columns)
+    figure, axes = panels(columns, len(xs) * families // columns, curves=table.order.nunique())
     grid = [(x, *group) for x in xs for group in table.groupby("family", sort=False)]
     for panel, (x, family, rows) in zip(axes, grid, strict=True):
         slopes = rows.order.unique() + 1 - derivatives

@@ -59,9 +59,12 @@ NO_CURVE = Line2D([], [])
 FAMILY_NAMES = {**FAMILIES, "files": "From files"}
 
 
-def panels(columns: int, rows: int = 1, legends: bool = True) -> tuple[Figure, list[Axes]]:
-    """As wide as a journal's page. The `legends` hang below the panels."""
-    gap, hspace = (1.4, 0.62) if legends else (0.75, 0.3)
+def panels(
+    columns: int, rows: int = 1, legends: bool = True, curves: int = 3
+) -> tuple[Figure, list[Axes]]:
+    """As wide as a journal's page. The `legends`, of so many `curves`, hang below the panels."""
+    longer = 0.18 * max(curves - 3, 0)  # in inches
+    gap, hspace = (1.4 + longer, 0.62 + longer / 2.2) if legends else (0.75, 0.3)
     figure = Figure(figsize=(7 if columns > 1 else 3.8, 2.5 * rows + gap * (rows - 1)))
     spacing = {"wspace": 0.12 * columns + 0.04, "hspace": hspace, "top": 1, "bottom": 0}
     grid = figure.subplots(

@@ -7,6 +7,17 @@ from helpers import ROOT
 from vem.cli import main
 from vem.cli.examples import gallery
 
+
+def ring(a=0.3):
+    """At the free hole of radius a. u = r⁴/64 + A + B r² + C log r + D r² log r is clamped at 1."""
+    D = -(a**2) / 8  # no shear at the hole
+    # u′(1) = 0, and no moment: u″(a) = 0
+    B, C = np.linalg.solve(
+        [[2, 1], [2, -1 / a**2]], [-1 / 16 - D, -3 * a**2 / 16 - D * (2 * np.log(a) + 3)]
+    )
+    return (a**4 - 1) / 64 + B * (a**2 - 1) + (C + D * a**2) * np.log(a)
+
+
 # u at the example's point, from a closed form or a series.
 KNOWN = {
     "clamped_ball": 1 / 120,
@@ -15,6 +26,7 @@ KNOWN = {
     "step": 2,
     "plate": 0.00406235,
     "three_legs": 1 / 2,
+    "ring": ring(),
     "two_materials": 61 / 300,
     "two_spans": 1 / 192,
     "springs": 5 / 384 + 1 / 100,
@@ -26,6 +38,7 @@ KNOWN = {
 MODES = {"chladni": (6, 4.730040745**4, 1e-3), "buckling_ball": (1, 4.493409458**2, 0.02)}
 # A time, and the free energy then: of the spectral reference, and of u = 0 with the noise gone.
 RUNS = {"pfhub": (5, 317.02), "spinodal": (2e-3, 1 / 8)}
+SLABS = ROOT / "tests/promises/d93e108/slabs"  # what that release's gallery had for the plane
 BALLS = "clamped_ball", "supported_ball", "point_load"
 SLOW = *BALLS, "adaptive", "buckling_ball"
 
@@ -66,6 +79,22 @@ def test_an_example_starts_its_run(name, tmp_path, vem_json, caplog):
     assert first["free_energy"] > last["free_energy"] == pytest.approx(known, rel=1e-3)
     assert last["mass"] == pytest.approx(first["mass"], rel=1e-12, abs=1e-12)
     assert not caplog.text
+
+
+@pytest.mark.parametrize("name", ["plate", "three_legs", "springs", "two_spans", "measured"])
+def test_a_released_slab_still_gives_its_value(name, vem_json):
+    result = vem_json("solve", SLABS / f"{name}.toml")
+    assert result["points"][0]["u"] == pytest.approx(KNOWN[name], rel=1e-3)
+
+
+@pytest.mark.slow
+def test_the_released_slabs_still_vibrate_and_separate(vem_json):
+    number, known, tolerance = MODES["chladni"]
+    eigenvalues = vem_json("modes", SLABS / "chladni.toml")["eigenvalues"]
+    assert eigenvalues[number - 1] == pytest.approx(known, rel=tolerance)
+    end, known = RUNS["pfhub"]
+    history = vem_json("evolve", SLABS / "pfhub.toml", "--end", end, "--tol", 0.1)["history"]
+    assert history[-1]["free_energy"] == pytest.approx(known, rel=1e-3)
 
 
 def test_each_example_is_listed_short_tested_and_pictured(capsys):

@@ -1,5 +1,6 @@
 """How much memory this process may have, and how much of that it can still take."""
 
+import ctypes
 import os
 import re
 import sys
@@ -29,6 +30,12 @@ def free_memory() -> float:
         - 1024 * _number(own / "status", r"VmSize:\s*", 0),
         total_memory() - 1024 * _number(own / "status", r"VmRSS:\s*", 0),
     )
+
+
+def give_back() -> None:
+    """Return freed memory to the system. glibc keeps it, though very large blocks cannot use it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _group_limits() -> Iterator[float]:

@@ -13,7 +13,7 @@ from meshgen import InputError
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array
 from meshgen.tools.interrupts import apart
-from meshgen.tools.memory import free_memory
+from meshgen.tools.memory import free_memory, give_back
 
 from ..errors import SolverError
 from .cg import ADVICE, Map
@@ -23,6 +23,7 @@ from .cg import ADVICE, Map
 SHIFTS = (0, 1e-15, 1e-13, 1e-11, 1e-9)
 DEAR = 5000  # flops for each entry of the matrix, beyond which a slower, better ordering pays
 DEAR_IN_PLANE = 6e6  # entries of the matrix from which a plane mesh's has about as many
+LARGE = 1e9  # bytes of a factor that takes so long that the time to shrink the heap does not count
 
 
 class Fill(NamedTuple):
@@ -76,8 +77,10 @@ def factorise(matrix: sparray, is_plane: bool = False) -> Map:
         plan = _analyse(lower, "amd")
         if plan.estimate_memory()["factor_flops"] > DEAR * lower.nnz:
             plan = _analyse(lower, "metis")
+    if (needed := plan.memory_plan()["factor_peak_bytes"]) > LARGE:
+        give_back()
     # The library would end the process, and not raise.
-    if (needed := plan.memory_plan()["factor_peak_bytes"]) > (free := free_memory()):
+    if needed > (free := free_memory()):
         raise SolverError(
             f"the factorisation needs {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. "
             "Try the cg solver"

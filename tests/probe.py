@@ -4,6 +4,7 @@ import sys
 from itertools import product
 
 import numpy as np
+import planes
 from helpers import FAMILIES, MIXED, SYMMETRIC_SEEDS
 
 import meshgen
@@ -17,6 +18,8 @@ meshes = {
 }
 for name, seeds in SYMMETRIC_SEEDS.items():
     meshes[name] = meshgen.voronoi(meshgen.truncated_octahedron(), seeds)
+for family, domain, cells in product(planes.FAMILIES, ["disc", *planes.OUTLINES], [12, 48, 300]):
+    meshes[f"{family} {domain} {cells}"] = planes.mesh(family, cells, domain)
 
 arrays = {}
 for name, mesh in meshes.items():
@@ -41,6 +44,12 @@ for family in FAMILIES:  # a symmetric load, so that the marks and the planes ar
     arrays[f"{family}: refined vertices"] = adapted.space.mesh.vertices
     arrays[f"{family}: refined faces"] = adapted.space.mesh.faces.values
     arrays[f"{family}: refined dofs"] = adapted.x
+for family in planes.FAMILIES:
+    space = vem.C1Space(meshes[f"{family} bracket 48"], 3)
+    adapted = vem.adapt(vem.Problem(1, boundary="value"), space, 0.1, check=False)
+    arrays[f"{family}: refined plane vertices"] = adapted.space.mesh.vertices
+    arrays[f"{family}: refined plane faces"] = adapted.space.mesh.faces.values
+    arrays[f"{family}: refined plane dofs"] = adapted.x
 for family, solver in ("structured", "direct"), ("cvt", "direct"), ("tetra", "cg"):
     mixture = vem.CahnHilliard(kappa=0.03, noise=0.1)
     space = vem.C1Space(meshes[f"{family} cube 60 0"], stabilisation="fitted")

@@ -3,8 +3,14 @@
 import meshio
 import numpy as np
 import pytest
-from helpers import ROOT, areas, damaged
+from helpers import ROOT, areas, contents, damaged
 from planes import awkward, mesh
+from vtk_files import vtk_read, vtk_write
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkIOLegacy import vtkPolyDataWriter, vtkUnstructuredGridWriter
+from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
 import meshgen
 from meshgen import MeshError
@@ -120,6 +126,26 @@ def test_meshio_opens_our_file(tmp_path):
     loops = [theirs.points[c] for block in theirs.cells if block.dim == 2 for c in block.data]
     signed = [np.cross(x, np.roll(x, -1, axis=0))[:, 2].sum() / 2 for x in loops]
     assert signed == pytest.approx(ours.geometry.cell_volumes)
+
+
+def test_vtk_opens_our_file_and_we_open_what_it_saves(tmp_path):
+    ours = mesh("cvt", 40, "bracket")
+    meshgen.write(ours, tmp_path / "m.vtu")
+    grid = vtk_read(tmp_path / "m.vtu")
+    sizes, surface = vtkCellSizeFilter(), vtkGeometryFilter()
+    for step in sizes, surface:
+        step.SetInputData(grid)
+        step.Update()
+    found = vtk_to_numpy(sizes.GetOutput().GetCellData().GetArray("Area"))
+    assert found == pytest.approx(ours.geometry.cell_volumes)
+    assert contents(meshgen.read(vtk_write(grid, tmp_path / "again.vtu"))) == contents(ours)
+    for data, name, writer in [
+        (grid, "grid.vtk", vtkUnstructuredGridWriter),
+        (surface.GetOutput(), "polygons.vtk", vtkPolyDataWriter),
+        (surface.GetOutput(), "polygons.vtp", vtkXMLPolyDataWriter),
+    ]:
+        copy = meshgen.read(vtk_write(data, tmp_path / name, writer=writer))
+        assert areas(copy) == pytest.approx(areas(ours)), name
 
 
 @pytest.mark.parametrize("name", ["gmsh_41.msh", "gmsh.inp", "gmsh.mesh", "gmsh.vtk", "netgen.vol"])

@@ -7,6 +7,7 @@ from helpers import ROOT, areas, contents, damaged
 from planes import awkward, mesh
 from vtk_files import vtk_read, vtk_write
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersCore import vtkTriangleFilter
 from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOLegacy import vtkPolyDataWriter, vtkUnstructuredGridWriter
@@ -132,12 +133,14 @@ def test_vtk_opens_our_file_and_we_open_what_it_saves(tmp_path):
     ours = mesh("cvt", 40, "bracket")
     meshgen.write(ours, tmp_path / "m.vtu")
     grid = vtk_read(tmp_path / "m.vtu")
-    sizes, surface = vtkCellSizeFilter(), vtkGeometryFilter()
-    for step in sizes, surface:
-        step.SetInputData(grid)
+    # VTK's own area of a polygon is right only if that is convex.
+    surface, triangles, sizes = vtkGeometryFilter(), vtkTriangleFilter(), vtkCellSizeFilter()
+    data = grid
+    for step in surface, triangles, sizes:
+        step.SetInputData(data)
         step.Update()
-    found = vtk_to_numpy(sizes.GetOutput().GetCellData().GetArray("Area"))
-    assert found == pytest.approx(ours.geometry.cell_volumes)
+        data = step.GetOutput()
+    assert vtk_to_numpy(data.GetCellData().GetArray("Area")).sum() == pytest.approx(ours.volume)
     assert contents(meshgen.read(vtk_write(grid, tmp_path / "again.vtu"))) == contents(ours)
     for data, name, writer in [
         (grid, "grid.vtk", vtkUnstructuredGridWriter),

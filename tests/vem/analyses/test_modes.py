@@ -319,7 +319,7 @@ def test_both_kinds_share_one_factorisation_and_are_as_each_alone(monkeypatch):
     problem, space = vem.Problem(f=0, boundary="value"), vem.C1Space(cubes(4), 3)
     alone = {kind: vem.modes(problem, space, 4, kind, "direct", check=False) for kind in KINDS}
     calls, factorise = [], direct.factorise
-    monkeypatch.setattr(direct, "factorise", lambda matrix: calls.append(1) or factorise(matrix))
+    monkeypatch.setattr(direct, "factorise", lambda A, **_: calls.append(1) or factorise(A))
     both = spectra(problem, space, dict.fromkeys(KINDS, 4), "direct", None)
     assert len(calls) == 1
     for kind in KINDS:

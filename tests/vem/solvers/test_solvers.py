@@ -64,7 +64,7 @@ def test_auto_factorises_when_cg_fails(monkeypatch, caplog):
 
 @pytest.mark.parametrize("garbage", [lambda b: np.roll(b, 1), lambda b: b * np.nan])
 def test_a_factorisation_that_returns_garbage_is_caught(monkeypatch, garbage):
-    monkeypatch.setattr(direct, "factorise", lambda matrix: garbage)
+    monkeypatch.setattr(direct, "factorise", lambda matrix, is_plane: garbage)
     with pytest.raises(vem.SolverError):
         vem.solve(PLATE, C1Space(mesh("cvt")), "direct")
 

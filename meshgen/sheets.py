@@ -101,6 +101,19 @@ def boundary_loops(mesh: Mesh) -> tuple[Array, Array]:
     return around, areas * (np.abs(areas) > TIE * around**2)
 
 
+def boundary_turns(mesh: Mesh) -> tuple[Array, Array]:
+    """The pairs (m, 2) of a plane mesh's boundary faces that meet, and their angles (m,).
+
+    An angle is positive where the boundary is convex, and negative where it is re-entrant.
+    """
+    boundary = sheet(mesh, mesh.boundary_faces)
+    a, b = boundary.shared_sides(mesh)
+    a_ends = a % 2 == 1
+    pairs = np.column_stack([np.where(a_ends, a, b), np.where(a_ends, b, a)]) // 2
+    before, after = (boundary.normals[pairs] @ np.array([1, 1j])).T
+    return boundary.faces[pairs], np.angle(after * before.conj())
+
+
 def orientation(mesh: Mesh, faces: Array) -> Array:
     """(f,): +1 or −1 for the interior `faces`, and 0 for all others.
 

@@ -119,6 +119,17 @@ def test_a_supported_hole_that_is_far_smaller_than_the_cells_gets_a_notice():
     assert any("wider than the hole" in notice for notice in u.notices())
 
 
+def test_so_does_a_tight_fillet_until_a_tolerance_resolves_it():
+    """The 200 random cells are 5.5 % off the 0.003742 of 12,000 CVT cells."""
+    angles = 2 * np.pi * np.arange(600) / 600
+    x = (1 + 0.35 * np.cos(7 * angles)) * np.array([np.cos(angles), np.sin(angles)])
+    u = solve(Problem(1), meshgen.random_voronoi(meshgen.Outline(x.T), 200))
+    assert any("fillet" in notice for notice in u.notices())
+    finer = vem.adapt(Problem(1), u.space, 0.04, check=False)
+    assert not any("fillet" in notice for notice in finer.notices())
+    assert finer.evaluate([0, 0]) == pytest.approx(0.003742, rel=5e-3)
+
+
 def test_a_cantilever_of_two_materials_from_gmsh_is_exact():
     held = [Condition("clamped", "left"), Condition("free")]
     problem = Problem({"steel": 8, "wood": 1}, c1={"steel": 50, "wood": 1}, boundary=held)

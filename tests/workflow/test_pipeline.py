@@ -64,7 +64,8 @@ def test_the_report_reads_like_the_paper_and_holds_everything(project):
     page = (project / "results/report.html").read_text("utf-8")
     claims = json.loads((project / "results/claims.json").read_text("utf-8"))
     ids = re.findall(r'id="([^"]+)"', page)
-    figures = [f"figure-{path.stem}" for path in (project / "results/figures").glob("*.png")]
+    drawn = (project / "results/figures").glob("*.png")  # with those of a study that stands alone
+    figures = [f"figure-{path.stem}" for path in drawn if not path.name.startswith("plane.")]
     assert len(figures) == page.count('src="data:image/png') == 16
     assert sorted(ids) == sorted([*figures, "table-timing", *(claim["id"] for claim in claims)])
     order = ["figure-example1_errors", "example1-h2-order", "figure-example1_linf"]

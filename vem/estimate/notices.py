@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from meshgen import Mesh
-from meshgen.sheets import boundary_loops
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
 from meshgen.tools.ties import TIE, worst
@@ -15,6 +14,7 @@ from ..spaces import Space
 from ..spaces.space import FITTED
 from ..spaces.stretch import STRETCHED, stretch, stretched_cells
 from .facets import as_much_as_the_cells, coarse_facets
+from .holes import too_wide
 from .model import LinearModel
 from .sampling import MISSED, doubts
 from .survey import Survey
@@ -39,8 +39,7 @@ RESOLVED = 0.045
 IN_GAPS = 0.05  # of the energy, between the facets and their curved boundary
 AVERAGED = 0.015  # of the compliance
 FLAT = 0.01  # volume over diameterᵈ: a regular tetrahedron has 0.118, and a regular triangle 0.433
-WIDE = 0.6  # a cell's diameter over the length around a hole: about twice that hole's diameter
-AT_HOLES = 0.04  # the estimate, from such cells
+AT_HOLES = 0.04  # the estimate, from cells that are too wide for a hole or a fillet
 
 
 class Suspicion(str):
@@ -70,7 +69,7 @@ def in_the_mesh(space: Space, problem: LinearModel, found: Survey) -> list[str]:
         *_flat_simplices(space, found),
         *_one_layer(space, problem, found),
         *coarse_facets(space, given, found, IN_GAPS),
-        *_small_holes(space.mesh, found),
+        *_small_holes(space.mesh, problem, found),
         *problem._causes(space, parts, found),
     ]
 
@@ -153,18 +152,14 @@ def _rough_coefficients(mesh: Mesh, found: Survey) -> Iterator[str]:
         )
 
 
-def _small_holes(mesh: Mesh, found: Survey) -> Iterator[str]:
-    """Around a hole u varies on the scale of its radius, which no order follows in a wide cell."""
+def _small_holes(mesh: Mesh, problem: LinearModel, found: Survey) -> Iterator[str]:
     if mesh.dimension == 3:
         return
-    around, areas = boundary_loops(mesh)
-    cells = mesh.face_cells[mesh.boundary_faces, 0]
-    is_wide = mesh.geometry.cell_diameters[cells] > (WIDE + TIE) * around
-    squares = found.of_mesh * (np.bincount(cells, is_wide & (areas < 0), len(mesh.cells)) > 0)
+    squares = found.of_mesh * too_wide(mesh, np.radians(problem.feature_angle))
     if squares.sum() > AT_HOLES**2:
         yield (
-            f"the cells near {near(mesh, squares)} are much wider than the hole that they "
-            "surround, and u can be far off everywhere. Refine the mesh towards it, as a "
+            f"the cells near {near(mesh, squares)} are much wider than the hole or the fillet "
+            "beside them, and u can be far off everywhere. Refine the mesh towards it, as a "
             "tolerance (--tol) does"
         )
 

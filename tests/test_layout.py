@@ -8,7 +8,8 @@ from helpers import ROOT
 
 from workflow import digests
 
-CORE = "data problem spaces forms constraints system refit solvers estimate plots solution".split()
+CORE = "data problem spaces forms constraints system equations refit solvers estimate".split()
+CORE += ["plots", "solution"]
 LAYERS = ["meshgen.tools", "meshgen", "meshgen.generators", "meshgen.formats"]
 LAYERS += [f"vem.{name}" for name in ["released", "errors", *CORE]]
 LAYERS += ["vem.models", "vem.analyses", "vem.problem_file", "vem.cli", "workflow"]

@@ -16,14 +16,17 @@ if TYPE_CHECKING:
     from .analyses.modes.result import Modes as Modes
     from .analyses.modes.spectrum import modes as modes
     from .analyses.static.solving import solve as solve
+    from .analyses.static.stepping import NewtonError as NewtonError
     from .data.fields import Function as Function
     from .errors import SolverError as SolverError
     from .models.cahn_hilliard.problem import CahnHilliard as CahnHilliard
+    from .models.own.equation import Equation as Equation
     from .models.scalar.matrix import operator as operator
     from .models.scalar.problem import Problem as Problem
     from .problem import Condition as Condition, Load as Load, Support as Support
     from .problem_file.building import read_problem as read_problem
     from .problem_file.saved import read_solution as read_solution
+    from .solution.fields import Fields as Fields
     from .solution.function import Solution as Solution, interpolate as interpolate
     from .spaces import C0Space as C0Space, C1Space as C1Space
     from .system import System as System, assemble as assemble

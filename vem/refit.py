@@ -9,7 +9,8 @@ last solution varies.
 
 import logging
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from .errors import SolverError
 from .spaces import Space
 from .spaces.numbering import CELL
 from .spaces.polynomials import Basis
+from .spaces.product import Spaces
 from .spaces.space import FITTED
 from .spaces.stretch import nearby_sums, stretched_cells
 from .system import NOISE, System
@@ -27,6 +29,7 @@ from .system import NOISE, System
 log = logging.getLogger("vem")
 
 Result = TypeVar("Result")
+Where = TypeVar("Where", Space, Spaces)
 
 # `make calibration` tries other values of the first three.
 LONG = 2.2  # a cell is shortened if it is this many times as long as it is wide for the solution
@@ -44,6 +47,18 @@ UNSETTLED = (
 )
 
 
+class Scalar(NamedTuple):
+    """One scalar function, with the form that gives its energy."""
+
+    system: System
+    leading: int  # the order of the form's highest derivatives
+    x: Array
+
+
+# From what was assembled, and the dofs of a function, to the scalar functions that make it up
+Scalars = Callable[[Any, Array], list[Scalar]]
+
+
 class _Reading(NamedTuple):
     """What one function says of the cells."""
 
@@ -58,10 +73,19 @@ def refitted(
     assemble: Callable[[Space], System],
     solve: Callable[[System], tuple[Result, Array]],
 ) -> Result:
+    """`refitted_fields`, for one scalar field whose highest derivatives have the order `leading`."""
+    return refitted_fields(space, lambda system, x: [Scalar(system, leading, x)], assemble, solve)
+
+
+def refitted_fields(
+    space: Where,
+    scalars: Scalars,
+    assemble: Callable[[Where], Any],
+    solve: Callable[[Any], tuple[Result, Array]],
+) -> Result:
     """The result of `solve`, in a copy of the `space` whose cells are shortened as far as needed.
 
     Besides its result, `solve` returns the dofs (m, size) of the functions that it found.
-    `leading` is the order of the form's highest derivatives.
     """
     system = assemble(space._shortened_to(None))
     first, functions = solve(system)
@@ -71,7 +95,7 @@ def refitted(
         return first
 
     result = first
-    readings = [_read(system, leading, x, is_stretched) for x in functions]
+    readings = [_read(scalars(system, x), is_stretched) for x in functions]
     first_loose = max(reading.loose for reading in readings)
     for solves in range(1, MOST_SOLVES + 1):
         longest = _next_lengths(system.space, readings)
@@ -84,7 +108,9 @@ def refitted(
             return first
         previous = system
         system = assemble(space._shortened_to(longest))
-        if solves == 1 and _is_unfelt(previous, system, functions):
+        if solves == 1 and _is_unfelt(
+            partial(scalars, previous), partial(scalars, system), functions
+        ):
             return first
         del previous  # its operator is as large as the new one
         try:
@@ -94,7 +120,7 @@ def refitted(
                 raise
             log.warning(UNSETTLED, "rounding takes the solution with a stiffer one")
             return first
-        readings = [_read(system, leading, x, is_stretched) for x in functions]
+        readings = [_read(scalars(system, x), is_stretched) for x in functions]
 
     # A mesh that is too coarse along its cells also leaves much to the stabilisation. Shortening
     # them then locks it, and leaves even more.
@@ -102,23 +128,28 @@ def refitted(
     return first if has_locked else result
 
 
-def _is_unfelt(before: System, after: System, functions: Array) -> bool:
+def _is_unfelt(before: Callable, after: Callable, functions: Array) -> bool:
     """Whether none of the `functions` (m, size) has much more energy in the second system."""
-    return bool((_energies(after, functions) < (1 + UNFELT) * _energies(before, functions)).all())
+    return all(_energy(after(x)) < (1 + UNFELT) * _energy(before(x)) for x in functions)
 
 
-def _energies(system: System, functions: Array) -> Array:
-    """(m,): of the `functions` (m, size), each scaled to a largest dof of 1."""
-    kept = [_scaled(x)[: system.space.kept] for x in functions]
-    return np.array([x @ (system.operator @ x) for x in kept])
+def _energy(scalars: list[Scalar]) -> float:
+    kept = [(system.operator, x[: system.space.kept]) for system, _, x in _scaled(scalars)]
+    return sum(x @ (operator @ x) for operator, x in kept)
 
 
-def _scaled(x: Array) -> Array:
-    """So that its square does not overflow."""
-    return x / (np.abs(x).max() or 1)
+def _scaled(scalars: list[Scalar]) -> list[Scalar]:
+    """To a largest dof of 1, so that the squares do not overflow."""
+    largest = max(np.abs(own.x).max() for own in scalars) or 1
+    return [own._replace(x=own.x / largest) for own in scalars]
 
 
-def _next_lengths(space: Space, readings: list[_Reading]) -> Array | None:
+def loose_share(scalars: list[Scalar]) -> float:
+    """The share of a function's energy that only the stabilisation holds."""
+    return _read(scalars, np.zeros(len(scalars[0].system.space.mesh.cells), bool)).loose
+
+
+def _next_lengths(space: Space | Spaces, readings: list[_Reading]) -> Array | None:
     """(c,): the lengths that suit all the `readings`, or None if those of the `space` do.
 
     A cell that keeps its own length has infinity. Each takes the longest that any function asks
@@ -134,28 +165,31 @@ def _next_lengths(space: Space, readings: list[_Reading]) -> Array | None:
     return wanted if any(reading.shares @ has_moved > FEW for reading in readings) else None
 
 
-def _read(system: System, leading: int, x: Array, is_stretched: Array) -> _Reading:
-    """Find how wide each cell is in the direction in which the function with the dofs x varies."""
-    space = system.space
+def _read(scalars: list[Scalar], is_stretched: Array) -> _Reading:
+    """Find how wide each cell is in the direction in which a function varies."""
+    space = scalars[0].system.space
     basis = space.basis(CELL)
     longest = basis.scales.max(axis=1)
     shortest = basis.scales.min(axis=1)
-    x = _scaled(x)
 
     # Each cell's energy, the stabilisation's part in it, and the energy times the squared width.
     # What only the stabilisation holds counts as varying across the cell.
-    energy = np.empty(len(longest))
-    loose = np.empty(len(longest))
-    weighted = np.empty(len(longest))
-    for cells, part in zip(system.batches, system.operator.parts, strict=False):
-        p, of_p, of_x = part.energies(x[part.dofs])
-        energy[cells] = of_x
-        loose[cells] = of_x - of_p
-        weighted[cells] = of_p * _squared_widths(basis.take(cells), p, leading)
+    energy = np.zeros(len(longest))
+    loose = np.zeros(len(longest))
+    weighted = np.zeros(len(longest))
+    noise = 0.0
+    for system, leading, x in _scaled(scalars):
+        for cells, part in zip(system.batches, system.operator.parts, strict=False):
+            p, of_p, of_x = part.energies(x[part.dofs])
+            own = system.space.basis(CELL).take(cells)
+            energy[cells] += of_x
+            loose[cells] += of_x - of_p
+            weighted[cells] += of_p * _squared_widths(own, p, leading)
+        noise += NOISE**2 * system.operator.shift @ x[: system.space.kept] ** 2
     weighted += loose * shortest**2
 
     total = energy.sum()
-    if total <= NOISE**2 * system.operator.shift @ x[: space.kept] ** 2:  # it is linear
+    if total <= noise:  # it is linear
         return _Reading(np.full(len(longest), np.inf), np.zeros(len(longest)), 0.0)
 
     # One cell's direction is noisy, and has no meaning where u is nearly linear.

@@ -13,7 +13,7 @@ from meshgen.tools.arrays import Array, sum_by
 from meshgen.tools.ties import eigenpairs
 
 from ..data.fields import Field
-from ..problem import LinearProblem, Part
+from ..problem import Conditions, Part
 from ..problem.assignment import Assignment
 from ..spaces import C1Space, Space
 from ..spaces.numbering import EDGE, FACE, VERTEX
@@ -31,7 +31,7 @@ class Constraints:
     basis: csr_array  # (dofs, unknowns): spans the dofs that vanish under them
 
 
-def constrain(space: Space, problem: LinearProblem, parts: Assignment) -> Constraints:
+def constrain(space: Space, problem: Conditions, parts: Assignment) -> Constraints:
     """The dofs that meet the essential conditions of the `parts`.
 
     Most dofs are set outright. A gradient may be set along some directions only, and then its

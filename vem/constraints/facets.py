@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from meshgen import InputError
 from meshgen.tools.arrays import Array, distinct, norm, scattered
 
-from ..problem import LinearProblem
+from ..problem import Conditions
 from ..problem.assignment import Assignment
 from ..spaces import C1Space
 from ..spaces.numbering import EDGE, VERTEX
@@ -24,7 +24,7 @@ Block = tuple[Array, Array, Array]  # rows, columns and entries of a matrix
 
 
 def facet_ties(
-    space: C1Space, problem: LinearProblem, parts: Assignment, corners: Contacts
+    space: C1Space, problem: Conditions, parts: Assignment, corners: Contacts
 ) -> csr_array | None:
     """(kept, kept): the map that makes those dofs follow the vertices', or None if there are none.
 

@@ -6,6 +6,7 @@ import operator
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from numbers import Real
 from typing import Any
@@ -37,13 +38,14 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "hypot": lambda a, b, c=0: sp.sqrt(a**2 + b**2 + c**2),
     "min": lambda a, b, *more: sp.Min(a, b, *more, evaluate=False),
     "max": lambda a, b, *more: sp.Max(a, b, *more, evaluate=False),
-    "pow": lambda a, b: _power(a, b),
+    "pow": lambda a, b: power(a, b),
     "heaviside": lambda a, at_zero=sp.S.Half: sp.Heaviside(a, at_zero),
     "where": lambda condition, then, otherwise: Where(condition, then, otherwise),
 }
 _ALIASES = {"ln": "log", "fabs": "abs", "power": "pow", "minimum": "min", "maximum": "max"}
-_CONSTANTS = {"pi": sp.pi, "e": sp.E}
-_BUILT_IN = {*SYMBOLS, *_CONSTANTS.values()}
+FUNCTION_NAMES = sorted([*_FUNCTIONS, "ln"])
+CONSTANTS = {"pi": sp.pi, "e": sp.E}
+_BUILT_IN = {*SYMBOLS, *CONSTANTS.values()}
 _MODULES = ("np", "numpy", "math", "sp", "sympy")
 _TYPOGRAPHY = str.maketrans(
     {"^": "**", "−": "-", "–": "-", "×": "*", "·": "*", "π": "pi", "≤": "<=", "≥": ">="}
@@ -111,12 +113,12 @@ def expression_of(data: str | Real | sp.Expr, symbols: Sequence[sp.Symbol]) -> s
 def convert(tree: ast.expr, symbols: Sequence[sp.Symbol]) -> sp.Expr:
     """The expression of a syntax tree. Only what is on the whitelist passes."""
     try:
-        return _convert(tree, {**_CONSTANTS, **{s.name: s for s in symbols}})
+        return converted(tree, {**CONSTANTS, **{s.name: s for s in symbols}})
     except RecursionError:
         raise InputError("the expression is nested too deeply") from None
 
 
-def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if exponent.is_number and abs(exponent) > LARGEST_EXPONENT:
         raise InputError(f"an exponent is above the limit of {LARGEST_EXPONENT}")
     if base.is_Rational and max(abs(base.p), base.q) > 2**32:
@@ -129,11 +131,11 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
-    ast.Pow: _power,
+    ast.Pow: power,
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_COMPARISONS: dict[type, Callable[..., Any]] = {
+COMPARISONS: dict[type, Callable[..., Any]] = {
     ast.Lt: lambda a, b: Less(a, b),
     ast.Gt: lambda a, b: Less(b, a),
     ast.LtE: lambda a, b: 1 - Less(b, a),
@@ -151,7 +153,7 @@ def _symbol(name: str, names: dict[str, sp.Expr]) -> sp.Expr:
     for known in name, name.lower(), *(k for k in names if k.lower() == name.lower()):
         if known in names:
             return names[known]
-    raise InputError(unknown("symbol", name, sorted(names, key=lambda k: k in _CONSTANTS)))
+    raise InputError(unknown("symbol", name, sorted(names, key=lambda k: k in CONSTANTS)))
 
 
 def _name(node: ast.expr) -> str | None:
@@ -163,41 +165,48 @@ def _name(node: ast.expr) -> str | None:
     return None
 
 
-def _convert(node: ast.expr, names: dict[str, sp.Expr]) -> sp.Expr:
+def function_named(name: str) -> Callable[..., Any] | None:
+    return _FUNCTIONS.get(_ALIASES.get(name.lower(), re.sub("^arc", "a", name.lower())))
+
+
+def converted(
+    node: ast.expr, names: dict[str, sp.Expr], of_part: Callable[..., sp.Expr] | None = None
+) -> sp.Expr:
+    """The expression of a node of a syntax tree. By default its parts are converted likewise."""
+    of_part = of_part or partial(converted, names=names)
     match node:
         case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
             whole = abs(value) < 2**53 and value == int(value)
             result = sp.Integer(int(value)) if whole else sp.Float(value, 17)
         case ast.BinOp(left=ast.Name(id="E"), op=ast.Pow(), right=right):
             # E^x is an exponential even beside data called E, but E^2 and E^n are their powers.
-            exponent = _convert(right, names)
+            exponent = of_part(right)
             of_place = not exponent.is_number and exponent.free_symbols <= {*SYMBOLS}
-            result = _power(sp.E if of_place else _symbol("E", names), exponent)
+            result = power(sp.E if of_place else _symbol("E", names), exponent)
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-            result = _OPERATORS[type(op)](_convert(left, names), _convert(right, names))
+            result = _OPERATORS[type(op)](of_part(left), of_part(right))
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
-            result = _OPERATORS[type(op)](_convert(operand, names))
+            result = _OPERATORS[type(op)](of_part(operand))
         case ast.Compare(left=left, ops=ops, comparators=others) if {
             *map(type, ops)
-        } <= _COMPARISONS.keys():
-            sides = pairwise(_convert(side, names) for side in (left, *others))
+        } <= COMPARISONS.keys():
+            sides = pairwise(of_part(side) for side in (left, *others))
             links = zip(ops, sides, strict=True)
-            result = sp.Mul(*(_COMPARISONS[type(op)](a, b) for op, (a, b) in links))
+            result = sp.Mul(*(COMPARISONS[type(op)](a, b) for op, (a, b) in links))
         case ast.BoolOp(op=op, values=operands):
-            result, *rest = (Where(_convert(operand, names), 1, 0) for operand in operands)
+            result, *rest = (Where(of_part(operand), 1, 0) for operand in operands)
             for other in rest:  # the first decides alone if it can: the other may be undefined
                 result = Where(result, *((other, 0) if isinstance(op, ast.And) else (1, other)))
         case ast.UnaryOp(op=ast.Not(), operand=operand):
-            result = Where(_convert(operand, names), 0, 1)
+            result = Where(of_part(operand), 0, 1)
         case ast.IfExp(test=test, body=body, orelse=orelse):
-            result = Where(*(_convert(part, names) for part in (test, body, orelse)))
+            result = Where(*(of_part(part) for part in (test, body, orelse)))
         case ast.Call(func=function, args=args, keywords=[]) if name := _name(function):
-            key = _ALIASES.get(name, re.sub("^arc", "a", name))
-            if key not in _FUNCTIONS:
-                raise InputError(unknown("function", name, sorted([*_FUNCTIONS, "ln"])))
-            values = [_convert(arg, names) for arg in args]
+            if (known := function_named(name)) is None:
+                raise InputError(unknown("function", name, FUNCTION_NAMES))
+            values = [of_part(arg) for arg in args]
             try:
-                result = _FUNCTIONS[key](*values)
+                result = known(*values)
             except TypeError:
                 raise InputError(f"{name} does not take {len(args)} arguments") from None
         case ast.Name(id=name):
@@ -205,14 +214,18 @@ def _convert(node: ast.expr, names: dict[str, sp.Expr]) -> sp.Expr:
         case ast.Constant(value=str() as name) if not {*names.values()} <= _BUILT_IN:
             return _symbol(name, names)
         case _ if name := _name(node):
-            return _symbol(name, _CONSTANTS | {s.name: s for s in SYMBOLS if s.name in names})
+            return _symbol(name, CONSTANTS | {s.name: s for s in SYMBOLS if s.name in names})
         case _:
             raise InputError(f"{quoted(ast.unparse(node))} is not allowed in an expression")
-    # Checked at every step, so that no tower of powers is ever worked out.
+    check_finite(result, node)
+    return result
+
+
+def check_finite(result: sp.Expr, node: ast.expr) -> None:
+    """This is checked at every step, so that no tower of powers is ever worked out."""
     factor = result if result.is_number else result.as_independent(sp.Symbol, as_Add=False)[0]
     if not is_real(factor):
         raise InputError(f"{quoted(ast.unparse(node))} is not a finite real number")
-    return result
 
 
 def is_real(number: sp.Expr) -> bool:

@@ -4,17 +4,15 @@ The estimate holds once the mesh resolves the solution, so it fails most often o
 second solve is cheap, and how much it changes the answer is close to the error.
 """
 
-import logging
-import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from meshgen import InputError
-from meshgen.tools.arrays import chunks
+from meshgen.tools.arrays import Array, chunks
 
-from ..errors import SolverError
+from ..errors import SolverError, quiet
 from ..spaces import Space
 from ..spaces.pieces import Pieces
 from ..spaces.quadrature import cell_rule
@@ -30,6 +28,8 @@ CHANGED = 0.03
 AGREED = CHANGED / 2  # a smaller change refutes a suspicion
 
 CELLS = 256  # at a time, for the cache
+
+Where = TypeVar("Where")
 
 
 class Change(NamedTuple):
@@ -62,29 +62,29 @@ def _at_next_order(space: Space, compare: Compare) -> Change | None:
     """None if that is too dear, or refused. The highest order is compared with the one below it."""
     if space.dofs > MOST_DOFS:
         return None
-    order = space.order + (1 if space.order < max(ORDERS) else -1)
-    other = type(space)(space.mesh, order, stabilisation=FITTED)
+    other = type(space)(space.mesh, next_order(space.order, space.order), stabilisation=FITTED)
     if other.dofs > MOST_DOFS:
         return None
 
-    # The user did not ask for this solve, so what it says about itself would only confuse.
-    thread = threading.get_ident()
+    return second_solve(compare, other)
 
-    def is_from_elsewhere(record: logging.LogRecord) -> bool:
-        return record.thread != thread
 
-    log = logging.getLogger("vem")
-    log.addFilter(is_from_elsewhere)
+def second_solve(compare: Callable[[Where], Change | None], where: Where) -> Change | None:
+    """None if it is refused, or fails."""
     try:
-        return compare(other)
+        with quiet():
+            return compare(where)
     except (InputError, SolverError):
         return None
-    finally:
-        log.removeFilter(is_from_elsewhere)
 
 
-def change_of_values(first: Pieces, second: Pieces) -> Change:
-    """The largest difference of two solutions, over the largest value of either."""
+def next_order(order: int, highest: int) -> int:
+    """For one of several orders, which stay apart. The `highest` available one is lowered."""
+    return order + 1 if highest < max(ORDERS) else max(order - 1, min(ORDERS))
+
+
+def differences_of(first: Pieces, second: Pieces) -> tuple[Array, float]:
+    """The largest difference (c,) of two functions in each cell, and the largest value of either."""
     mesh = first.space.mesh
     first.project()
     second.project()
@@ -95,7 +95,13 @@ def change_of_values(first: Pieces, second: Pieces) -> Change:
         u, v = (each.in_cells(cells, x)[:, 0] * (weights > 0) for each in (first, second))
         differences[cells] = np.abs(u - v).max(axis=1)
         largest = max(largest, np.abs(u).max(), np.abs(v).max())
+    return differences, largest
 
+
+def change_of_values(first: Pieces, second: Pieces) -> Change:
+    """The largest difference of two solutions, over the largest value of either."""
+    mesh = first.space.mesh
+    differences, largest = differences_of(first, second)
     size = differences.max() / largest
     return Change(
         size,

@@ -42,6 +42,10 @@ class LocalMatrices:
         """Whether t includes Dᵀw."""
         return self.K.shape[1] == self.U.shape[1]
 
+    @property
+    def entries(self) -> int:
+        return self.U.size + self.K.size
+
     def rows(self) -> Array:
         """(b, rows, n): Π, V and Dᵀ."""
         return self.U

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from operator import iadd
+from operator import iadd, methodcaller
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,15 +19,63 @@ from meshgen.tools.progress import progress
 from .local import LocalMatrices
 
 
-class Operator(LinearOperator):
+class Local(Protocol):
+    """The matrices of a batch of b cells or faces."""
+
+    @property
+    def dofs(self) -> Array:
+        """(b, n), ascending."""
+
+    @property
+    def entries(self) -> int:
+        """How many numbers a product reads."""
+
+    def add_product(self, x: Array, total: Array) -> None: ...
+
+    def dense(self) -> Array: ...
+
+
+Part = TypeVar("Part", bound=Local)
+
+
+class Sum(LinearOperator, Generic[Part]):
     """The sum of the local matrices `parts`, on `size` dofs. It is applied without being formed."""
 
-    def __init__(self, size: int, parts: Sequence[LocalMatrices]) -> None:
+    def __init__(self, size: int, parts: Sequence[Part]) -> None:
         super().__init__(np.dtype(float), (size, size))
         self.parts = parts
-        sizes = [part.U.size + part.K.size for part in parts]
+        sizes = [part.entries for part in parts]
         self.entries = sum(sizes)  # what a product reads
         self._shares = parallel.shares(parts, sizes)
+
+    def _matvec(self, x: Array) -> Array:
+        x = np.ravel(x)
+        if np.iscomplexobj(x):
+            return self._matvec(x.real) + 1j * self._matvec(x.imag)
+        x = np.ascontiguousarray(x, dtype=float)
+
+        def product(share: list[Part]) -> Array:
+            total = np.zeros(len(x))
+            for part in share:
+                part.add_product(x, total)
+            return total
+
+        return reduce(iadd, parallel.each(product, self._shares))
+
+    def tosparse(self) -> csr_array:
+        """The assembled matrix. On Voronoi meshes it takes about eight times the memory."""
+        cells = Ragged.join([Ragged.of(part.dofs) for part in self.parts]).matrix(self.shape[0])
+        pattern = (cells.T @ cells).tocsr()  # from columns, so each row comes out sorted
+        entries = np.zeros(pattern.nnz)
+        with parallel.serial_blas():
+            dense = zip(self.parts, parallel.each(methodcaller("dense"), self.parts), strict=True)
+            for part, matrices in progress("Matrix", iterable=dense, total=len(self.parts)):
+                _add_entries(part.dofs, matrices, pattern.indptr, pattern.indices, entries)
+        return csr_array((entries, pattern.indices, pattern.indptr), shape=self.shape)
+
+
+class Operator(Sum[LocalMatrices]):
+    """That of one scalar function, which is symmetric."""
 
     @cached_property
     def shift(self) -> Array:
@@ -36,33 +85,8 @@ class Operator(LinearOperator):
             np.add.at(total, part.dofs.ravel(), np.repeat(part.shift, part.dofs.shape[1]))
         return total
 
-    def _matvec(self, x: Array) -> Array:
-        x = np.ravel(x)
-        if np.iscomplexobj(x):
-            return self._matvec(x.real) + 1j * self._matvec(x.imag)
-        x = np.ascontiguousarray(x, dtype=float)
-
-        def product(share: list[LocalMatrices]) -> Array:
-            total = np.zeros(len(x))
-            for part in share:
-                part.add_product(x, total)
-            return total
-
-        return reduce(iadd, parallel.each(product, self._shares))
-
     def _adjoint(self) -> Operator:
         return self
-
-    def tosparse(self) -> csr_array:
-        """The assembled matrix. On Voronoi meshes it takes about eight times the memory."""
-        cells = Ragged.join([Ragged.of(part.dofs) for part in self.parts]).matrix(self.shape[0])
-        pattern = (cells.T @ cells).tocsr()  # from columns, so each row comes out sorted
-        entries = np.zeros(pattern.nnz)
-        with parallel.serial_blas():
-            dense = zip(self.parts, parallel.each(LocalMatrices.dense, self.parts), strict=True)
-            for part, matrices in progress("Matrix", iterable=dense, total=len(self.parts)):
-                _add_entries(part.dofs, matrices, pattern.indptr, pattern.indices, entries)
-        return csr_array((entries, pattern.indices, pattern.indptr), shape=self.shape)
 
 
 @kernel

@@ -29,7 +29,7 @@ def values_at(space: Space, sites: Sites) -> csr_array:
         pair, b = np.nonzero(holders.values[:, None] == e.cells)
         site = holders.rows[pair]
         m = e.basis.take(b).values(sites.x[site, None])[..., 0] / holders.sizes[site, None]
-        return site[:, None], e.dofs[b], np.vecmat(m, e.pi_delta[b])
+        return site[:, None], e.dofs[b], np.vecmat(m, e.projector(2)[b])
 
     cells = distinct(holders.values)
     blocks = space.map("Points", projected, 2 * space.order, cells) if len(cells) else []

@@ -1,6 +1,7 @@
 """Pictures of a discrete function: on a plane, on its cut-open mesh, and along a line."""
 
 from numbers import Integral
+from typing import Protocol
 
 import numpy as np
 from matplotlib import colormaps
@@ -16,7 +17,6 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point, shown
 from meshgen.tools.files import PathLike, atomic
 
-from ..spaces.pieces import Pieces
 from . import plane as in_plane
 from .checks import check_picture, check_plane
 from .cutaway import View, cut_open
@@ -26,9 +26,21 @@ CONTOURS = 10  # by default, on a plane mesh
 MOST_CONTOURS = 300  # about one a pixel
 
 
-def plot(pieces: Pieces, ax: Axes | None, plane: str, contours: int, with_cells: bool) -> Axes:
+class Drawn(Protocol):
+    """A scalar function on a mesh."""
+
+    label: str
+
+    @property
+    def locator(self) -> Locator: ...
+
+    def at(self, cells: Array, x: Array) -> Array:
+        """(p, 1) at points x (p, d), each in its cell."""
+
+
+def plot(pieces: Drawn, ax: Axes | None, plane: str, contours: int, with_cells: bool) -> Axes:
     """Draw u on the axes, or on new ones."""
-    axis, level = check_plane(pieces.space.mesh, plane)
+    axis, level = check_plane(pieces.locator.mesh, plane)
     if not isinstance(contours, Integral) or not 0 <= contours <= MOST_CONTOURS:
         raise InputError(f"contours must be a count up to {MOST_CONTOURS}, not {shown(contours)}")
     axes = axes_of(ax)
@@ -37,18 +49,18 @@ def plot(pieces: Pieces, ax: Axes | None, plane: str, contours: int, with_cells:
     return axes
 
 
-def plot_slice(pieces: Pieces, path: PathLike, plane: str) -> None:
+def plot_slice(pieces: Drawn, path: PathLike, plane: str) -> None:
     """Write a picture of u on a plane."""
     check_picture(path)
     figure = Figure(figsize=(5.2, 4.2), layout="compressed")
-    draw_slice(figure.subplots(), pieces, *check_plane(pieces.space.mesh, plane), Normalize())
+    draw_slice(figure.subplots(), pieces, *check_plane(pieces.locator.mesh, plane), Normalize())
     save(figure, path)
 
 
-def plot_cut(pieces: Pieces, path: PathLike, plane: str) -> None:
+def plot_cut(pieces: Drawn, path: PathLike, plane: str) -> None:
     """Write a view of the cut-open mesh beside the slice, with one scale of colours."""
     check_picture(path)
-    mesh = pieces.space.mesh
+    mesh = pieces.locator.mesh
     axis, level = check_plane(mesh, plane)
     scale = Normalize()
     if mesh.dimension == 2:
@@ -81,21 +93,30 @@ def plot_mesh(mesh: Mesh, path: PathLike) -> None:
     save(figure, path)
 
 
-def plot_line(s: Array, x: Array, u: Array, path: PathLike) -> None:
-    """Write a picture of u against the distance s along the points x."""
+def plot_line(s: Array, x: Array, quantities: dict[str, dict[str, Array]], path: PathLike) -> None:
+    """Write a picture of each quantity's entries against the distance s along the points x."""
     check_picture(path)
-    figure = Figure(figsize=(5.2, 3.4), layout="constrained")
-    axes = figure.subplots()
-    axes.plot(s, u)
-    axes.set(xlabel=f"distance from {point(x[0])} towards {point(x[-1])}", ylabel="u")
-    axes.set_xlim(0, s[-1])
-    axes.grid(alpha=0.3)
+    figure = Figure(figsize=(5.2, 1.6 + 1.8 * len(quantities)), layout="constrained")
+    panels = figure.subplots(len(quantities), sharex=True, squeeze=False)[:, 0]
+    for axes, (name, entries) in zip(panels, quantities.items(), strict=True):
+        for label, values in entries.items():
+            axes.plot(s, values, label=_plain(label))
+        if len(entries) > 1:
+            axes.legend(fontsize="small", ncols=1 + len(entries) // 5)
+        axes.set_ylabel(_plain(name))
+        axes.grid(alpha=0.3)
+    panels[-1].set(xlabel=f"distance from {point(x[0])} towards {point(x[-1])}", xlim=(0, s[-1]))
     save(figure, path)
+
+
+def _plain(text: str) -> str:
+    """A user's text, which Matplotlib is not to set as mathematics."""
+    return text.replace("$", r"\$")
 
 
 def draw_slice(
     axes: Axes,
-    pieces: Pieces,
+    pieces: Drawn,
     axis: int,
     level: float,
     scale: Normalize,
@@ -107,19 +128,19 @@ def draw_slice(
 
     The last two arguments are for a plane mesh.
     """
-    mesh = pieces.space.mesh
+    mesh = pieces.locator.mesh
     u = on_plane(pieces, *pixels(pieces.locator, axis, level, PIXELS))
     if others is not None:
         scale.autoscale(np.append(u[~np.isnan(u)], others))
     if mesh.dimension == 2:
         in_plane.draw_contours(axes, mesh, u, contours)
     image = draw_image(axes, mesh, axis, u, "viridis", scale, with_cells)
-    axes.set_title(title(mesh, axis, level))
+    axes.set_title(title(mesh, axis, level, _plain(pieces.label)))
     axes.figure.colorbar(image, ax=axes)
 
 
-def title(mesh: Mesh, axis: int, level: float) -> str:
-    return "u" if mesh.dimension == 2 else f"u on {'xyz'[axis]} = {level:.4g}"
+def title(mesh: Mesh, axis: int, level: float, label: str = "u") -> str:
+    return label if mesh.dimension == 2 else f"{label} on {'xyz'[axis]} = {level:.4g}"
 
 
 def pixels(locator: Locator, axis: int, level: float, across: int) -> tuple[Array, Array]:
@@ -133,7 +154,7 @@ def pixels(locator: Locator, axis: int, level: float, across: int) -> tuple[Arra
     return locator(x.reshape(-1, len(low))).reshape(across, across), x
 
 
-def on_plane(pieces: Pieces, cells: Array, x: Array) -> Array:
+def on_plane(pieces: Drawn, cells: Array, x: Array) -> Array:
     """(p, p): u at the `pixels`, and NaN outside the mesh."""
     u = np.full(cells.shape, np.nan)
     u[cells >= 0] = pieces.at(cells[cells >= 0], x[cells >= 0])[:, 0]

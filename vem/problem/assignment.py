@@ -7,13 +7,13 @@ from meshgen.sheets import orientation
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place, point
 
-from ..data.selectors import select
-from . import LinearProblem, Part
+from ..data.selectors import Selector, select
+from . import Conditions, Part
 
 Assignment = list[tuple[Part, Array]]  # each part, with its faces
 
 
-def assign(problem: LinearProblem, mesh: Mesh) -> Assignment:
+def assign(problem: Conditions, mesh: Mesh) -> Assignment:
     """Give each face to the first part that selects it. Boundary faces that are left are free.
 
     A part appears once for each `side` that its faces have.
@@ -24,12 +24,7 @@ def assign(problem: LinearProblem, mesh: Mesh) -> Assignment:
     high = mesh.vertices.max(axis=0)
     for part in problem.parts:
         with place(part.name):
-            chosen = select(mesh, part.where)
-            if not chosen.any():
-                raise InputError(
-                    f"it matches no boundary face (the mesh spans {point(low)} to {point(high)}; "
-                    "inside it, use an interface's name or 'interior and x == 1')"
-                )
+            chosen = chosen_faces(mesh, part.where)
             if not (chosen & left).any():
                 raise InputError("earlier conditions take all its faces: the first match applies")
         taken.append((part, np.flatnonzero(chosen & left)))
@@ -43,10 +38,22 @@ def assign(problem: LinearProblem, mesh: Mesh) -> Assignment:
         for side in np.unique(sides[faces]).tolist():
             if part.kind == "free" and not side:
                 with place(part.name):
-                    problem.equation.check_free_boundary()
+                    problem.check_free_boundary()
             own = (part.inside(side) if side else part).of_dimension(mesh.dimension)
             parts.append((own.within(low, high), faces[sides[faces] == side]))
     return parts
+
+
+def chosen_faces(mesh: Mesh, where: Selector) -> Array:
+    """(f,): the mask of a selector, which must choose some face."""
+    chosen = select(mesh, where)
+    if not chosen.any():
+        spans = f"{point(mesh.vertices.min(axis=0))} to {point(mesh.vertices.max(axis=0))}"
+        raise InputError(
+            f"it matches no boundary face (the mesh spans {spans}; "
+            "inside it, use an interface's name or 'interior and x == 1')"
+        )
+    return chosen
 
 
 def faces_of(parts: Assignment) -> Array:

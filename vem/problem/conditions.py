@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from meshgen import InputError, Mesh
 from meshgen.tools.arrays import Array
-from meshgen.tools.errors import place, shown, unknown
+from meshgen.tools.errors import finite_numbers, place, shown, unknown
 
 from ..data.fields import Constant, Data, Field
 from ..data.materials import Named, anywhere
@@ -18,6 +19,7 @@ from ..data.selectors import Selector
 from ..data.text import quoted
 from .form import Form
 
+REST = "the faces without a condition"
 DERIVED = " (from the exact solution)"  # after the name of such a datum
 # Each kind of condition, with the data that it takes.
 KINDS = {
@@ -58,6 +60,10 @@ class Condition:
         moment: it adds ∫ moment ∂ₙv to the load, or ∫ moment · ∇v if it has a component an axis.
         shear: it adds ∫ shear v to the load.
         spring: it adds ∫ spring u v to the operator.
+        field: for an `Equation`, what the kind applies to: "u", "u[0]" or a list. By default every
+            field. The data of a vector are a list.
+        energy, weak: for an `Equation`, in place of a kind, a density to add over these faces. Such
+            terms stand in for the moment, the shear and the spring.
 
     Raises:
         InputError: when the problem is made, if the `kind` does not take one of the given data.
@@ -73,14 +79,17 @@ class Condition:
         0.333333
     """
 
-    kind: str
+    kind: str | None = None
     where: Selector = "all"
     _: KW_ONLY
-    g1: Data | None = None
-    g2: Data | None = None
+    g1: Data | Sequence[Data] | None = None
+    g2: Data | Sequence[Data] | None = None
     moment: Data | Sequence[Data] | None = None
     shear: Data | None = None
     spring: Data | None = None
+    field: str | Sequence[str] | None = None
+    energy: Any = None
+    weak: Any = None
 
 
 @dataclass(frozen=True)
@@ -148,6 +157,40 @@ class Part:
         return replace(self, g1=g1, g2=g2, shear=shear, spring=spring, moment=moment)
 
 
+class Conditions(ABC):
+    """Those of one scalar function.
+
+    Attributes:
+        parts: a face takes the first that selects it.
+        feature_angle: in degrees. Boundary faces that meet at less are facets of one surface.
+    """
+
+    parts: list[Part]
+    feature_angle: float
+
+    @abstractmethod
+    def rest(self) -> Part:
+        """The condition on the boundary faces that no part selects."""
+
+    def known_solution(self, mesh: Mesh) -> Field | None:
+        """A function among the data that solves the problem on the polyhedron `mesh`, if any does.
+
+        It tells what the mesh alone does not: whether the solution is singular at an edge, and
+        whether the data are meant for the facets of a curved boundary as they are.
+        """
+        return None
+
+    @abstractmethod
+    def check_free_boundary(self) -> None:
+        """Refuse an equation that is known not to be coercive where the boundary is free."""
+
+
+def checked_angle(feature_angle: float) -> float:
+    if not 0 <= finite_numbers("the feature angle", feature_angle, 1)[0] < 90:
+        raise InputError(f"the feature angle must be from 0 to below 90, not {feature_angle}")
+    return float(feature_angle)
+
+
 def kind_of(word: object, fourth_order: bool) -> str:
     """Our name for a kind of condition."""
     plain = word.lower().replace("-", " ").replace("_", " ") if isinstance(word, str) else ""
@@ -164,8 +207,11 @@ def part_of(condition: Condition, equation: Form, derived: dict[str, Any], named
     """The condition with all its data. What it leaves out is `derived`, or else zero."""
     if not isinstance(condition, Condition):
         raise InputError(f"boundary: expected a vem.Condition, not {shown(condition)}")
+    for key in "field", "energy", "weak":
+        if getattr(condition, key) is not None:
+            raise InputError(f"a condition with {key} is for an equation of your own")
     kind = kind_of(condition.kind, equation.fourth_order)
-    label = _label(condition.where)
+    label = label_of(condition.where)
     name = f"the {kind} condition on {quoted(label)}"
     keys = "g1", "g2", "moment", "shear", "spring"
     given = {key: value for key in keys if (value := getattr(condition, key)) is not None}
@@ -211,13 +257,13 @@ def part_of(condition: Condition, equation: Form, derived: dict[str, Any], named
     )
 
 
-def _label(where: object) -> str:
+def label_of(where: object) -> str:
     if isinstance(where, str):
         return where
     if callable(where):
         return getattr(where, "__name__", type(where).__name__)
     if np.iterable(where) and all(isinstance(w, str | list | tuple) or callable(w) for w in where):
-        return " or ".join(map(_label, where))
+        return " or ".join(map(label_of, where))
     raise InputError(
         f"where must be a name in quotes, a predicate, a function or a list of these, "
         f"not {shown(where)}"

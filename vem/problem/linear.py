@@ -1,7 +1,6 @@
 """A linear problem for one scalar field, as the core sees it."""
 
 import copy
-from abc import ABC, abstractmethod
 from typing import Self
 
 import numpy as np
@@ -9,14 +8,12 @@ import numpy as np
 from meshgen import Mesh
 
 from ..data.fields import Constant, Field
-from .conditions import Part
+from .conditions import Conditions
 from .form import Form
 from .points import Points, loads_of
 
-REST = "the faces without a condition"
 
-
-class LinearProblem(ABC):
+class LinearProblem(Conditions):
     """Find the u that meets the essential conditions and the supports, and has a(u, v) = ℓ(v).
 
     The load ℓ is the sum of ∫ f v, the natural data of the conditions, and the point loads. A model
@@ -26,10 +23,8 @@ class LinearProblem(ABC):
         equation: the form a.
         f: the load on the volume.
         has_load: whether f or a point load was given at all.
-        parts: the conditions. A face takes the first that selects it.
         loads: the forces at points.
         supports: the values that are held at points.
-        feature_angle: in degrees. Boundary faces that meet at less are facets of one surface.
         zero_mean: whether to take the solution that is orthogonal to what can be added to it.
         density: the mass of a unit volume.
         exact: a function to measure the errors against.
@@ -38,25 +33,14 @@ class LinearProblem(ABC):
     equation: Form
     f: Field
     has_load: bool
-    parts: list[Part]
     loads: Points
     supports: Points
-    feature_angle: float
     zero_mean: bool
     density: Field
     exact: Field | None
 
-    @abstractmethod
-    def rest(self) -> Part:
-        """The condition on the boundary faces that no part selects."""
-
-    def known_solution(self, mesh: Mesh) -> Field | None:
-        """A function among the data that solves the problem on the polyhedron `mesh`, if any does.
-
-        It tells what the mesh alone does not: whether the solution is singular at an edge, and
-        whether the data are meant for the facets of a curved boundary as they are.
-        """
-        return None
+    def check_free_boundary(self) -> None:
+        self.equation.check_free_boundary()
 
     @property
     def homogeneous(self) -> bool:

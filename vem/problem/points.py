@@ -23,13 +23,15 @@ class Load:
     Args:
         at: a point, or several points that each take the force.
         force: a number, or an expression or a function that is evaluated there.
+        field: for an `Equation`, what it acts on, as for a `Condition`.
 
     Raises:
         InputError: in a solve, if a point is outside the mesh or on a crack.
     """
 
     at: ArrayLike
-    force: Data
+    force: Data | Sequence[Data]
+    field: str | Sequence[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -39,13 +41,15 @@ class Support:
     Args:
         at: a point, or several points.
         value: what u is held at. By default 0, or the exact solution if f follows from that.
+        field: for an `Equation`, what it holds, as for a `Condition`.
 
     Raises:
         InputError: in a solve, if a point is outside the mesh, or u is prescribed there already.
     """
 
     at: ArrayLike
-    value: Data | None = None
+    value: Data | Sequence[Data] | None = None
+    field: str | Sequence[str] | None = None
 
 
 class Points(NamedTuple):
@@ -62,20 +66,35 @@ class Points(NamedTuple):
 
 def loads_of(loads: Load | Sequence[Load], named: Named) -> Points:
     """All the points of the loads, each with its force."""
-    return _points("load", [(load.at, load.force) for load in _each(loads, Load)], named)
+    return _points("load", [(load.at, load.force) for load in _plain(loads, Load)], named)
 
 
 def supports_of(supports: Support | Sequence[Support], default: Data, named: Named) -> Points:
     """All the points of the supports, each with its value or else the `default`."""
-    given = [(s.at, default if s.value is None else s.value) for s in _each(supports, Support)]
+    given = [(s.at, default if s.value is None else s.value) for s in _plain(supports, Support)]
     return _points("support", given, named)
 
 
-def _each(given: object, kind: type) -> list:
+def each_of(given: object, kind: type) -> list:
     items = [*given] if isinstance(given, list | tuple) else [given]
     if strangers := [item for item in items if not isinstance(item, kind)]:
         raise InputError(f"expected a vem.{kind.__name__}, not {shown(strangers[0])}")
     return items
+
+
+def _plain(given: object, kind: type) -> list:
+    items = each_of(given, kind)
+    if any(item.field is not None for item in items):
+        raise InputError(f"a {kind.__name__.lower()} with a field is for an equation of your own")
+    return items
+
+
+def points_at(what: str, at: Any) -> Array:
+    """(p, d), from one point or several."""
+    own = [coordinates(f"the point of {what}", row) for row in _rows(at)]
+    if len({*map(len, own)}) > 1:
+        raise InputError(f"some points of {what} have two coordinates, and others three")
+    return np.array(own)
 
 
 def _rows(at: Any) -> Any:
@@ -88,9 +107,9 @@ def _points(what: str, given: list[tuple[ArrayLike, Data]], named: Named) -> Poi
     points: list[Array] = []
     values = [np.empty(0)]
     for number, (at, data) in enumerate(given, start=1):
-        own = [coordinates(f"the point of {what} {number}", row) for row in _rows(at)]
-        points += own
+        own = points_at(f"{what} {number}", at)
+        points += [*own]
         if len({*map(len, points)}) > 1:
             raise InputError(f"some {what}s have two coordinates, and others three")
-        values.append(anywhere(f"{what} {number}", data, named)(np.array(own)))
+        values.append(anywhere(f"{what} {number}", data, named)(own))
     return Points(np.array(points) if points else np.empty((0, 3)), np.concatenate(values))

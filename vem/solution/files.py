@@ -3,8 +3,10 @@
 import json
 import logging
 import zlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
+from functools import cache
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,12 +22,20 @@ from meshgen.tools.files import PathLike, read_bytes
 from ..spaces import C0Space, C1Space, Space
 from ..spaces.numbering import FACE
 from ..spaces.pieces import Pieces
+from ..spaces.product import Spaces
 
 log = logging.getLogger("vem")
 
 Arrays = dict[str, Array]
 
 DOFS = "vem_dofs"  # the array that holds them in the file of one function
+FIELDS_FORMAT = 1  # the version of what describes several fields
+
+
+class Stored(NamedTuple):
+    space: Space | Spaces
+    x: Array
+    parameter: dict[str, float]
 
 
 def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) -> None:
@@ -48,20 +58,49 @@ def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) 
     meshgen.write(mesh, path, at_vertices, {"hessian": hessians, **in_cells}, fields)
 
 
-def description(space: Space) -> Arrays:
+def save_fields(
+    spaces: Spaces, x: Array, parameter: dict[str, float], path: PathLike, at_vertices: Arrays
+) -> None:
+    """Write several fields, with arrays of the vertices to look at."""
+    fields = {**description(spaces, parameter), DOFS: x}
+    meshgen.write(spaces.mesh, path, at_vertices, field_data=fields)
+
+
+def description(space: Space | Spaces, parameter: dict[str, float] | None = None) -> Arrays:
     """The arrays from which `load` builds the space again."""
     mesh = space.mesh
-    described = {"smooth": space.smooth, "options": space._options, "mesh": _checksum(mesh)}
-    fields = {"vem_space": np.frombuffer(json.dumps(described).encode(), np.uint8)}
-    if space.counts[FACE]:  # VTU keeps neither the numbers of the faces nor their normals
+    if isinstance(space, Spaces):
+        each = [*space.of.values()]
+        by_name = {n: _kind(own) | {"shape": space.shapes[n]} for n, own in space.of.items()}
+        described = {"format": FIELDS_FORMAT, "fields": by_name, "parameter": parameter or {}}
+    else:
+        each = [space]
+        described = _kind(space)
+    text = json.dumps(described | {"mesh": _checksum(mesh)})
+    fields = {"vem_space": np.frombuffer(text.encode(), np.uint8)}
+    if any(own.counts[FACE] for own in each):  # VTU keeps neither their numbers nor their normals
         fields["vem_sides"] = mesh.cell_signs * (1 + mesh.cells.values)
     return fields
 
 
-def load(
-    path: PathLike, choose: Callable[[Collection[str]], str] = lambda names: DOFS
-) -> tuple[Space, Array]:
-    """The space and the dofs of a file. `choose` picks the array of the dofs by its name."""
+def _kind(space: Space) -> dict[str, Any]:
+    return {"smooth": space.smooth, "options": space._options}
+
+
+def as_named_data(data: Mapping[str, Any]) -> dict[str, Any]:
+    """With the fields of a solution such as old as old.u and old.w. A lone field is also old."""
+    found = {}
+    for name, value in data.items():
+        if isinstance(getattr(value, "space", None), Spaces):
+            found |= {f"{name}.{field}": own for field, own in value.items()}
+            found |= {name: own for own in value.values() if len(value) == 1}
+        else:
+            found[name] = value
+    return found
+
+
+def load(path: PathLike, choose: Callable[[Collection[str]], str] = lambda names: DOFS) -> Stored:
+    """What a file holds. `choose` picks the array of the dofs by its name."""
     with place(path):
         data = read_bytes(Path(path))
         if b"<VTKFile" not in data[:4096]:
@@ -72,14 +111,14 @@ def load(
         fields = {name: document.array(e) for name, e in elements.items() if name[:4] == "vem_"}
         dofs = choose(fields)
         try:
-            space, x = _restored(mesh, fields, dofs) if fields else _from_vertices(mesh)
+            stored = _restored(mesh, fields, dofs) if fields else _from_vertices(mesh)
         except InputError:
             raise
         except (KeyError, IndexError, TypeError, ValueError, RecursionError):
             raise InputError("the arrays of the solution are corrupt") from None
-        if x.shape != (space.size,) or not np.isfinite(x).all():
+        if stored.x.shape != (stored.space.size,) or not np.isfinite(stored.x).all():
             raise InputError("the dofs of the solution are corrupt")
-    return space, x
+    return stored
 
 
 def _checksum(mesh: Mesh) -> int:
@@ -87,14 +126,28 @@ def _checksum(mesh: Mesh) -> int:
     return zlib.crc32(b"".join(a.tobytes() for a in arrays))
 
 
-def _restored(mesh: Mesh, fields: Arrays, dofs: str) -> tuple[Space, Array]:
+def _restored(mesh: Mesh, fields: Arrays, dofs: str) -> Stored:
     described = json.loads(fields["vem_space"].astype(np.uint8).tobytes())
     if described["mesh"] != _checksum(mesh):
         raise InputError("the mesh was changed after the solution was saved, so its dofs are void")
     if "vem_sides" in fields:
         mesh = _with_faces(mesh, fields["vem_sides"].astype(np.int64))
-    kind = C1Space if described["smooth"] else C0Space
-    return kind(mesh, **described["options"]), fields[dofs].astype(float)
+    x = fields[dofs].astype(float)
+
+    @cache
+    def space_of(smooth: bool, options: str) -> Space:
+        return (C1Space if smooth else C0Space)(mesh, **json.loads(options))
+
+    if "fields" not in described:
+        return Stored(space_of(described["smooth"], json.dumps(described["options"])), x, {})
+    if described["format"] > FIELDS_FORMAT:
+        raise InputError(f"its fields have the format {described['format']}, of a later release")
+    each = described["fields"].items()
+    spaces = {name: space_of(own["smooth"], json.dumps(own["options"])) for name, own in each}
+    shapes = {name: tuple(own["shape"]) for name, own in each}
+    if sum(np.prod(shape) for shape in shapes.values()) > len(x):
+        raise InputError("the dofs of the solution are corrupt")
+    return Stored(Spaces(spaces, shapes), x, dict(described["parameter"]))
 
 
 def _with_faces(mesh: Mesh, sides: Array) -> Mesh:
@@ -123,7 +176,7 @@ def _with_faces(mesh: Mesh, sides: Array) -> Mesh:
     )
 
 
-def _from_vertices(mesh: Mesh) -> tuple[Space, Array]:
+def _from_vertices(mesh: Mesh) -> Stored:
     """The function of a file of format 1, which holds no dofs.
 
     At order 2 in the C¹ space, the arrays at the vertices are all there is.
@@ -134,4 +187,4 @@ def _from_vertices(mesh: Mesh) -> tuple[Space, Array]:
     space = C1Space(mesh)
     u = mesh.point_data["u"]
     gradients = mesh.point_data["grad_u"][:, : mesh.dimension]
-    return space, np.column_stack([u, space.h_nu[:, None] * gradients]).ravel()
+    return Stored(space, np.column_stack([u, space.h_nu[:, None] * gradients]).ravel(), {})

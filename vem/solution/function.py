@@ -113,12 +113,7 @@ class Solution(Discrete):
             InputError: if a point is outside the mesh, and `outside` is not given.
         """
         d = self.space.mesh.dimension
-        try:
-            x = np.asarray(points, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(f"points must be numbers (..., {d}), not {shown(points)}") from None
-        if x.shape[-1:] != (d,):
-            raise InputError(f"points must have the shape (..., {d}), not {x.shape}")
+        x = as_points(points, d)
         if np.ndim(derivative) or derivative not in (0, 1, 2):
             raise InputError(f"derivative must be 0, 1 or 2, not {shown(derivative)}")
         flat = x.reshape(-1, d)
@@ -313,6 +308,16 @@ def survey_together(solutions: Sequence[Solution]) -> None:
             vars(u)["_survey"] = survey
 
 
+def as_points(points: ArrayLike, d: int) -> Array:
+    try:
+        x = np.asarray(points, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"points must be numbers (..., {d}), not {shown(points)}") from None
+    if x.shape[-1:] != (d,):
+        raise InputError(f"points must have the shape (..., {d}), not {x.shape}")
+    return x
+
+
 def find_cells(locator: Locator, x: Array, strict: bool = True) -> Array:
     """(p,): the cell of each point (p, d). One outside the mesh is an error, or else -1."""
     if len(x):
@@ -345,9 +350,13 @@ def interpolate(u: Data, space: Space) -> Solution:
         array([0.5, 0.2, 0.2])
     """
     exact = as_field("the function", u)
-    sampled = Sampled(exact, extent(space.mesh.vertices))
+    return Solution(space, dofs_of(exact, space), exact)
+
+
+def dofs_of(u: Field, space: Space) -> Array:
+    sampled = Sampled(u, extent(space.mesh.vertices))
     dofs = []
     for dim in np.flatnonzero(space.counts).tolist():
         for ids in chunks(np.arange(space.entities[dim]), VERTICES >> 3 * dim):
             dofs.append(space.measure(dim, ids[:, None], sampled, space.order + 3).ravel())
-    return Solution(space, np.concatenate(dofs), exact)
+    return np.concatenate(dofs)

@@ -1,5 +1,6 @@
 """Values along a straight line."""
 
+import csv
 import logging
 from pathlib import Path
 from typing import NamedTuple
@@ -31,19 +32,46 @@ class Line(NamedTuple):
 
     def save(self, path: PathLike) -> None:
         """A CSV file. Outside the mesh, the cells of u and its gradient are empty."""
-        check_table(path)
-        rows = np.column_stack(self).tolist()
-        lines = [",".join("" if np.isnan(value) else repr(value) for value in row) for row in rows]
-        axes = "xyz"[: self.x.shape[1]]
-        header = ",".join(["s", *axes, "u", *(f"du_d{axis}" for axis in axes)])
-        with atomic(path) as temporary:
-            temporary.write_text("\n".join([header, *lines, ""]), "utf-8")
+        slopes = {f"du_d{axis}": own for axis, own in zip("xyz", self.gradient.T, strict=False)}
+        Profile(self.s, self.x, {"u": self.u, **slopes}).save(path)
 
     def plot(self, path: PathLike) -> None:
         """A picture of u against the distance."""
+        Profile(self.s, self.x, {"u": self.u}).plot(path)
+
+
+class Profile(NamedTuple):
+    """Some quantities at n points of a line. Where that leaves the mesh, they are NaN."""
+
+    s: Array  # (n,): the distance from the start
+    x: Array  # (n, d)
+    values: dict[str, Array]  # (n, ...)
+
+    def save(self, path: PathLike) -> None:
+        """A CSV file with a column for each entry. Outside the mesh, its cells are empty."""
+        check_table(path)
+        columns = {"s": self.s, **dict(zip("xyz", self.x.T, strict=False))}
+        for name, own in self.values.items():
+            columns |= entries_of(name, own)
+        rows = np.column_stack([*columns.values()]).tolist()
+        with atomic(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+            table = csv.writer(file, lineterminator="\n")
+            table.writerow(columns)
+            table.writerows(["" if np.isnan(value) else value for value in row] for row in rows)
+
+    def plot(self, path: PathLike) -> None:
+        """A picture of each quantity against the distance."""
         from ..plots.drawing import plot_line  # matplotlib is slow to import
 
-        plot_line(self.s, self.x, self.u, path)
+        plot_line(self.s, self.x, {k: entries_of(k, own) for k, own in self.values.items()}, path)
+
+
+def entries_of(name: str, values: Array) -> dict[str, Array]:
+    """Those of a quantity (n, ...), by names such as u[0] or sigma[0][1]."""
+    return {
+        name + "".join(f"[{i}]" for i in index): values[:, *index]
+        for index in np.ndindex(values.shape[1:])
+    }
 
 
 def check_table(path: PathLike) -> None:
@@ -67,11 +95,15 @@ def points_along(
     return x, cells
 
 
+def report_outside(cells: Array) -> None:
+    if outside := (cells < 0).sum():
+        log.warning("%d of the line's %d points are outside the mesh", outside, len(cells))
+
+
 def along(pieces: Pieces, start: ArrayLike, end: ArrayLike, samples: int) -> Line:
     x, cells = points_along(pieces.locator, start, end, samples)
     inside = cells >= 0
     values = np.full((samples, 1 + x.shape[1]), np.nan)
     values[inside] = np.hstack([pieces.at(cells[inside], x[inside], order) for order in (0, 1)])
-    if not inside.all():
-        log.warning("%d of the line's %d points are outside the mesh", (~inside).sum(), samples)
+    report_outside(cells)
     return Line(np.linalg.norm(x - x[0], axis=1), x, values[:, 0], values[:, 1:])

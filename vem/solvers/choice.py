@@ -42,7 +42,7 @@ def choose(system: System, rtol: float | None, vectors: int = 1, solves: int = 0
     """For a method that iterates on so many `vectors` at once, or for many `solves` in turn."""
     n = len(system.rhs)
     if not direct.supernodal():
-        return Choice(0 if n <= SMALL_FOR_SUPERLU else np.inf, n <= MOST_FOR_SUPERLU)
+        return _with_superlu(n)
     if n <= SMALL:
         return Choice(0, True)
 
@@ -51,8 +51,26 @@ def choose(system: System, rtol: float | None, vectors: int = 1, solves: int = 0
             BYTES["squares"] * _squares(system) + BYTES["fill"] * predicted_fill(system).entries
         )
         return Choice(0, True) if needed <= free_memory() else Choice(np.inf, False)
-    found = counts(system)
+    return _by_counts(counts(system), rtol, vectors, solves)
 
+
+def choose_together(systems: list[System], entries: int) -> Choice:
+    """For the one system that couples all these, and whose product reads so many `entries`."""
+    if not direct.supernodal():
+        return _with_superlu(sum(len(system.rhs) for system in systems))
+    known = {system: counts(system) for system in dict.fromkeys(systems)}
+    found = {}
+    for name in known[systems[0]]:
+        power = {"squares": 2, "fill": 2, "flops": 3}.get(name, 1)  # of the unknowns at a node
+        found[name] = sum(known[system][name] ** (1 / power) for system in systems) ** power
+    return _by_counts(found | {"entries": entries}, None, 1, 0)
+
+
+def _with_superlu(n: int) -> Choice:
+    return Choice(0 if n <= SMALL_FOR_SUPERLU else np.inf, n <= MOST_FOR_SUPERLU)
+
+
+def _by_counts(found: Mapping[str, float], rtol: float | None, vectors: int, solves: int) -> Choice:
     def total(each: Mapping[str, float]) -> float:
         return sum(amount * found[name] for name, amount in each.items())
 

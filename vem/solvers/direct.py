@@ -1,4 +1,4 @@
-"""Sparse factorisations of a positive definite matrix, each as a function that solves with it."""
+"""Sparse factorisations of a matrix, each as a function that solves with it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -44,14 +44,16 @@ def fill(pattern: sparray) -> Fill:
     return Fill(found.factor_nnz, found.estimate_memory()["factor_flops"])
 
 
-def _analyse(lower: csc_array, ordering: str) -> Any:
+def _analyse(matrix: csc_array, ordering: str, path: str = "ldlt") -> Any:
     import rslab
 
     # Its solves would take every core, whatever `threads` says, so they stay serial.
-    settings = {"threads": parallel.threads(), "solve_par_min_work": 2**62}
+    settings: dict[str, Any] = {"threads": parallel.threads(), "solve_par_min_work": 2**62}
+    if path == "lu":  # a saddle point has zeros on its diagonal
+        settings |= {"delayed_pivots": True, "scaling": "inf_norm"}
     # A thread of its own is needed anyway: rslab keeps its caller's workers, and awaits them after
     # a fork.
-    return apart(lambda: rslab.analyze(lower, path="ldlt", ordering=ordering, **settings))
+    return apart(lambda: rslab.analyze(matrix, path=path, ordering=ordering, **settings))
 
 
 def _factors(plan: Any, entries: Array) -> Any:
@@ -61,22 +63,16 @@ def _factors(plan: Any, entries: Array) -> Any:
     return apart(lambda: plan.factor(entries, interrupt=interrupt), cancel=interrupt.cancel)
 
 
-def factorise(matrix: sparray, is_plane: bool = False) -> Map:
-    """The inverse of a positive definite matrix, by a supernodal LDLᵀ.
-
-    That of a plane mesh needs no trial to tell the better ordering: its size does.
-    """
-    if not supernodal():
-        return _superlu(matrix)
-    lower = tril(matrix, format="csc")
-    del matrix
-    lower.sort_indices()
+def _plan(matrix: csc_array, is_plane: bool, path: str = "ldlt") -> Any:
+    """The ordering, if its factors fit. A plane mesh needs no trial to tell it: its size does."""
+    matrix.sort_indices()
+    halves = 1 if path == "ldlt" else 2
     if is_plane:
-        plan = _analyse(lower, "metis" if lower.nnz > DEAR_IN_PLANE else "amf")
+        plan = _analyse(matrix, "metis" if matrix.nnz > halves * DEAR_IN_PLANE else "amf", path)
     else:
-        plan = _analyse(lower, "amd")
-        if plan.estimate_memory()["factor_flops"] > DEAR * lower.nnz:
-            plan = _analyse(lower, "metis")
+        plan = _analyse(matrix, "amd", path)
+        if plan.estimate_memory()["factor_flops"] > DEAR * matrix.nnz:
+            plan = _analyse(matrix, "metis", path)
     if (needed := plan.memory_plan()["factor_peak_bytes"]) > LARGE:
         give_back()
     # The library would end the process, and not raise.
@@ -85,6 +81,16 @@ def factorise(matrix: sparray, is_plane: bool = False) -> Map:
             f"the factorisation needs {needed / 1e9:.3g} GB, and {free / 1e9:.3g} GB are free. "
             "Try the cg solver"
         )
+    return plan
+
+
+def factorise(matrix: sparray, is_plane: bool = False) -> Map:
+    """The inverse of a positive definite matrix, by a supernodal LDLᵀ."""
+    if not supernodal():
+        return _superlu(matrix)
+    lower = tril(matrix, format="csc")
+    del matrix
+    plan = _plan(lower, is_plane)
     on_diagonal = lower.indptr[:-1]
     diagonal = lower.data[on_diagonal]
     for shift in SHIFTS:
@@ -97,6 +103,32 @@ def factorise(matrix: sparray, is_plane: bool = False) -> Map:
             return factors.solve
         del factors
     raise SolverError(f"in double precision the system is singular. {ADVICE}")
+
+
+def factorise_symmetric(matrix: sparray, is_plane: bool) -> tuple[Map | None, int | None]:
+    """The inverse by an LDLᵀ, and how many eigenvalues are negative. Both are None if it fails."""
+    if not supernodal():
+        return None, None
+    lower = tril(matrix, format="csc")
+    plan = _plan(lower, is_plane)
+    try:
+        factors = _factors(plan, lower.data)
+    except RuntimeError:  # a pivot of zero
+        return None, None
+    return factors.solve, factors.inertia[1]
+
+
+def factorise_general(matrix: sparray, is_plane: bool) -> Map | None:
+    """The inverse of any matrix by an LU with pivoting, or None if that finds it singular."""
+    columns = csc_array(matrix)
+    try:
+        if not supernodal():
+            return splu(columns).solve
+        return _factors(_plan(columns, is_plane, "lu"), columns.data).solve
+    except SolverError:
+        raise
+    except RuntimeError:
+        return None
 
 
 def _superlu(matrix: sparray) -> Map:

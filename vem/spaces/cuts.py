@@ -85,7 +85,7 @@ def _sampled(data: Level, pieces: Simplices, degree: int) -> Iterator[tuple[Arra
 def cut_cells(mesh: Mesh, data: Field) -> Cuts:
     """The cells in which the `data`, which are `on` the mesh, jump."""
     levels: list[Level] = [partial(switch, normal=None) for switch in data.switches(mesh)]
-    return _cuts(data.in_cells, levels, np.arange(len(mesh.cells)), partial(cell_cones, mesh))
+    return cuts_of(data.in_cells, levels, np.arange(len(mesh.cells)), partial(cell_cones, mesh))
 
 
 def cut_faces(mesh: Mesh, data: Field, faces: Array, side: int) -> Cuts:
@@ -101,10 +101,10 @@ def cut_faces(mesh: Mesh, data: Field, faces: Array, side: int) -> Cuts:
         return lambda owners, x: switch(mesh.face_cells[owners, 0], x, normal=normals(owners))
 
     levels = [*map(on_faces, data.switches(mesh))]
-    return _cuts(values, levels, faces, partial(face_simplices, mesh))
+    return cuts_of(values, levels, faces, partial(face_simplices, mesh))
 
 
-def _cuts(
+def cuts_of(
     data: Level,
     levels: list[Level],
     ids: Array,

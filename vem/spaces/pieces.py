@@ -22,6 +22,8 @@ POINTS = 4096  # evaluated at a time, so that their monomials stay in the cache
 class Pieces:
     """Π⁰u for values, Π^∇u for gradients and Π^Δu for Hessians, computed for the cells in need."""
 
+    label = "u"  # in pictures
+
     def __init__(self, space: Space, x: Array) -> None:
         self.space = space
         self.x = x

@@ -93,14 +93,14 @@ def _slopes(m: Array, directions: Array, factors: Array, out: Array) -> None:
 
 def products(m: Array, weights: Array, dim: int, degree: int) -> Array:
     """(b, N, N): Σ weights · mᵢ mⱼ up to `degree`, from monomials m (b, N′, q) in `dim` axes."""
-    pairs, which = _distinct_products(dim, degree)
+    pairs, which = distinct_products(dim, degree)
     sums = np.empty((len(m), len(pairs)))
     _sum_products(m, weights, pairs, sums)
     return sums.take(which, axis=1)
 
 
 @cache
-def _distinct_products(dim: int, degree: int) -> tuple[Array, Array]:
+def distinct_products(dim: int, degree: int) -> tuple[Array, Array]:
     """Most products are equal: a pair (i, j) for each distinct one, and (N, N) which is which."""
     powers = np.array(exponents(dim, degree))
     sums = (powers[:, None] + powers).reshape(-1, dim)

@@ -7,12 +7,13 @@ from meshgen.tools.arrays import Array, sum_by
 from meshgen.tools.ties import TIE
 
 from .numbering import CELL
+from .product import Spaces
 from .space import Space
 
 STRETCHED = 2.2  # meshes of the four families stay below this, but for a handful of random cells
 
 
-def stretched_cells(space: Space) -> Array:
+def stretched_cells(space: Space | Spaces) -> Array:
     """(c,): whether the mesh is stretched around each cell."""
     return stretch(space) > STRETCHED + TIE
 
@@ -24,7 +25,7 @@ def nearby_sums(mesh: Mesh, values: Array) -> Array:
     return corners.reduce(at_vertices[corners.values])
 
 
-def stretch(space: Space) -> Array:
+def stretch(space: Space | Spaces) -> Array:
     """(c,): the longest extent over the shortest, of the mean shape of the cells around each.
 
     Slivers that point every way average out, so this is near 1 in any mesh of even density.

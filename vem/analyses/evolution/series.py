@@ -124,7 +124,7 @@ class Series:
                 raise InputError(f"there is a change in {name}")
         frames = []
         for number, (time, energy, mass, checksum) in enumerate(arrays["frames"].tolist()):
-            _, x = files.load(self._file(number))
+            x = files.load(self._file(number)).x
             if _checksum(x) != checksum:
                 raise InputError(f"{self._file(number)} is from another run")
             frames.append(Frame(time, energy, mass, x))

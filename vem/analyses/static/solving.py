@@ -2,7 +2,9 @@
 
 import logging
 from functools import partial
+from typing import TYPE_CHECKING, Any, overload
 
+from meshgen import Mesh
 from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import clock
 
@@ -13,23 +15,45 @@ from ...solvers.cg import Map
 from ...solvers.linear import solve_system
 from ...solvers.methods import check_options
 from ...spaces import Space
+from ...spaces.model import SteadyModel
+from ...spaces.product import Spaces
 from ...system import System, assemble
+
+if TYPE_CHECKING:
+    from ...solution.fields import Fields
 
 log = logging.getLogger("vem")
 
 
+@overload
 def solve(
     problem: LinearModel,
     space: Space,
+    solver: str = ...,
+    rtol: float | None = ...,
+    check: bool = ...,
+) -> Solution: ...
+@overload
+def solve(
+    problem: SteadyModel,
+    space: Mesh | Spaces,
+    solver: str = ...,
+    rtol: float | None = ...,
+    check: bool = ...,
+) -> "Fields": ...
+def solve(
+    problem: LinearModel | SteadyModel,
+    space: Any,
     solver: str = "auto",
     rtol: float | None = None,
     check: bool = True,
-) -> Solution:
-    """Solve a problem in a space.
+) -> "Solution | Fields":
+    """Solve a `Problem` in a space, or an `Equation` on a mesh.
 
     Args:
         problem: the equation, its loads and its conditions.
-        space: a `C1Space`, or a `C0Space` if the equation has second order.
+        space: for a `Problem`, a `C1Space`, or a `C0Space` if the equation has second order. For
+            an `Equation`, the mesh.
         solver: "cg", "direct" or "pardiso". "auto" takes the one of the first two that should be
             faster.
         rtol: what the true relative residual must reach. By default the solve goes as far as
@@ -38,11 +62,13 @@ def solve(
             estimate of the error, and for a small problem a second solve at the next order.
 
     Returns:
-        The `Solution`. Its `statistics` hold the residual, the iterations and the times.
+        The `Solution`, or the `Fields` of an `Equation`. Its `statistics` hold the residual, the
+        iterations and the times.
 
     Raises:
         InputError: if the problem does not fit the mesh or the space, or has no unique solution.
         SolverError: if the residual misses `rtol`, or rounding has taken the solution.
+        NewtonError: if a nonlinear equation does not converge. It holds the last step that did.
 
     Example:
         >>> import meshgen, vem
@@ -53,7 +79,13 @@ def solve(
         8.4e-04
     """
     check_options(solver, rtol)
-    solution = solve_from(None, problem, space, solver, rtol)
+    solution: Solution | Fields
+    if isinstance(problem, SteadyModel):
+        from .stepping import solve_steps  # SymPy is slow to import
+
+        solution = solve_steps(problem, problem.spaces_from(space), solver, rtol)
+    else:
+        solution = solve_from(None, problem, space, solver, rtol)
     if check:
         report_notices(solution)
     return solution
@@ -95,6 +127,6 @@ def solve_assembled(
     return x, {"residual": residual, "iterations": iterations, **times}
 
 
-def report_notices(solution: Solution) -> None:
+def report_notices(solution: "Solution | Fields") -> None:
     for notice in solution.notices():
         log.warning("%s", notice)

@@ -11,7 +11,7 @@ import numpy as np
 from meshgen import InputError, Mesh
 from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array
-from meshgen.tools.errors import finite_numbers, shown
+from meshgen.tools.errors import shown
 
 from ...data import symbolic
 from ...data.fields import Data, Field
@@ -19,9 +19,9 @@ from ...data.materials import Material, Named, anywhere, material
 from ...estimate.model import LinearModel, Weights
 from ...estimate.survey import Survey
 from ...problem.assignment import Assignment
-from ...problem.conditions import Condition, Part, part_of
+from ...problem.conditions import Condition, Part, checked_angle, part_of
 from ...problem.inheritance import ancestry, inherited
-from ...problem.linear import REST
+from ...problem.conditions import REST
 from ...problem.points import Load, Points, Support, loads_of, supports_of
 from ...spaces import Space
 from . import known, notices, singularities, weights
@@ -92,11 +92,9 @@ class Problem(LinearModel):
         self.equation = equation = Equation(c1, c2, c3, form, named)
         if not equation.fourth_order and equation.c2.constant == 0:
             raise InputError("c1 and c2 are both 0: one of them must be positive")
-        if not 0 <= finite_numbers("the feature angle", feature_angle, 1)[0] < 90:
-            raise InputError(f"the feature angle must be from 0 to below 90, not {feature_angle}")
         if not isinstance(zero_mean, bool | np.bool_):
             raise InputError(f"zero_mean must be true or false, not {shown(zero_mean)}")
-        self.feature_angle = float(feature_angle)
+        self.feature_angle = checked_angle(feature_angle)
         self.zero_mean = bool(zero_mean)
 
         self.exact = None

@@ -1,0 +1,191 @@
+"""Solve a model with several fields, at each value of its parameter in turn."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache, partial
+
+import numpy as np
+
+from meshgen.tools.arrays import Array
+from meshgen.tools.compiled import clock
+
+from ...equations import Equations
+from ...errors import SolverError
+from ...estimate import fields as doubts
+from ...estimate.next_order import Change
+from ...forms.integrals import NotFinite
+from ...forms.weak import WeakForm
+from ...problem.steady import Statement
+from ...refit import refitted_fields
+from ...solution.fields import Fields
+from ...solution.function import dofs_of
+from ...solvers.states import State, solve_state
+from ...spaces.model import SteadyModel
+from ...spaces.product import Spaces
+
+log = logging.getLogger("vem")
+
+HALVINGS = 6  # of the way between two values of the parameter, before a failure stands
+
+
+class NewtonError(SolverError):
+    """Newton's method failed. The message gives the parameter's value and the residual.
+
+    Attributes:
+        solution: the last `Fields` that did converge, with the earlier steps, or None.
+    """
+
+    def __init__(self, message: str, solution: Fields | None = None) -> None:
+        super().__init__(message)
+        self.solution = solution
+
+
+def solve_steps(
+    model: SteadyModel,
+    spaces: Spaces,
+    solver: str,
+    rtol: float | None,
+    each: Callable[[Fields], None] | None = None,
+) -> Fields:
+    """The solution at the last value, which holds the earlier ones. `each` is told of each."""
+    path = _Path(model.statement(spaces.mesh), spaces, solver, rtol)
+    done: list[Fields] = []
+    last = None  # it may lie between two of the steps
+    for value in model.steps:
+        goals = [value]
+        while goals:
+            try:
+                last = replace(path.advance(goals[-1]), earlier=tuple(done))
+                goals.pop()
+            except (SolverError, NotFinite) as error:
+                if path.is_linear and (last is None or isinstance(error, NotFinite)):
+                    raise
+                goal = goals[-1]
+                if (
+                    last is None
+                    or goal is None
+                    or path.is_linear
+                    or path.halvings(value, goal) >= HALVINGS
+                ):
+                    raise NewtonError(path.failure(goal, error), last) from None
+                goals.append((path.parameter + goal) / 2)
+        assert last is not None
+        done.append(last)
+        path.start = value
+        if each:
+            each(last)
+    return done[-1]
+
+
+class _Path:
+    """The solutions of one statement, each of which is the guess for the next."""
+
+    def __init__(
+        self, statement: Statement, spaces: Spaces, solver: str, rtol: float | None
+    ) -> None:
+        self._clock = clock()
+        self.statement = statement
+        self.spaces = spaces._shortened_to(None)
+        self.solve = partial(solve_state, solver=solver, rtol=rtol)
+        self._form = lru_cache(2)(partial(WeakForm, statement))
+        self.is_linear = self._form(self.spaces).is_linear
+        self.x: Array | None = None
+        self.parameter = self.start = np.nan  # that of x, and that of the last step
+
+    def halvings(self, value: float, goal: float) -> float:
+        """How many have led from the step to this `value` to the one to the `goal`."""
+        way = abs(goal - self.parameter)
+        return round(np.log2(abs(value - self.start) / way)) if way else np.inf
+
+    def advance(self, parameter: float | None) -> Fields:
+        statement = self.statement
+        guess = _first_guess(statement, self.spaces, parameter) if self.x is None else self.x
+        totals = {"iterations": 0, "t_solve": 0.0} | ({} if self.is_linear else {"newton_steps": 0})
+
+        def assemble(spaces: Spaces) -> Equations:
+            return Equations(statement, self._form(spaces), parameter)
+
+        def solved(equations: Equations) -> tuple[State, Array]:
+            nonlocal guess
+            state = self.solve(equations, guess)
+            guess = state.x
+            for key in totals:
+                totals[key] += state.statistics[key]
+            plan = equations.form.plan
+            has_shape = any(max(plan.orders[f, f], default=0) for f in self.spaces.of)
+            return state, state.x[None][: int(has_shape)]
+
+        def scalars(equations: Equations, x: Array) -> list:
+            return doubts.scalars_of(equations.linearised(x), x)
+
+        state = refitted_fields(self.spaces, scalars, assemble, solved)
+        self.x = state.x
+        self.parameter = np.nan if parameter is None else parameter
+        now = clock()
+        statistics = state.statistics | totals
+        statistics["t_assembly"] = now - self._clock - totals["t_solve"]
+        self._clock = now
+
+        name = statement.scope.parameter
+        stiffness = state.system.stiffness(state.system.equations.form.length)
+        causes = doubts.causes(state.system, state.x, state.negative)
+        coarse = doubts.coarseness(state.system, state.x)
+        return Fields(
+            state.system.spaces,
+            state.x,
+            {} if name is None or parameter is None else {name: parameter},
+            statistics,
+            _scope=statement.scope,
+            _exact=statement.exact,
+            _doubts=partial(_notices, statement, parameter, stiffness, causes, coarse),
+        )
+
+    def failure(self, parameter: float | None, error: Exception) -> str:
+        name = self.statement.scope.parameter
+        at = "" if parameter is None else f" at {name} = {parameter:.6g}"
+        what = f"{'the solve' if self.is_linear else 'Newton’s method'} failed{at}: {error}"
+        if self.x is not None:
+            return f"{what}. The last solution is that at {name} = {self.parameter:.6g}"
+        advice = (
+            "approach the load in steps" if parameter is None else f"start with an easier {name}"
+        )
+        return f"{what}. Give a first guess, or {advice}"
+
+
+def _first_guess(statement: Statement, spaces: Spaces, parameter: float | None) -> Array:
+    x = np.zeros(spaces.size)
+    for own in spaces.components():
+        if own.field in statement.initial:
+            name = f"the first guess of {spaces.label(own)}"
+            guess = statement.datum(name, statement.initial[own.field][own.number], parameter)
+            x[own.dofs] = dofs_of(guess, own.space)
+    return x
+
+
+def _notices(
+    statement: Statement,
+    parameter: float | None,
+    stiffness: dict[str, float],
+    causes: list[str],
+    coarse: list[str],
+    solution: Fields,
+) -> list[str]:
+    """A second solve, if it is cheap, takes the place of the suspicion that the mesh is `coarse`."""
+
+    def compare(spaces: Spaces) -> Change:
+        path = _Path(statement, spaces, "auto", None)
+        if not path.is_linear:
+            first = solution._components
+            data = [
+                (first[c.field][c.number]._as_field(c.field), c.space) for c in spaces.components()
+            ]
+            path.x = np.concatenate([dofs_of(u, space) for u, space in data])
+        both = [
+            {field: [u._pieces for u in own] for field, own in fields._components.items()}
+            for fields in (solution, path.advance(parameter))
+        ]
+        return doubts.change_of_fields(both[0], both[1], stiffness)
+
+    second = doubts.second_opinion(solution.space, compare)
+    return [*dict.fromkeys(causes + (coarse if second is None else second))]

@@ -1,0 +1,192 @@
+"""What the names in an expression stand for: fields, definitions and data."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from meshgen import InputError, Mesh
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import place
+
+from ..expressions import CONSTANTS, NORMAL, POSITION
+from ..fields import Discrete, Field, Function
+from ..materials import ByRegion, Named, Tabulated, material
+from . import tensors
+from .calculus import Calculus
+from .jets import DATUM, FIELD, STEPWISE, TEST, Jet
+from .names import TAKEN, check_name, key_of
+from .operators import Operators
+from .reading import Reader, chosen
+from .tensors import Tensor, tensor
+
+Shape = tuple[int, ...]  # of a field: () or (components,)
+
+
+class Scope:
+    """The names of an equation on a `mesh`. Later ones hide earlier ones.
+
+    They are the constants, then the named `data`, then the `fields`, then the `parameter` that is
+    to be stepped, and then the definitions in their order.
+    """
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        fields: Mapping[str, Shape],
+        define: Mapping[str, Any],
+        data: Named,
+        parameter: str | None = None,
+    ) -> None:
+        d = mesh.dimension
+        self.mesh = mesh
+        self.parameter = parameter
+        self.calculus = Calculus()
+        self.operators = Operators(d, self.calculus)
+        self._given: dict[tuple[str, int], Any] = {}  # each component of each datum
+        self.datum: Callable[[str, int], Field] = cache(self._datum)
+
+        self.names: dict[str, Tensor] = {"I": tensors.identity(d), "normal": tensor(NORMAL[:d])}
+        self.names |= {name: tensor(value) for name, value in CONSTANTS.items()}
+        self.names |= {symbol.name: tensor(symbol) for symbol in (*POSITION[:d], *NORMAL[:d])}
+        self.read = Reader(self.names, self.operators)
+        for name, given in data.items():
+            if name not in (*TAKEN, *CONSTANTS):
+                with place(f"the data '{name}'"):
+                    self.names[key_of(name)] = self._of_value(name, given, is_datum=True)
+
+        self._own: set[str] = set()
+        for name, shape in fields.items():
+            self._add(name, _symbols(FIELD, name, shape))
+        if parameter is not None:
+            self._add(parameter, _symbols(STEPWISE, parameter, ()))
+        for name, given in define.items():
+            if name != parameter:
+                with place(f"the definition of {name}"):
+                    self._add(name, self._of_value(f"{name}, as defined,", given, is_datum=False))
+
+    def _add(self, name: str, value: Tensor) -> None:
+        check_name(name)
+        if key_of(name) in self._own:
+            raise InputError(f"the name '{name}' is given twice")
+        self._own.add(key_of(name))
+        self.read.exact.add(key_of(name))
+        self.names[key_of(name)] = value
+
+    def value(self, given: Any) -> Tensor:
+        """Of an expression, or of anything else that a definition may be."""
+        return self._of_value(f"datum {len(self._given)}", given, is_datum=False)
+
+    def _of_value(self, name: str, given: Any, is_datum: bool) -> Tensor:
+        """A list is an array by cell or by vertex if it `is_datum`, and else a vector."""
+        if isinstance(given, Mapping):
+            return self._by_region(name, given)
+        if (
+            is_datum
+            and isinstance(given, list | tuple)
+            and given
+            and isinstance(given[0], Discrete)
+        ):
+            return self._new_datum(DATUM, name, [*given], (len(given),))
+        if isinstance(given, Discrete | Function) or (callable(given) and not _is_sympy(given)):
+            return self._new_datum(DATUM, name, [given], ())
+        if is_datum and isinstance(given, list | tuple | np.ndarray) and np.ndim(given):
+            return self._array(name, given)
+        if isinstance(given, list | tuple):
+            return tensors.stacked([*map(self.value, given)])
+        return self.read(given)
+
+    def _new_datum(self, kind: str, name: str, components: list[Any], shape: Shape) -> Tensor:
+        self._given |= {(name, i): component for i, component in enumerate(components)}
+        return _symbols(kind, name, shape)
+
+    def _array(self, name: str, given: Any) -> Tensor:
+        """A file in the plane has three components of a vector, and the third is dropped."""
+        mesh = self.mesh
+        at_vertices = any(given is array for array in mesh.point_data.values())
+        kind = STEPWISE if len(given) == len(mesh.cells) and not at_vertices else DATUM
+        if np.shape(given)[1:] in ((), (1,)):
+            return self._new_datum(kind, name, [given], ())
+        columns: Array = np.reshape(given, (len(given), -1)).T[: tensors.MOST_ENTRIES]
+        if len(columns) == 3 and not columns[2].any():
+            columns = columns[: mesh.dimension]
+        return self._new_datum(kind, name, [*columns], (len(columns),))
+
+    def _by_region(self, name: str, table: Mapping[Any, Any]) -> Tensor:
+        """Numbers make one datum. Expressions are chosen by data that are 1 in their regions."""
+        if not table:
+            raise InputError("a table by region cannot be empty")
+        entries = []
+        for region, entry in table.items():
+            with place(region):
+                entries.append(self.read(entry))
+        if all(not entry.ndim and entry.item().is_number for entry in entries):
+            numbers = {region: float(a.item()) for region, a in zip(table, entries, strict=True)}
+            return self._new_datum(STEPWISE, name, [numbers], ())
+        masks = [{key: float(key == region) for key in table} for region in table]
+        is_in = self._new_datum(STEPWISE, name, masks, (len(table),))
+        result = entries[-1]
+        for i in range(len(table) - 1):
+            result = chosen(is_in[i, ...], entries[i], result)
+        return result
+
+    def _datum(self, name: str, component: int) -> Field:
+        """It is read only when an expression uses it."""
+        return material(name, self._given[name, component], {}).on(self.mesh)
+
+    def check_derivative(self, jet: Jet) -> None:
+        """Refuse the derivative of a datum that has none."""
+        if jet.order and isinstance(self.datum(jet.name, jet.component), Tabulated | ByRegion):
+            raise InputError(
+                f"it differentiates '{jet.name}', which is an array at the vertices. Give that as "
+                "an expression, by cell or as a saved solution, or keep it out of grad"
+            )
+        if jet.order > 2:
+            raise InputError(f"it takes a third derivative of '{jet.name}', and data have two")
+
+    def data_in(self, expression: sp.Expr) -> list[Jet]:
+        """Those that need the mesh, which the parameter does not."""
+        jets = self.calculus.jets(expression, DATUM) + self.calculus.jets(expression, STEPWISE)
+        return [jet for jet in jets if jet.name != self.parameter]
+
+    def check(self, a: Tensor, highest: Mapping[str, int], on_faces: bool, tests: bool) -> None:
+        """Refuse what has no meaning in this place. Each field has its `highest` derivative."""
+        for entry in a.flat:
+            of_tests = self.calculus.jets(entry, TEST)
+            if of_tests and not tests:
+                raise InputError("test(…) belongs in a weak form alone")
+            if not (on_faces or self.calculus.symbols(entry).isdisjoint(NORMAL)):
+                raise InputError("the normal has a meaning only on faces")
+            for jet in self.calculus.jets(entry, FIELD) + of_tests:
+                _check_order(jet, highest.get(jet.name))
+            for jet in self.data_in(entry):
+                self.datum(jet.name, jet.component)
+                self.check_derivative(jet)
+
+
+def _check_order(jet: Jet, highest: int | None) -> None:
+    name = f"test({jet.name})" if jet.kind == TEST else jet.name
+    if highest is None:
+        raise InputError(f"it cannot depend on the field {name}")
+    if jet.order > 2:
+        raise InputError(
+            f"it takes a {'third' if jet.order == 3 else 'fourth or higher'} derivative of {name}, "
+            "and a field has at most two. Integrate by parts, or add a field"
+        )
+    if jet.order > highest:
+        raise InputError(
+            f"it takes a second derivative of {name}, but {jet.name} is in the C⁰ space, which has "
+            'only the first. Give it the space "c1", or integrate by parts'
+        )
+
+
+def _is_sympy(given: object) -> bool:
+    return isinstance(given, sp.Basic | Real)
+
+
+def _symbols(kind: str, name: str, shape: Shape) -> Tensor:
+    count = shape[0] if shape else 1
+    return tensor([Jet(kind, name, i).symbol for i in range(count)]).reshape(shape)

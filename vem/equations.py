@@ -1,0 +1,145 @@
+"""From a statement and its spaces to equations for the dofs, and to their linear systems."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from meshgen.tools import parallel
+from meshgen.tools.arrays import Array
+
+from .constraints.restraints import Restraints, restrain
+from .forms.operators import Operator, Sum
+from .forms.weak import Tangent, WeakForm
+from .problem.steady import Statement
+from .spaces.product import Spaces
+from .system import System
+
+SKEW = 1e-12  # of the entries around it: a tangent that is less unsymmetric is so by rounding
+
+
+class Equations:
+    """Those of a `statement` in the `space`, at one value of its parameter."""
+
+    def __init__(self, statement: Statement, form: WeakForm, parameter: float | None) -> None:
+        self.statement = statement
+        self.form = form
+        self.space = form.spaces
+        self.parameter = parameter
+        self.restraints = restrain(statement, form.spaces, parameter)
+        self.load = form.load(parameter) - self.restraints.forces
+
+    def linearised(self, x: Array) -> Linearised:
+        return Linearised(self, self.form.tangent(x, self.parameter), self.restraints)
+
+
+@dataclass(frozen=True, eq=False)
+class Linearised:
+    """The `equations` about one state. Its unknowns are what the `restraints` leave free."""
+
+    equations: Equations
+    tangent: Tangent
+    restraints: Restraints
+
+    @property
+    def spaces(self) -> Spaces:
+        return self.equations.space
+
+    @cached_property
+    def operator(self) -> Sum:
+        """The tangent on all the dofs."""
+        return Sum(self.spaces.size, self.tangent.parts)
+
+    def residual(self, x: Array) -> Array:
+        """(size,): the weak form at any dofs x, with the weights of this state's stabilisation."""
+        equations = self.equations
+        if equations.form.is_linear:
+            return equations.load + self.operator @ x
+        return equations.load + equations.form.response(x, equations.parameter, self.tangent)
+
+    def product(self, y: Array) -> Array:
+        """The tangent on the unknowns, times y."""
+        up, down = self._maps
+        return down(self.operator.matvec(up(y)))
+
+    @cached_property
+    def _maps(self) -> tuple:
+        basis = self.restraints.basis
+        return parallel.product(basis), parallel.product(basis.T.tocsr())
+
+    def tosparse(self) -> csr_array:
+        basis = self.restraints.basis
+        return basis.T.tocsr() @ self.operator.tosparse() @ basis
+
+    # What kind of matrix it is
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        if self.equations.statement.is_energy:
+            return True
+        for part in self.tangent.parts:
+            roots = np.sqrt(np.abs(np.einsum("bii->bi", part.G)))
+            around = np.abs(part.G) + roots[:, :, None] * roots[:, None]
+            if (np.abs(part.G - part.G.mT) > SKEW * around).any():
+                return False
+        return True
+
+    @cached_property
+    def signs(self) -> dict[str, int]:
+        """For each field, that of its own stiffness: 0 if it lacks one somewhere, or has both."""
+        found = {}
+        for field in self.spaces.of:
+            sums = np.concatenate([own[field, field].sum(axis=1) for own in self.tangent.weights])
+            found[field] = int((sums > 0).all()) - int((sums < 0).all())
+        return found
+
+    @property
+    def sign(self) -> int:
+        """±1 if that times the matrix is definite, unless lower terms or couplings outweigh it."""
+        signs = set(self.signs.values())
+        is_crossed = any(test != trial for test, trial in self.equations.form.plan.orders)
+        return signs.pop() if len(signs) == 1 and self.is_symmetric and not is_crossed else 0
+
+    def stiffness(self, length: float) -> dict[str, float]:
+        """For each field, about the energy density of a wave of height 1 over this `length`."""
+        of_pairs = {}
+        for pair in self.equations.form.plan.orders:
+            weights = np.concatenate([own[pair] for own in self.tangent.weights])
+            of_pairs[pair] = float(np.abs(weights).mean(axis=0) @ length ** (-2.0 * np.arange(3)))
+        found = {field: of_pairs[field, field] for field in self.spaces.of}
+        for (a, b), crossed in of_pairs.items():
+            if not found[a] and found[b]:
+                found[a] = crossed * of_pairs.get((b, a), crossed) / found[b]
+        return {field: value or 1.0 for field, value in found.items()}
+
+    @cached_property
+    def scales(self) -> Array:
+        """(unknowns,): about the roots of the diagonal. They make the fields' units drop out."""
+        stiffness = self.stiffness(self.spaces.mesh.h)
+        roots = [np.sqrt(stiffness[component.field]) for component in self.spaces.components()]
+        return np.repeat(roots, [held.basis.shape[1] for held in self.restraints.held])
+
+    def references(self) -> list[System]:
+        """For each component, a positive scalar system that is about as stiff. It has no load."""
+        form = self.equations.form
+        batches = [batch.ids for batch in form.cells.batches]
+        found: list[System] = []
+        for component, held in zip(self.spaces.components(), self.restraints.held, strict=True):
+            space = component.space
+            if component.number and _is_same(found[-1].basis, held.basis):
+                found.append(found[-1])
+                continue
+            if component.number:
+                operator = found[-1].operator
+            else:
+                operator = Operator(space.size, form.reference(component.field, self.tangent))
+            zero = np.zeros(space.size)
+            found.append(System(space, operator, zero, zero, held.basis, [], batches=batches))
+        return found
+
+
+def _is_same(a: csr_array, b: csr_array) -> bool:
+    return a.shape == b.shape and not (a != b).nnz

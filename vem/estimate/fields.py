@@ -1,0 +1,174 @@
+"""The reasons to doubt a solution with several fields, whose equation has no calibrated estimate."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+import sympy as sp
+
+from meshgen.tools.arrays import Array
+from meshgen.tools.errors import point
+
+from ..data.language.jets import FIELD, STEPWISE
+from ..equations import Equations, Linearised
+from ..refit import LOOSE, Scalar, loose_share
+from ..spaces.pieces import Pieces
+from ..spaces.product import Spaces
+from .next_order import CHANGED, MOST_DOFS, Change, differences_of, next_order, second_solve
+from .notices import near
+
+# Of the largest field, by energy. A fainter one may be nothing but error, so its change is
+# measured against this.
+FAINT = 0.1
+BEARING = 1e-3  # of all forces on a component: a support that bears less only fixes a motion
+
+
+def scalars_of(system: Linearised, x: Array) -> list[Scalar]:
+    """The components that have a stiffness against their derivatives, with their reference forms."""
+    plan = system.equations.form.plan
+    each = zip(system.spaces.components(), system.references(), strict=True)
+    return [
+        Scalar(reference, leading, x[own.dofs])
+        for own, reference in each
+        if (leading := max(plan.orders[own.field, own.field], default=0))
+    ]
+
+
+def causes(system: Linearised, x: Array, negative: int | None) -> list[str]:
+    """The notices that name a cause. `negative` counts the tangent's unstable directions."""
+    equations = system.equations
+    found = [*_unstable_pairs(equations), *_points(system, x), *_jumps(equations)]
+    if negative and equations.statement.is_energy:
+        found.append(
+            f"the solution is an unstable equilibrium: in {negative} direction"
+            f"{'s' * (negative > 1)} the energy falls. If you want a stable one, step the load "
+            "from below, or give a first guess or an imperfection"
+        )
+    return found
+
+
+def _unstable_pairs(equations: Equations) -> Iterator[str]:
+    spaces = equations.space
+    for field, partners in equations.form.plan.partners.items():
+        for other in partners:
+            has_derivatives = max(equations.form.plan.orders[other, other]) > 0
+            is_rich = spaces.of[field].order >= spaces.of[other].order
+            if has_derivatives and is_rich and _is_multiplier(equations, field):
+                yield (
+                    f"{field} is a multiplier, with no term of its own, and its order is not below "
+                    f"that of {other}. Such a pair of spaces can be unstable, and {field} then "
+                    f"oscillates. Give {other} the order {spaces.of[field].order + 1}"
+                )
+
+
+def _is_multiplier(equations: Equations, field: str) -> bool:
+    return not any(
+        e.test.name == e.trial.name == field for e in equations.form.cells.density.entries
+    )
+
+
+def _points(system: Linearised, x: Array) -> Iterator[str]:
+    """A function of H¹ has no values at points, in the plane or in space."""
+    equations = system.equations
+    each = zip(equations.space.components(), equations.restraints.held, strict=True)
+    for own, held in each:
+        if 2 in equations.form.plan.orders_of(own.field):
+            continue
+        _, loads, supports = equations.statement.restraint(
+            own.field, own.number, equations.parameter
+        )
+        at = loads.x[loads.values != 0]
+        if len(supports.x):
+            residual = system.residual(x)
+            field = equations.space.dofs_of(own.field)
+            gross = np.abs(residual[field]).sum() + np.abs(equations.load[field]).sum()
+            rounding = np.abs(system.operator @ (x * np.resize([1, -1], len(x))))[field].max()
+            borne = np.abs(held.dual.T @ residual[own.dofs])
+            at = np.vstack([at, supports.x[borne > BEARING * gross + 1e-9 * rounding]])
+        if len(at):
+            yield (
+                f"a force acts at the point {point(at[0])}, and the equation of {own.field} has "
+                f"second order, so {own.field} has no limit there as the mesh is refined. Spread "
+                "the force, or the support, over some faces"
+            )
+
+
+def _jumps(equations: Equations) -> Iterator[str]:
+    """Where a coefficient of the highest derivatives jumps, so do those derivatives."""
+    cells = equations.form.cells
+    density = cells.density
+    calculus = density.scope.calculus
+    for field, space in equations.space.of.items():
+        top = max(equations.form.plan.orders[field, field], default=0)
+        numbers = {
+            e.coefficient
+            for e in density.entries
+            if e.test.name == field and e.test.order == e.trial.order == top > 0
+        }
+        coefficients = [density.coefficients.expressions[i] for i in sorted(numbers)]
+        steps = {step for c in coefficients for step in calculus.steps(c)}
+        fixed = sorted((s for s in steps if not calculus.jets(s, FIELD)), key=sp.default_sort_key)
+        for step in fixed:
+            if len(cut := cells.cuts(step, equations.parameter).pieces.owners):
+                yield (
+                    f"a coefficient of {field} jumps inside cells, as near "
+                    f"{point(space.mesh.geometry.cell_centroids[cut[0]])}, and the solution then "
+                    "converges slowly. Use a mesh whose faces follow the jump"
+                )
+                return
+        by_cell = [j for c in coefficients for j in density.scope.data_in(c) if j.kind == STEPWISE]
+        if space.smooth and top == 1 and (by_cell or fixed):
+            yield (
+                f"a coefficient of {field} may jump between cells. Its gradient then jumps too, "
+                f'which the C¹ space cannot follow: give {field} the space "c0"'
+            )
+
+
+def at_next_order(spaces: Spaces) -> Spaces:
+    """Each field has one order more, or one less if there is none."""
+    return spaces.changed(
+        lambda s: type(s)(s.mesh, **s._options | {"order": next_order(s.order, spaces.order)})
+    )
+
+
+def coarseness(system: Linearised, x: Array) -> list[str]:
+    """The suspicion of a mesh that leaves much of the solution to the stabilisation."""
+    scalars = scalars_of(system, x)
+    if scalars and (share := loose_share(scalars)) > LOOSE:
+        return [
+            f"the mesh is too coarse: {share:.0%} of the solution's energy is in the stabilisation. "
+            "Refine the mesh or raise the order, and confirm the result"
+        ]
+    return []
+
+
+def second_opinion(spaces: Spaces, compare: Callable[[Spaces], Change | None]) -> list[str] | None:
+    """The notices from a solve at the next order, or None if that is too dear or fails."""
+    if spaces.size > MOST_DOFS or (other := at_next_order(spaces)).size > MOST_DOFS:
+        return None
+    change = second_solve(compare, other)
+    return change and [change.notice] * (change.size > CHANGED)
+
+
+def change_of_fields(
+    first: Mapping[str, Sequence[Pieces]],
+    second: Mapping[str, Sequence[Pieces]],
+    stiffness: Mapping[str, float],
+) -> Change:
+    """The largest relative difference of any field, given by its components."""
+    differences = {}
+    sizes = {}
+    for field, own in first.items():
+        each, largest = zip(*map(differences_of, own, second[field]), strict=True)
+        differences[field] = np.max(each, axis=0) * np.sqrt(stiffness[field])
+        sizes[field] = max(largest) * np.sqrt(stiffness[field])
+    least = FAINT * max(sizes.values())
+    shares = {f: float(differences[f].max() / (max(sizes[f], least) or 1)) for f in first}
+    field = max(shares, key=shares.__getitem__)
+    space = second[field][0].space
+    return Change(
+        shares[field],
+        f"the mesh is too coarse for the values of {field}: at order {space.order} they change by "
+        f"{shares[field]:.1%} of the largest, near {near(space.mesh, differences[field])}, so one "
+        "of the two is about that far off. Refine the mesh. If the change stays, the equation is "
+        "singular there, or is not well posed",
+    )

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .analyses.adaptive.loop import ToleranceError as ToleranceError, adapt as adapt
     from .analyses.evolution.result import Evolution as Evolution
     from .analyses.evolution.run import EvolutionError as EvolutionError, evolve as evolve
+    from .analyses.modes.coupled import FieldModes as FieldModes
     from .analyses.modes.result import Modes as Modes
     from .analyses.modes.spectrum import modes as modes
     from .analyses.static.solving import solve as solve

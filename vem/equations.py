@@ -18,8 +18,6 @@ from .problem.steady import Statement
 from .spaces.product import Spaces
 from .system import System
 
-SKEW = 1e-12  # of the entries around it: a tangent that is less unsymmetric is so by rounding
-
 
 class Equations:
     """Those of a `statement` in the `space`, at one value of its parameter."""
@@ -78,14 +76,8 @@ class Linearised:
 
     @cached_property
     def is_symmetric(self) -> bool:
-        if self.equations.statement.is_energy:
-            return True
-        for part in self.tangent.parts:
-            roots = np.sqrt(np.abs(np.einsum("bii->bi", part.G)))
-            around = np.abs(part.G) + roots[:, :, None] * roots[:, None]
-            if (np.abs(part.G - part.G.mT) > SKEW * around).any():
-                return False
-        return True
+        parts = self.tangent.parts
+        return self.equations.statement.is_energy or all(part.is_symmetric() for part in parts)
 
     @cached_property
     def signs(self) -> dict[str, int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -148,6 +148,11 @@ def groups(keys: Array) -> list[Array]:
 def chunks(indices: Array, size: float) -> list[Array]:
     """Nearly equal pieces of at most `size` entries, and at least one."""
     return np.array_split(indices, -(-len(indices) // max(1, int(size)))) if len(indices) else []
+
+
+def consecutive(sizes: Iterable[int]) -> list[slice]:
+    """Slices of these `sizes`, one after the other."""
+    return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
 
 
 def components(n: int, a: Array, b: Array) -> Array:

@@ -1,7 +1,9 @@
 """`vem evolve`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from meshgen import InputError
 from meshgen.tools.errors import place
@@ -14,18 +16,19 @@ from ..plots.checks import check_plane
 from ..problem.sections import Settings
 from ..problem.times import TOL
 from ..problem_file import settings
-from ..problem_file.building import is_in_time, problem_of, sections_in_time, space_of
+from ..problem_file.building import is_in_time, problem_and_space, sections_in_time
 from ..problem_file.meshes import mesh_of
 from ..solvers.methods import check_options
-from ..spaces.space import FITTED
-from . import flags
+from ..spaces.space import FITTED, Space
+from . import confirm, flags
 from .output import columns, show
 
+HIGHEST = 4  # order of a run
 _SHARED = flags.of_the_operator(stabilisation=FITTED)
 FLAGS: flags.Flags = {
     "--end": ("time", "end", "stop at this time; later saved times are left out", {"type": float}),
     "--tol": ("time", "tol", f"each step's relative error ({TOL:g})", {"type": float}),
-    "--order": ("discretisation", "order", "2 to 4 (2)", {"type": int}),
+    "--order": ("discretisation", "order", f"2 to {HIGHEST} (2)", {"type": int}),
     **{flag: _SHARED[flag] for flag in ("--stabilisation", "--solver")},
     "--csv": ("output", "csv", "write time,free_energy, as FILE.csv", {"type": Path}),
     "--energy-plot": ("output", "energy_plot", "and a picture of it, as FILE.png", {"type": Path}),
@@ -40,6 +43,7 @@ _OUTPUT = "file", "csv", "energy_plot", "plot", "cut", "plane"
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="PROBLEM.toml")
     flags.add_flags(parser, FLAGS, "FILE.pvd")
+    confirm.add_flag(parser)
 
 
 def _settings(args: Namespace) -> Settings:
@@ -90,25 +94,37 @@ def run(args: Namespace) -> None:
         flags.check_files(given, args.input)
         _check_inputs(given)
         mesh = mesh_of(given)
-        problem = problem_of(given, mesh)
-        space = space_of(given, mesh)
+        problem, space = problem_and_space(given, mesh)
         if {"plot", "cut"} & set(output):
             check_plane(mesh, output.get("plane", "z"))
 
-        options = {**given["time"], "solver": method, "file": output.get("file")}
+        options = {**given["time"], "solver": method}
+
+        def again(other: Space) -> dict[str, Any]:
+            return evolve(problem, other, **options).summary()
+
         try:
-            evolution = evolve(problem, space, **options)
-            failure = None
+            evolution = evolve(problem, space, **options, file=output.get("file"))
+            failure: Exception | None = None
         except EvolutionError as error:
             evolution = error.evolution
             failure = error
         result = evolution.summary()
         try:
             _write(evolution, output)
+            if args.confirm and not failure:
+                failure = confirm.confirm(result, _numbers, space, again, HIGHEST)
         finally:  # a full disk does not take the result with it
-            show(result, args.json, _history(result["history"]))
+            show(result, args.json, _history(result["history"]) | confirm.rows(result))
     if failure:
         raise failure
+
+
+def _numbers(result: Mapping[str, Any]) -> confirm.Numbers:
+    return {
+        f"t = {entry['time']:.15g}: free_energy": (entry["free_energy"], "free_energy")
+        for entry in result["history"]
+    }
 
 
 def _history(entries: list[dict[str, float]]) -> dict[str, str]:

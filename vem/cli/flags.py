@@ -5,6 +5,8 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from meshgen import InputError
 from meshgen.formats.vtu_writer import check_name
 from meshgen.tools.errors import place
@@ -21,6 +23,7 @@ from ..solution.lines import check_table
 from ..solvers.methods import SOLVERS
 from ..spaces import H_NU, SPACES
 from .output import add_json_flag
+from .results import step_files
 
 # flag -> the section and key that it sets, its help, and what argparse should know of it
 Flags = dict[str, tuple[str, str, str, dict[str, Any]]]
@@ -98,8 +101,12 @@ def check_files(given: Settings, source: Path) -> None:
     taken = {source.resolve(): "the problem file"}
     taken |= {path.resolve(): "a solution that it reads" for path in given["data"].values()}
     taken[given["mesh"].get("file", Path()).resolve()] = "the mesh file"
-    for key in [key for key in SECTIONS["output"].paths if key in output]:
-        check_writable(path := output[key])
+    paths = [(key, output[key]) for key in SECTIONS["output"].paths if key in output]
+    if "file" in output and output["file"].name:
+        count = max((np.size(values) for values in given.get("steps", {}).values()), default=0)
+        paths += [("file", path) for path in step_files(output["file"], count if count > 1 else 0)]
+    for key, path in paths:
+        check_writable(path)
         if path.resolve() in taken:
             raise InputError(f"{path}: the output would replace {taken[path.resolve()]}")
         taken[path.resolve()] = "another output"

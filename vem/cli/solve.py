@@ -2,28 +2,32 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from meshgen import InputError, Mesh
 from meshgen.locate import Locator
-from meshgen.tools.errors import place, point
+from meshgen.tools.errors import place
 
 from ..analyses.adaptive.loop import ToleranceError, adapt, check_request
 from ..analyses.static.solving import solve
 from ..estimate.model import LinearModel
 from ..plots.checks import check_plane
 from ..problem.sections import Settings
-from ..problem_file.building import check_steady, problem_of, space_of
+from ..problem_file.building import check_steady, named_data, problem_and_space
 from ..problem_file.catalogue import SECTIONS
 from ..problem_file.meshes import mesh_of
 from ..solution.function import Solution, find_cells
 from ..solution.lines import SAMPLES, points_along
 from ..solvers.methods import check_options
+from ..spaces.model import SteadyModel
+from ..spaces.product import Spaces
 from ..spaces.space import FITTED, Space
-from . import flags
+from . import confirm, flags, results
 from .output import show
 
 FLAGS: flags.Flags = {
@@ -40,6 +44,12 @@ FLAGS: flags.Flags = {
     "--rtol": ("solver", "rtol", "the relative residual (rounding level)", {"type": float}),
     "--plot": ("output", "plot", "write a picture of u or its slice, as FILE.png", {"type": Path}),
     "--cut": ("output", "cut", "and of the mesh beside it, as FILE.png", {"type": Path}),
+    "--show": (
+        "output",
+        "show",
+        "the expression that those pictures show (u, or the first field)",
+        {},
+    ),
     "--csv": ("output", "csv", "write the values along the line, as FILE.csv", {"type": Path}),
     "--line-plot": ("output", "line_plot", "write a picture of them, as FILE.png", {"type": Path}),
     "--samples": ("output", "samples", f"the points of the line ({SAMPLES})", {"type": int}),
@@ -50,6 +60,7 @@ SIGNED = [*FLAGS, "--at", "--line"]
 
 def add_arguments(parser: ArgumentParser) -> None:
     flags.add_arguments(parser, FLAGS)
+    confirm.add_flag(parser)
     parser.add_argument("--zero-mean", action="store_true", help="for a body that nothing holds")
     parser.add_argument("--at", action="append", metavar="X,Y[,Z]", help="print u at a point")
     parser.add_argument("--line", metavar="X,Y[,Z]:X,Y[,Z]", help="for --csv and --line-plot")
@@ -87,31 +98,6 @@ def _check_places(output: Settings, mesh: Mesh) -> None:
         check_plane(mesh, output.get("plane", "z"))
 
 
-def _results(solution: Solution, points: list[list[float]]) -> dict[str, Any]:
-    result: dict[str, Any] = solution.summary()
-    for key, (u, x) in zip(("min", "max"), solution.extremes(), strict=True):
-        result[key] = {"x": x.tolist(), "u": u}
-    result |= {"load": solution.load(), "reactions": solution.reactions()}
-    if points:
-        values = zip(points, solution.evaluate(points).tolist(), strict=True)
-        result["points"] = [{"x": x, "u": u} for x, u in values]
-    return result
-
-
-def _write(solution: Solution, output: Settings) -> None:
-    if "file" in output:
-        solution.save(output["file"])
-    for key, draw in ("plot", solution.plot_slice), ("cut", solution.plot_cut):
-        if key in output:
-            draw(output[key], output.get("plane", "z"))
-    if "line" in output:
-        start, end = output["line"]
-        line = solution.along(start, end, output.get("samples", SAMPLES))
-        for key, write in ("csv", line.save), ("line_plot", line.plot):
-            if key in output:
-                write(output[key])
-
-
 def _adapted(
     problem: LinearModel, space: Space, **options: Any
 ) -> tuple[Solution, dict[str, Any], ToleranceError | None]:
@@ -135,41 +121,89 @@ def _adapted(
     return solution, {"reached": failure is None, "steps": steps}, failure
 
 
+class _Outcome(NamedTuple):
+    result: dict[str, Any]
+    write: Callable[[], None]
+    failure: Exception | None  # that still left a result
+    space: Any
+    again: Callable[[Any], dict[str, Any]]  # the result in another space
+
+
+def _of_one_field(
+    problem: LinearModel, space: Space, given: Settings, options: Settings
+) -> _Outcome:
+    output = given["output"]
+    if given["modes"] and not problem.has_load:
+        raise InputError("it asks for modes and has no load: run vem modes, or give f")
+    as_fields = None
+    if results.EXPRESSIONS & set(output):
+        from ..analyses.static.requests import OneField, check_requests  # SymPy is slow to import
+
+        as_fields = OneField(given["define"], named_data(given, space.mesh))
+        check_requests(output, as_fields.scope(space.mesh), as_fields.spaces(space))
+
+    if given["adaptivity"]:
+        solution, steps, failure = _adapted(problem, space, **options, **given["adaptivity"])
+    else:
+        solution = solve(problem, space, **options)
+        steps = {}
+        failure = None
+
+    def again(other: Space) -> dict[str, Any]:
+        u = solve(solution.problem or problem, other, **options, check=False)
+        return results.of_solution(u, output, as_fields)
+
+    result = results.of_solution(solution, output, as_fields) | steps
+    write = partial(results.write_solution, solution, output, as_fields)
+    return _Outcome(result, write, failure, solution.space, again)
+
+
+def _of_fields(model: SteadyModel, spaces: Spaces, given: Settings, options: Settings) -> _Outcome:
+    from ..analyses.static.requests import check_requests  # SymPy is slow to import
+    from ..analyses.static.stepping import NewtonError
+
+    output = given["output"]
+    check_requests(output, model.statement(spaces.mesh).scope, spaces)
+    failure = None
+    try:
+        fields = solve(model, spaces, **options)
+    except NewtonError as error:
+        if error.solution is None:
+            raise
+        fields = error.solution
+        failure = error
+
+    def again(other: Spaces) -> dict[str, Any]:
+        return results.of_fields(solve(model, other, **options, check=False), output)
+
+    result = results.of_fields(fields, output)
+    result |= {"reached": failure is None} if fields.parameter else {}
+    return _Outcome(result, partial(results.write_fields, fields, output), failure, spaces, again)
+
+
 def run(args: Namespace) -> None:
     with flags.naming(args.input):
         given = _settings(args)
-        method = given["solver"].get("method", "auto")
-        rtol = given["solver"].get("rtol")
+        options = {
+            "solver": given["solver"].get("method", "auto"),
+            "rtol": given["solver"].get("rtol"),
+        }
 
         # Whatever can be refused is refused before the long work, and before any file is written.
-        check_options(method, rtol)
+        check_options(**options)
         flags.check_files(given, args.input)
         check_steady(given)
         mesh = mesh_of(given)
-        problem = problem_of(given, mesh)
-        space = space_of(given, mesh)
-        if given["modes"] and not problem.has_load:
-            raise InputError("it asks for modes and has no load: run vem modes, or give f")
+        problem, space = problem_and_space(given, mesh)
         _check_places(given["output"], mesh)
 
-        if options := given["adaptivity"]:
-            solution, steps, failure = _adapted(problem, space, solver=method, rtol=rtol, **options)
-        else:
-            solution = solve(problem, space, method, rtol)
-            steps = {}
-            failure = None
-        result = _results(solution, given["output"].get("points", [])) | steps
+        solved = _of_fields if isinstance(problem, SteadyModel) else _of_one_field
+        result, write, failure, space, again = solved(problem, space, given, options)
         try:
-            _write(solution, given["output"])
+            write()
+            if args.confirm and not failure:
+                failure = confirm.confirm(result, results.numbers_of, space, again)
         finally:  # a full disk does not take the result with it
-            show(result, args.json, _places(result))
+            show(result, args.json, results.rows(result) | confirm.rows(result))
     if failure:
         raise failure
-
-
-def _places(result: dict[str, Any]) -> dict[str, Any]:
-    """The rows of the extremes, the reactions and the points."""
-    rows = {key: f"{result[key]['u']:.6g} at {point(result[key]['x'])}" for key in ("min", "max")}
-    rows |= {f"reaction: {name}": force for name, force in result["reactions"].items()}
-    rows |= {f"u{point(entry['x'])}": entry["u"] for entry in result.get("points", [])}
-    return rows

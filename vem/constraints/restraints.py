@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array
 from scipy.sparse.linalg import splu
 
-from meshgen.tools.arrays import Array, distinct
+from meshgen.tools.arrays import Array, consecutive, distinct
 
 from ..forms.points import point_load
 from ..problem.assignment import assign
@@ -38,8 +38,7 @@ class Restraints:
     @cached_property
     def unknowns(self) -> list[slice]:
         """Those of each component."""
-        ends = np.cumsum([own.basis.shape[1] for own in self.held]).tolist()
-        return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+        return consecutive(own.basis.shape[1] for own in self.held)
 
     def gap(self, x: Array) -> Array:
         """(size,): the least change that makes the dofs x meet them."""

@@ -76,6 +76,33 @@ def material(value: Any) -> Any:
     return table
 
 
+def tensor(value: Any) -> Any:
+    """A datum, or lists of data as a vector or a matrix."""
+    return [*map(tensor, value)] if isinstance(value, list) else datum(value)
+
+
+def definition(value: Any) -> Any:
+    """A tensor, or a table of them by region."""
+    return by_name(tensor)(value) if isinstance(value, dict) else tensor(value)
+
+
+def by_name(convert: Reader) -> Callable[[Any], dict[str, Any]]:
+    """A table whose keys are the user's own names."""
+
+    def read(table: Any) -> dict[str, Any]:
+        if not isinstance(table, dict):
+            raise InputError(f"expected a table of names and their values, not {shown(table)}")
+        found = {}
+        for name, value in table.items():
+            with place(name):
+                if name.strip() in found:
+                    raise InputError("it is given twice")
+                found[name.strip()] = convert(value)
+        return found
+
+    return read
+
+
 def flag(value: Any) -> bool:
     words = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
     if str(value).strip().lower() not in words:

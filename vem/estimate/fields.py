@@ -13,7 +13,7 @@ from ..equations import Equations, Linearised
 from ..refit import LOOSE, Scalar, loose_share
 from ..spaces.pieces import Pieces
 from ..spaces.product import Spaces
-from .next_order import CHANGED, MOST_DOFS, Change, differences_of, next_order, second_solve
+from .next_order import CHANGED, MOST_DOFS, Change, at_next_order, differences_of, second_solve
 from .notices import near
 
 # Of the largest field, by energy. A fainter one may be nothing but error, so its change is
@@ -121,13 +121,6 @@ def _jumps(equations: Equations) -> Iterator[str]:
                 f"a coefficient of {field} may jump between cells. Its gradient then jumps too, "
                 f'which the C¹ space cannot follow: give {field} the space "c0"'
             )
-
-
-def at_next_order(spaces: Spaces) -> Spaces:
-    """Each field has one order more, or one less if there is none."""
-    return spaces.changed(
-        lambda s: type(s)(s.mesh, **s._options | {"order": next_order(s.order, spaces.order)})
-    )
 
 
 def coarseness(system: Linearised, x: Array) -> list[str]:

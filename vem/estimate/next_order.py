@@ -15,6 +15,7 @@ from meshgen.tools.arrays import Array, chunks
 from ..errors import SolverError, quiet
 from ..spaces import Space
 from ..spaces.pieces import Pieces
+from ..spaces.product import Spaces
 from ..spaces.quadrature import cell_rule
 from ..spaces.space import FITTED, ORDERS
 from ..spaces.stretch import stretched_cells
@@ -29,7 +30,7 @@ AGREED = CHANGED / 2  # a smaller change refutes a suspicion
 
 CELLS = 256  # at a time, for the cache
 
-Where = TypeVar("Where")
+Where = TypeVar("Where", Space, Spaces)
 
 
 class Change(NamedTuple):
@@ -50,7 +51,7 @@ def revised(notices: list[str], space: Space, estimate: float, compare: Compare)
     else:
         is_open = estimate >= TRUSTED or bool(stretched_cells(space).any())
 
-    if is_open and (change := _at_next_order(space, compare)):
+    if is_open and (change := _second_opinion(space, compare)):
         if change.size < AGREED:
             return []
         if change.size > CHANGED and not notices:
@@ -58,11 +59,11 @@ def revised(notices: list[str], space: Space, estimate: float, compare: Compare)
     return [str(notice) for notice in notices]
 
 
-def _at_next_order(space: Space, compare: Compare) -> Change | None:
+def _second_opinion(space: Space, compare: Compare) -> Change | None:
     """None if that is too dear, or refused. The highest order is compared with the one below it."""
     if space.dofs > MOST_DOFS:
         return None
-    other = type(space)(space.mesh, next_order(space.order, space.order), stabilisation=FITTED)
+    other = at_next_order(type(space)(space.mesh, space.order, stabilisation=FITTED))
     if other.dofs > MOST_DOFS:
         return None
 
@@ -78,9 +79,14 @@ def second_solve(compare: Callable[[Where], Change | None], where: Where) -> Cha
         return None
 
 
-def next_order(order: int, highest: int) -> int:
-    """For one of several orders, which stay apart. The `highest` available one is lowered."""
-    return order + 1 if highest < max(ORDERS) else max(order - 1, min(ORDERS))
+def at_next_order(space: Where, most: int = max(ORDERS)) -> Where:
+    """With one order more for each field. If one has the `most` already, all get one less."""
+    step = 1 if space.order < most else -1
+
+    def changed(own: Space) -> Space:
+        return type(own)(own.mesh, **own._options | {"order": max(own.order + step, min(ORDERS))})
+
+    return space.changed(changed) if isinstance(space, Spaces) else changed(space)
 
 
 def differences_of(first: Pieces, second: Pieces) -> tuple[Array, float]:

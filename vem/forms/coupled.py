@@ -9,17 +9,20 @@ where G holds the integrals of the tangent times two monomials. It need not be s
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
-from meshgen.tools.arrays import Array
+from meshgen.tools.arrays import Array, consecutive
 from meshgen.tools.compiled import kernel
 
 from .local import LocalMatrices
+
+SKEW = 1e-12  # of the entries around it: a G that is less unsymmetric is so by rounding
 
 
 class Rows(NamedTuple):
@@ -75,8 +78,7 @@ class CoupledMatrices:
     @cached_property
     def slices(self) -> list[slice]:
         """Where the part of each of the `rows` stands in y."""
-        ends = np.cumsum([np.prod(rows.shape) for rows in self.rows]).tolist()
-        return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+        return consecutive(prod(rows.shape) for rows in self.rows)
 
     @property
     def entries(self) -> int:
@@ -101,6 +103,11 @@ class CoupledMatrices:
         shape = len(block), *self.rows[test].shape, *self.rows[trial].shape
         return block.reshape(shape)[:, :, :, 0, :, :, 0]
 
+    def is_symmetric(self) -> bool:
+        roots = np.sqrt(np.abs(np.einsum("bii->bi", self.G)))
+        around = np.abs(self.G) + roots[:, :, None] * roots[:, None]
+        return bool((np.abs(self.G - self.G.mT) <= SKEW * around).all())
+
     # As full matrices
 
     def _components(self) -> dict[int, Array]:
@@ -112,26 +119,26 @@ class CoupledMatrices:
     def dofs(self) -> Array:
         return np.hstack([start + dofs for start, dofs in self._components().items()])
 
-    def _places(self) -> Iterator[tuple[int, slice]]:
-        """Where each component stands among the `dofs`."""
-        end = 0
-        for start, dofs in self._components().items():
-            yield start, slice(end, end := end + dofs.shape[1])
+    def _places(self) -> dict[int, slice]:
+        """Where each component stands among the `dofs`, by its first dof."""
+        sizes = {start: dofs.shape[1] for start, dofs in self._components().items()}
+        return dict(zip(sizes, consecutive(sizes.values()), strict=True))
+
+    def transposed_times(self, columns: Array) -> Array:
+        """(b, n, r): Fᵀ times the `columns` (b, R, r)."""
+        places = self._places()
+        n = max(place.stop for place in places.values())
+        result = np.zeros((len(columns), n, columns.shape[2]))
+        for rows, own in zip(self.rows, self.slices, strict=True):
+            parts = np.split(columns[:, own], len(rows.starts), axis=1)
+            for start, part in zip(rows.starts.tolist(), parts, strict=True):
+                result[:, places[start]] += rows.matrix.mT @ part
+        return result
 
     def dense(self) -> Array:
         """(b, n, n): the matrices A themselves."""
-        places = dict(self._places())
-        n = max(place.stop for place in places.values())
-
-        def transposed_times(columns: Array) -> Array:
-            result = np.zeros((len(columns), n, columns.shape[2]))
-            for rows, own in zip(self.rows, self.slices, strict=True):
-                parts = np.split(columns[:, own], len(rows.starts), axis=1)
-                for start, part in zip(rows.starts.tolist(), parts, strict=True):
-                    result[:, places[start]] += rows.matrix.mT @ part
-            return result
-
-        matrices = transposed_times(transposed_times(self.G.mT).mT)
+        places = self._places()
+        matrices = self.transposed_times(self.transposed_times(self.G.mT).mT)
         for stabilisation in self.stabilisations:
             own = stabilisation.matrices.dense()
             for test, trial in zip(stabilisation.test, stabilisation.trial, strict=True):

@@ -37,6 +37,8 @@ class Drawn(Protocol):
     def at(self, cells: Array, x: Array) -> Array:
         """(p, 1) at points x (p, d), each in its cell."""
 
+    def at_vertices(self) -> Array: ...
+
 
 def plot(pieces: Drawn, ax: Axes | None, plane: str, contours: int, with_cells: bool) -> Axes:
     """Draw u on the axes, or on new ones."""
@@ -100,16 +102,16 @@ def plot_line(s: Array, x: Array, quantities: dict[str, dict[str, Array]], path:
     panels = figure.subplots(len(quantities), sharex=True, squeeze=False)[:, 0]
     for axes, (name, entries) in zip(panels, quantities.items(), strict=True):
         for label, values in entries.items():
-            axes.plot(s, values, label=_plain(label))
+            axes.plot(s, values, label=plain(label))
         if len(entries) > 1:
             axes.legend(fontsize="small", ncols=1 + len(entries) // 5)
-        axes.set_ylabel(_plain(name))
+        axes.set_ylabel(plain(name))
         axes.grid(alpha=0.3)
     panels[-1].set(xlabel=f"distance from {point(x[0])} towards {point(x[-1])}", xlim=(0, s[-1]))
     save(figure, path)
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """A user's text, which Matplotlib is not to set as mathematics."""
     return text.replace("$", r"\$")
 
@@ -135,7 +137,7 @@ def draw_slice(
     if mesh.dimension == 2:
         in_plane.draw_contours(axes, mesh, u, contours)
     image = draw_image(axes, mesh, axis, u, "viridis", scale, with_cells)
-    axes.set_title(title(mesh, axis, level, _plain(pieces.label)))
+    axes.set_title(title(mesh, axis, level, plain(pieces.label)))
     axes.figure.colorbar(image, ax=axes)
 
 

@@ -18,7 +18,9 @@ class Section:
 
     Attributes:
         keys: each with the reader of its value.
-        needs: for a table that may be repeated, the keys that it must have, each with a hint.
+        needs: for a table that may be repeated, the keys that it must have, each with a hint. Of
+            several keys in one text, any will do.
+        any_name: for a table whose keys are the user's own names, the reader of each value.
         paths: the keys that name a file, relative to the problem file.
         solutions: the keys whose value may also be the file of a saved solution.
     """
@@ -28,6 +30,7 @@ class Section:
     needs: Mapping[str, str] = field(default_factory=dict)
     paths: tuple[str, ...] = ()
     solutions: tuple[str, ...] = ()
+    any_name: values.Reader | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ class Model:
         about: what it has in place of the rest, for a message.
         build: makes the problem from the settings, and the arguments `data` and `feature_angle`.
         stabilisation: its default, if that is not the space's.
+        has_fields: whether its problem is a `SteadyModel`, which reads [define] and makes its
+            spaces itself.
         is_default: whether it is chosen when no model's section is there.
     """
 
@@ -48,6 +53,7 @@ class Model:
     about: str
     build: Callable[[Settings, Settings], Any]
     stabilisation: str | None = None
+    has_fields: bool = False
     is_default: bool = False
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from meshgen import Mesh
 from meshgen.tools.arrays import Array
@@ -65,6 +65,10 @@ class Statement(ABC):
 
     @abstractmethod
     def restraint(self, field: str, component: int, parameter: float | None) -> Restraint: ...
+
+    @abstractmethod
+    def fluxes(self, name: str, density: Any, is_energy: bool) -> Fluxes:
+        """Those of a further density in the cells, as its user gave it."""
 
     @abstractmethod
     def datum(self, name: str, expression: Expr, parameter: float | None) -> Field:

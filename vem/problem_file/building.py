@@ -8,9 +8,10 @@ from meshgen.tools.errors import place
 from meshgen.tools.files import PathLike
 
 from ..problem.sections import Model, Settings
-from ..spaces import Space, named_space
+from ..solution.files import as_named_data
+from ..spaces import named_space
 from . import settings as files
-from .catalogue import COMMON, MODELS, SECTIONS
+from .catalogue import COMMON, MODELS, SECTIONS, SECTIONS_OF
 from .meshes import mesh_of
 from .saved import read_solution
 
@@ -39,33 +40,60 @@ def check_steady(settings: Settings) -> None:
         raise InputError(f"{sections} and energy_plot are for vem evolve")
 
 
-def problem_of(settings: Settings, mesh: Mesh) -> Any:
-    """The problem. Its expressions may name the mesh file's arrays, and the solutions of [data]."""
+def named_data(settings: Settings, mesh: Mesh) -> Settings:
+    """What expressions may name: the mesh file's arrays, and the solutions of [data]."""
+    with place("[data]"):
+        solutions = {name: read_solution(path) for name, path in settings["data"].items()}
+    return {**mesh.point_data, **mesh.cell_data, **as_named_data(solutions)}
+
+
+def problem_and_space(settings: Settings, mesh: Mesh) -> tuple[Any, Any]:
     model = model_of(settings)
     if not is_in_time(settings):
         check_steady(settings)
-    for name in SECTIONS:
-        if settings[name] and name not in (*COMMON, model.section, *model.goes_with):
+    _check_sections(settings, model)
+    data = named_data(settings, mesh)
+    if settings["define"] and not model.has_fields:
+        from .definitions import with_definitions  # SymPy is slow to import
+
+        settings, data = with_definitions(settings, SECTIONS_OF[model.section], mesh, data)
+    options = dict(settings["discretisation"])
+    shared: Settings = {"data": data}
+    if "feature_angle" in options:
+        shared["feature_angle"] = options.pop("feature_angle")
+    problem = model.build(settings, shared)
+    if model.has_fields:
+        return problem, problem.spaces(mesh)
+    if model.stabilisation:
+        options.setdefault("stabilisation", model.stabilisation)
+    return problem, named_space(mesh, **options)
+
+
+def _check_sections(settings: Settings, model: Model) -> None:
+    """Refuse the sections and the keys that only other models take."""
+
+    def keys_of(owner: str, name: str) -> set[str]:
+        return {key for own in SECTIONS_OF[owner] if own.name == name for key in own.keys}
+
+    for name in [name for name in SECTIONS if settings[name]]:
+        if name not in (*COMMON, model.section, *model.goes_with):
             raise InputError(
                 f"[{name}] does not go with [{model.section}], which has {model.about}"
             )
-    with place("[data]"):
-        solutions = {name: read_solution(path) for name, path in settings["data"].items()}
-    shared: Settings = {"data": {**mesh.point_data, **mesh.cell_data, **solutions}}
-    if "feature_angle" in settings["discretisation"]:
-        shared["feature_angle"] = settings["discretisation"]["feature_angle"]
-    return model.build(settings, shared)
+        tables = settings[name] if SECTIONS[name].needs else [settings[name]]
+        for key in sorted(
+            {key for table in tables for key in table} - keys_of(model.section, name)
+        ):
+            if owners := [other for other in MODELS if key in keys_of(other.section, name)]:
+                if owners[0].is_default:
+                    raise InputError(
+                        f"[{name}]: {key} belongs to the built-in equation, and does not go with "
+                        f"[{model.section}]. Write it as a term of an energy or a weak form"
+                    )
+                raise InputError(f"[{name}]: {key} needs the section [{owners[0].section}]")
 
 
-def space_of(settings: Settings, mesh: Mesh) -> Space:
-    options = dict(settings["discretisation"])
-    options.pop("feature_angle", None)
-    if stabilisation := model_of(settings).stabilisation:
-        options.setdefault("stabilisation", stabilisation)
-    return named_space(mesh, **options)
-
-
-def read_problem(path: PathLike) -> tuple[Any, Space]:
+def read_problem(path: PathLike) -> tuple[Any, Any]:
     """Read the problem and the space of a problem file.
 
     The sections that say what to do with them are for the `vem` command: [modes], [adaptivity],
@@ -75,8 +103,8 @@ def read_problem(path: PathLike) -> tuple[Any, Space]:
         path: a TOML file, as docs/problem-files.md describes it.
 
     Returns:
-        The problem, which is a `Problem` or a `CahnHilliard`, and its space. The mesh is
-        `space.mesh`.
+        The problem, which is a `Problem`, an `Equation` or a `CahnHilliard`, and its space. The mesh
+        is `space.mesh`.
 
     Raises:
         InputError: with the file, the section and the key of whatever is wrong.
@@ -84,4 +112,4 @@ def read_problem(path: PathLike) -> tuple[Any, Space]:
     with place(path):
         settings = files.read(Path(path))
         mesh = mesh_of(settings)
-        return problem_of(settings, mesh), space_of(settings, mesh)
+        return problem_and_space(settings, mesh)

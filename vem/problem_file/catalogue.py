@@ -42,7 +42,8 @@ OUTPUT = Section(
     dict.fromkeys(["file", "plot", "cut", "plane", "csv"], values.text),
     paths=("file", "plot", "cut", "csv"),
 )
-COMMON = [section.name for section in (MESH, DISCRETISATION, SOLVER, OUTPUT)]
+DEFINE = Section("define", {}, any_name=values.definition)
+COMMON = [section.name for section in (MESH, DEFINE, DISCRETISATION, SOLVER, OUTPUT)]
 
 
 def _sections_of(package: ModuleType) -> list[ModuleType]:
@@ -56,7 +57,8 @@ def _merged(sections: list[Section]) -> dict[str, Section]:
     for section in sections:
         if earlier := found.get(section.name):
             keys = {**earlier.keys, **section.keys}
-            section = replace(earlier, keys=keys, paths=earlier.paths + section.paths)
+            paths = earlier.paths + section.paths
+            section = replace(earlier, keys=keys, paths=paths, needs=section.needs or earlier.needs)
         found[section.name] = section
     return found
 
@@ -66,4 +68,6 @@ _OF_MODELS = sorted(_sections_of(models), key=lambda module: not module.MODEL.is
 _BROUGHT = [s for module in _OF_MODELS + _sections_of(analyses) for s in module.SECTIONS]
 
 MODELS: list[Model] = [module.MODEL for module in _OF_MODELS]
-SECTIONS = _merged([MESH, OUTPUT, *_BROUGHT, DISCRETISATION, SOLVER])
+SECTIONS = _merged([MESH, OUTPUT, *_BROUGHT, DEFINE, DISCRETISATION, SOLVER])
+# What each model brings, by the name of the section that chooses it
+SECTIONS_OF: dict[str, list[Section]] = {m.MODEL.section: m.SECTIONS for m in _OF_MODELS}

@@ -37,6 +37,8 @@ def _by_key(table: Any, known: Collection[str]) -> Settings:
 
 
 def _section(table: Any, name: str) -> Settings:
+    if reader := SECTIONS[name].any_name:
+        return values.by_name(reader)(table)
     result = _by_key(table, SECTIONS[name].keys)
     for key, value in result.items():
         with place(key):
@@ -49,9 +51,9 @@ def _repeated(tables: Any, name: str) -> list[Settings]:
     for number, table in enumerate(tables if isinstance(tables, list) else [tables], start=1):
         with place(f"[[{name}]] {number}"):
             result.append(_section(table, name))
-            for key, meaning in SECTIONS[name].needs.items():
-                if result[-1].get(key, []) == []:
-                    raise InputError(f"the key '{key}' is missing: {meaning}")
+            for keys, meaning in SECTIONS[name].needs.items():
+                if all(result[-1].get(key, []) == [] for key in keys.split()):
+                    raise InputError(f"the key '{keys.split()[0]}' is missing: {meaning}")
     return result
 
 

@@ -18,6 +18,7 @@ from meshgen.tools.errors import place, unknown
 from meshgen.tools.files import PathLike
 
 from ..data.language import tensors
+from ..data.language.printing import as_selector
 from ..data.language.scope import Scope
 from ..data.language.tensors import Tensor, tensor
 from ..data.selectors import Selector
@@ -147,7 +148,13 @@ class Fields(Mapping[str, Any]):
             A number, or an array for a vector or a tensor.
         """
         with place(quoted(expression)):
-            faces = None if where is None else np.flatnonzero(chosen_faces(self.space.mesh, where))
+            faces = (
+                None
+                if where is None
+                else np.flatnonzero(
+                    chosen_faces(self.space.mesh, as_selector(self._projected.scope, where))
+                )
+            )
             found = self._projected.integral(self._read(expression, faces is not None), faces)
         return found if found.ndim else float(found)
 

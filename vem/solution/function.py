@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -240,7 +240,7 @@ class Solution(Discrete):
             result["energy"] = self.energy() if np.isfinite(self.energy()) else None
         return result
 
-    def save(self, path: PathLike) -> None:
+    def save(self, path: PathLike, arrays: Mapping[str, Array] | None = None) -> None:
         """Write a VTU file, which ParaView opens and `read_solution` reads.
 
         It holds `u`, `grad_u` and `error` at the vertices, `hessian` and `indicator` in the cells,
@@ -248,6 +248,7 @@ class Solution(Discrete):
 
         Args:
             path: a name that ends in .vtu. The file is replaced whole or not at all.
+            arrays: name -> a further array with a row for each vertex.
 
         Raises:
             InputError: if the file cannot be written.
@@ -255,7 +256,7 @@ class Solution(Discrete):
         mesh = self.space.mesh
         error = {"error": self.vertex_values - self.exact(mesh.vertices)} if self.exact else {}
         indicator = {"indicator": self.estimate().indicators} if self._survey else {}
-        files.save(self._pieces, path, error, indicator)
+        files.save(self._pieces, path, {**error, **(arrays or {})}, indicator)
 
     def plot(
         self, ax: Axes | None = None, contours: int = 10, mesh: bool = False, plane: str = "z"

@@ -167,7 +167,11 @@ class Picture:
     def __init__(self, projected: Projected, a: Tensor, label: str) -> None:
         self.locator = projected.locator
         self.label = label
-        self._values = partial(projected.at, a.reshape(1))
+        self._projected = projected
+        self._a = a
 
     def at(self, cells: Array, x: Array) -> Array:
-        return self._values(cells, x)
+        return self._projected.at(self._a.reshape(1), cells, x)
+
+    def at_vertices(self) -> Array:
+        return self._projected.at_vertices(self._a)

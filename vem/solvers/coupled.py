@@ -8,6 +8,7 @@ scalar preconditioner of each component's reference form.
 import logging
 from collections.abc import Callable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import diags_array
@@ -16,7 +17,6 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from meshgen import InputError
 from meshgen.tools.arrays import Array
 
-from ..equations import Linearised
 from ..errors import SolverError, quiet
 from ..system import System
 from . import direct
@@ -25,6 +25,9 @@ from .choice import SMALL, Choice, choose_together
 from .methods import MOST_REFINEMENTS, MOST_STEPS
 from .preconditioner.multilevel import preconditioner
 from .refinement import DOUBTFUL, TRUSTED, Outcome, refine
+
+if TYPE_CHECKING:
+    from ..equations import Linearised  # which imports SymPy
 
 log = logging.getLogger("vem")
 
@@ -52,7 +55,7 @@ class Inverse:
         negative: how many eigenvalues have the other sign, if a factorisation has told.
     """
 
-    def __init__(self, system: Linearised, solver: str) -> None:
+    def __init__(self, system: "Linearised", solver: str) -> None:
         self.system = system
         self.solver = solver
         self.scales = system.scales
@@ -71,17 +74,20 @@ class Inverse:
     def __call__(self, rhs: Array, rtol: float | None) -> Outcome:
         if not np.isfinite(rhs).all():
             raise SolverError("the linear system is not finite: the data or the fields overflow")
-        b = self.sign * rhs / self.scales
+        found = self.of_product(self.sign * rhs / self.scales, rtol)
+        return found._replace(unknowns=found.unknowns / self.scales)
+
+    def of_product(self, b: Array, rtol: float | None) -> Outcome:
+        """The inverse of `product`."""
         try:
-            found = self._solved(b, rtol)
+            return self._solved(b, rtol)
         except SolverError as error:
             if not self.iterates or self.solver == "cg" or isinstance(error, Singular):
                 raise
             log.info("the matrix is factorised, since an iteration failed: %s", error)
             self._steps = 0  # it may only have looked definite
             self._solve = None
-            found = self._solved(b, rtol)
-        return found._replace(unknowns=found.unknowns / self.scales)
+            return self._solved(b, rtol)
 
     def _solved(self, b: Array, rtol: float | None) -> Outcome:
         if not len(b):
@@ -89,7 +95,7 @@ class Inverse:
         self._solve = self._solve or (self._iteration() if self.iterates else self._factorised())
         return self._solve(b, rtol) if b.any() else Outcome(b, 0.0, 0)
 
-    def _product(self, y: Array) -> Array:
+    def product(self, y: Array) -> Array:
         return self.sign * self.system.product(y / self.scales) / self.scales
 
     def _allowed_steps(self) -> int:
@@ -114,16 +120,16 @@ class Inverse:
 
     def _iteration(self) -> Solve:
         steps = self._steps
-        inverse = self._preconditioner()
+        inverse = self.preconditioner()
         if self.system.sign:
-            return lambda b, rtol: refine(self._product, inverse, b, rtol, steps)
-        return self._probed(lambda b, rtol: _gmres(self._product, inverse, b, rtol, steps))
+            return lambda b, rtol: refine(self.product, inverse, b, rtol, steps)
+        return self._probed(lambda b, rtol: _gmres(self.product, inverse, b, rtol, steps))
 
     @cached_property
     def _references(self) -> list[System]:
         return self.system.references()
 
-    def _preconditioner(self) -> Map:
+    def preconditioner(self) -> Map:
         system = self.system
         of_reference = {
             own: preconditioner(own) for own in dict.fromkeys(self._references) if len(own.rhs)
@@ -151,7 +157,7 @@ class Inverse:
                 self.negative = 0
 
                 def polished(b: Array, rtol: float | None) -> Outcome:
-                    found = refine(self._product, inverse, b, rtol, MOST_REFINEMENTS)
+                    found = refine(self.product, inverse, b, rtol, MOST_REFINEMENTS)
                     return found._replace(iterations=0)
 
                 return self._probed(polished)
@@ -160,14 +166,14 @@ class Inverse:
         general = direct.factorise_general(matrix, is_plane)
         if general is None:
             raise self._singular(None)
-        return self._probed(lambda b, rtol: _refined(self._product, general, b, rtol))
+        return self._probed(lambda b, rtol: _refined(self.product, general, b, rtol))
 
     def _probed(self, solve: Solve) -> Solve:
         """A singular system may well have a solution with a small residual, but not only one."""
         known = np.random.default_rng(0).standard_normal(len(self.scales))
         try:
             with quiet():
-                error = solve(self._product(known), None).unknowns - known
+                error = solve(self.product(known), None).unknowns - known
         except _Stalled:
             raise
         except SolverError:

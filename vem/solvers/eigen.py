@@ -33,18 +33,23 @@ UNKNOWNS_A_VECTOR = 5  # at least, or SciPy's LOBPCG declines the block
 MARGIN = 3  # below the goal that would just do, since the two norms of a residual drift apart
 PATIENCE = 5  # rounds, in which the residual has to fall
 PROGRESS = 0.8  # to this share. Rounding alone makes it wander by less
+RESTARTS = 300  # of a Lanczos run. Towards the heap of eigenvalues μ at 0 it would never end
 MASSLESS = 1e-14  # a μ that is this share of the largest is rounding
 
 
 @dataclass(frozen=True, eq=False)
 class Pencil:
-    """The matrices A and B = Gᵀ G."""
+    """The matrices A and B = Gᵀ G. With `signs` S, B = Gᵀ S G is indefinite."""
 
     A: LinearOperator
     G: LinearOperator
+    signs: Array | None = None
+
+    def signed(self, images: Array) -> Array:
+        return images if self.signs is None else (images.T * self.signs).T
 
     def B(self, y: Array) -> Array:
-        return self.G.T @ (self.G @ y)
+        return self.G.T @ self.signed(self.G @ y)
 
 
 class Pairs(NamedTuple):
@@ -67,7 +72,7 @@ def _ritz(pencil: Pencil, y: Array) -> tuple[Array, Array]:
     """The best pairs in the span of y (n, m): μ, descending, and vectors with yᵀ A y = 1."""
     images = pencil.G @ y
     try:
-        mu, mixtures = eigh(images.T @ images, y.T @ _by_column(pencil.A.matvec, y))
+        mu, mixtures = eigh(images.T @ pencil.signed(images), y.T @ _by_column(pencil.A.matvec, y))
     except (LinAlgError, ValueError):
         raise SolverError(f"in double precision the system is singular. {ADVICE}") from None
     return mu[::-1], y @ mixtures[:, ::-1]
@@ -123,6 +128,54 @@ def lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
             mu = np.append(mu, new)
             found = np.hstack([found, q])
     return _by_column(inverse, G.T @ found)
+
+
+def signed_lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
+    """As `lanczos`, in the inner product of A, since an indefinite B has no root."""
+    n = pencil.A.shape[0]
+    rng = np.random.default_rng(0)
+    found = np.empty((n, 0))
+    mu = np.empty(0)
+    smooth = smooth_vectors(pencil, inverse, 1, seed=0)[:, 0]
+    size = np.sum((pencil.G @ smooth) ** 2) / (smooth @ (pencil.A @ smooth))
+    solve = LinearOperator((n, n), inverse, dtype=float)
+    while True:
+        W = pencil.B(found) / np.sqrt(mu * size) if len(mu) else found
+        rest = LinearOperator(
+            (n, n), lambda y, W=W: (pencil.B(y) - W @ (W.T @ y)) / size, dtype=float
+        )
+        start = inverse(rng.standard_normal(n))
+        try:
+            new, y = eigsh(
+                rest,
+                1 if len(mu) else count,
+                pencil.A,
+                which="LA",
+                Minv=solve,
+                v0=start,
+                tol=1e-9,
+                maxiter=RESTARTS,
+            )
+        except ArpackError:
+            raise SolverError(
+                "the eigensolver did not converge. There may be fewer positive eigenvalues than "
+                "are asked for"
+            ) from None
+        if len(mu) and new.max() < (1 - NEAR) * np.sort(mu)[-count]:
+            return found
+        if new.min() <= MASSLESS:
+            return y[:, new > MASSLESS]
+        mu = np.append(mu, new)
+        found = np.hstack([found, y])
+
+
+def of_images(pencil: Pencil, inverse: Map, count: int) -> Array:
+    """As `dense`, for an A that need not be definite, from all eigenvectors of G A⁻¹ Gᵀ."""
+    roots = np.linalg.qr(pencil.G @ np.eye(pencil.A.shape[0]), "r").T  # B = roots rootsᵀ
+    responses = _by_column(inverse, roots)
+    mu, mixtures = eigh(roots.T @ responses)
+    wanted = mu > max(MASSLESS * mu[-1], (1 - NEAR) * mu[-count:][0])
+    return responses @ mixtures[:, wanted]
 
 
 def _largest_mu(pencil: Pencil, inverse: Map) -> float:

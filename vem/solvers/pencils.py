@@ -4,7 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_array
 
+from meshgen import InputError
+from meshgen.tools.arrays import Array
 from meshgen.tools.memory import free_memory
 
 from ..errors import SolverError
@@ -12,8 +15,9 @@ from ..system import System
 from . import eigen
 from .cg import Map
 from .choice import choose
+from .coupled import Inverse
 from .eigen import Pairs, Pencil
-from .methods import MOST_REFINEMENTS, either, factorised
+from .methods import MOST_REFINEMENTS, MOST_STEPS, either, factorised
 from .preconditioner.multilevel import preconditioner
 
 COPIES = 8  # of its block, that LOBPCG holds: y, its residual and its step, with their images
@@ -57,6 +61,52 @@ def solve_pencil(
     solver = "direct" if is_small else solver
     auto = partial(choose, system, aim, block)
     return either(system, solver, auto, iterate, polish, "LOBPCG", factors)
+
+
+def solve_coupled_pencil(inverse: Inverse, pencil: Pencil, count: int, rtol: float | None) -> Pairs:
+    """As `solve_pencil`, where A is the `product` of the `inverse`. Only positive eigenvalues count.
+
+    A may be that of a saddle point, or B may be indefinite.
+    """
+    aim = rtol or eigen.RTOL
+    block = eigen.block_size(count)
+    n = pencil.A.shape[0]
+    none = Pairs(np.empty(0), np.empty((n, 0)), np.empty(0), 0)
+    if count <= 0 or not n:
+        return none
+    is_definite = bool(inverse.system.sign)
+    if pencil.signs is not None and not is_definite:
+        raise InputError(
+            "with a saddle point, the right-hand density must not be negative anywhere"
+        )
+    is_small = n <= DENSE or eigen.UNKNOWNS_A_VECTOR * block > min(pencil.G.shape)
+    _check_memory(8 * (n if is_small else 2 * block) * (COPIES * n + pencil.G.shape[0]))
+
+    if inverse.iterates and is_definite and pencil.signs is None and not is_small:
+        rough = inverse.preconditioner()
+        start = eigen.smooth_vectors(pencil, rough, block, seed=0)
+        return eigen.converge(pencil, rough, start, count, aim, MOST_STEPS)
+
+    def exact(b: Array) -> Array:
+        return inverse.of_product(b, None).unknowns
+
+    exact(np.zeros(n))
+    if is_definite and inverse.negative != 0 and not inverse.iterates:
+        raise InputError(
+            "the equation is not positive definite, so some eigenvalues are negative: the state is "
+            "unstable, as under a load beyond buckling"
+        )
+    if is_small and pencil.signs is not None:
+        start = eigen.dense(pencil, csr_array(pencil.A @ np.eye(n)), count)
+    elif is_small:
+        start = eigen.of_images(pencil, exact, count)
+    else:
+        start = (eigen.lanczos if pencil.signs is None else eigen.signed_lanczos)(
+            pencil, exact, count
+        )
+    if not start.shape[1]:
+        return none
+    return eigen.converge(pencil, exact, start, count, aim, MOST_REFINEMENTS)
 
 
 def _check_memory(needed: int) -> None:

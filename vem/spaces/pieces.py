@@ -51,6 +51,9 @@ class Pieces:
         if len(missing):
             self.space.map("Projections", self.fill, 2 * self.space.order, missing)
 
+    def at_vertices(self) -> Array:
+        return self.space.vertex_values(self.x)
+
     def in_cells(self, cells: Array, x: Array, order: int = 0) -> Array:
         """(b, d^order, q): derivatives at the points x (b, q, d) of projected cells."""
         basis = self.space.basis(CELL).take(cells)

@@ -11,17 +11,21 @@ from meshgen.tools.files import PathLike
 
 from ...solution.files import DOFS, description
 from ...spaces import Space
+from ...spaces.product import Spaces
 
 _MODE = "vem_mode_"  # and its number, from 1 on
 
 
 def save_modes(space: Space, x: Array, eigenvalues: Array, path: PathLike) -> None:
     """Write the modes with the dofs x (m, size)."""
-    numbered = dict(enumerate(x, start=1))
-    at_vertices = {f"mode_{i}": space.vertex_values(dofs) for i, dofs in numbered.items()}
-    fields = {"eigenvalues": eigenvalues, **description(space)}
-    fields |= {f"{_MODE}{i}": dofs for i, dofs in numbered.items()}
-    meshgen.write(space.mesh, path, at_vertices, field_data=fields)
+    at_vertices = {f"mode_{i}": space.vertex_values(dofs) for i, dofs in enumerate(x, start=1)}
+    meshgen.write(space.mesh, path, at_vertices, field_data=stored(space, x, eigenvalues))
+
+
+def stored(space: Space | Spaces, x: Array, eigenvalues: Array) -> dict[str, Array]:
+    """The arrays from which the modes are read again."""
+    dofs = {f"{_MODE}{i}": own for i, own in enumerate(x, start=1)}
+    return {"eigenvalues": eigenvalues, **description(space), **dofs}
 
 
 def name_of_dofs(mode: int | None, names: Collection[str]) -> str:

@@ -12,9 +12,8 @@ from meshgen.tools.files import PathLike
 from meshgen.tools.ties import first_max
 
 from ...plots.checks import check_picture, check_plane
-from ...plots.drawing import draw_image, on_plane, pixels, save
+from ...plots.drawing import Drawn, draw_image, on_plane, pixels, plain, save
 from ...plots.pages import page, thinnest
-from ...spaces.pieces import Pieces
 
 PIXELS = 160  # across a slice, which is about two inches wide
 FEW_PIXELS = 24  # across one that is only tried
@@ -22,11 +21,11 @@ TRIED = 0.5 + np.array([0, 1, -1, 2, -2, 3, -3]) / 8  # its places, from the mid
 
 
 def plot_sheet(
-    functions: Sequence[Pieces], labels: Sequence[str], path: PathLike, plane: str | None
+    functions: Sequence[Drawn], labels: Sequence[str], path: PathLike, plane: str | None
 ) -> None:
     """Each is divided by its largest value, so that one scale of colours serves all."""
     check_picture(path)
-    mesh = functions[0].space.mesh
+    mesh = functions[0].locator.mesh
     locator = functions[0].locator
     low = mesh.vertices.min(axis=0)
     sides = np.ptp(mesh.vertices, axis=0)
@@ -41,13 +40,20 @@ def plot_sheet(
         tried = np.array([on_plane(u, *grid(level, FEW_PIXELS)) for level in levels])
         level = levels[_fullest(tried)]
         image = on_plane(u, *grid(level, PIXELS))
-        peak = np.nanmax(np.abs(np.append(image, u.space.vertex_values(u.x)))) or 1
+        peak = np.nanmax(np.abs(np.append(image, u.at_vertices()))) or 1
         axes = panels[number - 1]
         draw_image(axes, mesh, axis, image / peak, "RdBu_r", Normalize(-1, 1))
         where = "" if is_plane else f"\n{'xyz'[axis]} = {level:.3g}"
         axes.set_title(f"{number}: {label}{where}", fontsize=9)
+    name = plain(functions[0].label)
     colours = ScalarMappable(Normalize(-1, 1), "RdBu_r")
-    figure.colorbar(colours, ax=figure.axes, label="u / max |u|", ticks=[-1, 0, 1], shrink=0.7)
+    figure.colorbar(
+        colours,
+        ax=figure.axes,
+        label=f"{name} / max |{name.strip('|')}|",
+        ticks=[-1, 0, 1],
+        shrink=0.7,
+    )
     save(figure, path)
 
 

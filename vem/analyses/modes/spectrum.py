@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from numbers import Integral
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,7 +14,7 @@ from meshgen import InputError
 from meshgen.tools.arrays import Array, groups
 from meshgen.tools.compiled import clock
 from meshgen.tools.errors import shown, unknown
-from meshgen.tools.ties import TIE, first_max, point_order, ranks
+from meshgen.tools.ties import ranks
 
 from ...data.fields import Constant
 from ...estimate.model import LinearModel
@@ -22,17 +23,19 @@ from ...solvers.eigen import Pairs, Pencil
 from ...solvers.methods import check_options, factorised
 from ...solvers.pencils import solve_pencil
 from ...spaces import Space
-from ...spaces.numbering import VERTEX
+from ...spaces.model import SteadyModel
 from ...system import System, homogeneous_system
 from .inertia import factor
 from .result import KINDS, Modes, mode_of
 from .rigid import rigid_modes
+from .signs import EQUAL, definite, values_in_order
+
+if TYPE_CHECKING:
+    from .coupled import FieldModes
 
 log = logging.getLogger("vem")
 
 COUNT = 10  # by default
-EQUAL = 1e-8  # eigenvalues this close, relatively, are one multiple eigenvalue
-PEAK = 1e-3  # values this close to a mode's largest, relatively, are as large
 
 
 def check_request(count: int, kind: str) -> None:
@@ -42,31 +45,52 @@ def check_request(count: int, kind: str) -> None:
         raise InputError(f"the count of modes must be a whole number from 1 on, not {shown(count)}")
 
 
+@overload
 def modes(
     problem: LinearModel,
     space: Space,
+    count: int = ...,
+    kind: str = ...,
+    solver: str = ...,
+    rtol: float | None = ...,
+    check: bool = ...,
+) -> Modes: ...
+@overload
+def modes(problem: SteadyModel, space: Any, count: int = ..., **options: Any) -> "FieldModes": ...
+def modes(
+    problem: LinearModel | SteadyModel,
+    space: Any,
     count: int = COUNT,
     kind: str = "vibration",
     solver: str = "auto",
     rtol: float | None = None,
     check: bool = True,
-) -> Modes:
+    *,
+    energy: Any = None,
+    weak: Any = None,
+) -> "Modes | FieldModes":
     """The lowest modes of vibration or of buckling.
 
     With L for the problem's operator and ρ for its density, these solve L u = λ ρ u or L u = −λ Δu.
+    For an `Equation`, the right-hand side is a second density, and λ is positive. If the equation
+    is not linear, L is its tangent at its solution.
 
     Args:
         problem: its loads play no part, and all that its conditions and supports prescribe is taken
             as zero.
-        space: a `C1Space`, or a `C0Space` if the equation has second order.
+        space: a `C1Space`, or a `C0Space` if the equation has second order. For an `Equation`,
+            the mesh.
         count: how many, from the lowest on. A free body's rigid modes are among them.
         kind: "vibration" or "buckling".
         solver: as for `solve`.
         rtol: what each pair's relative residual must reach. By default, 1e-6.
         check: whether to log the `notices` of the result. That costs as much as it does in `solve`.
+        energy, weak: for an `Equation`, in place of a kind, one of these is the right-hand density:
+            "rho*inner(u, u)/2", or "rho*inner(u, test(u))".
 
     Returns:
-        The `Modes`: a sequence of `Solution`s, with their `eigenvalues`.
+        The `Modes`: a sequence of `Solution`s, with their `eigenvalues`. For an `Equation` they are
+        `FieldModes`.
 
     Raises:
         InputError: if the problem does not fit the mesh or the space, or has fewer modes.
@@ -82,7 +106,22 @@ def modes(
         8.8e+02
     """
     check_request(count, kind)
-    found = spectra(problem, space, {kind: count}, solver, rtol)[kind]
+    found: Modes | FieldModes
+    if isinstance(problem, SteadyModel):
+        from .coupled import coupled_modes  # SymPy is slow to import
+
+        check_options(solver, rtol)
+        if (energy is None) == (weak is None) or kind != "vibration":
+            raise InputError(
+                "the modes of an equation of your own take no kind, but a right-hand density: "
+                'give either an energy, such as "inner(u, u)/2", or a weak form'
+            )
+        right = weak if energy is None else energy, energy is not None
+        found = coupled_modes(problem, problem.spaces_from(space), right, count, solver, rtol)
+    elif energy is not None or weak is not None:
+        raise InputError("a right-hand density is for an equation of your own: choose a kind")
+    else:
+        found = spectra(problem, space, {kind: count}, solver, rtol)[kind]
     for notice in found.notices() if check else []:
         log.warning("%s", notice)
     return found
@@ -147,9 +186,10 @@ def _lowest(
     # The modes' dofs, with no rigid part. The copies of an eigenvalue share their level.
     elastic = np.reshape([system.expand(y) for y in pairs.vectors.T], (-1, space.size)).T
     elastic -= rigid.dofs @ (Q.T @ (F @ elastic))
+    of_values = values_in_order(space)
     levels = ranks(np.log(pairs.values), EQUAL)
-    columns = [_definite(space, z[:, None]) for z in rigid.dofs[:, :count].toarray().T]
-    columns += [_definite(space, elastic[:, equal]) for equal in groups(levels)]
+    columns = [definite(of_values, z[:, None]) for z in rigid.dofs[:, :count].toarray().T]
+    columns += [definite(of_values, elastic[:, equal]) for equal in groups(levels)]
 
     zeros = np.zeros(n_rigid)
     values = np.append(zeros, pairs.values)[:count]
@@ -195,24 +235,3 @@ def _elastic_part(F: csr_array, basis: csr_array, Q: csr_array) -> LinearOperato
         return basis.T @ (transposed @ (image - Q @ (Q.T @ image)))
 
     return LinearOperator((F.shape[0], basis.shape[1]), forward, backward, forward, float, backward)
-
-
-def _definite(space: Space, x: Array) -> Array:
-    """The orthonormal modes x (size, m) of one eigenvalue, turned so that rounding has no say.
-
-    The first gets the largest value at a vertex that any of their span has, and there it is
-    positive. Each next one does so in what is left. Of equal vertices, the first by z, y and x
-    counts.
-    """
-    vertices = space.mesh.vertices
-    in_order = point_order(vertices, TIE * np.ptp(vertices, axis=0).max())
-    # The other dofs decide if a mode vanishes at every vertex.
-    samples = np.vstack([x[space.numbers(VERTEX, in_order)[:, 0]], PEAK * x])
-    turned = []
-    for _ in range(x.shape[1]):
-        sizes = np.linalg.norm(samples, axis=1)
-        peak = first_max(sizes, PEAK * sizes.max())
-        mixture = samples[peak] / sizes[peak]
-        turned.append(x @ mixture)
-        samples -= np.outer(samples @ mixture, mixture)
-    return np.column_stack(turned)

@@ -58,6 +58,7 @@ class Scope:
                 with place(f"the data '{name}'"):
                     self.names[key_of(name)] = self._of_value(name, given, is_datum=True)
 
+        self.defined = [name for name in define if name != parameter]
         self._own: set[str] = set()
         for name, shape in fields.items():
             self._add(name, _symbols(FIELD, name, shape))

@@ -12,9 +12,9 @@ SECTIONS = [
         {
             "potential": values.datum,
             "exact": values.datum,
-            "kappa": values.constant,
-            "mobility": values.constant,
-            "noise": values.constant,
+            "kappa": values.datum,
+            "mobility": values.datum,
+            "noise": values.datum,
             "initial": values.material,
             "source": values.material,
             "seed": values.whole,
@@ -28,7 +28,11 @@ def _problem(settings: Settings, shared: Settings) -> object:
     from .problem import CahnHilliard  # SymPy is slow to import
 
     with place("[cahn_hilliard]"):
-        return CahnHilliard(**settings["cahn_hilliard"], **shared)
+        given = dict(settings["cahn_hilliard"])
+        for key in [key for key in ("kappa", "mobility", "noise") if key in given]:
+            with place(key):  # only now, since they may use the names of [define]
+                given[key] = values.constant(given[key])
+        return CahnHilliard(**given, **shared)
 
 
 MODEL = Model(

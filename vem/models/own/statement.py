@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from meshgen.tools.errors import place
 from ...data.expressions import NORMAL
 from ...data.fields import Field
 from ...data.language.compiled import as_datum
+from ...data.language.printing import as_selector
 from ...data.language.scope import Scope
 from ...data.selectors import select
 from ...data.text import quoted
@@ -20,7 +22,7 @@ from ...problem import Condition, Load, Points, Support
 from ...problem.assignment import chosen_faces
 from ...problem.conditions import label_of
 from ...problem.points import points_at
-from ...problem.steady import FaceTerm, Restraint, Statement
+from ...problem.steady import FaceTerm, Fluxes, Restraint, Statement
 from .densities import check_complete, fluxes_of, highest_derivatives
 from .manufactured import Manufacture
 from .restraints import AtPoints, Essential, Key, by_component, part, prescribed_of
@@ -56,12 +58,13 @@ class OwnStatement(Statement):
         self.zero_mean = given.zero_mean
 
         self.name = "the energy" if given.is_energy else "the weak form"
+        self.in_cells = self.fluxes(self.name, given.density, given.is_energy)
         with place(self.name):
-            self.in_cells = fluxes_of(scope, unknowns, given.density, given.is_energy, False)
             check_complete(scope, unknowns, self.in_cells, given.is_energy)
-        self.on_faces = [self._term(c) for c in given.boundary if c.kind is None]
+        boundary = [replace(c, where=as_selector(scope, c.where)) for c in given.boundary]
+        self.on_faces = [self._term(c) for c in boundary if c.kind is None]
         highest = highest_derivatives(scope, self.in_cells)
-        essential = [c for c in given.boundary if c.kind is not None]
+        essential = [c for c in boundary if c.kind is not None]
         self._prescribed = prescribed_of(scope, essential, unknowns, highest)
 
         self._loads = self._at_points("load", [(p.at, p.force, p.field) for p in given.loads])
@@ -122,6 +125,10 @@ class OwnStatement(Statement):
             self.on_faces.append(
                 FaceTerm("the exact solution's load on the boundary", faces, outside)
             )
+
+    def fluxes(self, name: str, density: Any, is_energy: bool) -> Fluxes:
+        with place(name):
+            return fluxes_of(self.scope, self.given.unknowns, density, is_energy, on_faces=False)
 
     def datum(self, name: str, expression: sp.Expr, parameter: float | None) -> Field:
         return as_datum(name, expression, self.scope, parameter)

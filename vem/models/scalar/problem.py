@@ -19,9 +19,8 @@ from ...data.materials import Material, Named, anywhere, material
 from ...estimate.model import LinearModel, Weights
 from ...estimate.survey import Survey
 from ...problem.assignment import Assignment
-from ...problem.conditions import Condition, Part, checked_angle, part_of
+from ...problem.conditions import REST, Condition, Part, checked_angle, part_of
 from ...problem.inheritance import ancestry, inherited
-from ...problem.conditions import REST
 from ...problem.points import Load, Points, Support, loads_of, supports_of
 from ...spaces import Space
 from . import known, notices, singularities, weights

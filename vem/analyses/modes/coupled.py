@@ -1,0 +1,291 @@
+"""The lowest modes of a model with several fields: its tangent against a second density."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+import meshgen
+from meshgen import InputError
+from meshgen.tools.arrays import Array, groups
+from meshgen.tools.compiled import clock
+from meshgen.tools.files import PathLike
+from meshgen.tools.parallel import serial_blas
+from meshgen.tools.ties import ranks
+
+from ...constraints.kernel import kernel_of, pins
+from ...equations import Equations, Linearised
+from ...errors import SolverError
+from ...estimate import fields as doubts
+from ...estimate.next_order import Change
+from ...forms.density import Density
+from ...forms.weak import WeakForm
+from ...refit import Scalar, refitted_fields
+from ...solution.fields import Expression, Fields, for_vtk
+from ...solvers.coupled import Inverse
+from ...solvers.eigen import Pencil
+from ...solvers.pencils import solve_coupled_pencil
+from ...spaces.model import SteadyModel
+from ...spaces.product import Spaces
+from ..static.stepping import solve_steps
+from . import files, notices
+from .right import Squares, squares_of
+from .signs import EQUAL, definite, values_in_order
+
+MASSLESS = 1e-10  # of its terms: a motion with less of the right-hand form is no mode
+
+
+@dataclass(frozen=True, eq=False)
+class FieldModes(Sequence[Fields]):
+    """What `modes` returns for an `Equation`: a sequence of `Fields`.
+
+    They are orthonormal in the right-hand form.
+
+    Attributes:
+        eigenvalues: (m,), ascending.
+        multiplicities: (m,), of each one's eigenvalue. The last may have copies beyond these modes.
+        rigid: the motions that span the first modes, those of eigenvalue 0.
+        statistics: the iterations and times.
+    """
+
+    eigenvalues: Array
+    multiplicities: Array
+    rigid: list[str]
+    _fields: list[Fields] = field(repr=False)
+    statistics: dict[str, float] = field(repr=False)
+    _doubts: Callable[["FieldModes"], list[str]] | None = field(
+        default=None, repr=False, kw_only=True
+    )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """An equation may hold functions that cannot be pickled."""
+        return {key: value for key, value in vars(self).items() if key != "_doubts"}
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    @overload
+    def __getitem__(self, index: int) -> Fields: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Fields]: ...
+    def __getitem__(self, index: int | slice) -> Fields | list[Fields]:
+        return self._fields[index]
+
+    def notices(self) -> list[str]:
+        """Each reason to doubt the modes, with its remedy."""
+        return [*self._notices, *notices.divided(self.multiplicities)]
+
+    @cached_property
+    def _notices(self) -> list[str]:
+        return self._doubts(self) if self._doubts else []
+
+    def summary(self) -> dict[str, Any]:
+        """What `vem modes --json` prints."""
+        return {
+            **self[0].space.summary(),
+            **self.statistics,
+            "eigenvalues": self.eigenvalues.tolist(),
+            "multiplicities": self.multiplicities.tolist(),
+            "residuals": [mode.statistics["residual"] for mode in self],
+            "rigid": [*self.rigid],
+        }
+
+    def save(self, path: PathLike) -> None:
+        """Write one VTU file, from which `read_solution` reads any of the modes.
+
+        It holds arrays such as `u_1` and `u_2` at the vertices, the `eigenvalues`, and the dofs.
+
+        Args:
+            path: a name that ends in .vtu.
+
+        Raises:
+            InputError: if the file cannot be written.
+        """
+        spaces = self[0].space
+        arrays = {
+            f"{name}_{number}": values
+            for number, mode in enumerate(self, start=1)
+            for name, values in for_vtk(mode.at_vertices(), spaces.mesh.dimension).items()
+        }
+        stored = files.stored(spaces, np.array([mode.x for mode in self]), self.eigenvalues)
+        meshgen.write(spaces.mesh, path, arrays, field_data=stored)
+
+    def plot(
+        self, path: PathLike, plane: str | None = None, show: Expression | None = None
+    ) -> None:
+        """Draw a sheet with a slice of each mode.
+
+        Args:
+            path, plane: as for `Modes.plot`.
+            show: an expression, as for `Fields.plot`.
+
+        Raises:
+            InputError: if the plane misses the mesh, or the file cannot be written.
+        """
+        from .pictures import plot_sheet  # matplotlib is slow to import
+
+        labels = [f"λ = {value:.6g}" for value in self.eigenvalues]
+        plot_sheet([mode._picture(show) for mode in self], labels, path, plane)
+
+
+def coupled_modes(
+    model: SteadyModel,
+    spaces: Spaces,
+    right: tuple[Any, bool],
+    count: int,
+    solver: str,
+    rtol: float | None,
+) -> FieldModes:
+    """`right` is the second density, and whether it is an energy.
+
+    An equation that is not linear is solved first, and its tangent is taken there.
+    """
+    start = clock()
+    statement = model.statement(spaces.mesh)
+    parameter = model.steps[-1]
+    name = "the right-hand density"
+    density = Density(name, statement.fluxes(name, *right), statement.scope)
+    squares = squares_of(density, spaces, parameter)
+    state: Array | None = None
+    solving = 0.0
+
+    def assemble(own: Spaces) -> Equations:
+        nonlocal state
+        form = WeakForm(statement, own)
+        if state is None:
+            state = (
+                np.zeros(own.size) if form.is_linear else solve_steps(model, own, solver, None).x
+            )
+        return Equations(statement, form, parameter)
+
+    def solved(equations: Equations) -> tuple[tuple[FieldModes, Linearised], Array]:
+        nonlocal solving
+        assert state is not None
+        system = equations.linearised(state)
+        assembled = clock()
+        with serial_blas():
+            found = _lowest(system, squares, count, solver, rtol)
+        solving += clock() - assembled
+        return (found, system), np.array([mode.x for mode in found[len(found.rigid) :]])
+
+    def scalars(equations: Equations, x: Array) -> list[Scalar]:
+        assert state is not None
+        return doubts.scalars_of(equations.linearised(state), x)
+
+    found, system = refitted_fields(spaces, scalars, assemble, solved)
+    found.statistics.update(t_assembly=clock() - start - solving, t_solve=solving)
+    coarse = doubts.coarseness(system, found[-1].x)
+
+    def doubts_of(modes: FieldModes) -> list[str]:
+        first = len(modes.rigid)
+
+        def compare(other: Spaces) -> Change:
+            again = coupled_modes(model, other, right, count, "auto", None).eigenvalues[first:]
+            changes = np.abs(modes.eigenvalues[first:] / again - 1)
+            return notices.change(spaces.highest, other.order, changes, first + 1)
+
+        second = doubts.second_opinion(spaces, compare) if first < len(modes) else []
+        return coarse if second is None else second
+
+    return replace(found, _doubts=doubts_of)
+
+
+def _lowest(
+    system: Linearised, squares: Squares, count: int, solver: str, rtol: float | None
+) -> FieldModes:
+    """First the rigid modes, and then the elastic ones."""
+    if not system.is_symmetric:
+        raise InputError("the equation is not symmetric, so its eigenvalues need not be real")
+    equations = system.equations
+    spaces = system.spaces
+    F, signs = squares
+    kernel = kernel_of(equations.form, system.tangent, system.restraints, system.scales)
+    if kernel.names:
+        system = replace(system, restraints=system.restraints.pinned(pins(equations.form, kernel)))
+    rigid = _with_mass(kernel.dofs, squares)
+    Q = F @ rigid
+
+    # The pins bear no force, since each function has the form that it has without its rigid part.
+    basis = system.restraints.basis
+    scales = system.scales
+    transposed = F.T.tocsr()
+
+    def forward(y: Array) -> Array:
+        image = F @ (basis @ (y.T / scales).T)
+        return image - Q @ ((Q.T * signs) @ image)
+
+    def backward(image: Array) -> Array:
+        return ((basis.T @ (transposed @ (image - (Q.T * signs).T @ (Q.T @ image)))).T / scales).T
+
+    inverse = Inverse(system, solver)
+    G = LinearOperator((F.shape[0], len(scales)), forward, backward, forward, float, backward)
+    A = LinearOperator((len(scales),) * 2, inverse.product, dtype=float)
+    n_rigid = rigid.shape[1]
+    if system.sign < 0:
+        raise InputError(
+            "the equation is negative definite: change its sign, for positive eigenvalues"
+        )
+    pencil = Pencil(A, G, None if (signs > 0).all() else signs)
+    pairs = solve_coupled_pencil(inverse, pencil, count - n_rigid, rtol)
+    if n_rigid + len(pairs.values) < count:
+        raise InputError(
+            f"the count of modes is {count}, but this mesh and order have no more than "
+            f"{n_rigid + len(pairs.values)}. Refine the mesh, raise the order or ask for fewer"
+        )
+
+    elastic = basis @ (pairs.vectors / scales[:, None])
+    elastic -= rigid @ ((Q.T * signs) @ (F @ elastic))
+    of_values = np.concatenate(
+        [c.dofs.start + values_in_order(c.space) for c in spaces.components()]
+    )
+    levels = ranks(np.log(pairs.values), EQUAL)
+    columns = [rigid, *(definite(of_values, elastic[:, equal]) for equal in groups(levels))]
+
+    zeros = np.zeros(n_rigid)
+    values = np.append(zeros, pairs.values)[:count]
+    residuals = np.append(zeros, pairs.residuals)
+    levels = np.append(zeros - 1, levels)
+    scope = equations.statement.scope
+    parameter = {} if scope.parameter is None else {scope.parameter: equations.parameter}
+    each = [
+        Fields(
+            spaces,
+            x.copy(),
+            parameter,
+            {"eigenvalue": float(value), "residual": float(residual)},
+            _scope=scope,
+        )
+        for x, value, residual in zip(np.hstack(columns).T, values, residuals, strict=False)
+    ]
+    multiplicities = (levels[:count, None] == levels).sum(axis=1)
+    names = [
+        name for name, z in zip(kernel.names, kernel.dofs.T, strict=True) if _has_mass(z, squares)
+    ]
+    return FieldModes(
+        values, multiplicities, names[: min(count, n_rigid)], each, {"iterations": pairs.steps}
+    )
+
+
+def _has_mass(z: Array, squares: Squares) -> bool:
+    return bool(
+        np.linalg.norm(squares.F @ z) > MASSLESS * np.linalg.norm(abs(squares.F) @ np.abs(z))
+    )
+
+
+def _with_mass(motions: Array, squares: Squares) -> Array:
+    """(size, m): the `motions` that the right-hand form sees, made orthonormal in it in turn."""
+    F, signs = squares
+    found = np.empty((len(motions), 0))
+    for motion in motions.T:
+        z = motion - found @ ((F @ found).T @ (signs * (F @ motion)))
+        if _has_mass(z, squares):
+            mass = signs @ (F @ z) ** 2
+            if not mass > MASSLESS * np.sum((F @ z) ** 2):
+                raise SolverError(
+                    "nothing holds a motion on which the right-hand density is not positive: hold it"
+                )
+            found = np.column_stack([found, z / np.sqrt(mass)])
+    return found

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from . import geometry, intake, topology
 from .circles import Circle, checked_circles
 from .intake import Rows, Sets
+from .periodic import checked_axes, twins_along
 from .tools.arrays import Array, Ragged, components, distinct, norm
 from .tools.errors import InputError
 
@@ -52,10 +53,13 @@ class Mesh:
         point_data: name -> array with a row for each given vertex.
         cell_data: name -> array with a row for each cell.
         circles: the name of a boundary in the plane -> the `Circle` that its sides stand for.
+        periodic: axes such as ["x", "y"], along which opposite sides of the bounding box are
+            joined. Their faces must match.
 
     Raises:
         MeshError: if a cell is not closed or has no volume, a polygon crosses itself, a face has
-            more than two cells, or an array has the wrong shape. The message gives the place.
+            more than two cells, periodic sides differ, or an array has the wrong shape.
+            The message gives the place.
 
     Example:
         >>> import meshgen
@@ -79,6 +83,8 @@ class Mesh:
         aliases: the number by which a file also knows a set of faces -> its name.
         two_sided: the boundary faces on both sides of cracks and baffles.
         circles: the name of a boundary -> its `Circle`.
+        periodic: the axes along which opposite sides are joined.
+        twins: each of those axes -> the pairs (p, 2) of `vertices` and of `faces` that are joined.
         rounding: (v, d), how far storing it may have moved each coordinate.
         point_data, cell_data: name -> array, with a row for each vertex or cell.
         warped_faces: how many of the given faces were split.
@@ -97,6 +103,7 @@ class Mesh:
         point_data: Sets | None = None,
         cell_data: Sets | None = None,
         circles: Mapping[str, Circle] | None = None,
+        periodic: Sequence[str] = (),
     ) -> None:
         given = intake.polyhedra(
             vertices, faces, cells, boundaries, interfaces, rounding, point_data
@@ -129,6 +136,9 @@ class Mesh:
         )
         on_boundary = _fixed({name: ids[outer[ids]] for name, ids in named.items()})
         self.circles = MappingProxyType(checked_circles(circles, given.x, loops, on_boundary))
+        self.periodic = checked_axes(periodic, given.x.shape[1])
+        sides = given.x, self.rounding, loops, self.boundary_faces
+        self.twins = MappingProxyType({axis: twins_along(*sides, axis) for axis in self.periodic})
         self.boundaries = on_boundary  # last, since it closes the mesh to changes
         if self.warped_faces:
             log.warning("split %d non-planar faces into triangles", self.warped_faces)
@@ -170,7 +180,40 @@ class Mesh:
         names = map(dict, (self.boundaries, self.regions, self.interfaces, self.aliases))
         data = dict(self.point_data), dict(self.cell_data)
         arrays = self.vertices, self.faces, self.cells
-        return Mesh, (*arrays, *names, self.rounding, *data, dict(self.circles))
+        return Mesh, (*arrays, *names, self.rounding, *data, dict(self.circles), self.periodic)
+
+    def joined(self, axes: Sequence[str]) -> Mesh:
+        """The same mesh, periodic along some axes.
+
+        Args:
+            axes: such as ["x", "y"]. Along each, opposite sides of the bounding box are joined.
+
+        Returns:
+            A mesh on which every function is periodic, and whose joined faces take no condition.
+
+        Raises:
+            MeshError: with the place, if two such sides do not match.
+
+        Example:
+            >>> import meshgen
+            >>> mesh = meshgen.box(size=(2, 1), divisions=(4, 3)).joined(["x"])
+            >>> len(mesh.boundary_faces), len(mesh.open_faces)
+            (14, 8)
+        """
+        _, (*arguments, _) = self.__reduce__()
+        return type(self)(*arguments, axes)  # type: ignore[arg-type, call-arg]
+
+    @cached_property
+    def seams(self) -> Array:
+        """(p, 2): all pairs of faces that are joined, the one on the lower side first."""
+        return _frozen(
+            np.vstack([np.empty((0, 2), np.int64), *(t.faces for t in self.twins.values())])
+        )
+
+    @cached_property
+    def open_faces(self) -> Array:
+        """The boundary faces that are not joined."""
+        return _frozen(self.boundary_faces[~np.isin(self.boundary_faces, self.seams)])
 
     def __repr__(self) -> str:
         return f"<Mesh: {len(self.cells)} cells, {len(self.vertices)} vertices>"
@@ -198,7 +241,8 @@ class Mesh:
     @cached_property
     def cell_pieces(self) -> Array:
         """(c,): the piece of each cell, from 0. Within a piece, faces connect all the cells."""
-        return _frozen(components(len(self.cells), *self.face_cells[self.face_cells[:, 1] >= 0].T))
+        neighbours = [self.face_cells[self.face_cells[:, 1] >= 0], self.face_cells[self.seams, 0]]
+        return _frozen(components(len(self.cells), *np.vstack(neighbours).T))
 
     def _over_cells(self, members: Ragged) -> Ragged:
         of_sides = members.take(self.cells.values)

@@ -36,6 +36,7 @@ def summary(mesh: Mesh) -> dict[str, Any]:
         "boundaries": {name: len(faces) for name, faces in mesh.boundaries.items()},
         "interfaces": {name: len(faces) for name, faces in mesh.interfaces.items()},
         "regions": {name: len(cells) for name, cells in mesh.regions.items()},
+        **({"periodic": [*mesh.periodic]} if mesh.periodic else {}),
         "point_data": [*mesh.point_data],
         "cell_data": [*mesh.cell_data],
     }

@@ -220,7 +220,7 @@ def _check_finite(problem: LinearProblem, mesh: Mesh) -> None:
 
 
 def _report_free_faces(parts: Assignment) -> None:
-    last, faces = parts[-1]
-    if last.label == REST:
+    if parts and parts[-1][0].label == REST:
+        faces = parts[-1][1]
         message = "%d boundary faces have no condition and are free"
         log.warning(message, len(faces), extra={"once": True})  # and not again for a finer mesh

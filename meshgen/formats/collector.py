@@ -82,6 +82,7 @@ class Collector:
         self.dimension = dimension
         self.advice = "save its volume cells too"  # for a surface that is not plane
         self.circles: dict[str, Circle] = {}
+        self.periodic: list[str] = []
         self.faces: list[Ragged] = []
         self.owners: list[Array] = []  # the cell of each face; -1 for a surface element
         self.n_faces = self.next_id = self.higher_order = 0
@@ -221,7 +222,7 @@ class Collector:
             rounding = None if rounding is None else rounding[:, :2]
         names = outside, regions, inside, self.aliases
         circles = self._circles(vertices, faces, outside)
-        mesh = Mesh(vertices, faces, cells, *names, rounding, *data, circles)
+        mesh = Mesh(vertices, faces, cells, *names, rounding, *data, circles, self.periodic)
         given = [*outside.items(), *inside.items(), *regions.items()]
         filled = {name for name, members in given if len(members)}
         not_kept(

@@ -165,6 +165,8 @@ def mesh(pieces: Iterable[Piece]) -> Mesh:
     collector = _boundaries_first(collector)
     collector.aliases |= _from_json(fields, "meshgen_aliases", str)
     collector.circles = _from_json(fields, "meshgen_circles", lambda entry: Circle(**entry))
+    flags = fields.get("meshgen_periodic", np.empty(0)).ravel()
+    collector.periodic = [axis for axis, flag in zip("xyz", flags, strict=False) if flag]
     x = np.concatenate(points, dtype=float)
     stored = np.concatenate(roundings)
     # Another program may have saved it again, with fewer digits.

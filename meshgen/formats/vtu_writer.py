@@ -20,8 +20,8 @@ from . import vtk_names
 from .vtk_cells import polygons, standard_cells
 
 # The newest. A file says the oldest version that has all it holds: 2 for polyhedra, 3 for standard
-# cells of several kinds, and 4 for a plane mesh.
-FORMAT = 4
+# cells of several kinds, 4 for a plane mesh, and 5 for a periodic one.
+FORMAT = 5
 POLYHEDRON = 42
 OWN = "meshgen_"  # before the name of an array that only our reader is to take
 _LABELS = {"f": "Float", "i": "Int", "u": "UInt", "b": "UInt"}
@@ -70,7 +70,9 @@ def write(
     grid = SubElement(root, "UnstructuredGrid")
     fields = SubElement(grid, "FieldData")
     version, lists = _cell_lists(mesh)
-    data_array(fields, "meshgen_format", np.array([version]))
+    data_array(fields, "meshgen_format", np.array([5 if mesh.periodic else version]))
+    if mesh.periodic:
+        data_array(fields, "meshgen_periodic", np.array([axis in mesh.periodic for axis in "xyz"]))
     circles = {name: asdict(circle) for name, circle in mesh.circles.items()}
     for name, table in ("meshgen_aliases", dict(mesh.aliases)), ("meshgen_circles", circles):
         if table:

@@ -1,13 +1,15 @@
 """The generators and the built-in domains, by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..circles import Circle
 from ..mesh import Mesh
+from ..periodic import checked_axes
 from ..tools.errors import MeshError, unknown
 from . import plane
-from .domains import Shape, truncated_octahedron, unit_cube
+from .domains import Domain, Shape, check_request, truncated_octahedron, unit_cube
+from .periodic import matched, mirrored
 from .structured import structured
 from .tetra import tetra
 from .voronoi import cvt, random_voronoi
@@ -32,7 +34,9 @@ DOMAINS: dict[str, Callable[[], Shape]] = {
 }
 
 
-def generate(family: str, domain: str | Shape, cells: int, seed: int = 0) -> Mesh:
+def generate(
+    family: str, domain: str | Shape, cells: int, seed: int = 0, periodic: Sequence[str] = ()
+) -> Mesh:
     """A mesh of one of the paper's four families, or of their kin in the plane.
 
     Args:
@@ -40,6 +44,9 @@ def generate(family: str, domain: str | Shape, cells: int, seed: int = 0) -> Mes
         domain: a `Domain`, "cube" or "octahedron", or an `Outline`, "square" or "disc".
         cells: how many. All but the first two families only come near that count.
         seed: of the random numbers. The same seed gives the same mesh.
+        periodic: axes such as ["x", "y"], along which opposite sides are to match and be joined.
+            In space the domain must be a box. Its halves are then mirror images, so the count of
+            cells is the nearest multiple of 2, 4 or 8.
 
     Returns:
         The mesh, with the domain's boundary names.
@@ -59,4 +66,13 @@ def generate(family: str, domain: str | Shape, cells: int, seed: int = 0) -> Mes
         if not isinstance(domain, str) or domain not in DOMAINS:
             raise MeshError(unknown("domain", domain, DOMAINS))
         domain = DOMAINS[domain]()
-    return GENERATORS[family](domain, cells, seed)
+    fill = GENERATORS[family]
+    axes = checked_axes(periodic, domain.dimension)
+    if not axes:
+        return fill(domain, cells, seed)
+    check_request(cells, seed)
+    if not isinstance(domain, Domain):
+        return matched(fill(domain, cells, seed), axes)
+    if family == "structured":  # its grid is centred
+        return fill(domain, cells, seed).joined(axes)
+    return mirrored(lambda half, count: fill(half, count, seed), domain, cells, axes)

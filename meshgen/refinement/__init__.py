@@ -56,8 +56,17 @@ def refine(mesh: Mesh, cells: ArrayLike | None = None, cuts: ArrayLike = 1) -> M
     return lineage.fine
 
 
+def check_refinable(mesh: Mesh) -> None:
+    if mesh.periodic:
+        raise InputError(
+            "a periodic mesh cannot be refined, since its opposite sides would no longer match. "
+            "Generate a finer one, or raise the order"
+        )
+
+
 def descend(mesh: Mesh, cuts: Array, kept: Array | bool = False) -> Lineage:
     """`refine`, with the number of `cuts` (c,) of every cell. The `kept` (c,) stay whole."""
+    check_refinable(mesh)
     if mesh.circles and cuts.max() > ON_CIRCLES:
         first = descend(mesh, cuts.clip(max=ON_CIRCLES), kept)
         left = (cuts - ON_CIRCLES).clip(min=0)[first.cells]

@@ -121,10 +121,8 @@ def run(args: Namespace) -> None:
 
 
 def _numbers(result: Mapping[str, Any]) -> confirm.Numbers:
-    return {
-        f"t = {entry['time']:.15g}: free_energy": (entry["free_energy"], "free_energy")
-        for entry in result["history"]
-    }
+    energies = {entry["time"]: entry["free_energy"] for entry in result["history"]}
+    return {f"t = {t:.15g}: free_energy": (F, abs(F)) for t, F in energies.items()}
 
 
 def _history(entries: list[dict[str, float]]) -> dict[str, str]:

@@ -50,7 +50,7 @@ def _names(result: dict[str, Any]) -> dict[str, Any]:
     rows: dict[str, Any] = {}
     for key, members in _NAMED.items():
         rows |= {f"{members} in '{name}'": count for name, count in result[key].items()}
-    for key in "point_data", "cell_data":
-        if result[key]:
+    for key in "periodic", "point_data", "cell_data":
+        if result.get(key):
             rows[key] = listed(result[key])
     return rows

@@ -20,6 +20,7 @@ LISTS = {
     "divisions": ("NX,NY[,NZ]", "the family box: its cells along each axis"),
     "grading": ("GX,GY[,GZ]", "its last width over its first (1,1,1); 4:0.25 is fine at both ends"),
     "outline": ("X,Y:X,Y:...", "the domain is this polygon, or the circle X,Y,RADIUS"),
+    "periodic": ("AXES", "such as x,y: opposite sides match, and are joined"),
 }
 SIGNED = [f"--{key}" for key in (*LISTS, "hole")]
 

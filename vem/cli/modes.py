@@ -112,7 +112,7 @@ def run(args: Namespace) -> None:
 
 def _numbers(result: Mapping[str, Any]) -> confirm.Numbers:
     numbered = enumerate(result["eigenvalues"], start=1)
-    return {f"mode {number}": (value, f"mode {number}") for number, value in numbered}
+    return {f"mode {number}": (value, value) for number, value in numbered}
 
 
 def _spectrum(result: dict[str, Any]) -> dict[str, str]:

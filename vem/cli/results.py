@@ -4,12 +4,15 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from meshgen.tools.errors import point
 
 from ..problem.sections import Settings
+from ..solution.extremes import Extreme
 from ..solution.function import Solution
-from ..solution.lines import SAMPLES
-from .confirm import Numbers, entries
+from ..solution.lines import SAMPLES, entries_of
+from .confirm import Numbers
 
 if TYPE_CHECKING:
     from ..solution.fields import Fields
@@ -17,13 +20,17 @@ if TYPE_CHECKING:
 EXPRESSIONS = {"values", "integrals", "show"}  # the keys of [output] that need SymPy
 
 
+def _extremes(both: tuple[Extreme, Extreme], name: str) -> dict[str, Any]:
+    return {
+        key: {"x": x.tolist(), name: u} for key, (u, x) in zip(("min", "max"), both, strict=True)
+    }
+
+
 def of_solution(
     solution: Solution, output: Settings, as_fields: "Callable[[Solution], Fields] | None"
 ) -> dict[str, Any]:
     """`as_fields` is there if any expression is asked for."""
-    result: dict[str, Any] = solution.summary()
-    for key, (u, x) in zip(("min", "max"), solution.extremes(), strict=True):
-        result[key] = {"x": x.tolist(), "u": u}
+    result: dict[str, Any] = solution.summary() | _extremes(solution.extremes(), "u")
     result |= {"load": solution.load(), "reactions": solution.reactions()}
     if as_fields:
         from ..analyses.static.requests import requested
@@ -40,62 +47,73 @@ def of_fields(fields: "Fields", output: Settings) -> dict[str, Any]:
     from ..analyses.static.requests import requested
 
     def of_step(step: "Fields") -> dict[str, Any]:
-        ranges = {}
-        for own in step.space.components():
-            values = own.space.vertex_values(step.x[own.dofs])
-            ranges[step.space.label(own)] = [float(values.min()), float(values.max())]
-        return step.summary() | {"ranges": ranges} | requested(step, output)
+        found = {label: _extremes(both, "value") for label, both in step.extremes().items()}
+        return step.summary() | {"extremes": found} | requested(step, output)
 
     steps = [*map(of_step, fields.steps)]
     return steps[-1] | ({"steps": steps} if fields.parameter else {})
 
 
 def numbers_of(result: Mapping[str, Any]) -> Numbers:
-    """Those that were asked for. If none was, those that any solution has."""
+    """Those that were asked for, at each step. If none was, the fields' least and greatest values."""
+    found = {}
     if "parameter" in result and "steps" in result:
-        found = {}
         for step in result["steps"]:
             ((name, value),) = step["parameter"].items()
-            at = f"{name} = {value:.10g}"
-            for label, (number, quantity) in numbers_of(step).items():
-                found[f"{at}: {label}"] = number, f"{at}: {quantity}"
+            found |= {f"{name} = {value:.10g}: {k}": v for k, v in numbers_of(step).items()}
         return found
-    found = requested_numbers(result)
-    if not found:
-        for label, both in result.get("ranges", {}).items():
-            field = label.partition("[")[0]
-            found |= {f"{k} {label}": (v, field) for k, v in zip(("min", "max"), both, strict=True)}
-        found |= {key: (result[key]["u"], "u") for key in ("min", "max") if key in result}
-    return found
+    sizes = _sizes(result)
+    for label, both in _ranges(result).items():
+        size = sizes[label.partition("[")[0]]
+        found |= {f"min {label}": (both[0], size), f"max {label}": (both[1], size)}
+    return requested_numbers(result) or found
+
+
+def _ranges(result: Mapping[str, Any]) -> dict[str, list[float]]:
+    if "extremes" not in result:
+        return {"u": [result["min"]["u"], result["max"]["u"]]}
+    return {k: [own["min"]["value"], own["max"]["value"]] for k, own in result["extremes"].items()}
+
+
+def _sizes(result: Mapping[str, Any]) -> dict[str, float]:
+    """The largest magnitude of each field anywhere, and of each further value at the points."""
+    seen = [(label.partition("[")[0], both) for label, both in _ranges(result).items()]
+    seen += [item for entry in result.get("points", []) for item in entry.items()]
+    sizes: dict[str, float] = {}
+    for name, values in seen:
+        sizes[name] = max(sizes.get(name, 0.0), float(np.abs(values).max()))
+    return sizes
 
 
 def requested_numbers(result: Mapping[str, Any]) -> Numbers:
+    def entries(name: str, value: Any) -> dict[str, float]:
+        return {k: own.item() for k, own in entries_of(name, np.array([value])).items()}
+
     found: Numbers = {}
+    sizes = _sizes(result)
     for entry in result.get("points", []):
-        for name, value in entry.items():
-            if name != "x":
-                found |= entries(name + "{}" + point(entry["x"], 10), value, name)
+        at = point(entry["x"], 10)
+        for name in [name for name in entry if name != "x"]:
+            found |= {k + at: (v, sizes[name]) for k, v in entries(name, entry[name]).items()}
     for name, value in result.get("integrals", {}).items():
-        found |= entries("integral: " + name + "{}", value, f"integral: {name}")
+        size = float(np.abs(value).max())
+        found |= {f"integral: {k}": (v, size) for k, v in entries(name, value).items()}
     return found
 
 
 def rows(result: Mapping[str, Any]) -> dict[str, Any]:
     """What the table has below the plain numbers."""
     found: dict[str, Any] = {}
-    if "reactions" in result:
-        found |= {k: f"{result[k]['u']:.6g} at {point(result[k]['x'])}" for k in ("min", "max")}
-        found |= {f"reaction: {name}": force for name, force in result["reactions"].items()}
-        return found | {label: value for label, (value, _) in requested_numbers(result).items()}
     if len(result.get("errors", {})) > 1:
         for field, norms in result["errors"].items():
             found |= {f"{norm} of {field}": value for norm, value in norms.items()}
-    found |= {
-        name: f"from {low:.6g} to {high:.6g}" for name, (low, high) in result["ranges"].items()
-    }
-    if "steps" in result or requested_numbers(result):
-        found |= {label: value for label, (value, _) in numbers_of(result).items()}
-    return found
+    for label, both in result.get("extremes", {"": result}).items():
+        for key in "min", "max":
+            x, value = both[key].values()
+            found[f"{key} {label}".strip()] = f"{value:.6g} at {point(x)}"
+    found |= {f"reaction: {name}": force for name, force in result.get("reactions", {}).items()}
+    numbers = numbers_of(result) if "parameter" in result else requested_numbers(result)
+    return found | {label: value for label, (value, _) in numbers.items()}
 
 
 def write_solution(

@@ -20,6 +20,7 @@ from ..spaces.numbering import EDGE, FACE, VERTEX
 from ..spaces.polynomials import count
 from .facets import facet_ties
 from .normals import Contacts, find_contacts
+from .periodic import joined
 from .tangential import surface_gradient
 
 PARALLEL = 1e-10  # 1 − cos θ of exact normals that are one: θ is then 1e-5, as on a flat patch
@@ -35,7 +36,7 @@ def constrain(space: Space, problem: Conditions, parts: Assignment) -> Constrain
     """The dofs that meet the essential conditions of the `parts`.
 
     Most dofs are set outright. A gradient may be set along some directions only, and then its
-    unknowns are its components along the others.
+    unknowns are its components along the others. Twins on a periodic mesh share their unknowns.
     """
     mesh = space.mesh
     if not space.smooth and any(part.sets_slope for part, _ in parts):
@@ -49,7 +50,7 @@ def constrain(space: Space, problem: Conditions, parts: Assignment) -> Constrain
 
     free_directions = []
     ties = None
-    if isinstance(space, C1Space):
+    if isinstance(space, C1Space) and parts:
         angle = np.radians(problem.feature_angle)
         corners, sides = find_contacts(mesh, parts, angle)
         ties = facet_ties(space, problem, parts, corners)
@@ -63,6 +64,7 @@ def constrain(space: Space, problem: Conditions, parts: Assignment) -> Constrain
 
     others = np.flatnonzero(~is_touched)[:, None]
     basis = _columns(space.kept, [(others, np.ones(others.shape)), *free_directions])
+    lift, basis = joined(space, lift, basis)
     return Constraints(lift, basis) if ties is None else Constraints(ties @ lift, ties @ basis)
 
 

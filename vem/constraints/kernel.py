@@ -93,7 +93,9 @@ def _bodies(mesh: Mesh) -> Array:
     """(c,): the body of each cell. Different ones share no vertex."""
     corners = mesh.cell_vertices
     if mesh.cell_pieces.any():
-        body = components(len(mesh.vertices), corners.first[corners.rows], corners.values)
+        links = [np.column_stack([corners.first[corners.rows], corners.values])]
+        links += [twins.vertices for twins in mesh.twins.values()]
+        body = components(len(mesh.vertices), *np.vstack(links).T)
         if body.max() < MOST_BODIES:
             return body[corners.first]
     return np.zeros(len(mesh.cells), np.int64)
@@ -116,7 +118,7 @@ def _echelon(rows: Array, sizes: Array | float = 1.0) -> Array:
     done = 0
     for column in range(rows.shape[1]):
         if done < len(rows) and np.abs(rows[done:, column]).max() > np.sqrt(MEETS):
-            pivot = done + np.abs(rows[done:, column]).argmax()
+            pivot = done + int(np.abs(rows[done:, column]).argmax())
             rows[[done, pivot]] = rows[[pivot, done]]
             unit = rows[done] / rows[done, column]
             rows -= np.outer(rows[:, column], unit)

@@ -67,6 +67,7 @@ def free_motions(
     gram = of_values(mesh.face_cells[held, 0][loops.rows], mesh.vertices[loops.values])
     gram += of_values(supports.cells.values, supports.x[supports.cells.rows])
     sloped = faces_of([(part, faces) for part, faces in parts if part.sets_slope])
+    sloped = np.append(sloped, mesh.seams)  # a periodic function has no mean slope across them
     normals = mesh.geometry.face_normals[sloped]
     gram += gram_of(mesh.face_cells[sloped, 0], np.insert(normals, 0, 0, axis=1))
 

@@ -117,7 +117,7 @@ def _anywhere_in(patch: Array, mask: Array) -> Array:
 
 def _means(patch: Array, weights: Array, normals: Array) -> Array:
     """(m, d): for each contact, the weighted mean of the unit `normals` (m, d) of its patch."""
-    return unit(sum_by(patch, weights[:, None] * normals, patch.max() + 1)[patch])
+    return unit(sum_by(patch, weights[:, None] * normals, patch.max(initial=0) + 1)[patch])
 
 
 def _upright(contacts: Contacts, rows: Array, mirrors: Array) -> Contacts:

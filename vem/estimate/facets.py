@@ -67,7 +67,7 @@ def _of_first_mesh(problem: LinearProblem, mesh: Mesh) -> Facets:
         np.bincount(face, heights, len(mesh.faces))
     )
 
-    is_one_sided = np.array([part.is_one_sided for part, _ in parts])
+    is_one_sided = np.array([part.is_one_sided for part, _ in parts], bool)
     fragile[face[corners.curved & is_one_sided[corners.part]]] = problem.equation.fourth_order
     return Facets(gaps, fragile)
 

@@ -138,8 +138,9 @@ def second_opinion(spaces: Spaces, compare: Callable[[Spaces], Change | None]) -
     """The notices from a solve at the next order, or None if that is too dear or fails."""
     if spaces.size > MOST_DOFS or (other := at_next_order(spaces)).size > MOST_DOFS:
         return None
-    change = second_solve(compare, other)
-    return change and [change.notice] * (change.size > CHANGED)
+    if (change := second_solve(compare, other)) is None:
+        return None
+    return [change.notice] if change.size > CHANGED else []
 
 
 def change_of_fields(

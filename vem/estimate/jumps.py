@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from meshgen import Mesh
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, chunks, dot, sum_by
 
@@ -44,28 +45,37 @@ def jumps(space: Space, p: Array, equation: Form, skipped: Array) -> Jumps:
     mesh = space.mesh
     inner = np.flatnonzero(mesh.face_cells[:, 1] >= 0)
     inner = np.setdiff1d(inner, skipped, assume_unique=True)
-    batches = parallel.run("Jumps", partial(_of_faces, space, p, equation), chunks(inner, FACES))
+    twins = np.vstack([np.column_stack([inner, inner]), mesh.seams])
+    batches = parallel.run("Jumps", partial(_of_faces, space, p, equation), chunks(twins, FACES))
     by_face = np.concatenate([np.empty((0, 4)), *batches])
 
     both_sides = by_face[:, :3].repeat(2, axis=0)
-    cones, on_faces, across = sum_by(mesh.face_cells[inner].ravel(), both_sides, len(mesh.cells)).T
+    cones, on_faces, across = sum_by(_cells_at(mesh, twins).ravel(), both_sides, len(mesh.cells)).T
     # The cones over its inner faces stand for the whole cell, unless they are too little of it.
     cover = np.maximum(cones / mesh.geometry.cell_volumes, LEAST_COVER)
     least_ratio = by_face[:, 3].min(initial=1)
     return Jumps(on_faces / cover, across / cover, 1 / max(least_ratio, 1e-300))
 
 
-def _of_faces(space: Space, p: Array, equation: Form, faces: Array) -> Array:
+def _cells_at(mesh: Mesh, twins: Array) -> Array:
+    """(b, 2): those on both sides of a face that is its own twin, or of two that are joined."""
+    cells = mesh.face_cells[twins[:, 0]]
+    return np.where(cells < 0, mesh.face_cells[twins[:, 1], :1], cells)
+
+
+def _of_faces(space: Space, p: Array, equation: Form, twins: Array) -> Array:
     """(b, 4): for each face, the volume of a cone over it, and that times the two mean squares.
 
     The last column is the leading coefficient's lesser value over its greater one.
     """
     geometry = space.mesh.geometry
     m = equation.leading
-    cells = space.mesh.face_cells[faces]
+    faces = twins[:, 0]
+    cells = _cells_at(space.mesh, twins)
     n = geometry.face_normals[faces, None]
     centre = geometry.face_centroids[faces, None]
-    height = np.abs(dot(centre - geometry.cell_centroids[cells], n)).min(axis=1)
+    shifts = geometry.face_centroids[twins] - centre  # to the face as each cell has it
+    height = np.abs(dot(centre + shifts - geometry.cell_centroids[cells], n)).min(axis=1)
 
     # A few points on the face, and then one on each side of it.
     plane = space.basis(FACE).take(faces)
@@ -76,15 +86,17 @@ def _of_faces(space: Space, p: Array, equation: Form, faces: Array) -> Array:
     across = np.array([[-1], [1]]) * height[:, None, None] * n
     x = centre + np.concatenate([along, across], axis=1)
 
-    def derivatives(side: Array) -> Array:
-        basis = space.basis(CELL).take(side)
-        return basis.jet(p[side], m) @ basis.values(x, space.order - m)
+    def derivatives(side: int) -> Array:
+        basis = space.basis(CELL).take(cells[:, side])
+        return basis.jet(p[cells[:, side]], m) @ basis.values(
+            x + shifts[:, side, None], space.order - m
+        )
 
-    first = derivatives(cells[:, 0])
-    second = derivatives(cells[:, 1])
+    first = derivatives(0)
+    second = derivatives(1)
     squares = ((first - second) ** 2).sum(axis=1)
 
-    beside = (centre + BESIDE * across).reshape(-1, 1, d)
+    beside = (centre + shifts + BESIDE * across).reshape(-1, 1, d)
     c = equation.coefficients[m].in_cells(cells.ravel(), beside).reshape(-1, 2)
     c = c / np.maximum(c.max(axis=1, keepdims=True), np.finfo(float).tiny)
     if (rows := c.min(axis=1) < SAME_MATERIAL).any():

@@ -54,7 +54,7 @@ class Integral:
     def _lay_out(self, batch: Batch) -> None:
         """Find which coefficient and which product of monomials each entry of G takes."""
         jets = []
-        monomials = []
+        monomials: list[int] = []
         for name, order in self.density.groups:
             m, _, N = batch.rows[name, order].shape
             for component in range(m):

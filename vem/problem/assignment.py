@@ -23,14 +23,16 @@ def assign(problem: Conditions, mesh: Mesh) -> Assignment:
     low = mesh.vertices.min(axis=0)
     high = mesh.vertices.max(axis=0)
     for part in problem.parts:
+        if _is_everywhere(part.where) and not len(mesh.open_faces):  # there is no boundary
+            continue
         with place(part.name):
             chosen = chosen_faces(mesh, part.where)
             if not (chosen & left).any():
                 raise InputError("earlier conditions take all its faces: the first match applies")
         taken.append((part, np.flatnonzero(chosen & left)))
         left &= ~chosen
-    if left[mesh.boundary_faces].any():
-        taken.append((problem.rest(), mesh.boundary_faces[left[mesh.boundary_faces]]))
+    if left[mesh.open_faces].any():
+        taken.append((problem.rest(), mesh.open_faces[left[mesh.open_faces]]))
 
     sides = orientation(mesh, np.flatnonzero(~left & (mesh.face_cells[:, 1] >= 0)))
     parts = []
@@ -44,9 +46,24 @@ def assign(problem: Conditions, mesh: Mesh) -> Assignment:
     return parts
 
 
-def chosen_faces(mesh: Mesh, where: Selector) -> Array:
-    """(f,): the mask of a selector, which must choose some face."""
+def _is_everywhere(where: Selector) -> bool:
+    return isinstance(where, str) and where.strip().lower() == "all"
+
+
+def chosen_faces(mesh: Mesh, where: Selector, or_seams: bool = False) -> Array:
+    """(f,): the mask of a selector, which must choose some face.
+
+    The joined sides of a periodic mesh are no boundary. With `or_seams` they count if nothing else does.
+    """
     chosen = select(mesh, where)
+    if chosen[mesh.seams].any():
+        others = chosen.copy()
+        others[mesh.seams] = False
+        if others.any() or or_seams:
+            return others if others.any() else chosen
+        raise InputError(
+            "it matches only faces that periodic has joined, and those are no boundary"
+        )
     if not chosen.any():
         spans = f"{point(mesh.vertices.min(axis=0))} to {point(mesh.vertices.max(axis=0))}"
         raise InputError(

@@ -23,6 +23,7 @@ MESH = Section(
         "grading": values.by_axis(values.ratios),
         "outline": values.curve,
         "holes": values.curves,
+        "periodic": values.one_or_more(values.text),
     },
     paths=("file",),
 )

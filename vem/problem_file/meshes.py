@@ -13,8 +13,10 @@ BOX = "box"
 
 def mesh_of(settings: Settings) -> Mesh:
     given = settings["mesh"]
-    if set(given) == {"file"}:
-        return meshgen.read(given["file"])
+    if set(given) - {"periodic"} == {"file"}:
+        mesh = meshgen.read(given["file"])
+        with place("[mesh]"):
+            return mesh.joined(given["periodic"]) if "periodic" in given else mesh
     with place("[mesh]"):
         if "file" in given or not {"family", "divisions"} & set(given):
             raise InputError("give either a file, or a family and a number of cells")
@@ -26,6 +28,7 @@ def generated(given: Settings) -> Mesh:
     given = dict(given)
     family = given.pop("family", BOX)
     domain = given.pop("domain", None)
+    periodic = given.pop("periodic", ())
     if family not in (*GENERATORS, BOX):
         raise InputError(unknown("mesh family", family, [*GENERATORS, BOX]))
     if domain not in (None, *DOMAINS, BOX):
@@ -49,7 +52,8 @@ def generated(given: Settings) -> Mesh:
     by_axis = given.get("divisions") or place_and_size.get("origin") or range(2 if is_plane else 3)
     place_and_size.setdefault("size", [1] * len(by_axis))
     if family == BOX:
-        return meshgen.box(**place_and_size, **given)
+        mesh = meshgen.box(**place_and_size, **given)
+        return mesh.joined(periodic) if periodic else mesh
     shape: Shape | str
     if "outline" in curves:
         shape = meshgen.Outline(**curves)
@@ -61,4 +65,4 @@ def generated(given: Settings) -> Mesh:
         shape = meshgen.cuboid(**place_and_size) if is_box else "cube"
     if curves and (isinstance(shape, str) or shape.dimension == 3):
         raise InputError("holes need an outline, or a size of two lengths")
-    return meshgen.generate(family, shape, **given)
+    return meshgen.generate(family, shape, **given, periodic=periodic)

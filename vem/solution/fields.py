@@ -24,8 +24,10 @@ from ..data.language.tensors import Tensor, tensor
 from ..data.selectors import Selector
 from ..data.text import quoted
 from ..problem.assignment import chosen_faces
+from ..spaces.pieces import project_together
 from ..spaces.product import Spaces
 from . import files, lines
+from .extremes import Extreme, extremes
 from .function import Solution, as_points, find_cells
 from .norms import NORMS
 from .quantities import Picture, Projected, quantity
@@ -152,7 +154,7 @@ class Fields(Mapping[str, Any]):
                 None
                 if where is None
                 else np.flatnonzero(
-                    chosen_faces(self.space.mesh, as_selector(self._projected.scope, where))
+                    chosen_faces(self.space.mesh, as_selector(self._projected.scope, where), True)
                 )
             )
             found = self._projected.integral(self._read(expression, faces is not None), faces)
@@ -183,6 +185,18 @@ class Fields(Mapping[str, Any]):
     def _with_fields(self, values: Mapping[str, Expression] | None) -> dict[str, Expression]:
         check_names(self.space, values or {})
         return {name: name for name in self} | dict(values or {})
+
+    def extremes(self) -> dict[str, tuple[Extreme, Extreme]]:
+        """The least and the greatest value of each component, such as w or u[0], as (value, x)."""
+        mesh = self.space.mesh
+        may_be_held = np.zeros(len(mesh.vertices), bool)
+        may_be_held[mesh.faces.take(mesh.open_faces).values] = True
+        for own in self._components.values():
+            project_together([u._pieces for u in own])
+        return {
+            self.space.label(c): extremes(self._components[c.field][c.number]._pieces, may_be_held)
+            for c in self.space.components()
+        }
 
     def errors(self) -> dict[str, dict[str, float]]:
         """For each field with an exact solution, its relative errors L2, H1 and, if it is C¹, H2.

@@ -89,11 +89,12 @@ def _kind(space: Space) -> dict[str, Any]:
 
 def as_named_data(data: Mapping[str, Any]) -> dict[str, Any]:
     """With the fields of a solution such as old as old.u and old.w. A lone field is also old."""
-    found = {}
+    found: dict[str, Any] = {}
     for name, value in data.items():
         if isinstance(getattr(value, "space", None), Spaces):
             found |= {f"{name}.{field}": own for field, own in value.items()}
-            found |= {name: own for own in value.values() if len(value) == 1}
+            if len(value) == 1:
+                (found[name],) = value.values()
         else:
             found[name] = value
     return found
@@ -173,6 +174,7 @@ def _with_faces(mesh: Mesh, sides: Array) -> Mesh:
         rounding=mesh.rounding,
         point_data=mesh.point_data,
         cell_data=mesh.cell_data,
+        periodic=mesh.periodic,
     )
 
 

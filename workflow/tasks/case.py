@@ -82,7 +82,16 @@ def moved(mesh: Mesh, factor: float | Array, shift: float | Array = 0) -> Mesh:
         if np.ptp(factor) == 0
     }
     rounding = factor * mesh.rounding
-    return Mesh(x, mesh.faces, mesh.cells, *names, mesh.aliases, rounding, circles=circles)
+    return Mesh(
+        x,
+        mesh.faces,
+        mesh.cells,
+        *names,
+        mesh.aliases,
+        rounding,
+        circles=circles,
+        periodic=mesh.periodic,
+    )
 
 
 @contextmanager

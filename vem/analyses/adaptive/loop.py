@@ -7,7 +7,7 @@ from numbers import Real
 
 from meshgen import InputError
 from meshgen.lineage import Lineage
-from meshgen.refinement import descend
+from meshgen.refinement import check_refinable, descend
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point, shown
 from meshgen.tools.memory import free_memory
@@ -96,6 +96,7 @@ def adapt(
     """
     check_request(tol, max_dofs)
     check_options(solver, rtol)
+    check_refinable(space.mesh)
     most = max_dofs or _dofs_that_fit(problem, space)
     lineage = ancestry(problem, space.mesh)  # it has some if an earlier run is continued
 

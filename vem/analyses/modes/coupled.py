@@ -249,7 +249,7 @@ def _lowest(
     residuals = np.append(zeros, pairs.residuals)
     levels = np.append(zeros - 1, levels)
     scope = equations.statement.scope
-    parameter = {} if scope.parameter is None else {scope.parameter: equations.parameter}
+    parameter = scope.named(equations.parameter)
     each = [
         Fields(
             spaces,

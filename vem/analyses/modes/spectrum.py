@@ -56,7 +56,17 @@ def modes(
     check: bool = ...,
 ) -> Modes: ...
 @overload
-def modes(problem: SteadyModel, space: Any, count: int = ..., **options: Any) -> "FieldModes": ...
+def modes(
+    problem: SteadyModel,
+    space: Any,
+    count: int = ...,
+    *,
+    solver: str = ...,
+    rtol: float | None = ...,
+    check: bool = ...,
+    energy: Any = ...,
+    weak: Any = ...,
+) -> "FieldModes": ...
 def modes(
     problem: LinearModel | SteadyModel,
     space: Any,

@@ -29,7 +29,7 @@ def check_requests(output: Settings, scope: Scope, spaces: Spaces) -> None:
             with place(f"integrals: {name}"):
                 quantity(scope, spaces, expression, on_faces=where is not None)
                 if where is not None:
-                    chosen_faces(scope.mesh, as_selector(scope, where))
+                    chosen_faces(scope.mesh, as_selector(scope, where), or_seams=True)
         if "show" in output:
             with place("show"):
                 quantity(scope, spaces, output["show"])

@@ -1,7 +1,6 @@
 """Solve a model with several fields, at each value of its parameter in turn."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 
@@ -41,40 +40,28 @@ class NewtonError(SolverError):
         self.solution = solution
 
 
-def solve_steps(
-    model: SteadyModel,
-    spaces: Spaces,
-    solver: str,
-    rtol: float | None,
-    each: Callable[[Fields], None] | None = None,
-) -> Fields:
-    """The solution at the last value, which holds the earlier ones. `each` is told of each."""
+def solve_steps(model: SteadyModel, spaces: Spaces, solver: str, rtol: float | None) -> Fields:
+    """The solution at the last value, which holds the earlier ones.
+
+    Where Newton's method fails on the way to a value, it is tried on half of that way first.
+    """
     path = _Path(model.statement(spaces.mesh), spaces, solver, rtol)
     done: list[Fields] = []
     last = None  # it may lie between two of the steps
     for value in model.steps:
-        goals = [value]
+        goals = [(value, 0)]  # each with the number of halvings that have led to its way
         while goals:
+            goal, halvings = goals.pop()
             try:
-                last = replace(path.advance(goals[-1]), earlier=tuple(done))
-                goals.pop()
+                last = replace(path.advance(goal), earlier=tuple(done))
             except (SolverError, NotFinite) as error:
                 if path.is_linear and (last is None or isinstance(error, NotFinite)):
                     raise
-                goal = goals[-1]
-                if (
-                    last is None
-                    or goal is None
-                    or path.is_linear
-                    or path.halvings(value, goal) >= HALVINGS
-                ):
+                if last is None or goal is None or path.is_linear or halvings == HALVINGS:
                     raise NewtonError(path.failure(goal, error), last) from None
-                goals.append((path.parameter + goal) / 2)
+                goals += [(goal, halvings + 1), ((path.parameter + goal) / 2, halvings + 1)]
         assert last is not None
         done.append(last)
-        path.start = value
-        if each:
-            each(last)
     return done[-1]
 
 
@@ -91,12 +78,7 @@ class _Path:
         self._form = lru_cache(2)(partial(WeakForm, statement))
         self.is_linear = self._form(self.spaces).is_linear
         self.x: Array | None = None
-        self.parameter = self.start = np.nan  # that of x, and that of the last step
-
-    def halvings(self, value: float, goal: float) -> float:
-        """How many have led from the step to this `value` to the one to the `goal`."""
-        way = abs(goal - self.parameter)
-        return round(np.log2(abs(value - self.start) / way)) if way else np.inf
+        self.parameter = np.nan  # that of x
 
     def advance(self, parameter: float | None) -> Fields:
         statement = self.statement
@@ -127,14 +109,13 @@ class _Path:
         statistics["t_assembly"] = now - self._clock - totals["t_solve"]
         self._clock = now
 
-        name = statement.scope.parameter
         stiffness = state.system.stiffness(state.system.equations.form.length)
         causes = doubts.causes(state.system, state.x, state.negative)
         coarse = doubts.coarseness(state.system, state.x)
         return Fields(
             state.system.spaces,
             state.x,
-            {} if name is None or parameter is None else {name: parameter},
+            statement.scope.named(parameter),
             statistics,
             _scope=statement.scope,
             _exact=statement.exact,

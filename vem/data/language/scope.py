@@ -77,6 +77,10 @@ class Scope:
         self.read.exact.add(key_of(name))
         self.names[key_of(name)] = value
 
+    def named(self, value: float | None) -> dict[str, float]:
+        """The parameter's name with this value, if there is one."""
+        return {} if self.parameter is None or value is None else {self.parameter: value}
+
     def value(self, given: Any) -> Tensor:
         """Of an expression, or of anything else that a definition may be."""
         return self._of_value(f"datum {len(self._given)}", given, is_datum=False)

@@ -28,9 +28,7 @@ def check_shape(shape: tuple[int, ...]) -> None:
 
 
 def mapped(function: Callable[[sp.Expr], sp.Expr], a: Tensor) -> Tensor:
-    result = np.empty(a.shape, object)
-    result.flat = [function(entry) for entry in a.flat]
-    return result
+    return np.fromiter(map(function, a.flat), object, a.size).reshape(a.shape)
 
 
 def described(a: Tensor) -> str:

@@ -42,7 +42,8 @@ class PhaseDynamics:
         problem = self.flow.problem
         return {
             "the mesh": self.flow.space.mesh.vertices,
-            "the discretisation": f"{self.flow.space._options} {problem.walls.feature_angle}",
+            "the discretisation": f"{self.flow.space._options} {problem.walls.feature_angle}"
+            + "".join(self.flow.space.mesh.periodic),
             "the potential": str(problem.potential.expression),
             "kappa or the mobility": f"{problem.kappa} {problem.mobility}",
             "the initial value": self.flow.load(problem.initial(self.times.start)),

@@ -28,6 +28,7 @@ from ...forms.terms import terms
 from ...problem.assignment import assign
 from ...problem.linear import LinearProblem
 from ...spaces import C1Space, Element, Space
+from ...spaces.numbering import VERTEX
 from ...system import System
 from ..scalar.equation import Equation
 from .free_energy import Batch, FreeEnergy, Survey
@@ -109,7 +110,9 @@ class Flow:
 
         # Each separate body keeps its own mass.
         dofs = self.space.cell_dofs(np.arange(len(mesh.cells)))
-        body = components(space.size, dofs.first[dofs.rows], dofs.values)
+        links = [np.column_stack([dofs.first[dofs.rows], dofs.values])]
+        links += [space.numbers(VERTEX, twins.vertices)[..., 0] for twins in mesh.twins.values()]
+        body = components(space.size, *np.vstack(links).T)
         ones = csr_array((one, (np.arange(space.size), body)))
         self._ones = (self._down @ ones).tocsr()  # (unknowns, bodies): each one's function 1
         integrals = csr_array((self.energy.load(Constant("1", 1)), (np.arange(space.size), body)))

@@ -96,7 +96,7 @@ class Equation(SteadyModel):
             if not isinstance(flag, bool | np.bool_):
                 raise InputError(f"{name} must be true or false, not {shown(flag)}")
         parameter, self.steps = _steps(_table("steps", steps))
-        self._options = {"stabilisation": stabilisation, "h_nu": h_nu}
+        self._options: dict[str, Any] = {"stabilisation": stabilisation, "h_nu": h_nu}
         self._given = Given(
             unknowns=unknowns,
             density=weak if energy is None else energy,

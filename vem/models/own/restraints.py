@@ -109,9 +109,9 @@ def prescribed_of(
             targets = targets_of(condition.field, unknowns)
             kinds = {t.field: _kind(condition, t, unknowns[t.field], highest) for t in targets}
             data = []
-            for key in "g1", "g2":
-                with place(key):
-                    data.append(by_component(scope, getattr(condition, key), targets, True))
+            for datum in "g1", "g2":
+                with place(datum):
+                    data.append(by_component(scope, getattr(condition, datum), targets, True))
             chosen = chosen_faces(mesh, condition.where)
             acting = [key for key in data[0] if (chosen & left[key]).any()]
             if not acting:

@@ -16,7 +16,6 @@ from ...data.fields import Field
 from ...data.language.compiled import as_datum
 from ...data.language.printing import as_selector
 from ...data.language.scope import Scope
-from ...data.selectors import select
 from ...data.text import quoted
 from ...problem import Condition, Load, Points, Support
 from ...problem.assignment import chosen_faces
@@ -121,7 +120,7 @@ class OwnStatement(Statement):
             self.on_faces = [
                 t._replace(fluxes=manufacture.of_faces(t.fluxes)) for t in self.on_faces
             ]
-        if len(faces := np.flatnonzero(select(self.mesh, lambda *x: True))) and outside:
+        if len(faces := self.mesh.open_faces) and outside:
             self.on_faces.append(
                 FaceTerm("the exact solution's load on the boundary", faces, outside)
             )

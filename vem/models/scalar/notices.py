@@ -136,7 +136,7 @@ def _slight_corners(
     """
     mesh = space.mesh
     surface = find_surface(mesh, parts, np.radians(problem.feature_angle))
-    is_one_sided = np.array([part.is_one_sided for part, _ in parts])
+    is_one_sided = np.array([part.is_one_sided for part, _ in parts], bool)
     chosen = surface.slight & is_one_sided[surface.part[surface.creases.a]]
     if not (chosen.any() and problem.equation.fourth_order):
         return

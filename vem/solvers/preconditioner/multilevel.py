@@ -17,6 +17,7 @@ from meshgen.tools.compiled import kernel
 from ...forms.local import LocalMatrices
 from ...forms.operators import Operator
 from ...spaces.polynomials import Basis, count
+from ...spaces.seams import copies_of
 from ...system import System
 from .. import direct
 from ..cg import Map
@@ -58,6 +59,10 @@ def correction(system: System) -> Map:
     N = count(space.mesh.dimension, space.order)
     vertices_each = len(space.mesh.vertices) * AGGREGATE * N**2 / entries
     of_dof, basis, values = polynomials(space, max(FEWEST, vertices_each))
+    for copies in copies_of(space):  # twins share their unknowns, and so one aggregate
+        first = copies.dofs[copies.first]
+        of_dof[copies.dofs] = of_dof[first]
+        values[copies.dofs] = copies.transfer @ values[first]
 
     # From the dofs to the unknowns. Any P will do, and single precision is less to read.
     values = (system.basis.T @ values).astype(np.float32)

@@ -58,6 +58,14 @@ class Linearised:
             return equations.load + self.operator @ x
         return equations.load + equations.form.response(x, equations.parameter, self.tangent)
 
+    def stabilising(self, x: Array) -> Array:
+        """(size,): the part of that which the stabilisation makes."""
+        total = np.zeros(len(x))
+        for part in self.tangent.parts:
+            for stabilisation in part.stabilisations:
+                stabilisation.add_product(x, total)
+        return total
+
     def product(self, y: Array) -> Array:
         """The tangent on the unknowns, times y."""
         up, down = self._maps

@@ -144,11 +144,6 @@ def _scaled(scalars: list[Scalar]) -> list[Scalar]:
     return [own._replace(x=own.x / largest) for own in scalars]
 
 
-def loose_share(scalars: list[Scalar]) -> float:
-    """The share of a function's energy that only the stabilisation holds."""
-    return _read(scalars, np.zeros(len(scalars[0].system.space.mesh.cells), bool)).loose
-
-
 def _next_lengths(space: Space | Spaces, readings: list[_Reading]) -> Array | None:
     """(c,): the lengths that suit all the `readings`, or None if those of the `space` do.
 

@@ -31,6 +31,7 @@ SIMPLICES = {3: "tetra", 2: "triangle"}  # the families that only one dimension 
 
 _EMPTY = {"baseline": "none", "seed": 0, "rtol": 1e-9, "levels": {}}  # the start of `base: none`
 
+_OF_THE_BUILT_IN = "exact f c1 c2 c3 form boundary loads spaces h_nu timed".split()
 _LISTS = {"families", "meshes", "spaces", "orders", "h_nu", "timed", "boundary", "loads"}
 _WORDS = {"base", "studies", "baseline", "task", "domain", "families", "form", "kind"}
 _WORDS |= {"spaces", "h_nu", "timed", "stabilisation", "solver"}
@@ -93,6 +94,8 @@ def of_studies(size: str) -> Config:
 
 def _tidy(value: Any, key: str, folders: Sequence[Path]) -> Any:
     """Forgive letter case, 1e-9 (which YAML takes for text) and one value in place of a list."""
+    if key == "equation" and isinstance(value, dict):  # its names keep their letter case
+        return {as_key(str(name)): inner for name, inner in value.items()}
     if isinstance(value, dict):
         if key == "examples":
             return {str(name): _tidy(v, "", folders) for name, v in value.items()}
@@ -169,7 +172,7 @@ def load(given: Config, folders: Sequence[Path] = (Path(),)) -> Config:
 
 
 def task_of(example: Config) -> Task:
-    return TASKS[example.get("task", "solve")]
+    return TASKS[example.get("task", "equation" if "equation" in example else "solve")]
 
 
 def _schema() -> Config:
@@ -186,6 +189,10 @@ def _check_keys(example: Config) -> None:
     if strangers := [key for key in _OF_TASKS if key in example and key not in task.keys]:
         owners = [other.name for other in TASKS.values() if strangers[0] in other.keys]
         raise InputError(f"{strangers[0]} belongs to the task {' or '.join(owners)}")
+    if task.has_fields and (built_in := [key for key in _OF_THE_BUILT_IN if key in example]):
+        raise InputError(
+            f"{built_in[0]} belongs to the built-in equation: state yours under equation"
+        )
     if task.runs_both and example.get("stabilisation") == "fitted":
         raise InputError(f"{task.name} runs fitted in any case: give the paper's factor or none")
 

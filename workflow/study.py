@@ -14,6 +14,14 @@ Config = dict[str, Any]
 
 BEYOND = "Studies beyond the paper"  # the section of the report
 BY_TASK = ""  # in place of a figure's function: that of its example's task
+# `vem.solve` and `vem.modes` turn to these only for an equation of one's own.
+OF_FIELDS = (
+    "vem.analyses.static.stepping",
+    "vem.analyses.modes.coupled",
+    "vem.solution.fields",
+    "vem.equations",
+    "vem.data.language",
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,8 @@ class Task:
         takes_solutions: whether it can use those of an example that solves the same problem.
         factorises: whether it does so whatever the solver.
         refines: whether it starts from one mesh, and makes the others itself.
+        has_errors: whether its rows go into errors.csv.
+        has_fields: whether it solves an equation of one's own, and so depends on that code.
     """
 
     name: str
@@ -65,6 +75,13 @@ class Task:
     takes_solutions: bool = False
     factorises: bool = False
     refines: bool = False
+    has_errors: bool = False
+    has_fields: bool = False
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """The code that it imports and never calls."""
+        return self.never_runs + (() if self.has_fields else OF_FIELDS)
 
 
 @dataclass(frozen=True)

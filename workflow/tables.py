@@ -77,6 +77,6 @@ def with_orders(table: pd.DataFrame) -> pd.DataFrame:
     if "refinement" in table:  # an adaptive mesh has no one h
         return table
     for _, line in table.groupby(LINE + [key for key in COMPARED if key in table]):
-        for error in (e for e in ERRORS + SPECTRA if e in table):
+        for error in (e for e in [*ERRORS, *SPECTRA, "leading"] if e in table):
             table.loc[line.sort_values("level").index[1:], f"order_{error}"] = slopes(line, error)
     return table

@@ -10,15 +10,18 @@ from meshgen.tools.errors import point
 
 from ..data.language.jets import FIELD, STEPWISE
 from ..equations import Equations, Linearised
-from ..refit import LOOSE, Scalar, loose_share
+from ..refit import Scalar
 from ..spaces.pieces import Pieces
 from ..spaces.product import Spaces
 from .next_order import CHANGED, MOST_DOFS, Change, at_next_order, differences_of, second_solve
-from .notices import near
+from .notices import near, worst
 
 # Of the largest field, by energy. A fainter one may be nothing but error, so its change is
 # measured against this.
 FAINT = 0.1
+# Where the weights do not suit a problem, its error is about its sensitivity to them. Where they do,
+# the error is several times smaller, so this is above CHANGED.
+SENSITIVE = 0.1
 BEARING = 1e-3  # of all forces on a component: a support that bears less only fixes a motion
 
 
@@ -37,6 +40,12 @@ def causes(system: Linearised, x: Array, negative: int | None) -> list[str]:
     """The notices that name a cause. `negative` counts the tangent's unstable directions."""
     equations = system.equations
     found = [*_unstable_pairs(equations), *_points(system, x), *_jumps(equations)]
+    each = zip(equations.space.components(), equations.restraints.held, strict=True)
+    if fixed := [own for own, held in each if not held.basis.shape[1]]:
+        found.append(
+            f"the conditions prescribe every dof of {equations.space.label(fixed[0])}, so its "
+            "equation plays no part. Refine the mesh"
+        )
     if negative and equations.statement.is_energy:
         found.append(
             f"the solution is an unstable equilibrium: in {negative} direction"
@@ -123,15 +132,44 @@ def _jumps(equations: Equations) -> Iterator[str]:
             )
 
 
-def coarseness(system: Linearised, x: Array) -> list[str]:
-    """The suspicion of a mesh that leaves much of the solution to the stabilisation."""
-    scalars = scalars_of(system, x)
-    if scalars and (share := loose_share(scalars)) > LOOSE:
-        return [
-            f"the mesh is too coarse: {share:.0%} of the solution's energy is in the stabilisation. "
-            "Refine the mesh or raise the order, and confirm the result"
+def dependence(
+    spaces: Spaces, x: Array, sensitivity: Array, stiffness: Mapping[str, float]
+) -> list[str]:
+    """The suspicion of a solution that its stabilisation decides. That of a fine mesh hardly moves.
+
+    The `sensitivity` is what a change of the weights by the factor e would add to the dofs x.
+    """
+
+    def at_vertices(dofs: Array, field: str) -> Array:
+        each = [
+            own.space.vertex_values(dofs[own.dofs])
+            for own in spaces.components()
+            if own.field == field
         ]
-    return []
+        return np.abs(each).max(axis=0)
+
+    changes = {field: at_vertices(sensitivity, field) for field in spaces.of}
+    sizes = {field: at_vertices(x, field).max() for field in spaces.of}
+    field, share = _most_changed(changes, sizes, stiffness)
+    if share <= SENSITIVE:
+        return []
+    return [
+        f"the mesh is too coarse for the values of {field}: they depend on the stabilisation by "
+        f"{share:.0%} of the largest, near {point(spaces.mesh.vertices[worst(changes[field])])}. "
+        "Refine the mesh or raise the order, and confirm the result"
+    ]
+
+
+def _most_changed(
+    changes: Mapping[str, Array], sizes: Mapping[str, float], stiffness: Mapping[str, float]
+) -> tuple[str, float]:
+    """The field whose largest change is the greatest share of its size, and that share."""
+    roots = {field: np.sqrt(value) for field, value in stiffness.items()}
+    least = FAINT * max(roots[field] * size for field, size in sizes.items())
+    shares = {
+        f: float(own.max() / (max(sizes[f], least / roots[f]) or 1)) for f, own in changes.items()
+    }
+    return max(shares.items(), key=lambda item: item[1])
 
 
 def second_opinion(spaces: Spaces, compare: Callable[[Spaces], Change | None]) -> list[str] | None:
@@ -153,16 +191,14 @@ def change_of_fields(
     sizes = {}
     for field, own in first.items():
         each, largest = zip(*map(differences_of, own, second[field]), strict=True)
-        differences[field] = np.max(each, axis=0) * np.sqrt(stiffness[field])
-        sizes[field] = max(largest) * np.sqrt(stiffness[field])
-    least = FAINT * max(sizes.values())
-    shares = {f: float(differences[f].max() / (max(sizes[f], least) or 1)) for f in first}
-    field = max(shares, key=shares.__getitem__)
+        differences[field] = np.max(each, axis=0)
+        sizes[field] = max(largest)
+    field, share = _most_changed(differences, sizes, stiffness)
     space = second[field][0].space
     return Change(
-        shares[field],
+        share,
         f"the mesh is too coarse for the values of {field}: at order {space.order} they change by "
-        f"{shares[field]:.1%} of the largest, near {near(space.mesh, differences[field])}, so one "
+        f"{share:.1%} of the largest, near {near(space.mesh, differences[field])}, so one "
         "of the two is about that far off. Refine the mesh. If the change stays, the equation is "
         "singular there, or is not well posed",
     )

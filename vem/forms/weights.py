@@ -3,7 +3,8 @@
 The remainder that a stabilisation holds is a short wave. So its weight is the tangent's stiffness
 against plane waves: the *symbol*, in which a derivative ∂ has become iξ for a unit direction ξ. For
 a vector field the symbol is a matrix, and its softest polarisation counts. In elasticity that is μ,
-whatever λ is, so nothing locks.
+whatever λ is, so nothing locks. The weight is the mean of that over the directions. Their least
+would leave an anisotropic field far too soft, and is 0 for a term in one direction alone.
 """
 
 from collections import defaultdict
@@ -24,9 +25,6 @@ Pair = tuple[str, str]  # the field of a test function, and a field
 Weights = dict[Pair, Array]  # (b, 3): a factor for each order of derivatives
 
 NULL = 1e-10  # of a block's largest entry: a smaller stiffness is none, but for rounding
-# Of the stiffest direction: softer ones count as this stiff. An equation that has no stiffness at
-# all along some direction then still has a weight. `make calibration` tries others.
-SOFTEST = 0.01
 IN_PLANE = 12  # directions
 
 
@@ -133,19 +131,12 @@ def _by_order(symbols: dict[int, Array], orders: list[int], cells: int) -> Array
         is_leading = sign == 0
         acting = np.where(is_leading[:, None, None], np.abs(values), sign[:, None, None] * values)
         softest = np.where(is_null, np.inf, acting.clip(min=0)).min(axis=2)
-        mean = _mean(np.where(np.isinf(softest), 0, softest))
+        mean = np.where(np.isinf(softest), 0, softest).mean(axis=1)
 
         is_negative = values.sum(axis=(1, 2)) < -np.abs(values).sum(axis=(1, 2)) * NULL
         sign = np.where(is_leading & (mean > 0), np.where(is_negative, -1, 1), sign)
         weights[:, order] = sign * mean
     return weights
-
-
-def _mean(stiffness: Array) -> Array:
-    """(b,): the harmonic mean over the directions (b, D), which the soft ones decide."""
-    largest = stiffness.max(axis=1)
-    shares = stiffness / np.where(largest > 0, largest, 1)[:, None]
-    return largest / (1 / shares.clip(min=SOFTEST)).mean(axis=1)
 
 
 def _schur(there: dict[int, Array], back: dict[int, Array], weights: Array, wave: Array) -> Array:

@@ -1,17 +1,17 @@
 """Solve the linear systems of several fields, by a method that suits their matrix.
 
-One that looks definite goes to CG or to a factorisation, whichever should be faster. Any other is
-factorised if that is bearable, and else goes to GMRES. Both iterations are preconditioned by the
-scalar preconditioner of each component's reference form.
+One that looks definite goes to CG, and any other to GMRES, unless a factorisation should be faster.
+A saddle point is factorised whenever that is bearable, and so is what an iteration fails on. Both
+iterations are preconditioned by the scalar preconditioner of each component's reference form.
 """
 
 import logging
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import diags_array
+from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from meshgen import InputError
@@ -21,7 +21,7 @@ from ..errors import SolverError, quiet
 from ..system import System
 from . import direct
 from .cg import ADVICE, Map
-from .choice import SMALL, Choice, choose_together
+from .choice import SMALL, choose_together
 from .methods import MOST_REFINEMENTS, MOST_STEPS
 from .preconditioner.multilevel import preconditioner
 from .refinement import DOUBTFUL, TRUSTED, Outcome, refine
@@ -38,6 +38,7 @@ REFINEMENTS = 30  # around a factorisation that is not definite. Each must halve
 # A random vector must come back from its image to this much of one entry. In a singular system it
 # errs by about 1, and in a regular one by the root of the condition number times the rounding.
 RECOVERED = 1e-3
+ROUGHLY = 0.05  # the same for an iteration, which stops short of the rounding
 
 Solve = Callable[[Array, float | None], Outcome]  # of a right-hand side and a relative residual
 
@@ -46,25 +47,58 @@ class Singular(SolverError):
     """The matrix does not determine the unknowns."""
 
 
+class _Stalled(SolverError):
+    """An iteration ran out of steps, which says nothing of the matrix."""
+
+
+class Scaled:
+    """The matrix of a `system`, divided by its scales on both sides, and by its sign."""
+
+    def __init__(self, system: "Linearised") -> None:
+        self.system = system
+        self.scales = system.scales
+        self.sign = system.sign or 1
+
+    def product(self, y: Array) -> Array:
+        return self.sign * self.system.product(y / self.scales) / self.scales
+
+    def tosparse(self) -> csr_array:
+        scaling = diags_array(1 / self.scales)
+        return self.sign * scaling @ self.system.tosparse() @ scaling
+
+    @cached_property
+    def references(self) -> list[System]:
+        return self.system.references()
+
+    def preconditioner(self) -> Map:
+        """Components with the same form and the same conditions share theirs."""
+        system = self.system
+        signs = [self.sign * system.signs[own.field] for own in system.spaces.components()]
+        each = zip(self.references, signs, system.restraints.unknowns, strict=True)
+        of_reference = cache(preconditioner)
+        blocks = [(sign, of_reference(own), at) for own, sign, at in each if len(own.rhs)]
+
+        def inverse(r: Array) -> Array:
+            r = r * self.scales
+            return np.concatenate([sign * solve(r[at]) for sign, solve, at in blocks]) * self.scales
+
+        return inverse
+
+
 class Inverse:
     """That of a `system`, for any number of right-hand sides.
 
-    It works on the matrix divided by its `scales` on both sides, and by its sign.
-
     Attributes:
-        negative: how many eigenvalues have the other sign, if a factorisation has told.
+        matrix: the system's, scaled.
+        negative: how many of its eigenvalues are negative, if a factorisation has told.
     """
 
     def __init__(self, system: "Linearised", solver: str) -> None:
-        self.system = system
+        self.matrix = Scaled(system)
         self.solver = solver
-        self.scales = system.scales
-        self.sign = system.sign or 1
         self.negative: int | None = None
-        self._solve: Solve | None = None
-        if solver == "pardiso":
-            raise InputError("the pardiso solver is for the built-in models: use direct or auto")
-        self._steps = self._allowed_steps()
+        self._solve: Solve | None = None  # it must not refer to `self`, or its factors would linger
+        self._steps = _allowed_steps(self.matrix, solver)
 
     @property
     def iterates(self) -> bool:
@@ -74,133 +108,101 @@ class Inverse:
     def __call__(self, rhs: Array, rtol: float | None) -> Outcome:
         if not np.isfinite(rhs).all():
             raise SolverError("the linear system is not finite: the data or the fields overflow")
-        found = self.of_product(self.sign * rhs / self.scales, rtol)
-        return found._replace(unknowns=found.unknowns / self.scales)
+        found = self.of_scaled(self.matrix.sign * rhs / self.matrix.scales, rtol)
+        return found._replace(unknowns=found.unknowns / self.matrix.scales)
 
-    def of_product(self, b: Array, rtol: float | None) -> Outcome:
-        """The inverse of `product`."""
+    def of_scaled(self, b: Array, rtol: float | None) -> Outcome:
+        """The inverse of `matrix`."""
         try:
             return self._solved(b, rtol)
         except SolverError as error:
             if not self.iterates or self.solver == "cg" or isinstance(error, Singular):
                 raise
             log.info("the matrix is factorised, since an iteration failed: %s", error)
-            self._steps = 0  # it may only have looked definite
-            self._solve = None
-            return self._solved(b, rtol)
+        self._steps = 0  # it may only have looked definite
+        self._solve = None
+        return self._solved(b, rtol)
 
     def _solved(self, b: Array, rtol: float | None) -> Outcome:
-        if not len(b):
-            return Outcome(b, 0.0, 0)
-        self._solve = self._solve or (self._iteration() if self.iterates else self._factorised())
-        return self._solve(b, rtol) if b.any() else Outcome(b, 0.0, 0)
+        if len(b) and self._solve is None:  # even for no load, since it may be singular
+            self._solve = self._iteration() if self.iterates else self._factorised()
+        return self._solve(b, rtol) if self._solve and b.any() else Outcome(b, 0.0, 0)
 
-    def product(self, y: Array) -> Array:
-        return self.sign * self.system.product(y / self.scales) / self.scales
+    def _iteration(self) -> Solve:
+        matrix = self.matrix
+        method = refine if matrix.system.sign else _gmres
+        solve = partial(method, matrix.product, matrix.preconditioner(), most_steps=self._steps)
+        return solve if matrix.system.sign else _probed(matrix, solve, ROUGHLY)
 
-    def _allowed_steps(self) -> int:
-        """Those of an iteration, or 0 if the matrix is to be factorised."""
-        system = self.system
-        can_iterate = all(system.signs.values())
-        if self.solver == "cg" and not can_iterate:
+    def _factorised(self) -> Solve:
+        matrix = self.matrix
+        entries = matrix.tosparse()
+        is_plane = matrix.system.spaces.mesh.dimension == 2
+        if matrix.system.sign:
+            inverse, self.negative = direct.factorise_symmetric(entries, is_plane)
+            if inverse is not None and not self.negative:
+                return _probed(matrix, partial(_polished, matrix.product, inverse), RECOVERED)
+            del inverse
+        if (general := direct.factorise_general(entries, is_plane)) is None:
+            raise _singular(matrix.system, None)
+        return _probed(matrix, partial(_refined, matrix.product, general), RECOVERED)
+
+
+def _allowed_steps(matrix: Scaled, solver: str) -> int:
+    """Those of an iteration, or 0 if the matrix is to be factorised."""
+    system = matrix.system
+    signs = set(system.signs.values())
+    if solver == "pardiso":
+        raise InputError("the pardiso solver is for the built-in models: use direct or auto")
+    if solver == "cg":
+        if 0 in signs:
             raise InputError(
                 "an iteration needs each field to have a stiffness of one sign, of its own or "
                 "through another field. Use the solver direct or auto"
             )
-        is_cheap = len(self.scales) <= SMALL or (
-            system.spaces.mesh.dimension == 2 and direct.supernodal()
-        )
-        if self.solver == "cg":
-            choice = Choice(np.inf, False)
-        elif self.solver == "direct" or is_cheap or not can_iterate:
-            choice = Choice(0, True)
-        else:
-            choice = choose_together(self._references, system.operator.entries)
-        return 0 if choice.factorise and not system.sign else int(min(choice.steps, MOST_STEPS))
-
-    def _iteration(self) -> Solve:
-        steps = self._steps
-        inverse = self.preconditioner()
-        if self.system.sign:
-            return lambda b, rtol: refine(self.product, inverse, b, rtol, steps)
-        return self._probed(lambda b, rtol: _gmres(self.product, inverse, b, rtol, steps))
-
-    @cached_property
-    def _references(self) -> list[System]:
-        return self.system.references()
-
-    def preconditioner(self) -> Map:
-        system = self.system
-        of_reference = {
-            own: preconditioner(own) for own in dict.fromkeys(self._references) if len(own.rhs)
-        }
-        signs = [self.sign * system.signs[own.field] for own in system.spaces.components()]
-        each = [*zip(self._references, signs, system.restraints.unknowns, strict=True)]
-
-        def inverse(r: Array) -> Array:
-            r = r * self.scales
-            parts = [
-                sign * of_reference[own](r[at]) for own, sign, at in each if own in of_reference
-            ]
-            return np.concatenate(parts) * self.scales
-
-        return inverse
-
-    def _factorised(self) -> Solve:
-        system = self.system
-        scaling = diags_array(1 / self.scales)
-        matrix = self.sign * scaling @ system.tosparse() @ scaling
-        is_plane = system.spaces.mesh.dimension == 2
-        if system.sign:
-            inverse, negative = direct.factorise_symmetric(matrix, is_plane)
-            if inverse is not None and not negative:
-                self.negative = 0
-
-                def polished(b: Array, rtol: float | None) -> Outcome:
-                    found = refine(self.product, inverse, b, rtol, MOST_REFINEMENTS)
-                    return found._replace(iterations=0)
-
-                return self._probed(polished)
-            self.negative = negative
-            del inverse
-        general = direct.factorise_general(matrix, is_plane)
-        if general is None:
-            raise self._singular(None)
-        return self._probed(lambda b, rtol: _refined(self.product, general, b, rtol))
-
-    def _probed(self, solve: Solve) -> Solve:
-        """A singular system may well have a solution with a small residual, but not only one."""
-        known = np.random.default_rng(0).standard_normal(len(self.scales))
-        try:
-            with quiet():
-                error = solve(self.product(known), None).unknowns - known
-        except _Stalled:
-            raise
-        except SolverError:
-            raise self._singular(None) from None
-        if not np.linalg.norm(error) <= RECOVERED:
-            raise self._singular(error)
-        return solve
-
-    def _singular(self, error: Array | None) -> Singular:
-        """The `error` of a probe is a vector that the matrix does not see."""
-        system = self.system
-        what = "the fields"
-        if error is not None and np.isfinite(error).all():
-            shares = [np.linalg.norm(error[own]) for own in system.restraints.unknowns]
-            what = [*system.spaces.components()][int(np.argmax(shares))].field
-        elif weightless := [field for field, sign in system.signs.items() if not sign]:
-            what = weightless[0]
-        return Singular(
-            f"the system is singular: the equations do not determine {what}. Look for a missing "
-            "condition or term, for a coefficient that vanishes in a region, and for a multiplier "
-            "whose order is not below that of the field that it constrains. If all is in order, "
-            f"rounding has taken the solution. {ADVICE}"
-        )
+        return MOST_STEPS
+    is_plane = system.spaces.mesh.dimension == 2 and direct.supernodal()
+    if solver == "direct" or is_plane or len(matrix.scales) <= SMALL or 0 in signs:
+        return 0
+    steps, is_bearable = choose_together(matrix.references, system.operator.entries)
+    is_saddle = len(signs) > 1 or bool(system.equations.form.plan.partners)
+    return 0 if is_saddle and is_bearable else int(min(steps, MOST_STEPS))
 
 
-class _Stalled(SolverError):
-    """An iteration ran out of steps, which says nothing of the matrix."""
+def _probed(matrix: Scaled, solve: Solve, tolerance: float) -> Solve:
+    """A singular system may well have a solution with a small residual, but not only one."""
+    known = np.random.default_rng(0).standard_normal(len(matrix.scales))
+    try:
+        with quiet():
+            error = solve(matrix.product(known), None).unknowns - known
+    except _Stalled:
+        raise
+    except SolverError:
+        raise _singular(matrix.system, None) from None
+    if not np.linalg.norm(error) <= tolerance:
+        raise _singular(matrix.system, error)
+    return solve
+
+
+def _singular(system: "Linearised", error: Array | None) -> Singular:
+    """The `error` of a probe is a vector that the matrix does not see."""
+    if error is not None and np.isfinite(error).all():
+        shares = [np.linalg.norm(error[own]) for own in system.restraints.unknowns]
+        what = [*system.spaces.components()][int(np.argmax(shares))].field
+    else:
+        weightless = [field for field, sign in system.signs.items() if not sign]
+        what = [*system.equations.form.plan.partners, *weightless, "the fields"][0]
+    return Singular(
+        f"the system is singular: the equations do not determine {what}. Look for a missing "
+        "condition or term, for a coefficient that vanishes in a region, and for a multiplier "
+        "whose order is not below that of the field that it constrains. A very thin body, or "
+        "coefficients of very different size, can also let rounding take the solution"
+    )
+
+
+def _polished(matrix: Map, inverse: Map, b: Array, rtol: float | None) -> Outcome:
+    """A definite factorisation is a nearly perfect preconditioner, so CG refines and checks it."""
+    return refine(matrix, inverse, b, rtol, MOST_REFINEMENTS)._replace(iterations=0)
 
 
 def _gmres(matrix: Map, inverse: Map, b: Array, rtol: float | None, most_steps: int) -> Outcome:

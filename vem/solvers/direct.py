@@ -50,6 +50,7 @@ def _analyse(matrix: csc_array, ordering: str, path: str = "ldlt") -> Any:
     # Its solves would take every core, whatever `threads` says, so they stay serial.
     settings: dict[str, Any] = {"threads": parallel.threads(), "solve_par_min_work": 2**62}
     if path == "lu":  # a saddle point has zeros on its diagonal
+        rslab.set_log_level("error")  # of a singular matrix, we tell the user ourselves
         settings |= {"delayed_pivots": True, "scaling": "inf_norm"}
     # A thread of its own is needed anyway: rslab keeps its caller's workers, and awaits them after
     # a fork.

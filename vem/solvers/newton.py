@@ -5,6 +5,7 @@ on the units of the equations, nor on how fine the mesh is.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,11 +13,11 @@ import numpy as np
 from meshgen.tools.arrays import Array
 from meshgen.tools.progress import progress
 
-from ..errors import SolverError
+from ..errors import SolverError, quiet
 from .refinement import DOUBTFUL, TRUSTED
 
 MOST_STEPS = 60
-SHORTEST = 1e-8  # share of a correction. From rest, a stiffening body can need 1e-5
+SHORTEST = 1e-8  # share of a correction. From rest, a body that stiffens can need a tiny one
 # The relative residuals at which an iterative solver may stop: for a step, and for a trial.
 FORCING = 1e-6
 ROUGH = 1e-3
@@ -96,16 +97,9 @@ def _line_search(tangent: Tangent, x: Array, gap: Array, change: Array) -> float
     length = tangent.norm(change)
     share = 1.0
     while share >= SHORTEST:
-        try:
+        with suppress(SolverError), np.errstate(all="ignore"), quiet():  # a trial may overflow
             left = tangent.correction(x + share * change, (1 - share) * gap, ROUGH)
-        except SolverError:  # such as an overflow
-            left = None
-        if left is None:
-            share /= 2
-        elif tangent.norm(left) <= (1 - share / 4) * length:
-            return share
-        else:
-            # What linear equations would not have left grows like the square of the share.
-            best = length * share**2 / (2 * tangent.norm(left - (1 - share) * change))
-            share = float(np.clip(best, share / 10, share / 2))
+            if left is not None and tangent.norm(left) <= (1 - share / 4) * length:
+                return share
+        share /= 2
     return None

@@ -64,7 +64,7 @@ def solve_pencil(
 
 
 def solve_coupled_pencil(inverse: Inverse, pencil: Pencil, count: int, rtol: float | None) -> Pairs:
-    """As `solve_pencil`, where A is the `product` of the `inverse`. Only positive eigenvalues count.
+    """As `solve_pencil`, where A is the `matrix` of the `inverse`. Only positive eigenvalues count.
 
     A may be that of a saddle point, or B may be indefinite.
     """
@@ -74,7 +74,7 @@ def solve_coupled_pencil(inverse: Inverse, pencil: Pencil, count: int, rtol: flo
     none = Pairs(np.empty(0), np.empty((n, 0)), np.empty(0), 0)
     if count <= 0 or not n:
         return none
-    is_definite = bool(inverse.system.sign)
+    is_definite = bool(inverse.matrix.system.sign)
     if pencil.signs is not None and not is_definite:
         raise InputError(
             "with a saddle point, the right-hand density must not be negative anywhere"
@@ -83,12 +83,12 @@ def solve_coupled_pencil(inverse: Inverse, pencil: Pencil, count: int, rtol: flo
     _check_memory(8 * (n if is_small else 2 * block) * (COPIES * n + pencil.G.shape[0]))
 
     if inverse.iterates and is_definite and pencil.signs is None and not is_small:
-        rough = inverse.preconditioner()
+        rough = inverse.matrix.preconditioner()
         start = eigen.smooth_vectors(pencil, rough, block, seed=0)
         return eigen.converge(pencil, rough, start, count, aim, MOST_STEPS)
 
     def exact(b: Array) -> Array:
-        return inverse.of_product(b, None).unknowns
+        return inverse.of_scaled(b, None).unknowns
 
     exact(np.zeros(n))
     if is_definite and inverse.negative != 0 and not inverse.iterates:

@@ -14,12 +14,15 @@ from meshgen.tools.parallel import serial_blas
 
 from ..constraints.kernel import Kernel, kernel_of, pins
 from ..equations import Equations, Linearised
+from ..errors import quiet
 from ..forms.integrals import NotFinite
 from .coupled import Inverse
 from .newton import newton
+from .refinement import TRUSTED
 
 log = logging.getLogger("vem")
 
+GLANCE = 1e-2  # the relative residual of a solve whose first digit is enough
 FAINT = 1e-3  # of the largest field, by energy: a fainter one's change is measured against this
 # The share of the load on a free body that may be out of balance: without a word, and at all.
 # The rules of a coarse mesh, and the facets of a curved one, explain that much.
@@ -34,6 +37,7 @@ class State(NamedTuple):
     system: Linearised  # the last one
     statistics: dict[str, float]
     negative: int | None  # as for `Inverse`
+    sensitivity: Array  # (size,): x's derivative by the logarithm of the stabilisation's weights
 
 
 def solve_state(equations: Equations, guess: Array, solver: str, rtol: float | None) -> State:
@@ -62,9 +66,16 @@ class _Solver:
             x, steps, residual = newton(self.linearise, guess, equations.restraints.gap(guess))
             self.statistics |= {"residual": residual, "newton_steps": steps}
         assert self.last is not None
+        if not equations.form.is_linear and self.last.norm(x) < FAINT**2 * TRUSTED * self.last.norm(
+            guess
+        ):
+            x = np.zeros_like(x)  # it is less than what Newton's method may leave of its error
         if self.kernel is not None:
             _check_balance(self.last.system, self.kernel, x)
-        return State(x, self.last.system, self.statistics, self.last.inverse.negative)
+        statistics = dict(self.statistics)  # without the next solve, which is only a check
+        return State(
+            x, self.last.system, statistics, self.last.inverse.negative, self.last.sensitivity(x)
+        )
 
     def linearise(self, x: Array) -> "_Tangent":
         is_first = self.last is None
@@ -116,24 +127,32 @@ class _Tangent:
         return basis @ y
 
     def solved(self, x: Array, gap: Array, rtol: float | None) -> Array:
-        operator = self.system.operator
-        forces = -self.system.residual(x) - (operator @ gap if gap.any() else 0)
-        if (kernel := self.kernel) is None:
-            return gap + self._response(forces, rtol)
+        """The change of x that closes the `gap`, and cancels the residual under this tangent."""
+        change = gap + self._balanced_response(self._forces(x, gap), rtol)
+        return change if self.kernel is None else self.kernel.centred(x + change) - x
 
-        # Take off the multiples of the motions' own loads that leave no force on the pins.
-        Z = kernel.dofs
-        M = kernel.moments
+    def _forces(self, x: Array, gap: Array) -> Array:
+        system = self.system
+        return -system.residual(x) - (system.operator @ gap if gap.any() else 0)
+
+    def sensitivity(self, x: Array) -> Array:
+        with quiet():
+            forces = -self.system.stabilising(x)
+            change = self._balanced_response(forces, GLANCE if self.inverse.iterates else None)
+        return change if self.kernel is None else self.kernel.centred(change)
+
+    def _balanced_response(self, forces: Array, rtol: float | None) -> Array:
+        """With such multiples of the free motions' own loads taken off that no pin bears a force."""
+        if self.kernel is None:
+            return self._response(forces, rtol)
+        Z = self.kernel.dofs
+        M = self.kernel.moments
         if self.system.is_symmetric:
-            change = self._response(forces - M @ np.linalg.solve(Z.T @ M, Z.T @ forces), rtol)
-        else:
-            loads = np.column_stack([forces, M])
-            responses = np.column_stack([self._response(load, rtol) for load in loads.T])
-            on_pins = Z.T @ (loads - operator @ responses)
-            change = responses[:, 0] - responses[:, 1:] @ np.linalg.solve(
-                on_pins[:, 1:], on_pins[:, 0]
-            )
-        return kernel.centred(x + gap + change) - x
+            return self._response(forces - M @ np.linalg.solve(Z.T @ M, Z.T @ forces), rtol)
+        loads = np.column_stack([forces, M])
+        responses = np.column_stack([self._response(load, rtol) for load in loads.T])
+        on_pins = Z.T @ (loads - self.system.operator @ responses)
+        return responses[:, 0] - responses[:, 1:] @ np.linalg.solve(on_pins[:, 1:], on_pins[:, 0])
 
     def correction(self, x: Array, gap: Array, rtol: float) -> Array | None:
         try:
@@ -164,9 +183,8 @@ class _Tangent:
         return float((changes / np.maximum(sizes, least or 1)).max())
 
     def misfit(self, x: Array, gap: Array) -> float:
-        system = self.system
-        forces = system.residual(x) + (system.operator @ gap if gap.any() else 0)
-        return float(np.linalg.norm(system.restraints.basis.T @ forces / system.scales))
+        forces = self.system.restraints.basis.T @ self._forces(x, gap)
+        return float(np.linalg.norm(forces / self.system.scales))
 
 
 def _check_balance(system: Linearised, kernel: Kernel, x: Array) -> None:

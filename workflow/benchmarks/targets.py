@@ -400,6 +400,49 @@ BENCHMARKS = {
         repeats=5,
         memory=1000,
     ),
+    "equations": Benchmark(
+        {
+            **{
+                who: {
+                    "name": "equations.solve",
+                    "mesh": mesh("cvt", 8000),
+                    "who": who,
+                    "threads": 2,
+                }
+                for who in ("paper", "fitted", "energy", "gradient")
+            },
+            "karman": {"name": "equations.first_step", "threads": 2},
+        },
+        [
+            Figure(
+                "CVT 8000: the paper's equation as an energy, over the built-in (s)",
+                "energy.seconds",
+                "fitted.seconds",
+                at_most=2,
+            ),
+            Figure(
+                "CVT 8000: strain-gradient elasticity over the scalar solve (s)",
+                "gradient.seconds",
+                "fitted.seconds",
+                at_most=10,
+            ),
+            Figure(
+                "The same over the scalar solve with the paper's stabilisation (s)",
+                "gradient.seconds",
+                "paper.seconds",
+                at_most=10,
+            ),
+            Figure("Its dofs", "gradient.dofs"),
+            Figure("Its peak memory (MB)", "gradient.MB", at_most=4e9 / 2**20),
+            Figure(
+                "From the von Kármán file to the end of Newton's first step (s)",
+                "karman.seconds",
+                at_most=3,
+            ),
+        ],
+        repeats=3,
+        memory=2500,
+    ),
     "c0_errors": Benchmark(
         {
             f"{family} {cells}": {

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
+from meshgen.tools.arrays import Array
+
 from ..tables import FAMILIES
 from .style import convergence, panels
 
@@ -56,12 +58,22 @@ def general(table: pd.DataFrame) -> Figure:
 def by_order(table: pd.DataFrame, xs: Sequence[str] = ("h",)) -> Figure:
     """The H² error of each order, or the H¹ error in C⁰: a panel for each of `xs` and a family."""
     error, derivatives = ("H2", 2) if (table.space == "c1").all() else ("H1", 1)
+    return _by_family(table, error, table.order.unique() + 1 - derivatives, xs)
+
+
+def of_equation(table: pd.DataFrame) -> Figure:
+    """The leading error of each order of an equation of one's own, with a panel for each family."""
+    return _by_family(
+        table, "leading", table.groupby("order", sort=False).expected.first().to_numpy(), ["h"]
+    )
+
+
+def _by_family(table: pd.DataFrame, error: str, slopes: Array, xs: Sequence[str]) -> Figure:
     families = table.family.nunique()
     columns = 2 if families == 4 else families
     figure, axes = panels(columns, len(xs) * families // columns, curves=table.order.nunique())
     grid = [(x, *group) for x in xs for group in table.groupby("family", sort=False)]
     for panel, (x, family, rows) in zip(axes, grid, strict=True):
-        slopes = rows.order.unique() + 1 - derivatives
         references = {"h": slopes, "dofs": -slopes / 3}.get(x, ())
         convergence(panel, named_curves(rows), error, x, tuple(map(float, references)))
         panel.set_title(family_name(family) if x == xs[0] else "")

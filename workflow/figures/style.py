@@ -44,6 +44,7 @@ LABELS = {
     "L2": "$e_{L^2}$",
     "linf": r"$e_{l^\infty}$",
     "linf_grad": r"$e^\nabla_{l^\infty}$",
+    "leading": "leading error",
     "h": "$h$",
     "dofs": "degrees of freedom",
     "seconds": "assembly and solve (s)",

@@ -29,7 +29,7 @@ def run_priority(wildcards):
 
 def run_code(wildcards):
     run = run_of(wildcards)
-    return digests.of_code(run.script, run.spec["task"], never_run=run.task.never_runs)
+    return digests.of_code(run.script, run.spec["task"], never_run=run.task.left_out)
 
 
 def inputs_of(wildcards):

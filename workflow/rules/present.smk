@@ -1,4 +1,4 @@
-SOLVED = [run for name in BY_DEFAULT for run in RUNS[name] if run.task.name == "solve"]
+SOLVED = [run for name in BY_DEFAULT for run in RUNS[name] if run.task.has_errors]
 TIMED = [run for run in RUNS.get("example3", []) if run.timed]
 TABLES = {"errors": SOLVED} | RUNS
 DEFAULT_TABLES = [table(name) for name in ["errors", *BY_DEFAULT]]

@@ -22,7 +22,7 @@ def provenance_spec(wildcards, output):
     code = {
         "mesh": digests.of_code("workflow.scripts.mesh"),
         "compute": digests.of_code(
-            "workflow.scripts.compute", solve.module, never_run=solve.never_runs
+            "workflow.scripts.compute", solve.module, never_run=solve.left_out
         ),
     }
     return spec(origin=origin(ROOT), config=CONFIG, code=code, output=output[0])

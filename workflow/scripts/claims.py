@@ -6,6 +6,7 @@ import pandas as pd
 
 from .. import job, tables
 from ..claims import by_author, holds, judge, measures, of_modules
+from ..claims.equations import of_equations
 
 Record = dict[str, Any]
 
@@ -35,8 +36,9 @@ def markdown(claims: list[Record]) -> str:
 
 
 def main(modules: list[str], inputs: list[str], output: str) -> None:
-    """Judge the claims of the `modules` on the tables `inputs`. `output` has no suffix."""
-    claims = judge(of_modules(modules), tables.read(inputs))
+    """Judge the claims of the `modules`, and each equation's, on the tables `inputs`. `output` has no suffix."""
+    table = tables.read(inputs)
+    claims = judge([*of_modules(modules), *of_equations(table)], table)
     job.write(f"{output}.json", claims)
     job.write(f"{output}.md", markdown(claims))
     job.write(f"{output}.html", tables.html("Claims", tally(claims), _table(claims)))

@@ -44,7 +44,9 @@ def _setup(example: Record) -> dict[str, str]:
     """An example's problem, as its config states it."""
     task = example.get("task", "solve")
     facts = {}
-    if task != "interpolate":
+    if "equation" in example:
+        facts |= {key.capitalize(): str(value) for key, value in example["equation"].items()}
+    elif task != "interpolate":
         leading = "Δ(c1 Δu)" if example.get("form") == "laplacian" else "∇²:(c1 ∇²u)"
         data = {"c1": 1, "c2": 0, "c3": 0} | {
             key: example[key] for key in ("c1", "c2", "c3", "f") if key in example
@@ -91,8 +93,11 @@ def _sections(
 ) -> dict[str, list[Record]]:
     """The exhibits by section, filled with what this config has produced."""
     others = [drawing for name, drawing in plan.figures(config).items() if name not in DRAWINGS]
-    own = [Exhibit([d], (), d.name, d.name, section="Your examples") for d in others]
-    homes = {start: exhibit for exhibit in EXHIBITS for start in exhibit.claims}
+    own = [
+        Exhibit([d], (f"beyond-{d.name}-k",), d.name, d.name, section="Your examples")
+        for d in others
+    ]
+    homes = {start: exhibit for exhibit in [*EXHIBITS, *own] for start in exhibit.claims}
 
     def home(claim: Record) -> Exhibit:
         return homes[max(filter(claim["id"].startswith, homes), key=len)]

@@ -1,7 +1,7 @@
 """The gate: compare the results with the theory and with the baseline. Timings never count."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,8 @@ import pandas as pd
 
 from .. import catalogue, configuration, job, paper, tables
 from ..claims import is_ours, of_modules
-from ..claims.criteria import Band, about
+from ..claims.criteria import Band, Claim, about
+from ..claims.equations import observed, of_equations, with_equations
 
 # Other processors and thread counts change a value only through the solver's tolerance.
 RELATIVE = 1e-3
@@ -32,6 +33,16 @@ def theorem(errors: pd.DataFrame) -> Iterator[str]:
         row = line.loc[line.level.idxmax(), tables.KEY]
         if not order >= about(1).low:
             yield f"{_name(tuple(row))}: the H² order is {order:.3f}; the theorem says 1"
+
+
+def orders(errors: pd.DataFrame, judged: Collection[str]) -> Iterator[str]:
+    """The error of an equation must fall as fast as theory says, unless a baseline has `judged` it."""
+    rows = with_equations(errors)
+    for _, line in rows[~rows.example.isin(judged)].groupby(tables.LINE):
+        last = line.loc[line.level.idxmax()]
+        if not (order := observed(line)) >= about(last.expected).low:
+            name = _name(tuple(last[tables.KEY]))
+            yield f"{name}: the order of its leading error is {order:.3f}; theory says {last.expected:g}"
 
 
 def _unlike(ours: pd.Series, theirs: pd.Series) -> str:
@@ -70,9 +81,13 @@ def rows(results: pd.DataFrame, baseline: pd.DataFrame) -> Iterator[str]:
     yield from [*meshes.values(), *values]
 
 
-def verdicts(claims: list[Record], baseline: list[Record]) -> Iterator[str]:
+def verdicts(
+    claims: list[Record], baseline: list[Record], more: Iterable[Claim] = ()
+) -> Iterator[str]:
     found = {claim["id"]: claim for claim in claims}
-    bands = {claim.id: claim.band for claim in of_modules(catalogue.claims_of(*catalogue.ALL))}
+    bands = {
+        claim.id: claim.band for claim in [*of_modules(catalogue.claims_of(*catalogue.ALL)), *more]
+    }
     for expected in baseline:
         name = expected["id"]
         if name not in found:
@@ -133,11 +148,13 @@ def failures(results: Path, files: list[str], baseline: Path | None, part: str =
     summaries = results / part
     ours = _rows_in(summaries if part else results / "tables")
     found = [*theorem(ours), *figures(files)]
+    judged: Collection[str] = ()
     if baseline:
         expected, claims = _expected(baseline, part)
         found += rows(ours, expected)
-        found += verdicts(job.read(summaries / "claims.json"), claims)
-    return found
+        found += verdicts(job.read(summaries / "claims.json"), claims, of_equations(ours))
+        judged = set(expected.example)
+    return [*found, *orders(ours, judged)]
 
 
 def main(

@@ -11,6 +11,7 @@ NAMES = [
     "modes",
     "adaptive",
     "plane",
+    "equations",
     "seeds",
     "pfhub",
     "calibration",

@@ -1,6 +1,6 @@
 """What a job computes on one mesh: the tasks that the paper and several studies share."""
 
-from ..study import Task
+from ..study import Size, Task
 
 # A `Solution` can estimate its error, but a task that knows the true one does not ask.
 THE_ESTIMATE = (
@@ -28,6 +28,7 @@ SOLVE = Task(
     f"{__name__}.solve",
     figure="workflow.figures.convergence:general",
     never_runs=THE_ESTIMATE,
+    has_errors=True,
 )
 COMPARE = Task(
     "compare",
@@ -39,4 +40,32 @@ COMPARE = Task(
     runs_both=True,
     takes_solutions=True,
 )
-SHARED = [SOLVE, COMPARE]
+
+
+def _of_fields(size: Size) -> float:
+    """MB. Each component has rows of its own, and a factorisation couples them all."""
+    each = size.spec["equation"]["fields"].values()
+    components = sum(own.get("components", 1) if isinstance(own, dict) else 1 for own in each)
+    return 550 + size.per_cell * size.cells * (2 + 4 * components)
+
+
+_ARGUMENTS = "fields define energy weak boundary loads supports initial steps exact".split()
+_FIELD = {"type": ["string", "object"], "properties": {"components": {"type": "integer"}}}
+EQUATION = Task(
+    "equation",
+    f"{__name__}.equation",
+    figure="workflow.figures.convergence:of_equation",
+    keys={
+        "equation": {
+            "type": "object",
+            "required": ["fields", "exact"],
+            "propertyNames": {"enum": [*_ARGUMENTS, "manufacture", "zero_mean"]},
+            "patternProperties": {"^fields$": {"type": "object", "additionalProperties": _FIELD}},
+        }
+    },
+    required=lambda example: ["equation"],
+    memory=_of_fields,
+    has_errors=True,
+    has_fields=True,
+)
+SHARED = [SOLVE, COMPARE, EQUATION]

@@ -20,7 +20,7 @@ from ...constraints.kernel import kernel_of, pins
 from ...equations import Equations, Linearised
 from ...errors import SolverError
 from ...estimate import fields as doubts
-from ...estimate.next_order import Change
+from ...estimate.next_order import CHANGED, Change
 from ...forms.density import Density
 from ...forms.weak import WeakForm
 from ...refit import Scalar, refitted_fields
@@ -177,7 +177,7 @@ def coupled_modes(
 
     found, system = refitted_fields(spaces, scalars, assemble, solved)
     found.statistics.update(t_assembly=clock() - start - solving, t_solve=solving)
-    coarse = doubts.coarseness(system, found[-1].x)
+    coarse = _dependence(system, found)
 
     def doubts_of(modes: FieldModes) -> list[str]:
         first = len(modes.rigid)
@@ -191,6 +191,18 @@ def coupled_modes(
         return coarse if second is None else second
 
     return replace(found, _doubts=doubts_of)
+
+
+def _dependence(system: Linearised, modes: FieldModes) -> list[str]:
+    """An eigenvalue's derivative by the logarithm of the stabilisation is that one's energy."""
+    for number in range(len(modes.rigid), len(modes)):
+        x = modes[number].x
+        if (share := abs(x @ system.stabilising(x)) / modes.eigenvalues[number]) > CHANGED:
+            return [
+                f"the mesh is too coarse from mode {number + 1} on: {share:.0%} of its eigenvalue "
+                "is the stabilisation's. Refine the mesh or raise the order, and confirm the result"
+            ]
+    return []
 
 
 def _lowest(
@@ -222,7 +234,7 @@ def _lowest(
 
     inverse = Inverse(system, solver)
     G = LinearOperator((F.shape[0], len(scales)), forward, backward, forward, float, backward)
-    A = LinearOperator((len(scales),) * 2, inverse.product, dtype=float)
+    A = LinearOperator((len(scales),) * 2, inverse.matrix.product, dtype=float)
     n_rigid = rigid.shape[1]
     if system.sign < 0:
         raise InputError(

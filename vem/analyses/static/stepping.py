@@ -111,7 +111,7 @@ class _Path:
 
         stiffness = state.system.stiffness(state.system.equations.form.length)
         causes = doubts.causes(state.system, state.x, state.negative)
-        coarse = doubts.coarseness(state.system, state.x)
+        coarse = doubts.dependence(self.spaces, state.x, state.sensitivity, stiffness)
         return Fields(
             state.system.spaces,
             state.x,

@@ -48,6 +48,10 @@ class Given(NamedTuple):
 
 
 class OwnStatement(Statement):
+    """Attributes:
+    highest: for each field, the order of its highest derivatives in the equation.
+    """
+
     def __init__(self, given: Given, mesh: Mesh) -> None:
         unknowns = given.unknowns
         shapes = {name: own.shape for name, own in unknowns.items()}
@@ -62,9 +66,9 @@ class OwnStatement(Statement):
             check_complete(scope, unknowns, self.in_cells, given.is_energy)
         boundary = [replace(c, where=as_selector(scope, c.where)) for c in given.boundary]
         self.on_faces = [self._term(c) for c in boundary if c.kind is None]
-        highest = highest_derivatives(scope, self.in_cells)
+        self.highest = highest_derivatives(scope, self.in_cells)
         essential = [c for c in boundary if c.kind is not None]
-        self._prescribed = prescribed_of(scope, essential, unknowns, highest)
+        self._prescribed = prescribed_of(scope, essential, unknowns, self.highest)
 
         self._loads = self._at_points("load", [(p.at, p.force, p.field) for p in given.loads])
         self._supports = self._at_points(

@@ -15,14 +15,14 @@ import vem
 
 MAIN = """meshgen.Mesh meshgen.Domain meshgen.generate meshgen.box meshgen.refine meshgen.write
 vem.Problem vem.Condition vem.C1Space vem.Solution vem.solve vem.adapt vem.modes vem.evolve
-vem.assemble""".split()
+vem.assemble vem.Equation vem.Fields""".split()
 EXPORTED = {
     f"{package.__name__}.{name}": getattr(package, name)
     for package in (meshgen, vem)
     for name in package.__all__
 }
 # Only the library makes these, so they document what they hold.
-RESULTS = "vem.Modes", "vem.Evolution"
+RESULTS = "vem.Modes", "vem.Evolution", "vem.Fields", "vem.FieldModes"
 WITH_EXAMPLES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for package in ("meshgen", "vem")

@@ -73,7 +73,7 @@ def refitted(
     assemble: Callable[[Space], System],
     solve: Callable[[System], tuple[Result, Array]],
 ) -> Result:
-    """`refitted_fields`, for one scalar field whose highest derivatives have the order `leading`."""
+    """`refitted_fields`, for one field whose highest derivatives have the order `leading`."""
     return refitted_fields(space, lambda system, x: [Scalar(system, leading, x)], assemble, solve)
 
 

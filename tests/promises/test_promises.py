@@ -85,6 +85,9 @@ def test_every_name_member_and_parameter_is_still_there(release):
         assert name in now
         if old is not None:
             old = [[*p[:2], "None"] if (name, p[0]) in BY_DIMENSION else p for p in old]
+            # One that had to be given may have gained a default.
+            defaults = {p[0]: p[2] for p in now[name]}
+            old = [[*p[:2], defaults.get(p[0])] if p[2] is None else p for p in old]
             by_position = [p for p in old if p[1] != "KEYWORD_ONLY"]
             assert now[name][: len(by_position)] == by_position, name
             assert all(parameter in now[name] for parameter in old), name

@@ -7,6 +7,7 @@ from helpers import ROOT, mesh, moved, shuffled
 import meshgen
 from workflow import catalogue, claims, configuration, paper, plan, tables
 from workflow.claims.criteria import Band, Claim, about
+from workflow.claims.equations import of_equations
 from workflow.fingerprint import fingerprint
 from workflow.scripts import verify
 from workflow.studies.seeds import judge as seeds
@@ -112,9 +113,10 @@ def test_our_claims_of_an_order_have_the_papers_band():
 @pytest.mark.parametrize("part", ["", *(study.name for study in catalogue.ALONE)])
 def test_the_gate_asks_for_every_claim(part):
     """It passes over those of a deleted study, and must pass over no other."""
-    _, asked = verify._expected(ROOT / "results/reference" / part, part)
-    modules = [f"workflow.studies.{part}.claims"] if part else catalogue.CLAIMS
-    assert {c["id"] for c in asked} == {c.id for c in claims.of_modules(modules)}
+    rows, asked = verify._expected(ROOT / "results/reference" / part, part)
+    studies = [study for study in catalogue.ALONE if study.name == part] or catalogue.TOGETHER
+    stated = [*claims.of_modules(catalogue.claims_of(*studies)), *of_equations(rows)]
+    assert stated and {c["id"] for c in asked} == {c.id for c in stated}
 
 
 def test_a_claim_that_fails_on_one_family_still_guards_the_others():

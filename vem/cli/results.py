@@ -55,8 +55,8 @@ def of_fields(fields: "Fields", output: Settings) -> dict[str, Any]:
 
 
 def numbers_of(result: Mapping[str, Any]) -> Numbers:
-    """Those that were asked for, at each step. If none was, the fields' least and greatest values."""
-    found = {}
+    """Those that were asked for, at each step. If none was, the fields' extremes."""
+    found: Numbers = {}
     if "parameter" in result and "steps" in result:
         for step in result["steps"]:
             ((name, value),) = step["parameter"].items()

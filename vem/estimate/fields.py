@@ -1,4 +1,4 @@
-"""The reasons to doubt a solution with several fields, whose equation has no calibrated estimate."""
+"""The reasons to doubt a solution with several fields, for which there is no estimate."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -19,14 +19,14 @@ from .notices import near, worst
 # Of the largest field, by energy. A fainter one may be nothing but error, so its change is
 # measured against this.
 FAINT = 0.1
-# Where the weights do not suit a problem, its error is about its sensitivity to them. Where they do,
-# the error is several times smaller, so this is above CHANGED.
+# Where the weights do not suit a problem, its error is about its sensitivity to them. Where they
+# do, the error is several times smaller, so this is above CHANGED.
 SENSITIVE = 0.1
 BEARING = 1e-3  # of all forces on a component: a support that bears less only fixes a motion
 
 
 def scalars_of(system: Linearised, x: Array) -> list[Scalar]:
-    """The components that have a stiffness against their derivatives, with their reference forms."""
+    """The components that are stiff against their derivatives, with their reference forms."""
     plan = system.equations.form.plan
     each = zip(system.spaces.components(), system.references(), strict=True)
     return [

@@ -90,7 +90,7 @@ def at_next_order(space: Where, most: int = max(ORDERS)) -> Where:
 
 
 def differences_of(first: Pieces, second: Pieces) -> tuple[Array, float]:
-    """The largest difference (c,) of two functions in each cell, and the largest value of either."""
+    """The largest difference (c,) of two functions in each cell, and their largest value."""
     mesh = first.space.mesh
     first.project()
     second.project()

@@ -39,7 +39,7 @@ def on_faces(
     """(f, s, N, n): the same on `faces` of equal shape, from the dofs of the cells `owners` of e.
 
     m (f, N′, q) are the faces' monomials at the points of the `rule`. The value, and in a C¹ space
-    the gradient, are the face's own, with one degree less than in a cell. The others are the cell's.
+    the gradient, are the face's own, with one degree less than in a cell. The rest is the cell's.
     """
     weighted = m * rule.weights[:, None]
     if order <= space.smooth:

@@ -53,7 +53,8 @@ def _is_everywhere(where: Selector) -> bool:
 def chosen_faces(mesh: Mesh, where: Selector, or_seams: bool = False) -> Array:
     """(f,): the mask of a selector, which must choose some face.
 
-    The joined sides of a periodic mesh are no boundary. With `or_seams` they count if nothing else does.
+    The joined sides of a periodic mesh are no boundary. With `or_seams` they count if nothing else
+    does.
     """
     chosen = select(mesh, where)
     if chosen[mesh.seams].any():

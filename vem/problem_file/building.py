@@ -103,8 +103,8 @@ def read_problem(path: PathLike) -> tuple[Any, Any]:
         path: a TOML file, as docs/problem-files.md describes it.
 
     Returns:
-        The problem, which is a `Problem`, an `Equation` or a `CahnHilliard`, and its space. The mesh
-        is `space.mesh`.
+        The problem, which is a `Problem`, an `Equation` or a `CahnHilliard`, and its space. The
+        mesh is `space.mesh`.
 
     Raises:
         InputError: with the file, the section and the key of whatever is wrong.

@@ -59,9 +59,8 @@ class Fields(Mapping[str, Any]):
 
     Example:
         >>> import meshgen, vem
-        >>> sag = vem.Equation(
-        ...     {"u": "c0"}, "inner(grad(u), grad(u))/2 - u", boundary=[vem.Condition("value", "xmin")]
-        ... )
+        >>> held = vem.Condition("value", "xmin")
+        >>> sag = vem.Equation({"u": "c0"}, "inner(grad(u), grad(u))/2 - u", boundary=held)
         >>> found = vem.solve(sag, meshgen.generate("cvt", "square", cells=20))
         >>> print(f"{found.evaluate('u', [1, 0.5]):.4f} {found.integral('grad(u)[0]^2'):.4f}")
         0.5000 0.3333

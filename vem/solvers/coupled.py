@@ -60,7 +60,7 @@ class Scaled:
         self.sign = system.sign or 1
 
     def product(self, y: Array) -> Array:
-        return self.sign * self.system.product(y / self.scales) / self.scales
+        return self.sign * self.system.product(y.ravel() / self.scales) / self.scales
 
     def tosparse(self) -> csr_array:
         scaling = diags_array(1 / self.scales)

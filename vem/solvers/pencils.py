@@ -94,7 +94,7 @@ def solve_coupled_pencil(inverse: Inverse, pencil: Pencil, count: int, rtol: flo
     if is_definite and inverse.negative != 0 and not inverse.iterates:
         raise InputError(
             "the equation is not positive definite, so some eigenvalues are negative: the state is "
-            "unstable, as under a load beyond buckling"
+            "unstable, as under a load beyond the critical one"
         )
     if is_small and pencil.signs is not None:
         start = eigen.dense(pencil, csr_array(pencil.A @ np.eye(n)), count)

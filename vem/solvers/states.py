@@ -41,7 +41,7 @@ class State(NamedTuple):
 
 
 def solve_state(equations: Equations, guess: Array, solver: str, rtol: float | None) -> State:
-    """From the dofs `guess`, by one solve if the equations are linear, and else by Newton's method."""
+    """By one solve if the equations are linear, and else by Newton's method from the `guess`."""
     with serial_blas():
         return _Solver(equations, guess, solver).solve(rtol)
 
@@ -102,8 +102,8 @@ class _Solver:
             guess = ". If only the first guess lets them go, give another" * (not form.is_linear)
             raise InputError(
                 "the problem has no unique solution, since nothing holds these motions: "
-                f"{kernel.described()}. Prescribe the fields on more of the boundary, add supports, "
-                f"or ask for zero_mean{guess}"
+                f"{kernel.described()}. Prescribe the fields on more of the boundary, add "
+                f"supports, or ask for zero_mean{guess}"
             )
 
 
@@ -142,7 +142,7 @@ class _Tangent:
         return change if self.kernel is None else self.kernel.centred(change)
 
     def _balanced_response(self, forces: Array, rtol: float | None) -> Array:
-        """With such multiples of the free motions' own loads taken off that no pin bears a force."""
+        """The free motions' own loads are taken off the `forces`, so that no pin bears any."""
         if self.kernel is None:
             return self._response(forces, rtol)
         Z = self.kernel.dofs
@@ -198,7 +198,8 @@ def _check_balance(system: Linearised, kernel: Kernel, x: Array) -> None:
     gross = np.abs(kernel.dofs).T @ (applied + rounding)
     shares = np.abs(work) / np.where(gross > 0, gross, 1)
     if (share := shares.max()) > NEGLIGIBLE:
-        cause = f"{100 * share:.3g} % of it is out of balance, in the motion {kernel.names[shares.argmax()]}"
+        motion = kernel.names[shares.argmax()]
+        cause = f"{100 * share:.3g} % of it is out of balance, in the motion {motion}"
         if share > TOLERATED:
             raise InputError(
                 f"the load is not compatible with a free body, so there is no solution: {cause}"

@@ -36,7 +36,7 @@ def markdown(claims: list[Record]) -> str:
 
 
 def main(modules: list[str], inputs: list[str], output: str) -> None:
-    """Judge the claims of the `modules`, and each equation's, on the tables `inputs`. `output` has no suffix."""
+    """Judge the claims of the `modules`, and each equation's. `output` has no suffix."""
     table = tables.read(inputs)
     claims = judge([*of_modules(modules), *of_equations(table)], table)
     job.write(f"{output}.json", claims)

@@ -43,7 +43,7 @@ def _picture(name: str) -> tuple[str, int]:
 def _setup(example: Record) -> dict[str, str]:
     """An example's problem, as its config states it."""
     task = example.get("task", "solve")
-    facts = {}
+    facts: dict[str, str] = {}
     if "equation" in example:
         facts |= {key.capitalize(): str(value) for key, value in example["equation"].items()}
     elif task != "interpolate":

@@ -36,13 +36,13 @@ def theorem(errors: pd.DataFrame) -> Iterator[str]:
 
 
 def orders(errors: pd.DataFrame, judged: Collection[str]) -> Iterator[str]:
-    """The error of an equation must fall as fast as theory says, unless a baseline has `judged` it."""
+    """An equation's error must fall as fast as theory says, unless a baseline has `judged` it."""
     rows = with_equations(errors)
     for _, line in rows[~rows.example.isin(judged)].groupby(tables.LINE):
         last = line.loc[line.level.idxmax()]
         if not (order := observed(line)) >= about(last.expected).low:
             name = _name(tuple(last[tables.KEY]))
-            yield f"{name}: the order of its leading error is {order:.3f}; theory says {last.expected:g}"
+            yield f"{name}: the order is {order:.3f}; the theory says {last.expected:g}"
 
 
 def _unlike(ours: pd.Series, theirs: pd.Series) -> str:

@@ -38,9 +38,34 @@ KNOWN = {
 MODES = {"chladni": (6, 4.730040745**4, 1e-3), "buckling_ball": (1, 4.493409458**2, 0.02)}
 # A time, and the free energy then: of the spectral reference, and of u = 0 with the noise gone.
 RUNS = {"pfhub": (5, 317.02), "spinodal": (2e-3, 1 / 8)}
+# Equations of one's own: from a result to the numbers that the example states, and their values.
+_LENGTH = np.sqrt(1e-8**2 + 1e-6**2 / (1e-8 * 1e11))  # of the flexoelectric bar
+OWN = {
+    "gradient_hole": (lambda r: r["points"][0]["u"][0], 0.176009973),  # by a radial Ritz method
+    "gradient_layer": (lambda r: r["integrals"]["tau"], 0.01 / (1 - 0.4 * np.tanh(2.5))),
+    "flexoelectric": (
+        lambda r: [r["points"][0]["u"][0], r["points"][0]["phi"]],
+        [
+            1e-3 * (2e-7 - _LENGTH * np.tanh(2e-7 / _LENGTH)),
+            0.1 * (1 - 1 / np.cosh(2e-7 / _LENGTH)),
+        ],
+    ),
+    "von_karman": (lambda r: [s["points"][0]["w"] for s in r["steps"]], [0.9086, 1.8670]),
+    "cavity": (  # the vortex lies downstream of the centre
+        lambda r: [
+            *(r["steps"][i]["extremes"]["psi"]["min"]["value"] for i in (0, 2)),
+            *r["extremes"]["psi"]["min"]["x"],
+        ],
+        [-0.10352, -0.11894, 0.5308, 0.5652],
+    ),
+    "elasticity": (  # Lamé
+        lambda r: [r["points"][0]["u"][0], r["points"][0]["hoop"]],
+        [1.3 * 100 * 50 * (0.4 * 50**2 + 100**2) / (210e3 * (100**2 - 50**2)), 100 * 5 / 3],
+    ),
+}
 SLABS = ROOT / "tests/promises/d93e108/slabs"  # what that release's gallery had for the plane
 BALLS = "clamped_ball", "supported_ball", "point_load"
-SLOW = *BALLS, "adaptive", "buckling_ball"
+SLOW = *BALLS, "adaptive", "buckling_ball", "gradient_layer", "von_karman", "cavity"
 
 
 def slow_ones_marked(names):
@@ -56,6 +81,14 @@ def test_an_example_gives_its_known_value(name, tmp_path, vem_json, caplog):
         KNOWN[name], rel=0.02 if name in BALLS else 1e-3
     )
     assert sum(result["reactions"].values()) == pytest.approx(-result["load"], rel=1e-8, abs=1e-10)
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("name", slow_ones_marked(OWN))
+def test_an_equation_gives_its_known_values(name, tmp_path, vem_json, caplog):
+    numbers, known = OWN[name]
+    assert main(["examples", name, "-d", str(tmp_path)]) == 0
+    assert numbers(vem_json("solve", tmp_path / f"{name}.toml")) == pytest.approx(known, 0.005, 0)
     assert not caplog.text
 
 
@@ -100,7 +133,7 @@ def test_the_released_slabs_still_vibrate_and_separate(vem_json):
 def test_each_example_is_listed_short_tested_and_pictured(capsys):
     assert main(["examples"]) == 0
     listing, page = capsys.readouterr().out, (ROOT / "docs/gallery.md").read_text("utf-8")
-    assert set(gallery()) == {*KNOWN, *MODES, *RUNS, "study"}  # tests/workflow runs the study
+    assert set(gallery()) == {*KNOWN, *MODES, *RUNS, *OWN, "study"}  # tests/workflow runs the study
     for name, file in gallery().items():
         assert f"\n{name} " in f"\n{listing}" and len(file.read_bytes().splitlines()) <= 35
         assert f"(gallery/{name}.png)" in page and (ROOT / f"docs/gallery/{name}.png").is_file()

@@ -26,10 +26,10 @@ def wait():
     while True:
         ctypes.CDLL(None).pause()
 
-def in_a_callback(*_):  # which prints an exception and goes on, as in Numba's compiler
+def in_a_callback(*_, **__):  # which prints an exception and goes on, as in Numba's compiler
     ctypes.CFUNCTYPE(None)(wait)()
 
-def in_a_library(*_):  # which never returns to Python
+def in_a_library(*_, **__):  # which never returns to Python
     libc = ctypes.CDLL(None)
     lock = ctypes.create_string_buffer(128)
     libc.pthread_mutex_init(lock, None)
@@ -37,7 +37,7 @@ def in_a_library(*_):  # which never returns to Python
     os.write(1, b"!")
     libc.pthread_mutex_lock(lock)
 
-def in_a_file(*_):
+def in_a_file(*_, **__):
     with atomic("u.vtu") as temporary:
         temporary.write_text("half")
         wait()

@@ -92,7 +92,7 @@ def test_the_file_states_what_the_library_does(old, new, problem, expected, vem_
         ("steel = 50", "steel = true", "c1: steel: expected a number"),
         ("steel = 50", "steel: 50", "a table reads { steel = 50"),
         ("force = -2", "", "[[load]] 1: the key 'force' is missing"),
-        ("force = -2", "force = [0, 0, -2]", "force: expected a number"),
+        ("force = -2", "force = [0, 0, -2]", "load 1 must be a number"),
         ("[0.3, 0.4, 0.5]", "[0,3, 0,4, 0,5]", "at: expected three numbers"),
         ("[0.3, 0.4, 0.5]", "[]", "the key 'at' is missing"),
         ("[[load]]", "[[loads]]", "did you mean 'load'"),

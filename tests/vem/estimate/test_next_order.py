@@ -82,7 +82,7 @@ def test_only_a_small_and_doubtful_problem_is_solved_again():
 
 def test_it_is_solved_again_once_and_only_for_the_notices(monkeypatch):
     asked = []
-    monkeypatch.setattr(next_order, "_at_next_order", lambda *both: asked.append(both))
+    monkeypatch.setattr(next_order, "_second_opinion", lambda *both: asked.append(both))
     u = vem.solve(PLATE, fitted(TRIANGLES), check=False)
     assert not asked
     assert u.notices() == u.notices() == [] and len(asked) == 1

@@ -297,7 +297,7 @@ def _with_mass(motions: Array, squares: Squares) -> Array:
             mass = signs @ (F @ z) ** 2
             if not mass > MASSLESS * np.sum((F @ z) ** 2):
                 raise SolverError(
-                    "nothing holds a motion on which the right-hand density is not positive: hold it"
+                    "nothing holds a motion on which the right-hand density is not positive"
                 )
             found = np.column_stack([found, z / np.sqrt(mass)])
     return found

@@ -53,7 +53,7 @@ def requested(fields: Fields, output: Settings) -> dict[str, Any]:
 
 
 class OneField:
-    """The solution of a built-in model as the field u, with the names of [define] and of the data."""
+    """A built-in model's solution as the field u, with the names of [define] and of the data."""
 
     def __init__(self, define: Settings, data: Settings) -> None:
         self.define = define

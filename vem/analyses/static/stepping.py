@@ -152,7 +152,7 @@ def _notices(
     coarse: list[str],
     solution: Fields,
 ) -> list[str]:
-    """A second solve, if it is cheap, takes the place of the suspicion that the mesh is `coarse`."""
+    """A second solve, if it is cheap, replaces the suspicion that the mesh is `coarse`."""
 
     def compare(spaces: Spaces) -> Change:
         path = _Path(statement, spaces, "auto", None)

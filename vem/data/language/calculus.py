@@ -126,7 +126,7 @@ class Calculus:
 
 
 def rebuilt(e: sp.Expr, arguments: list[sp.Expr]) -> sp.Expr:
-    """The same function of other `arguments`. SymPy would take long to order those of an extreme."""
+    """The same function of other `arguments`. SymPy is slow to order those of an extreme."""
     if isinstance(e, sp.Min | sp.Max):
         return e.func(*arguments, evaluate=False)
     return e.func(*arguments)

@@ -39,8 +39,8 @@ def _check_linear(scope: Scope, density: sp.Expr) -> None:
     for e in [*calculus.partials(density, TEST).values(), *calculus.steps(density)]:
         if tests := calculus.jets(e, TEST):
             raise InputError(
-                f"it is not linear in test({tests[0].name}): each term must hold one test function, "
-                "as a factor"
+                f"it is not linear in test({tests[0].name}): each term must hold one test "
+                "function, as a factor"
             )
     zeros = {jet.symbol: sp.S.Zero for jet in calculus.jets(density, TEST)}
     if (rest := calculus.substitution(zeros)(density)) != 0:

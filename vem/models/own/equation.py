@@ -60,7 +60,10 @@ class Equation(SteadyModel):
         >>> beam = vem.Equation(
         ...     fields={"w": "c1"},
         ...     energy="inner(hess(w), hess(w))",
-        ...     boundary=[vem.Condition("clamped", "xmin"), vem.Condition(where="xmax", energy="-w")],
+        ...     boundary=[
+        ...         vem.Condition("clamped", "xmin"),
+        ...         vem.Condition(where="xmax", energy="-w"),
+        ...     ],
         ...     order=3,
         ... )
         >>> found = vem.solve(beam, meshgen.generate("cvt", "square", cells=10))

@@ -124,7 +124,7 @@ def prescribed_of(
 
 
 def _kind(condition: Condition, target: Target, own: Unknown, highest: Mapping[str, int]) -> str:
-    """A field with first derivatives alone takes one condition, so to clamp it is to set its value."""
+    """A field with first derivatives alone takes one condition: to clamp it sets its value."""
     field = target.field
     has_slope = highest[field] == 2
     kind = kind_of(condition.kind, has_slope)

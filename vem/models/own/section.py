@@ -45,7 +45,7 @@ SECTIONS = [
     Section("support", {"at": values.points, "value": values.tensor, **_FIELD}),
     Section("initial", {}, any_name=values.tensor),
     Section("steps", {}, any_name=values.one_or_more(values.constant)),
-    Section("modes", {"count": values.whole, **_DENSITIES}),
+    Section("modes", _DENSITIES),
 ]
 
 

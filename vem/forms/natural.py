@@ -10,8 +10,8 @@ from ..problem.assignment import Assignment
 from ..spaces import Space
 from ..spaces.cuts import Cuts, cut_faces
 from ..spaces.numbering import FACE
-from ..spaces.polytope import inverse
 from ..spaces.quadrature import face_rule
+from .projections import of_traces
 
 
 def natural_load(space: Space, parts: Assignment) -> Array:
@@ -44,16 +44,9 @@ def _on(
         for g, cuts in data
     )
 
-    dofs, value, gradient = space._on_faces(faces)
-    local = _product(mass, shear[:, None], value[:, None])
+    dofs, value, gradient = of_traces(space, faces, mass)
+    local = np.vecmat(shear, value[:, 0])
     if moment:
         vector = normal.mT * moment[0][:, None] if len(moment) == 1 else np.stack(moment, axis=1)
-        local += _product(mass, vector, gradient)
+        local += np.vecmat(vector[:, :, : gradient.shape[2]], gradient).sum(axis=1)
     return dofs, local
-
-
-def _product(mass: Array, of_data: Array, of_w: Array) -> Array:
-    """(b, n): ∫ data · Π⁰w, from the moments of the data (b, r, N′) and of w (b, r, N, n)."""
-    size = of_w.shape[2]
-    coefficients = of_data[:, :, :size] @ inverse(mass[:, :size, :size])
-    return np.vecmat(coefficients, of_w).sum(axis=1)

@@ -10,7 +10,7 @@ from meshgen.tools.arrays import Array
 
 from ..spaces import Element, Space
 from ..spaces.polynomials import count
-from ..spaces.polytope import inverse, solve, turned
+from ..spaces.polytope import inverse, turned
 from ..spaces.quadrature import Rule
 
 
@@ -20,8 +20,7 @@ def in_cells(e: Element, order: int) -> Array:
         return e.pi_zero[:, None]
     to_xyz = e.basis.axes.mT
     moments = turned(to_xyz, e.nabla) if order == 1 else _distinct(to_xyz, e.hessian)
-    size = moments.shape[2]
-    return inverse(e.mass[:, :size, :size])[:, None] @ moments
+    return _from_moments(e.mass, moments)
 
 
 def _distinct(to_xyz: Array, hessian: Array) -> Array:
@@ -33,23 +32,36 @@ def _distinct(to_xyz: Array, hessian: Array) -> Array:
     return (symmetric @ hessian.reshape(b, d * d, -1)).reshape(b, len(i), *hessian.shape[2:])
 
 
+def of_traces(space: Space, faces: Array, mass: Array) -> tuple[Array, Array, Array]:
+    """The dofs (f, n) of `faces` of equal shape, and the projections of v and of ∇v on them.
+
+    They have one degree less than in a cell, and a C⁰ space has none of ∇v. `mass` (f, N′, N′)
+    holds the products of the faces' monomials.
+    """
+    dofs, value, gradient = space._on_faces(faces)
+    return dofs, _from_moments(mass, value[:, None]), _from_moments(mass, gradient)
+
+
 def on_faces(
     space: Space, order: int, faces: Array, rule: Rule, m: Array, e: Element, owners: Array
 ) -> Array:
-    """(f, s, N, n): the same on `faces` of equal shape, from the dofs of the cells `owners` of e.
+    """(f, s, N, n): those of one `order` on `faces`, from the dofs of the cells `owners` of e.
 
-    m (f, N′, q) are the faces' monomials at the points of the `rule`. The value, and in a C¹ space
-    the gradient, are the face's own, with one degree less than in a cell. The rest is the cell's.
+    m (f, N′, q) are the faces' monomials at the points of the `rule`. What the traces do not give
+    is the cell's.
     """
     weighted = m * rule.weights[:, None]
+    mass = weighted @ m.mT
     if order <= space.smooth:
-        own_dofs, value, gradient = space._on_faces(faces)
-        places = own_dofs[:, :, None] == e.dofs[owners, None]
-        moments = (gradient if order else value[:, None]) @ places[:, None].astype(float)
-    else:
-        degree = space.order - order
-        of_cells = e.basis.take(owners).values(rule.points, degree)
-        mixed = weighted[:, : count(e.basis.dim - 1, degree)] @ of_cells.mT
-        moments = mixed[:, None] @ in_cells(e, order)[owners]
+        dofs, *own = of_traces(space, faces, mass)
+        places = dofs[:, :, None] == e.dofs[owners, None]
+        return own[order] @ places[:, None].astype(float)
+    degree = space.order - order
+    of_cells = e.basis.take(owners).values(rule.points, degree)
+    mixed = weighted[:, : count(e.basis.dim - 1, degree)] @ of_cells.mT
+    return _from_moments(mass, mixed[:, None] @ in_cells(e, order)[owners])
+
+
+def _from_moments(mass: Array, moments: Array) -> Array:
     size = moments.shape[2]
-    return solve(weighted[:, :size] @ m[:, :size].mT, np.eye(size))[:, None] @ moments
+    return inverse(mass[:, :size, :size])[:, None] @ moments if size else moments

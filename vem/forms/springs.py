@@ -11,9 +11,9 @@ from ..problem.conditions import Part
 from ..spaces import Space
 from ..spaces.cuts import Cuts, cut_faces
 from ..spaces.numbering import FACE
-from ..spaces.polytope import solve
 from ..spaces.quadrature import face_rule
 from .local import LocalMatrices
+from .projections import of_traces
 from .terms import check_sign
 
 
@@ -51,8 +51,8 @@ def _on(space: Space, part: Part, faces: Array, cuts: Cuts) -> Springs:
     K = integrand(rows, rule.points, stiffness * rule.weights)
     K = cuts.mended(faces, K, 2 * space.order + 1, integrand)
     N = K.shape[1]
-    dofs, moments, _ = space._on_faces(faces)
-    pi = solve(integrand(rows, *rule), moments)
+    dofs, value, _ = of_traces(space, faces, integrand(rows, *rule))
+    pi = value[:, 0]
     U = np.concatenate([pi, np.zeros_like(pi)], axis=1)  # with no shift, D plays no part
     matrices = LocalMatrices(dofs.astype(np.uint32), np.zeros(len(U)), U, K, N)
     return Springs(part.label, matrices, stiff=faces[K[:, 0, 0] > 0], pull=np.vecmat(K[:, 0], pi))

@@ -13,8 +13,7 @@ from ..data.fields import Field
 from ..problem import Form
 from ..spaces import Element
 from ..spaces.cuts import Cuts
-from ..spaces.polynomials import diagonal
-from ..spaces.polytope import inverse
+from . import projections
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,24 +59,19 @@ def _term(
         return Term(order, projector, c.constant * e.stiffness(order, k), projector, mean)
 
     # Derivatives of the elliptic projection would lose an order here: project them in L² instead.
-    moments = _derivative_moments(e, order, laplacian)
-    _, components, size, _ = moments.shape
-    rows = inverse(e.mass[:, :size, :size])[:, None] @ moments
-    gram = block_diag(*[weighted] * components)
+    rows = _squared(projections.in_cells(e, order), e.basis.dim, order, laplacian)
+    gram = block_diag(*[weighted] * rows.shape[1])
     return Term(order, rows.reshape(b, -1, n), gram, projector, mean, laplacian)
 
 
-def _derivative_moments(e: Element, order: int, laplacian: bool) -> Array:
-    """(b, r, N, n): the moments of r functions whose squares sum to |∇ʲv|², or to (Δv)²."""
+def _squared(derivatives: Array, d: int, order: int, laplacian: bool) -> Array:
+    """(b, r, N, n): r functions whose squares sum to |∇ʲv|², or to (Δv)²."""
     if order == 1:
-        return e.nabla
-    d = e.basis.dim
-    pure = e.hessian[:, diagonal(d)]
+        return derivatives
+    is_pure = np.equal(*np.triu_indices(d))
     if laplacian:
-        return pure.sum(axis=1, keepdims=True)
-    i, j = np.triu_indices(d, 1)
-    mixed = (e.hessian[:, d * i + j] + e.hessian[:, d * j + i]) / np.sqrt(2)
-    return np.concatenate([pure, mixed], axis=1)
+        return derivatives[:, is_pure].sum(axis=1, keepdims=True)
+    return derivatives * np.where(is_pure, 1, np.sqrt(2))[:, None, None]
 
 
 def terms(e: Element, equation: Form, cuts: Cuts | None = None) -> dict[int, Term]:

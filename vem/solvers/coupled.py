@@ -35,20 +35,9 @@ RESTART = 100  # of GMRES, which keeps so many vectors
 MOST_OF_GMRES = 3000  # steps
 GMRES_RTOL = 1e-11  # by default. Its restarts rarely get further
 REFINEMENTS = 30  # around a factorisation that is not definite. Each must halve the correction
-# A random vector must come back from its image to this much of one entry. In a singular system it
-# errs by about 1, and in a regular one by the root of the condition number times the rounding.
-RECOVERED = 1e-3
-ROUGHLY = 0.05  # the same for an iteration, which stops short of the rounding
+PROBED = 1e-6  # GMRES's residual for a random load. A singular matrix leaves about 1 / √unknowns
 
 Solve = Callable[[Array, float | None], Outcome]  # of a right-hand side and a relative residual
-
-
-class Singular(SolverError):
-    """The matrix does not determine the unknowns."""
-
-
-class _Stalled(SolverError):
-    """An iteration ran out of steps, which says nothing of the matrix."""
 
 
 class Scaled:
@@ -116,7 +105,7 @@ class Inverse:
         try:
             return self._solved(b, rtol)
         except SolverError as error:
-            if not self.iterates or self.solver == "cg" or isinstance(error, Singular):
+            if not self.iterates or self.solver == "cg":
                 raise
             log.info("the matrix is factorised, since an iteration failed: %s", error)
         self._steps = 0  # it may only have looked definite
@@ -132,7 +121,9 @@ class Inverse:
         matrix = self.matrix
         method = refine if matrix.system.sign else _gmres
         solve = partial(method, matrix.product, matrix.preconditioner(), most_steps=self._steps)
-        return solve if matrix.system.sign else _probed(matrix, solve, ROUGHLY)
+        if not matrix.system.sign:
+            solve(_random_load(matrix), PROBED)  # as in `_probed`
+        return solve
 
     def _factorised(self) -> Solve:
         matrix = self.matrix
@@ -141,11 +132,11 @@ class Inverse:
         if matrix.system.sign:
             inverse, self.negative = direct.factorise_symmetric(entries, is_plane)
             if inverse is not None and not self.negative:
-                return _probed(matrix, partial(_polished, matrix.product, inverse), RECOVERED)
+                return _probed(matrix, partial(_polished, matrix.product, inverse), inverse)
             del inverse
         if (general := direct.factorise_general(entries, is_plane)) is None:
             raise _singular(matrix.system, None)
-        return _probed(matrix, partial(_refined, matrix.product, general), RECOVERED)
+        return _probed(matrix, partial(_refined, matrix.product, general), general)
 
 
 def _allowed_steps(matrix: Scaled, solver: str) -> int:
@@ -169,30 +160,32 @@ def _allowed_steps(matrix: Scaled, solver: str) -> int:
     return 0 if is_saddle and is_bearable else int(min(steps, MOST_STEPS))
 
 
-def _probed(matrix: Scaled, solve: Solve, tolerance: float) -> Solve:
-    """A singular system may well have a solution with a small residual, but not only one."""
-    known = np.random.default_rng(0).standard_normal(len(matrix.scales))
+def _probed(matrix: Scaled, solve: Solve, inverse: Map) -> Solve:
+    """Refuse a singular matrix. It may well have solutions for the load at hand, but none for a
+    random one. The factors' `inverse` then returns a vector that it does not see.
+    """
+    load = _random_load(matrix)
     try:
-        with quiet():
-            error = solve(matrix.product(known), None).unknowns - known
-    except _Stalled:
-        raise
+        with quiet(), np.errstate(all="ignore"):
+            solve(load, None)
     except SolverError:
-        raise _singular(matrix.system, None) from None
-    if not np.linalg.norm(error) <= tolerance:
-        raise _singular(matrix.system, error)
+        raise _singular(matrix.system, inverse(load)) from None
     return solve
 
 
-def _singular(system: "Linearised", error: Array | None) -> Singular:
-    """The `error` of a probe is a vector that the matrix does not see."""
-    if error is not None and np.isfinite(error).all():
-        shares = [np.linalg.norm(error[own]) for own in system.restraints.unknowns]
+def _random_load(matrix: Scaled) -> Array:
+    return np.random.default_rng(0).standard_normal(len(matrix.scales))
+
+
+def _singular(system: "Linearised", unseen: Array | None) -> SolverError:
+    """It names the field in which a vector that the matrix does not see is largest."""
+    if unseen is not None and np.isfinite(unseen).all():
+        shares = [np.abs(unseen[own]).max(initial=0) for own in system.restraints.unknowns]
         what = [*system.spaces.components()][int(np.argmax(shares))].field
     else:
         weightless = [field for field, sign in system.signs.items() if not sign]
         what = [*system.equations.form.plan.partners, *weightless, "the fields"][0]
-    return Singular(
+    return SolverError(
         f"the system is singular: the equations do not determine {what}. Look for a missing "
         "condition or term, for a coefficient that vanishes in a region, and for a multiplier "
         "whose order is not below that of the field that it constrains. A very thin body, or "
@@ -224,9 +217,9 @@ def _gmres(matrix: Map, inverse: Map, b: Array, rtol: float | None, most_steps: 
     y = inverse(z)
     residual = float(np.linalg.norm(b - matrix(y)) / np.linalg.norm(b))
     if not residual <= (rtol or TRUSTED):
-        raise _Stalled(
+        raise SolverError(
             f"GMRES did not converge: the residual is {residual:.1e} after {len(residuals)} steps. "
-            "Try the direct solver"
+            "The system may be singular. Try the direct solver"
         )
     return Outcome(size * y, residual, len(residuals))
 

@@ -237,6 +237,11 @@ def test_periodic_is_a_key_and_a_flag(write, vem_json):
         ("[steps]", "[adaptivity]\ntol = 0.1\n[steps]", "use --confirm"),
         ("[steps]", '[discretisation]\nspace = "c0"\n[steps]', "each field has its own space"),
         ("[steps]", "[initial]\nw = 1\n[steps]", "initial: unknown field 'w'"),
+        (
+            '2 }\nW = "C1"',
+            '2, order = 3 }\nW = { space = "c1", order = 3 }\n[discretisation]\norder = 4',
+            "each has its own",
+        ),
         ("E = 4", "E = true", "[define]: E: expected a number"),
         (
             '[fields]\nu = { space = "c0", components = 2 }\nW = "C1"',

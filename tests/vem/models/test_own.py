@@ -15,7 +15,7 @@ from equations import (
     vector,
     worst,
 )
-from helpers import FAMILIES, fitted, moved, slow, two_halves
+from helpers import FAMILIES, fitted, moved, slow, together, two_halves
 
 import meshgen
 import vem
@@ -423,6 +423,22 @@ def test_an_unstable_pair_is_never_silent(family, load):
         assert "singular: the equations do not determine p" in str(error)
     else:
         assert family in ("cvt", "random") and "Give u the order 3" in found.notices()[0]
+
+
+def test_a_slender_beam_is_not_taken_for_singular():
+    """It is a thousand times as long as it is thick."""
+    boundary = [Condition("value", "xmin"), Condition(where="xmax", energy="-u[1]")]
+    found = solved(PAIR, f"{STRAIN}/2", meshgen.box((1, 1e-3), (20, 2)), boundary=boundary, order=3)
+    assert found.evaluate("u[1]", [1, 0]) == pytest.approx(4e6, rel=1e-4)
+
+
+def test_two_bodies_that_share_a_vertex_are_a_mechanism():
+    hinged = together(square(), moved(square(), lambda x: x + 1), names=False)
+    with pytest.raises(vem.SolverError, match="singular: the equations do not determine u"):
+        solved(PAIR, f"{STRAIN} - u[0]*(x < 1)", hinged, boundary=Condition("value", "x == 0"))
+    apart = together(square(), moved(square(), lambda x: x + 2), names=False)
+    with pytest.raises(vem.InputError, match=r"u = \[1, 0\] on the body around \(2\.[45]"):
+        solved(PAIR, STRAIN, apart, boundary=Condition("value", "x == 0"))
 
 
 def test_a_region_with_no_stiffness_is_singular():

@@ -3,6 +3,7 @@
 from typing import Any
 
 from meshgen import InputError
+from meshgen.tools.spelling import as_key
 
 from ...data import values
 from ...problem.conditions import Condition
@@ -54,6 +55,13 @@ def _equation(settings: Settings, shared: Settings) -> object:
 
     if "space" in settings["discretisation"]:
         raise InputError("[discretisation]: each field has its own space, under [fields]")
+    own_orders = [
+        isinstance(f, dict) and "order" in map(as_key, f) for f in settings["fields"].values()
+    ]
+    if "order" in settings["discretisation"] and all(own_orders):
+        raise InputError(
+            "an order is given for all fields, but each has its own: change it under [fields]"
+        )
     return Equation(
         settings["fields"],
         **settings["equation"],

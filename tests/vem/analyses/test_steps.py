@@ -76,6 +76,14 @@ def test_the_first_guess_chooses_the_branch():
     assert not flat.x.any() and "unstable equilibrium" in flat.notices()[0]
 
 
+def test_a_doubt_at_an_earlier_step_is_told():
+    found = solved(
+        {"u": "c0"}, f"{DIFFUSION} - k*u^2/2 - u", boundary="value", steps={"k": [30, 1]}
+    )
+    (notice,) = found.notices()
+    assert notice.startswith("at k = 30, the solution is an unstable equilibrium")
+
+
 def test_a_solution_of_zero_is_reached_without_a_doubt():
     found = solved({"u": "c0"}, f"{DIFFUSION} + u^4", boundary="value", initial="x*(1 - x)")
     assert not found.x.any() and not found.notices()

@@ -18,6 +18,7 @@ from ...problem.inheritance import ancestry, inherited
 from ...solution.function import Solution
 from ...solvers.methods import check_options
 from ...spaces import Space
+from ...spaces.model import SteadyModel
 from ..static.solving import report_notices, solve_from
 from . import marking
 from .marking import Marks
@@ -96,6 +97,8 @@ def adapt(
     """
     check_request(tol, max_dofs)
     check_options(solver, rtol)
+    if isinstance(problem, SteadyModel):
+        raise InputError("an equation of your own has no estimate of its error to refine by")
     check_refinable(space.mesh)
     most = max_dofs or _dofs_that_fit(problem, space)
     lineage = ancestry(problem, space.mesh)  # it has some if an earlier run is continued

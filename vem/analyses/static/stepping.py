@@ -16,7 +16,7 @@ from ...estimate.next_order import Change
 from ...forms.integrals import NotFinite
 from ...forms.weak import WeakForm
 from ...problem.steady import Statement
-from ...refit import refitted_fields
+from ...refit import Scalar, refitted_fields
 from ...solution.fields import Fields
 from ...solution.function import dofs_of
 from ...solvers.states import State, solve_state
@@ -79,6 +79,7 @@ class _Path:
         self.is_linear = self._form(self.spaces).is_linear
         self.x: Array | None = None
         self.parameter = np.nan  # that of x
+        self._causes: dict[str, str] = {}
 
     def advance(self, parameter: float | None) -> Fields:
         statement = self.statement
@@ -98,7 +99,7 @@ class _Path:
             has_shape = any(max(plan.orders[f, f], default=0) for f in self.spaces.of)
             return state, state.x[None][: int(has_shape)]
 
-        def scalars(equations: Equations, x: Array) -> list:
+        def scalars(equations: Equations, x: Array) -> list[Scalar]:
             return doubts.scalars_of(equations.linearised(x), x)
 
         state = refitted_fields(self.spaces, scalars, assemble, solved)
@@ -110,7 +111,7 @@ class _Path:
         self._clock = now
 
         stiffness = state.system.stiffness(state.system.equations.form.length)
-        causes = doubts.causes(state.system, state.x, state.negative)
+        causes = self._with_earlier(doubts.causes(state.system, state.x, state.negative))
         coarse = doubts.dependence(self.spaces, state.x, state.sensitivity, stiffness)
         return Fields(
             state.system.spaces,
@@ -122,10 +123,18 @@ class _Path:
             _doubts=partial(_notices, statement, parameter, stiffness, causes, coarse),
         )
 
+    def _with_earlier(self, causes: list[str]) -> list[str]:
+        """A doubt that has passed is told too, once, with the value at which it arose."""
+        earlier = [f"at {at}, {cause}" for cause, at in self._causes.items() if cause not in causes]
+        for cause in causes:
+            self._causes.setdefault(cause, f"{self.statement.scope.parameter} = {self.parameter:g}")
+        return causes + earlier
+
     def failure(self, parameter: float | None, error: Exception) -> str:
         name = self.statement.scope.parameter
         at = "" if parameter is None else f" at {name} = {parameter:.6g}"
-        what = f"{'the solve' if self.is_linear else 'Newton’s method'} failed{at}: {error}"
+        method = "the solve" if self.is_linear else "Newton's method"
+        what = f"{method} failed{at}: {error}"
         if self.x is not None:
             return f"{what}. The last solution is that at {name} = {self.parameter:.6g}"
         advice = (

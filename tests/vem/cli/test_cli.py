@@ -195,7 +195,8 @@ def test_the_step_bends_like_a_cantilever(vem_json, caplog):
     "page",
     [
         "README.md",
-        *(f"docs/{page}.md" for page in "tutorial plane modes adaptivity cahn-hilliard".split()),
+        *(f"docs/{page}.md" for page in "tutorial plane equations modes adaptivity".split()),
+        "docs/cahn-hilliard.md",
     ],
 )
 def test_the_code_in_the_docs_runs(page, tmp_path, monkeypatch, capsys):

@@ -92,7 +92,7 @@ def evolve(
         array([2.8, 0.9])
     """
     if not isinstance(problem, InTime):
-        raise InputError(f"evolve needs a problem in time, not a {type(problem).__name__}")
+        raise InputError(f"evolve needs a problem in time; got {type(problem).__name__}")
     problem = problem._on(space.mesh)
     times = checked_times(end, save, start, tol, max_step)
     if max_step is None:

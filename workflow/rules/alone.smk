@@ -11,9 +11,7 @@ def examples_in(name):
 
 
 def solves_in(name):
-    return [
-        run for example in examples_in(name) for run in RUNS[example] if run.task.has_errors
-    ]
+    return [run for example in examples_in(name) for run in RUNS[example] if run.task.has_errors]
 
 
 def summaries_of(name):

@@ -53,9 +53,8 @@ def run(args: Namespace) -> None:
 
 
 def _with_meshes(example: Path) -> list[Path]:
-    """With the files that it names, and Gmsh's scripts for them."""
-    named = [
-        example.parent / name for name in re.findall(r"\w+\.(?:msh|vtk)\b", read_text(example))
-    ]
-    scripts = [mesh.with_suffix(".geo") for mesh in named]
-    return [*dict.fromkeys([example, *named, *filter(Path.exists, scripts)])]
+    """With the meshes that it reads, and the scripts that made them."""
+    names = re.findall(r"\w+\.(?:msh|vtk|vtu)\b", read_text(example))
+    meshes = [example.parent / name for name in names]
+    scripts = [mesh.with_suffix(suffix) for mesh in meshes for suffix in (".geo", ".py")]
+    return [*dict.fromkeys([example, *filter(Path.exists, meshes + scripts)])]

@@ -1,9 +1,12 @@
 """The gallery: each example is copied as a user would, and gives the value that it states."""
 
+import runpy
+
 import numpy as np
 import pytest
 from helpers import ROOT
 
+import meshgen
 from vem.cli import main
 from vem.cli.examples import gallery
 
@@ -42,6 +45,7 @@ RUNS = {"pfhub": (5, 317.02), "spinodal": (2e-3, 1 / 8)}
 _LENGTH = np.sqrt(1e-8**2 + 1e-6**2 / (1e-8 * 1e11))  # of the flexoelectric bar
 OWN = {
     "gradient_hole": (lambda r: r["points"][0]["u"][0], 0.176009973),  # by a radial Ritz method
+    "gradient_sphere": (lambda r: r["integrals"]["widening"], 0.080968856),  # by the same
     "gradient_layer": (lambda r: r["integrals"]["tau"], 0.01 / (1 - 0.4 * np.tanh(2.5))),
     "flexoelectric": (
         lambda r: [r["points"][0]["u"][0], r["points"][0]["phi"]],
@@ -65,7 +69,8 @@ OWN = {
 }
 SLABS = ROOT / "tests/promises/d93e108/slabs"  # what that release's gallery had for the plane
 BALLS = "clamped_ball", "supported_ball", "point_load"
-SLOW = *BALLS, "adaptive", "buckling_ball", "gradient_layer", "von_karman", "cavity"
+SLOW = *BALLS, "adaptive", "buckling_ball"
+SLOW += "gradient_sphere", "gradient_layer", "von_karman", "cavity"
 
 
 def slow_ones_marked(names):
@@ -137,6 +142,18 @@ def test_each_example_is_listed_short_tested_and_pictured(capsys):
     for name, file in gallery().items():
         assert f"\n{name} " in f"\n{listing}" and len(file.read_bytes().splitlines()) <= 35
         assert f"(gallery/{name}.png)" in page and (ROOT / f"docs/gallery/{name}.png").is_file()
+
+
+def test_the_shells_script_gives_a_shell(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["examples", "gradient_sphere"]) == 0
+    (tmp_path / "shell.vtu").unlink()
+    runpy.run_path("shell.py")
+    shell = meshgen.read("shell.vtu")
+    assert shell.volume == pytest.approx(np.pi / 6 * (3**3 - 1), rel=0.005)
+    for name, radius in ("hole", 1), ("outside", 3):
+        area = shell.geometry.face_areas[shell.boundaries[name]].sum()
+        assert area == pytest.approx(np.pi / 2 * radius**2, rel=0.005)
 
 
 def test_a_copy_never_replaces_the_users_work(tmp_path, refused):

@@ -13,7 +13,7 @@ from runs import copy_project, jobs_in, scheduled, snakemake
 
 from vem import system
 from vem.forms import terms
-from workflow import configuration, job, plan, tables
+from workflow import catalogue, configuration, job, plan, tables
 from workflow.claims import is_ours
 from workflow.scripts import compute, report, table, verify
 
@@ -65,7 +65,8 @@ def test_the_report_reads_like_the_paper_and_holds_everything(project):
     claims = json.loads((project / "results/claims.json").read_text("utf-8"))
     ids = re.findall(r'id="([^"]+)"', page)
     drawn = (project / "results/figures").glob("*.png")  # with those of a study that stands alone
-    figures = [f"figure-{path.stem}" for path in drawn if not path.name.startswith("plane.")]
+    alone = tuple(f"{study.name}." for study in catalogue.ALONE)
+    figures = [f"figure-{path.stem}" for path in drawn if not path.name.startswith(alone)]
     assert len(figures) == page.count('src="data:image/png') == 16
     assert sorted(ids) == sorted([*figures, "table-timing", *(claim["id"] for claim in claims)])
     order = ["figure-example1_errors", "example1-h2-order", "figure-example1_linf"]

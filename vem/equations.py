@@ -43,13 +43,13 @@ class Linearised:
     restraints: Restraints
 
     @property
-    def spaces(self) -> Spaces:
+    def space(self) -> Spaces:
         return self.equations.space
 
     @cached_property
     def operator(self) -> Sum:
         """The tangent on all the dofs."""
-        return Sum(self.spaces.size, self.tangent.parts)
+        return Sum(self.space.size, self.tangent.parts)
 
     def residual(self, x: Array) -> Array:
         """(size,): the weak form at any dofs x, with the weights of this state's stabilisation."""
@@ -91,7 +91,7 @@ class Linearised:
     def signs(self) -> dict[str, int]:
         """For each field, that of its own stiffness: 0 if it lacks one somewhere, or has both."""
         found = {}
-        for field in self.spaces.of:
+        for field in self.space.of:
             sums = np.concatenate([own[field, field].sum(axis=1) for own in self.tangent.weights])
             found[field] = int((sums > 0).all()) - int((sums < 0).all())
         return found
@@ -109,7 +109,7 @@ class Linearised:
         for pair in self.equations.form.plan.orders:
             weights = np.concatenate([own[pair] for own in self.tangent.weights])
             of_pairs[pair] = float(np.abs(weights).mean(axis=0) @ length ** (-2.0 * np.arange(3)))
-        found = {field: of_pairs[field, field] for field in self.spaces.of}
+        found = {field: of_pairs[field, field] for field in self.space.of}
         for (a, b), crossed in of_pairs.items():
             if not found[a] and found[b]:
                 found[a] = crossed * of_pairs.get((b, a), crossed) / found[b]
@@ -118,8 +118,8 @@ class Linearised:
     @cached_property
     def scales(self) -> Array:
         """(unknowns,): about the roots of the diagonal. They make the fields' units drop out."""
-        stiffness = self.stiffness(self.spaces.mesh.h)
-        roots = [np.sqrt(stiffness[component.field]) for component in self.spaces.components()]
+        stiffness = self.stiffness(self.space.mesh.h)
+        roots = [np.sqrt(stiffness[component.field]) for component in self.space.components()]
         return np.repeat(roots, [held.basis.shape[1] for held in self.restraints.held])
 
     def references(self) -> list[System]:
@@ -127,7 +127,7 @@ class Linearised:
         form = self.equations.form
         batches = [batch.ids for batch in form.cells.batches]
         found: list[System] = []
-        for component, held in zip(self.spaces.components(), self.restraints.held, strict=True):
+        for component, held in zip(self.space.components(), self.restraints.held, strict=True):
             space = component.space
             if component.number and _is_same(found[-1].basis, held.basis):
                 found.append(found[-1])

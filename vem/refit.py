@@ -9,7 +9,6 @@ last solution varies.
 
 import logging
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -21,7 +20,7 @@ from .errors import SolverError
 from .spaces import Space
 from .spaces.numbering import CELL
 from .spaces.polynomials import Basis
-from .spaces.product import Spaces
+from .spaces.product import Spaces, Where
 from .spaces.space import FITTED
 from .spaces.stretch import nearby_sums, stretched_cells
 from .system import NOISE, System
@@ -29,7 +28,6 @@ from .system import NOISE, System
 log = logging.getLogger("vem")
 
 Result = TypeVar("Result")
-Where = TypeVar("Where", Space, Spaces)
 
 # `make calibration` tries other values of the first three.
 LONG = 2.2  # a cell is shortened if it is this many times as long as it is wide for the solution
@@ -108,9 +106,7 @@ def refitted_fields(
             return first
         previous = system
         system = assemble(space._shortened_to(longest))
-        if solves == 1 and _is_unfelt(
-            partial(scalars, previous), partial(scalars, system), functions
-        ):
+        if solves == 1 and _is_unfelt(scalars, previous, system, functions):
             return first
         del previous  # its operator is as large as the new one
         try:
@@ -128,9 +124,11 @@ def refitted_fields(
     return first if has_locked else result
 
 
-def _is_unfelt(before: Callable, after: Callable, functions: Array) -> bool:
+def _is_unfelt(scalars: Scalars, before: Any, after: Any, functions: Array) -> bool:
     """Whether none of the `functions` (m, size) has much more energy in the second system."""
-    return all(_energy(after(x)) < (1 + UNFELT) * _energy(before(x)) for x in functions)
+    return all(
+        _energy(scalars(after, x)) < (1 + UNFELT) * _energy(scalars(before, x)) for x in functions
+    )
 
 
 def _energy(scalars: list[Scalar]) -> float:

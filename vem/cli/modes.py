@@ -47,18 +47,13 @@ def _settings(args: Namespace) -> Settings:
     given = flags.settings_of(args.input)
     has_load = given["load"] or {"f", "exact"} & set(given["equation"])
     asks_for_numbers = {"points", "values", "integrals", "line"} & set(given["output"])
-    if has_load or (
-        model_of(given).has_fields and asks_for_numbers
-    ):  # its files hold that solution
+    has_fields = model_of(given).has_fields
+    if has_load or (has_fields and asks_for_numbers):  # its files hold that solution
         if given["output"] and not (args.output or args.plot):
             log.warning("the problem has a load, so [output] is left to vem solve: use -o, --plot")
         given["output"] = {}
-    if unused := set(given["output"]) - {
-        "file",
-        "plot",
-        "plane",
-        *["show"] * model_of(given).has_fields,
-    }:
+    taken = {"file", "plot", "plane"} | ({"show"} if has_fields else set())
+    if unused := set(given["output"]) - taken:
         raise InputError(f"[output]: modes take file, plot and plane, not {min(unused)}")
     if given["adaptivity"]:
         log.warning("[adaptivity] is left to vem solve: the modes are those of the mesh as it is")

@@ -72,10 +72,8 @@ def _combined(copies: Copies, held: Array, lift: Array) -> tuple[Array, Array, A
 
 
 def _check_values(space: Space, dofs: Array, misfits: Array, lift: Array) -> None:
-    if (
-        misfits.max()
-        > AGREED * np.abs(space.vertex_values(lift)).max() + 1e-12 * np.abs(lift).max()
-    ):
+    allowed = AGREED * np.abs(space.vertex_values(lift)).max() + 1e-12 * np.abs(lift).max()
+    if misfits.max() > allowed:
         vertex = dofs[np.argmax(misfits > misfits.max() / 2)] // space.counts[0]
         raise InputError(
             f"the prescribed value at {point(space.mesh.vertices[vertex])} differs from that on "

@@ -28,7 +28,7 @@ BEARING = 1e-3  # of all forces on a component: a support that bears less only f
 def scalars_of(system: Linearised, x: Array) -> list[Scalar]:
     """The components that are stiff against their derivatives, with their reference forms."""
     plan = system.equations.form.plan
-    each = zip(system.spaces.components(), system.references(), strict=True)
+    each = zip(system.space.components(), system.references(), strict=True)
     return [
         Scalar(reference, leading, x[own.dofs])
         for own, reference in each

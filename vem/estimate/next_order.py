@@ -5,7 +5,7 @@ second solve is cheap, and how much it changes the answer is close to the error.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from meshgen.tools.arrays import Array, chunks
 from ..errors import SolverError, quiet
 from ..spaces import Space
 from ..spaces.pieces import Pieces
-from ..spaces.product import Spaces
+from ..spaces.product import Spaces, Where
 from ..spaces.quadrature import cell_rule
 from ..spaces.space import FITTED, ORDERS
 from ..spaces.stretch import stretched_cells
@@ -29,8 +29,6 @@ CHANGED = 0.03
 AGREED = CHANGED / 2  # a smaller change refutes a suspicion
 
 CELLS = 256  # at a time, for the cache
-
-Where = TypeVar("Where", Space, Spaces)
 
 
 class Change(NamedTuple):

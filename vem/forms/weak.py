@@ -209,9 +209,8 @@ def _hides_curvature(density: Density, field: str, spaces: Spaces) -> bool:
     for test, trial, factor, coefficient in own:
         at = test.component, axes.index(test.axes), trial.component, axes.index(trial.axes)
         block[at] = factor * values[coefficient]
-    singular = np.linalg.svd(
-        np.nan_to_num(block, posinf=0, neginf=0).reshape(m * len(axes), -1), compute_uv=False
-    )
+    matrix = np.nan_to_num(block, posinf=0, neginf=0).reshape(m * len(axes), -1)
+    singular = np.linalg.svd(matrix, compute_uv=False)
     return bool(singular[-1] < NULL * singular[0])
 
 

@@ -81,9 +81,8 @@ def _check_sections(settings: Settings, model: Model) -> None:
                 f"[{name}] does not go with [{model.section}], which has {model.about}"
             )
         tables = settings[name] if SECTIONS[name].needs else [settings[name]]
-        for key in sorted(
-            {key for table in tables for key in table} - keys_of(model.section, name)
-        ):
+        given = {key for table in tables for key in table}
+        for key in sorted(given - keys_of(model.section, name)):
             if owners := [other for other in MODELS if key in keys_of(other.section, name)]:
                 if owners[0].is_default:
                     raise InputError(

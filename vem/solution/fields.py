@@ -149,13 +149,10 @@ class Fields(Mapping[str, Any]):
             A number, or an array for a vector or a tensor.
         """
         with place(quoted(expression)):
-            faces = (
-                None
-                if where is None
-                else np.flatnonzero(
-                    chosen_faces(self.space.mesh, as_selector(self._projected.scope, where), True)
-                )
-            )
+            faces = None
+            if where is not None:
+                selector = as_selector(self._projected.scope, where)
+                faces = np.flatnonzero(chosen_faces(self.space.mesh, selector, or_seams=True))
             found = self._projected.integral(self._read(expression, faces is not None), faces)
         return found if found.ndim else float(found)
 

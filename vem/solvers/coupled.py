@@ -24,7 +24,7 @@ from .cg import ADVICE, Map
 from .choice import SMALL, choose_together
 from .methods import MOST_REFINEMENTS, MOST_STEPS
 from .preconditioner.multilevel import preconditioner
-from .refinement import DOUBTFUL, TRUSTED, Outcome, refine
+from .refinement import DOUBTFUL, TRUSTED, Outcome, check_reached, refine
 
 if TYPE_CHECKING:
     from ..equations import Linearised  # which imports SymPy
@@ -62,7 +62,7 @@ class Scaled:
     def preconditioner(self) -> Map:
         """Components with the same form and the same conditions share theirs."""
         system = self.system
-        signs = [self.sign * system.signs[own.field] for own in system.spaces.components()]
+        signs = [self.sign * system.signs[own.field] for own in system.space.components()]
         each = zip(self.references, signs, system.restraints.unknowns, strict=True)
         of_reference = cache(preconditioner)
         blocks = [(sign, of_reference(own), at) for own, sign, at in each if len(own.rhs)]
@@ -128,7 +128,7 @@ class Inverse:
     def _factorised(self) -> Solve:
         matrix = self.matrix
         entries = matrix.tosparse()
-        is_plane = matrix.system.spaces.mesh.dimension == 2
+        is_plane = matrix.system.space.mesh.dimension == 2
         if matrix.system.sign:
             inverse, self.negative = direct.factorise_symmetric(entries, is_plane)
             if inverse is not None and not self.negative:
@@ -152,7 +152,7 @@ def _allowed_steps(matrix: Scaled, solver: str) -> int:
                 "through another field. Use the solver direct or auto"
             )
         return MOST_STEPS
-    is_plane = system.spaces.mesh.dimension == 2 and direct.supernodal()
+    is_plane = system.space.mesh.dimension == 2 and direct.supernodal()
     if solver == "direct" or is_plane or len(matrix.scales) <= SMALL or 0 in signs:
         return 0
     steps, is_bearable = choose_together(matrix.references, system.operator.entries)
@@ -181,7 +181,7 @@ def _singular(system: "Linearised", unseen: Array | None) -> SolverError:
     """It names the field in which a vector that the matrix does not see is largest."""
     if unseen is not None and np.isfinite(unseen).all():
         shares = [np.abs(unseen[own]).max(initial=0) for own in system.restraints.unknowns]
-        what = [*system.spaces.components()][int(np.argmax(shares))].field
+        what = [*system.space.components()][int(np.argmax(shares))].field
     else:
         weightless = [field for field, sign in system.signs.items() if not sign]
         what = [*system.equations.form.plan.partners, *weightless, "the fields"][0]
@@ -246,9 +246,5 @@ def _refined(matrix: Map, inverse: Map, b: Array, rtol: float | None) -> Outcome
             "the solution is lost to rounding: a correction still moves it by "
             f"{moved:.0e} of its size. {ADVICE}"
         )
-    if rtol is not None and not residual <= rtol:
-        raise SolverError(
-            f"the solver did not converge: rounding holds the residual at {residual:.1e}, "
-            f"above rtol = {rtol:.1e}. Leave rtol out, to get all that rounding allows"
-        )
+    check_reached(residual, rtol)
     return Outcome(size * y, residual, 0)

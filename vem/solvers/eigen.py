@@ -171,9 +171,8 @@ def signed_lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
 
 def of_images(pencil: Pencil, inverse: Map, count: int) -> Array:
     """As `dense`, for an A that need not be definite, from all eigenvectors of G A⁻¹ Gᵀ."""
-    roots = np.transpose(
-        np.linalg.qr(pencil.G @ np.eye(pencil.A.shape[0]), "r")
-    )  # B = roots rootsᵀ
+    G = pencil.G @ np.eye(pencil.A.shape[0])
+    roots = np.transpose(np.linalg.qr(G, "r"))  # B = roots rootsᵀ
     responses = _by_column(inverse, roots)
     mu, mixtures = eigh(roots.T @ responses)
     wanted = mu > max(MASSLESS * mu[-1], (1 - NEAR) * mu[-count:][0])

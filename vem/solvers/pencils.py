@@ -101,9 +101,8 @@ def solve_coupled_pencil(inverse: Inverse, pencil: Pencil, count: int, rtol: flo
     elif is_small:
         start = eigen.of_images(pencil, exact, count)
     else:
-        start = (eigen.lanczos if pencil.signs is None else eigen.signed_lanczos)(
-            pencil, exact, count
-        )
+        lanczos = eigen.lanczos if pencil.signs is None else eigen.signed_lanczos
+        start = lanczos(pencil, exact, count)
     if not start.shape[1]:
         return none
     return eigen.converge(pencil, exact, start, count, aim, MOST_REFINEMENTS)

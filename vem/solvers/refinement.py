@@ -98,11 +98,7 @@ def refine(
         best = state.residual
         state.correct(max(aim / 2, best / 10))
 
-    if rtol is not None and not state.residual <= rtol:
-        raise SolverError(
-            f"the solver did not converge: rounding holds the residual at {state.residual:.1e}, "
-            f"above rtol = {rtol:.1e}. Leave rtol out, to get all that rounding allows"
-        )
+    check_reached(state.residual, rtol)
     if rtol is None and not state.residual <= TRUSTED:
         _judge(state)
     return Outcome(size * state.x, state.residual, state.steps)
@@ -123,3 +119,11 @@ def _judge(state: _Iterate) -> None:
         )
     if moved > DOUBTFUL:
         log.warning("rounding leaves the solution uncertain by %.0e of its size. %s", moved, ADVICE)
+
+
+def check_reached(residual: float, rtol: float | None) -> None:
+    if rtol is not None and not residual <= rtol:
+        raise SolverError(
+            f"the solver did not converge: rounding holds the residual at {residual:.1e}, "
+            f"above rtol = {rtol:.1e}. Leave rtol out, to get all that rounding allows"
+        )

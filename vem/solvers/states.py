@@ -66,10 +66,10 @@ class _Solver:
             x, steps, residual = newton(self.linearise, guess, equations.restraints.gap(guess))
             self.statistics |= {"residual": residual, "newton_steps": steps}
         assert self.last is not None
-        if not equations.form.is_linear and self.last.norm(x) < FAINT**2 * TRUSTED * self.last.norm(
-            guess
-        ):
-            x = np.zeros_like(x)  # it is less than what Newton's method may leave of its error
+        if not equations.form.is_linear:
+            error = FAINT**2 * TRUSTED * self.last.norm(guess)  # that Newton's method may leave
+            if self.last.norm(x) < error:
+                x = np.zeros_like(x)
         if self.kernel is not None:
             _check_balance(self.last.system, self.kernel, x)
         statistics = dict(self.statistics)  # without the next solve, which is only a check
@@ -166,7 +166,7 @@ class _Tangent:
 
     def sizes(self, x: Array) -> Array:
         """For each field, about the root of its energy if it varied once across the mesh."""
-        spaces = self.system.spaces
+        spaces = self.system.space
         each = [
             np.linalg.norm(x[spaces.dofs_of(f)]) / np.sqrt(s.size) for f, s in spaces.of.items()
         ]
@@ -192,9 +192,8 @@ def _check_balance(system: Linearised, kernel: Kernel, x: Array) -> None:
     equations = system.equations
     work = kernel.dofs.T @ system.residual(x)
     applied = np.abs(equations.load) + np.abs(system.operator @ equations.restraints.lift)
-    rounding = 1e-8 * np.abs(
-        system.operator @ (x * np.random.default_rng(0).choice([-1, 1], len(x)))
-    )
+    scrambled = x * np.random.default_rng(0).choice([-1, 1], len(x))  # so that no terms cancel
+    rounding = 1e-8 * np.abs(system.operator @ scrambled)
     gross = np.abs(kernel.dofs).T @ (applied + rounding)
     shares = np.abs(work) / np.where(gross > 0, gross, 1)
     if (share := shares.max()) > NEGLIGIBLE:

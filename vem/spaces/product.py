@@ -46,7 +46,6 @@ class Spaces:
         for name, space in self.of.items():
             self.starts[name] = self.size + space.size * np.arange(np.prod(shapes[name], dtype=int))
             self.size += space.size * len(self.starts[name])
-        self.kept = self.size
 
         # This one's batches suit the others too, and its monomials begin with theirs.
         self.highest = max(self.of.values(), key=lambda s: (s.order, s.counts[EDGE]))
@@ -105,3 +104,6 @@ class Spaces:
             return work({name: elements[space] for name, space in self.of.items()})
 
         return parallel.run(what, on_batch, self.highest._cell_batches(degree, cells))
+
+
+Where = TypeVar("Where", Space, Spaces)  # of one field, or of several

@@ -6,15 +6,15 @@ from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
+from scipy.sparse import diags_array
 from scipy.sparse.linalg import LinearOperator
 
 import meshgen
 from meshgen import InputError
-from meshgen.tools.arrays import Array, groups
+from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import clock
 from meshgen.tools.files import PathLike
 from meshgen.tools.parallel import serial_blas
-from meshgen.tools.ties import ranks
 
 from ...constraints.kernel import kernel_of, pins
 from ...equations import Equations, Linearised
@@ -23,7 +23,7 @@ from ...estimate import fields as doubts
 from ...estimate.next_order import CHANGED, Change
 from ...forms.density import Density
 from ...forms.weak import WeakForm
-from ...refit import Scalar, refitted_fields
+from ...refit import refitted_fields
 from ...solution.fields import Expression, Fields, for_vtk
 from ...solvers.coupled import Inverse
 from ...solvers.eigen import Pencil
@@ -32,8 +32,9 @@ from ...spaces.model import SteadyModel
 from ...spaces.product import Spaces
 from ..static.stepping import solve_steps
 from . import files, notices
+from .listing import listed, values_in_order
 from .right import Squares, squares_of
-from .signs import EQUAL, definite, values_in_order
+from .rigid import elastic_part
 
 MASSLESS = 1e-10  # of its terms: a motion with less of the right-hand form is no mode
 
@@ -152,30 +153,23 @@ def coupled_modes(
     state: Array | None = None
     solving = 0.0
 
-    def assemble(own: Spaces) -> Equations:
+    def assemble(own: Spaces) -> Linearised:
         nonlocal state
         form = WeakForm(statement, own)
         if state is None:
-            state = (
-                np.zeros(own.size) if form.is_linear else solve_steps(model, own, solver, None).x
-            )
-        return Equations(statement, form, parameter)
+            at_rest = np.zeros(own.size)
+            state = at_rest if form.is_linear else solve_steps(model, own, solver, None).x
+        return Equations(statement, form, parameter).linearised(state)
 
-    def solved(equations: Equations) -> tuple[tuple[FieldModes, Linearised], Array]:
+    def solved(system: Linearised) -> tuple[tuple[FieldModes, Linearised], Array]:
         nonlocal solving
-        assert state is not None
-        system = equations.linearised(state)
         assembled = clock()
         with serial_blas():
             found = _lowest(system, squares, count, solver, rtol)
         solving += clock() - assembled
         return (found, system), np.array([mode.x for mode in found[len(found.rigid) :]])
 
-    def scalars(equations: Equations, x: Array) -> list[Scalar]:
-        assert state is not None
-        return doubts.scalars_of(equations.linearised(state), x)
-
-    found, system = refitted_fields(spaces, scalars, assemble, solved)
+    found, system = refitted_fields(spaces, doubts.scalars_of, assemble, solved)
     found.statistics.update(t_assembly=clock() - start - solving, t_solve=solving)
     coarse = _dependence(system, found)
 
@@ -212,54 +206,35 @@ def _lowest(
     if not system.is_symmetric:
         raise InputError("the equation is not symmetric, so its eigenvalues need not be real")
     equations = system.equations
-    spaces = system.spaces
+    spaces = system.space
     F, signs = squares
     kernel = kernel_of(equations.form, system.tangent, system.restraints, system.scales)
     if kernel.names:
         system = replace(system, restraints=system.restraints.pinned(pins(equations.form, kernel)))
     rigid = _with_mass(kernel.dofs, squares)
+    n_rigid = rigid.shape[1]
     Q = F @ rigid
-
-    # The pins bear no force, since each function has the form that it has without its rigid part.
-    basis = system.restraints.basis
-    scales = system.scales
-    transposed = F.T.tocsr()
-
-    def forward(y: Array) -> Array:
-        image = F @ (basis @ (y.T / scales).T)
-        return image - Q @ ((Q.T * signs) @ image)
-
-    def backward(image: Array) -> Array:
-        return ((basis.T @ (transposed @ (image - (Q.T * signs).T @ (Q.T @ image)))).T / scales).T
+    SQ = signs[:, None] * Q
 
     inverse = Inverse(system, solver)
-    G = LinearOperator((F.shape[0], len(scales)), forward, backward, forward, float, backward)
-    A = LinearOperator((len(scales),) * 2, inverse.matrix.product, dtype=float)
-    n_rigid = rigid.shape[1]
     if system.sign < 0:
         raise InputError(
             "the equation is negative definite: change its sign, for positive eigenvalues"
         )
-    pencil = Pencil(A, G, None if (signs > 0).all() else signs)
+    basis = system.restraints.basis @ diags_array(1 / system.scales)  # the inverse's unknowns
+    A = LinearOperator((basis.shape[1],) * 2, inverse.matrix.product, dtype=float)
+    pencil = Pencil(A, elastic_part(F, basis, Q, SQ), None if (signs > 0).all() else signs)
     pairs = solve_coupled_pencil(inverse, pencil, count - n_rigid, rtol)
-    if n_rigid + len(pairs.values) < count:
-        raise InputError(
-            f"the count of modes is {count}, but this mesh and order have no more than "
-            f"{n_rigid + len(pairs.values)}. Refine the mesh, raise the order or ask for fewer"
-        )
 
-    elastic = basis @ (pairs.vectors / scales[:, None])
-    elastic -= rigid @ ((Q.T * signs) @ (F @ elastic))
+    elastic = basis @ pairs.vectors
+    elastic -= rigid @ (SQ.T @ (F @ elastic))
     of_values = np.concatenate(
         [c.dofs.start + values_in_order(c.space) for c in spaces.components()]
     )
-    levels = ranks(np.log(pairs.values), EQUAL)
-    columns = [rigid, *(definite(of_values, elastic[:, equal]) for equal in groups(levels))]
+    dofs, values, residuals, multiplicities = listed(
+        count, n_rigid, [rigid], pairs, elastic, of_values
+    )
 
-    zeros = np.zeros(n_rigid)
-    values = np.append(zeros, pairs.values)[:count]
-    residuals = np.append(zeros, pairs.residuals)
-    levels = np.append(zeros - 1, levels)
     scope = equations.statement.scope
     parameter = scope.named(equations.parameter)
     each = [
@@ -270,9 +245,8 @@ def _lowest(
             {"eigenvalue": float(value), "residual": float(residual)},
             _scope=scope,
         )
-        for x, value, residual in zip(np.hstack(columns).T, values, residuals, strict=False)
+        for x, value, residual in zip(dofs, values, residuals, strict=True)
     ]
-    multiplicities = (levels[:count, None] == levels).sum(axis=1)
     names = [
         name for name, z in zip(kernel.names, kernel.dofs.T, strict=True) if _has_mass(z, squares)
     ]

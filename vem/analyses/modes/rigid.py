@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
+from scipy.sparse.linalg import LinearOperator
 
 from meshgen import Mesh
 from meshgen.tools.arrays import Array, groups
@@ -59,3 +60,23 @@ def _name(slope: Array) -> str:
         return "rigid translation"
     direction = np.round(slope / np.linalg.norm(slope) * np.sign(slope[axes[0]]), 3) + 0
     return f"rigid tilt along {'xyz'[axes[0]] if len(axes) == 1 else point(direction)}"
+
+
+def elastic_part(
+    F: csr_array, basis: csr_array, Q: Array | csr_array, SQ: Array | csr_array
+) -> LinearOperator:
+    """(I − Q Qᵀ S) F basis, for the form Fᵀ S F. Q is F of the rigid modes.
+
+    The unknowns hold a free body at a few pins. This gives each function the mass that it has once
+    its rigid part is taken out, so the pins bear no force and no shift is needed.
+    """
+    transposed = F.T.tocsr()  # a product by rows takes half the time of one by columns
+
+    def forward(y: Array) -> Array:
+        image = F @ (basis @ y)
+        return image - Q @ (SQ.T @ image)
+
+    def backward(image: Array) -> Array:
+        return basis.T @ (transposed @ (image - SQ @ (Q.T @ image)))
+
+    return LinearOperator((F.shape[0], basis.shape[1]), forward, backward, forward, float, backward)

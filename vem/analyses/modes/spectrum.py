@@ -8,13 +8,11 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import LinearOperator
 
 from meshgen import InputError
-from meshgen.tools.arrays import Array, groups
+from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import clock
 from meshgen.tools.errors import shown, unknown
-from meshgen.tools.ties import ranks
 
 from ...data.fields import Constant
 from ...estimate.model import LinearModel
@@ -26,9 +24,9 @@ from ...spaces import Space
 from ...spaces.model import SteadyModel
 from ...system import System, homogeneous_system
 from .inertia import factor
+from .listing import check_count, definite, listed, values_in_order
 from .result import KINDS, Modes, mode_of
-from .rigid import rigid_modes
-from .signs import EQUAL, definite, values_in_order
+from .rigid import elastic_part, rigid_modes
 
 if TYPE_CHECKING:
     from .coupled import FieldModes
@@ -188,27 +186,21 @@ def _lowest(
     n_rigid = len(rigid.names)
 
     Q = F @ rigid.dofs
-    pencil = Pencil(system.matrix, _elastic_part(F, system.basis, Q))
-    _check_count(count, min(n_rigid + len(system.rhs), F.shape[0]))
+    pencil = Pencil(system.matrix, elastic_part(F, system.basis, Q, Q))
+    check_count(count, min(n_rigid + len(system.rhs), F.shape[0]))
     pairs = solve(system, pencil, count - n_rigid)
-    _check_count(count, n_rigid + len(pairs.values))
 
-    # The modes' dofs, with no rigid part. The copies of an eigenvalue share their level.
+    # The modes' dofs, with no rigid part
     elastic = np.reshape([system.expand(y) for y in pairs.vectors.T], (-1, space.size)).T
     elastic -= rigid.dofs @ (Q.T @ (F @ elastic))
     of_values = values_in_order(space)
-    levels = ranks(np.log(pairs.values), EQUAL)
-    columns = [definite(of_values, z[:, None]) for z in rigid.dofs[:, :count].toarray().T]
-    columns += [definite(of_values, elastic[:, equal]) for equal in groups(levels)]
-
-    zeros = np.zeros(n_rigid)
-    values = np.append(zeros, pairs.values)[:count]
-    residuals = np.append(zeros, pairs.residuals)[:count]
-    levels = np.append(zeros - 1, levels)
-    multiplicities = (levels[:count, None] == levels).sum(axis=1)
+    first = [definite(of_values, z[:, None]) for z in rigid.dofs[:, :count].toarray().T]
+    dofs, values, residuals, multiplicities = listed(
+        count, n_rigid, first, pairs, elastic, of_values
+    )
 
     solutions = []
-    for x, value, residual in zip(np.hstack(columns).T[:count], values, residuals, strict=True):
+    for x, value, residual in zip(dofs, values, residuals, strict=True):
         inertia = value * (F.T @ (F @ x))
         balance = system.under(inertia).balance(x)
         solutions.append(mode_of(problem, space, x.copy(), kind, value, residual, balance))
@@ -219,29 +211,3 @@ def _lowest(
 
     names = rigid.names[:count]
     return Modes(kind, values, multiplicities, names, solutions, statistics, _solve=again)
-
-
-def _check_count(count: int, most: int) -> None:
-    if count > most:
-        raise InputError(
-            f"the count of modes is {count}, but this mesh and order have no more than {most}. "
-            "Refine the mesh, raise the order or ask for fewer"
-        )
-
-
-def _elastic_part(F: csr_array, basis: csr_array, Q: csr_array) -> LinearOperator:
-    """(I − Q Qᵀ) F basis, where Q is F of the rigid modes.
-
-    The unknowns hold a free body at a few pins. This gives each function the mass that it has once
-    its rigid part is taken out, so the pins bear no force and no shift is needed.
-    """
-    transposed = F.T.tocsr()  # a product by rows takes half the time of one by columns
-
-    def forward(y: Array) -> Array:
-        image = F @ (basis @ y)
-        return image - Q @ (Q.T @ image)
-
-    def backward(image: Array) -> Array:
-        return basis.T @ (transposed @ (image - Q @ (Q.T @ image)))
-
-    return LinearOperator((F.shape[0], basis.shape[1]), forward, backward, forward, float, backward)

@@ -114,7 +114,7 @@ class _Path:
         causes = self._with_earlier(doubts.causes(state.system, state.x, state.negative))
         coarse = doubts.dependence(self.spaces, state.x, state.sensitivity, stiffness)
         return Fields(
-            state.system.spaces,
+            state.system.space,
             state.x,
             statement.scope.named(parameter),
             statistics,

@@ -48,8 +48,10 @@ class Given(NamedTuple):
 
 
 class OwnStatement(Statement):
-    """Attributes:
-    highest: for each field, the order of its highest derivatives in the equation.
+    """What is `given`, on a `mesh`.
+
+    Attributes:
+        highest: for each field, the order of its highest derivatives in the equation.
     """
 
     def __init__(self, given: Given, mesh: Mesh) -> None:

@@ -29,29 +29,35 @@ sys.exit(1)
 """
 
 
-def _solved(mesh: meshgen.Mesh, who: str) -> Any:
+def _solved(mesh: meshgen.Mesh, model: str, stabilisation: float | str) -> Any:
     """A clamped body under an even load, at order 2, as far as rounding allows."""
-    if who in ("paper", "fitted"):
-        space = vem.C1Space(mesh, stabilisation="fitted" if who == "fitted" else 1)
+    if model == "built-in":
+        space = vem.C1Space(mesh, stabilisation=stabilisation)
         return vem.solve(vem.Problem(f=1), space, "cg", check=False)
-    if who == "energy":
-        equation = vem.Equation({"u": "c1"}, "inner(hess(u), hess(u))/2 - u", boundary="clamped")
+    if model == "energy":
+        equation = vem.Equation(
+            {"u": "c1"},
+            "inner(hess(u), hess(u))/2 - u",
+            boundary="clamped",
+            stabilisation=stabilisation,
+        )
     else:
         equation = vem.Equation(
             {"u": {"space": "c1", "components": 3}},
             "inner(s, e)/2 + 0.1^2*inner(grad(s), grad(e))/2 - u[2]",
             define={"e": "sym(grad(u))", "s": "1.5*tr(e)*I + 2*e"},
             boundary="clamped",
+            stabilisation=stabilisation,
         )
     return vem.solve(equation, mesh, "cg", check=False)
 
 
-def solve(mesh: str, who: str) -> Result:
+def solve(mesh: str, model: str, stabilisation: float | str) -> Result:
     """From the text to the solution. Reading the mesh and loading the kernels are not counted."""
-    _solved(meshgen.generate("cvt", "cube", 100), who)
+    _solved(meshgen.generate("cvt", "cube", 100), model, stabilisation)
     loaded = meshgen.read(mesh)
     start = perf_counter()
-    found = _solved(loaded, who)
+    found = _solved(loaded, model, stabilisation)
     return {"seconds": perf_counter() - start, "dofs": len(found.x), **found.statistics}
 
 

@@ -38,6 +38,16 @@ class Benchmark:
         return sorted({str(c["mesh"]) for c in self.contestants.values() if "mesh" in c})
 
 
+def _equation(model: str, stabilisation: str | int) -> dict[str, str | int]:
+    return {
+        "name": "equations.solve",
+        "mesh": mesh("cvt", 8000),
+        "model": model,
+        "stabilisation": stabilisation,
+        "threads": 2,
+    }
+
+
 def _solve(cells: int, solver: str = "cg", threads: int = 2) -> dict[str, str | int]:
     return {
         "name": "solving.solve",
@@ -402,23 +412,28 @@ BENCHMARKS = {
     ),
     "equations": Benchmark(
         {
-            **{
-                who: {
-                    "name": "equations.solve",
-                    "mesh": mesh("cvt", 8000),
-                    "who": who,
-                    "threads": 2,
-                }
-                for who in ("paper", "fitted", "energy", "gradient")
-            },
+            "paper": _equation("built-in", 1),
+            "paper energy": _equation("energy", 1),
+            "fitted": _equation("built-in", "fitted"),
+            "energy": _equation("energy", "fitted"),
+            "gradient": _equation("strain gradient", "fitted"),
             "karman": {"name": "equations.first_step", "threads": 2},
         },
         [
             Figure(
-                "CVT 8000: the paper's equation as an energy, over the built-in (s)",
+                "CVT 8000: the paper's equation as an energy over the built-in, both fitted (s)",
                 "energy.seconds",
                 "fitted.seconds",
                 at_most=2,
+            ),
+            Figure(
+                "The same, both with the paper's stabilisation (s)",
+                "paper energy.seconds",
+                "paper.seconds",
+                at_most=2,
+            ),
+            Figure(
+                "The same, each with its default (s)", "energy.seconds", "paper.seconds", at_most=2
             ),
             Figure(
                 "CVT 8000: strain-gradient elasticity over the scalar solve (s)",

@@ -11,6 +11,7 @@ PLANE = ["structured", "triangle", "cvt", "random"]
 BENDING = "inner(hess(u), hess(u))/2"
 DIFFUSION = "inner(grad(u), grad(u))/2"
 GRADIENT = "inner(s, e)/2 + ell^2*inner(grad(s), grad(e))/2"  # strain-gradient elasticity
+STOKES = f"{DIFFUSION} - p*div(u)"
 
 
 @cache

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .analyses.adaptive.loop import ToleranceError as ToleranceError, adapt as adapt
     from .analyses.evolution.result import Evolution as Evolution
     from .analyses.evolution.run import EvolutionError as EvolutionError, evolve as evolve
-    from .analyses.modes.coupled import FieldModes as FieldModes
+    from .analyses.modes.fields import FieldModes as FieldModes
     from .analyses.modes.result import Modes as Modes
     from .analyses.modes.spectrum import modes as modes
     from .analyses.static.solving import solve as solve
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .errors import SolverError as SolverError
     from .models.cahn_hilliard.problem import CahnHilliard as CahnHilliard
     from .models.own.equation import Equation as Equation
+    from .models.plate.plate import Mass as Mass, Plate as Plate
     from .models.scalar.matrix import operator as operator
     from .models.scalar.problem import Problem as Problem
     from .problem import Condition as Condition, Load as Load, Support as Support

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -27,12 +26,10 @@ from .forms.natural import natural_load
 from .forms.operators import Operator
 from .forms.points import point_load
 from .forms.springs import springs
-from .problem import REST, LinearProblem
-from .problem.assignment import Assignment, assign
+from .problem import LinearProblem
+from .problem.assignment import assign, report_free_faces
 from .problem.sites import find_sites
 from .spaces import Space
-
-log = logging.getLogger("vem")
 
 NEAREST_STEPS = 20  # of least squares. The basis is orthonormal but for its supports, so few do
 NOISE = 1e-7  # of the largest dof: a solve's rounding can bend u by this much within a cell
@@ -166,7 +163,7 @@ def _system(problem: LinearProblem, space: Space, may_float: bool) -> System:
 
     # Where the conditions and the supports are
     parts = assign(problem, mesh)
-    _report_free_faces(parts)
+    report_free_faces(parts)
     on_faces = constrain(space, problem, parts)
     elastic = springs(space, parts)
     sites = find_sites(mesh, problem.supports.x, "support")
@@ -217,10 +214,3 @@ def _check_finite(problem: LinearProblem, mesh: Mesh) -> None:
     except InputError:
         if problem.known_solution(mesh) is None:
             raise
-
-
-def _report_free_faces(parts: Assignment) -> None:
-    if parts and parts[-1][0].label == REST:
-        faces = parts[-1][1]
-        message = "%d boundary faces have no condition and are free"
-        log.warning(message, len(faces), extra={"once": True})  # and not again for a finer mesh

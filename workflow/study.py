@@ -14,10 +14,11 @@ Config = dict[str, Any]
 
 BEYOND = "Studies beyond the paper"  # the section of the report
 BY_TASK = ""  # in place of a figure's function: that of its example's task
-# `vem.solve` and `vem.modes` turn to these only for an equation of one's own.
+# `vem.solve` and `vem.modes` turn to these only for a model that is a density.
 OF_FIELDS = (
     "vem.analyses.static.stepping",
     "vem.analyses.modes.coupled",
+    "vem.analyses.modes.fields",
     "vem.solution.fields",
     "vem.equations",
     "vem.data.language",

@@ -6,8 +6,7 @@ import pytest
 from helpers import ROOT, box, mesh
 
 import vem
-from vem.estimate.model import Weights
-from vem.models.scalar.weights import weights_for
+from vem.estimate.weights import Weights, weights_for
 from vem.solvers import choice
 from vem.spaces import named_space
 from workflow.studies.calibration import costs, estimate

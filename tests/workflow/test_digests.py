@@ -33,7 +33,7 @@ def test_a_solve_depends_on_no_command_no_generator_and_no_other_reader():
     [
         ("vem.analyses.adaptive.marking", "adaptive.peak"),
         ("meshgen.refinement.planes", "adaptive.peak"),
-        ("vem.models.scalar.weights", "estimate.mixed"),
+        ("vem.estimate.weights", "estimate.mixed"),
         ("vem.analyses.modes.spectrum", "modes.cube"),
         ("workflow.studies.conditioning.task", "conditioning"),
     ],

@@ -17,7 +17,7 @@ from ..plots.checks import check_picture
 from ..problem import KINDS
 from ..problem.sections import Settings
 from ..problem_file import settings
-from ..problem_file.building import is_in_time
+from ..problem_file.building import equation_section, is_in_time
 from ..problem_file.catalogue import SECTIONS
 from ..solution.lines import check_table
 from ..solvers.methods import SOLVERS
@@ -37,7 +37,7 @@ def of_the_operator(stabilisation: str) -> Flags:
         "--c3": ("equation", "c3", "the coefficient of u (0)", {}),
         "--form": ("equation", "form", "the fourth-order form (hessian)", {"choices": FORMS}),
         "--space": ("discretisation", "space", "(c1)", {"choices": SPACES}),
-        "--order": ("discretisation", "order", "2 to 6 (2)", {"type": int}),
+        "--order": ("discretisation", "order", "2 to 6 (2; 4 for a plate)", {"type": int}),
         "--h-nu": (
             "discretisation",
             "h_nu",
@@ -52,6 +52,23 @@ def of_the_operator(stabilisation: str) -> Flags:
         ),
         "--feature-angle": ("discretisation", "feature_angle", "in degrees (30)", {"type": float}),
         "--solver": ("solver", "method", "(auto)", {"choices": SOLVERS}),
+    }
+
+
+def of_refinement() -> Flags:
+    return {
+        "--tol": (
+            "adaptivity",
+            "tol",
+            "refine until the estimate is at most this",
+            {"type": float},
+        ),
+        "--max-dofs": (
+            "adaptivity",
+            "max_dofs",
+            "or stop here (what the memory holds)",
+            {"type": SECTIONS["adaptivity"].keys["max_dofs"], "metavar": "N"},
+        ),
     }
 
 
@@ -89,7 +106,10 @@ def settings_of(path: Path) -> Settings:
 def override(given: Settings, args: Namespace, flags: Flags) -> None:
     for flag, (section, key, _, _) in flags.items():
         if (value := getattr(args, flag[2:].replace("-", "_"))) is not None:
-            given[section][key] = value
+            own = equation_section(given)
+            given[own if section == "equation" and key in SECTIONS[own].keys else section][key] = (
+                value
+            )
     if getattr(args, "bc", None):
         given["boundary"] = [{"kind": args.bc}]
     if args.output:

@@ -4,8 +4,6 @@ import logging
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
 from functools import partial
-from itertools import zip_longest
-from math import pi, sqrt
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +13,14 @@ from ..analyses.modes.result import KINDS
 from ..analyses.modes.spectrum import COUNT, check_request, modes
 from ..plots.checks import check_plane
 from ..problem.sections import Settings
-from ..problem_file.building import check_steady, model_of, problem_and_space
+from ..problem_file.building import check_steady, equation_section, model_of, problem_and_space
 from ..problem_file.meshes import mesh_of
 from ..solvers.eigen import RTOL
 from ..solvers.methods import check_options
 from ..spaces.space import FITTED
 from . import confirm, flags
 from .output import columns, show
+from .refining import check_section, descended_as, refined
 
 log = logging.getLogger("vem")
 
@@ -31,6 +30,7 @@ FLAGS: flags.Flags = {
     "--count": ("modes", "count", f"how many, from the lowest on ({COUNT})", {"type": int}),
     "--density": ("equation", "density", "for vibration (1)", {}),
     **flags.of_the_operator(stabilisation=FITTED),
+    **flags.of_refinement(),
     "--rtol": ("solver", "rtol", f"each pair's relative residual ({RTOL:g})", {"type": float}),
     "--plot": ("output", "plot", "write a sheet of slices, as FILE.png", {"type": Path}),
     "--plane": ("output", "plane", "such as x=0.25, or x (where each mode is largest)", {}),
@@ -45,9 +45,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _settings(args: Namespace) -> Settings:
     given = flags.settings_of(args.input)
-    has_load = given["load"] or {"f", "exact"} & set(given["equation"])
+    model = model_of(given)
+    has_load = given["load"] or set(model.loads) & set(given[equation_section(given)])
     asks_for_numbers = {"points", "values", "integrals", "line"} & set(given["output"])
-    has_fields = model_of(given).has_fields
+    has_fields = model.has_fields
     if has_load or (has_fields and asks_for_numbers):  # its files hold that solution
         if given["output"] and not (args.output or args.plot):
             log.warning("the problem has a load, so [output] is left to vem solve: use -o, --plot")
@@ -55,9 +56,11 @@ def _settings(args: Namespace) -> Settings:
     taken = {"file", "plot", "plane"} | ({"show"} if has_fields else set())
     if unused := set(given["output"]) - taken:
         raise InputError(f"[output]: modes take file, plot and plane, not {min(unused)}")
-    if given["adaptivity"]:
+    if given["adaptivity"] and args.tol is None and model.is_default:  # as it was released
         log.warning("[adaptivity] is left to vem solve: the modes are those of the mesh as it is")
+        given["adaptivity"] = {}
     flags.override(given, args, FLAGS)
+    check_section(given["adaptivity"])
     given["discretisation"].setdefault("stabilisation", FITTED)
     return given
 
@@ -82,22 +85,31 @@ def run(args: Namespace) -> None:
             check_plane(mesh, output.get("plane", "z"))
 
         right = {key: value for key, value in given["modes"].items() if key in ("energy", "weak")}
-        find = partial(modes, problem, count=count, kind=kind, solver=method, rtol=rtol, **right)
-        found = find(space)
-        failure = None
-        result = found.summary()
+        find = partial(modes, count=count, kind=kind, solver=method, rtol=rtol, **right)
+        failure: Exception | None = None
+        if given["adaptivity"]:
+            run = partial(find, problem, space, **given["adaptivity"])
+            found, steps, failure = refined(run, lambda m: (m[0].space, float(m.estimates().max())))
+            problem = descended_as(problem, found[-1])
+            space = found[0].space
+        else:
+            found = find(problem, space)
+            steps = {}
+        result = found.summary() | steps
         try:
             if "file" in output:
                 found.save(output["file"])
             if "plot" in output:
                 shown = {"show": output["show"]} if "show" in output else {}
                 found.plot(output["plot"], output.get("plane"), **shown)
-            if args.confirm:
+            if args.confirm and not failure:
                 failure = confirm.confirm(
                     result,
                     _numbers,
                     space,
-                    lambda other: {"eigenvalues": find(other, check=False).eigenvalues.tolist()},
+                    lambda other: {
+                        "eigenvalues": find(problem, other, check=False).eigenvalues.tolist()
+                    },
                 )
         finally:  # a full disk does not take the result with it
             show(result, args.json, _spectrum(result) | confirm.rows(result))
@@ -111,16 +123,18 @@ def _numbers(result: Mapping[str, Any]) -> confirm.Numbers:
 
 
 def _spectrum(result: dict[str, Any]) -> dict[str, str]:
-    """A heading, and a row for each mode."""
-    if "kind" not in result:  # those of an equation of one's own
-        remarks = [f"rigid: {name}" for name in result["rigid"]]
-        each = enumerate(zip_longest(result["eigenvalues"], remarks, fillvalue=""), start=1)
-        return {"modes": "eigenvalue"} | {f"mode {i}": columns(f"{v:.8g}", r) for i, (v, r) in each}
-    vibrates = result["kind"] == "vibration"
-    rows = {result["kind"]: columns("eigenvalue", *(["frequency"] if vibrates else []), "estimate")}
-    for i, value in enumerate(result["eigenvalues"]):
-        frequency = [f"{sqrt(value) / (2 * pi):.6g}"] if vibrates else []
-        is_rigid = i < len(result["rigid"])
-        remark = result["rigid"][i] if is_rigid else f"{result['estimates'][i]:.3g}"
-        rows[f"mode {i + 1}"] = columns(f"{value:.8g}", *frequency, remark)
-    return rows
+    """A heading, and a row for each mode. Not all modes have frequencies or estimates."""
+    table = {"eigenvalue": [f"{value:.8g}" for value in result["eigenvalues"]]}
+    if "frequencies" in result:
+        table["frequency"] = [f"{value:.6g}" for value in result["frequencies"]]
+    if "estimates" in result:
+        table["estimate"] = [f"{value:.3g}" for value in result["estimates"]]
+    else:
+        table[""] = [""] * len(result["eigenvalues"])
+    remarks = [*table.values()][-1]
+    for i, name in enumerate(result["rigid"]):
+        remarks[i] = name if name.startswith("rigid") else f"rigid: {name}"
+    rows = {
+        f"mode {i}": columns(*row) for i, row in enumerate(zip(*table.values(), strict=True), 1)
+    }
+    return {result.get("kind", "modes"): columns(*table)} | rows

@@ -15,9 +15,11 @@ from ..solution.lines import SAMPLES, entries_of
 from .confirm import Numbers
 
 if TYPE_CHECKING:
+    from ..constraints.resultants import Forces, Resultant
     from ..solution.fields import Fields
 
 EXPRESSIONS = {"values", "integrals", "show"}  # the keys of [output] that need SymPy
+ROUNDING = 1e-7  # of a force times a cell's width
 
 
 def _extremes(both: tuple[Extreme, Extreme], name: str) -> dict[str, Any]:
@@ -47,11 +49,32 @@ def of_fields(fields: "Fields", output: Settings) -> dict[str, Any]:
     from ..analyses.static.requests import requested
 
     def of_step(step: "Fields") -> dict[str, Any]:
-        found = {label: _extremes(both, "value") for label, both in step.extremes().items()}
-        return step.summary() | {"extremes": found} | requested(step, output)
+        extremes = step.extremes()
+        result = step.summary() | {
+            "extremes": {k: _extremes(e, "value") for k, e in extremes.items()}
+        }
+        labels = [*map(step.space.label, step.space.components())]
+        if len(labels) == 1:  # as for the built-in equation
+            result |= _extremes(extremes[labels[0]], labels[0]) | _forces(step.forces())
+        else:
+            result["load"] = {label: step.load(label) for label in labels}
+            result["reactions"] = {label: step.reactions(label) for label in labels}
+        return result | requested(step, output)
 
     steps = [*map(of_step, fields.steps)]
     return steps[-1] | ({"steps": steps} if fields.parameter else {})
+
+
+def _forces(forces: "Forces") -> dict[str, Any]:
+    def moment_of(own: "Resultant") -> dict[str, list[float]]:
+        return {"moment": own.moment.tolist(), "about": own.about.tolist()}
+
+    reactions = forces.reactions.items()
+    result = {"load": forces.load.force, "reactions": {name: own.force for name, own in reactions}}
+    if not forces.has_moments:
+        return result
+    moments = {name: moment_of(own) for name, own in reactions}
+    return result | {"load_moment": moment_of(forces.load), "reaction_moments": moments}
 
 
 def numbers_of(result: Mapping[str, Any]) -> Numbers:
@@ -111,9 +134,29 @@ def rows(result: Mapping[str, Any]) -> dict[str, Any]:
         for key in "min", "max":
             x, value = both[key].values()
             found[f"{key} {label}".strip()] = f"{value:.6g} at {point(x)}"
-    found |= {f"reaction: {name}": force for name, force in result.get("reactions", {}).items()}
+    found |= _reaction_rows(result)
     numbers = numbers_of(result) if "parameter" in result else requested_numbers(result)
     return found | {label: value for label, (value, _) in numbers.items()}
+
+
+def _reaction_rows(result: Mapping[str, Any]) -> dict[str, Any]:
+    if isinstance(result["load"], dict):  # by component
+        found = {f"load on {label}": force for label, force in result["load"].items()}
+        for label, own in result["reactions"].items():
+            found |= {f"reaction on {label}: {name}": force for name, force in own.items()}
+        return found
+    found = {f"reaction: {name}": force for name, force in result["reactions"].items()}
+
+    # Beside the forces and the moments of the whole, the smallest moments are rounding.
+    moments = result.get("reaction_moments", {})
+    forces = np.abs([result["load"], *result["reactions"].values()]).max()
+    each = [own["moment"] for own in moments.values()]
+    rounding = ROUNDING * max(forces * result["h"], np.abs(each).max(initial=0))
+    for name, own in moments.items():
+        if (moment := np.where(np.abs(own["moment"]) > rounding, own["moment"], 0)).any():
+            text = f"{result['reactions'][name]:.6g}, with the moment {point(moment)}"
+            found[f"reaction: {name}"] = f"{text} about {point(own['about'])}"
+    return found
 
 
 def write_solution(

@@ -1,6 +1,5 @@
 """`vem solve`."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from functools import partial
@@ -13,34 +12,29 @@ from meshgen import InputError, Mesh
 from meshgen.locate import Locator
 from meshgen.tools.errors import place
 
-from ..analyses.adaptive.loop import ToleranceError, adapt, check_request
+from ..analyses.adaptive.loop import ToleranceError, adapt
 from ..analyses.static.solving import solve
-from ..estimate.model import LinearModel
 from ..plots.checks import check_plane
+from ..problem import LinearProblem
 from ..problem.sections import Settings
-from ..problem_file.building import check_steady, named_data, problem_and_space
+from ..problem_file.building import check_steady, equation_section, named_data, problem_and_space
 from ..problem_file.catalogue import SECTIONS
 from ..problem_file.meshes import mesh_of
-from ..solution.function import Solution, find_cells
+from ..solution.function import find_cells
 from ..solution.lines import SAMPLES, points_along
+from ..solution.model import SteadyModel
 from ..solvers.methods import check_options
-from ..spaces.model import SteadyModel
 from ..spaces.product import Spaces
 from ..spaces.space import FITTED, Space
 from . import confirm, flags, results
 from .output import show
+from .refining import check_section, descended_as, refined
 
 FLAGS: flags.Flags = {
     "--exact": ("equation", "exact", "the solution, from which f and the data follow", {}),
     "--f": ("equation", "f", "the load; the boundary data are then zero", {}),
     **flags.of_the_operator(stabilisation="1; fitted in the plane or with --tol"),
-    "--tol": ("adaptivity", "tol", "refine until the estimate is at most this", {"type": float}),
-    "--max-dofs": (
-        "adaptivity",
-        "max_dofs",
-        "or stop here (what the memory holds)",
-        {"type": SECTIONS["adaptivity"].keys["max_dofs"], "metavar": "N"},
-    ),
+    **flags.of_refinement(),
     "--rtol": ("solver", "rtol", "the relative residual (rounding level)", {"type": float}),
     "--plot": ("output", "plot", "write a picture of u or its slice, as FILE.png", {"type": Path}),
     "--cut": ("output", "cut", "and of the mesh beside it, as FILE.png", {"type": Path}),
@@ -72,16 +66,14 @@ def _settings(args: Namespace) -> Settings:
         raise InputError("give --exact or --f with a mesh, or a problem file ending in .toml")
     flags.override(given, args, FLAGS)
     if args.zero_mean:
-        given["equation"]["zero_mean"] = True
+        given[equation_section(given)]["zero_mean"] = True
     for flag, key, value in ("--at", "points", args.at), ("--line", "line", args.line):
         if value is not None:
             with place(flag):
                 given["output"][key] = SECTIONS["output"].keys[key](value)
-    if "tol" in given["adaptivity"]:
-        check_request(**given["adaptivity"])
+    check_section(given["adaptivity"])
+    if given["adaptivity"]:
         given["discretisation"].setdefault("stabilisation", FITTED)
-    elif given["adaptivity"]:
-        raise InputError("max_dofs limits the refinement to a tolerance: give tol too")
     return given
 
 
@@ -99,26 +91,11 @@ def _check_places(output: Settings, mesh: Mesh) -> None:
 
 
 def _adapted(
-    problem: LinearModel, space: Space, **options: Any
-) -> tuple[Solution, dict[str, Any], ToleranceError | None]:
-    """The last solution, what the result says of the steps, and any failure."""
-    steps: list[dict[str, float]] = []
-
-    def report(u: Solution) -> None:
-        cells = len(u.space.mesh.cells)
-        dofs = u.space.dofs
-        estimate = u.estimate().error
-        steps.append({"cells": cells, "dofs": dofs, "estimate": estimate})
-        line = f"step {len(steps):2}  cells {cells:7}  dofs {dofs:8}  estimate {estimate:.4g}"
-        print(line, file=sys.stderr)
-
-    try:
-        solution = adapt(problem, space, each=report, **options)
-        failure = None
-    except ToleranceError as error:
-        solution = error.solution
-        failure = error
-    return solution, {"reached": failure is None, "steps": steps}, failure
+    problem: Any, space: Any, **options: Any
+) -> tuple[Any, dict[str, Any], ToleranceError | None]:
+    return refined(
+        partial(adapt, problem, space, **options), lambda u: (u.space, u.estimate().error)
+    )
 
 
 class _Outcome(NamedTuple):
@@ -130,7 +107,7 @@ class _Outcome(NamedTuple):
 
 
 def _of_one_field(
-    problem: LinearModel, space: Space, given: Settings, options: Settings
+    problem: LinearProblem, space: Space, given: Settings, options: Settings
 ) -> _Outcome:
     output = given["output"]
     if given["modes"] and not problem.has_load:
@@ -164,9 +141,13 @@ def _of_fields(model: SteadyModel, spaces: Spaces, given: Settings, options: Set
 
     output = given["output"]
     check_requests(output, model.statement(spaces.mesh).scope, spaces)
-    failure = None
+    failure: Exception | None = None
+    steps: dict[str, Any] = {}
     try:
-        fields = solve(model, spaces, **options)
+        if given["adaptivity"]:
+            fields, steps, failure = _adapted(model, spaces, **options, **given["adaptivity"])
+        else:
+            fields = solve(model, spaces, **options)
     except NewtonError as error:
         if error.solution is None:
             raise
@@ -174,11 +155,14 @@ def _of_fields(model: SteadyModel, spaces: Spaces, given: Settings, options: Set
         failure = error
 
     def again(other: Spaces) -> dict[str, Any]:
-        return results.of_fields(solve(model, other, **options, check=False), output)
+        heir = descended_as(model, fields)
+        return results.of_fields(solve(heir, other, **options, check=False), output)
 
     result = results.of_fields(fields, output)
-    result |= {"reached": failure is None} if fields.parameter else {}
-    return _Outcome(result, partial(results.write_fields, fields, output), failure, spaces, again)
+    if fields.parameter:  # the steps are then its own
+        steps = {"reached": failure is None} | ({"meshes": steps["steps"]} if steps else {})
+    write = partial(results.write_fields, fields, output)
+    return _Outcome(result | steps, write, failure, fields.space, again)
 
 
 def run(args: Namespace) -> None:

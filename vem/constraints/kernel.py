@@ -151,7 +151,8 @@ def _forces(form: WeakForm, tangent: Tangent, bodies: Array, function: list[_Lin
             in_basis = form.linear_on(batch.basis)[rows] @ z.coefficients
             for (field, order), own in zip(integral.density.groups, y, strict=True):
                 if (field, order) == (z.component.field, 0):
-                    own[rows, z.component.number, 0, : in_basis.shape[1]] += in_basis
+                    N = min(in_basis.shape[1], own.shape[3])  # a point has only the constant
+                    own[rows, z.component.number, 0, :N] += in_basis[:, :N]
                 elif (field, order) == (z.component.field, 1):
                     own[rows, z.component.number, :, 0] += z.coefficients[1:] / form.length
         flat = np.hstack([own.reshape(len(cells), -1) for own in y])

@@ -11,12 +11,12 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
 from meshgen.tools.arrays import Array, scattered
-from meshgen.tools.errors import point
 
 from ..forms.assembly import Cells
 from ..forms.springs import Springs
 from ..problem.assignment import Assignment
 from ..problem.linear import LinearProblem
+from ..problem.points import support_label
 from ..spaces import Space
 from ..spaces.numbering import EDGE, FACE, VERTEX
 from .supports import Held
@@ -65,13 +65,13 @@ def ledger(
     supports = problem.supports.x
 
     labels = [*dict.fromkeys(part.label for part, _ in parts)]
-    of_conditions = _shares(space, parts, labels) @ diags_array(one)
+    of_conditions = shares(space, parts, labels) @ diags_array(one)
     # A support beside a condition loads its dofs too.
     of_conditions -= of_conditions @ held.rows.T @ held.dual.T
     pulls = [(labels.index(s.label), s.matrices.dofs, -s.pull) for s in springs]
 
     at_supports = slice(len(labels), len(labels) + len(supports))
-    labels += [f"support {point(x, 9)}" for x in supports]
+    labels += map(support_label, supports)
     of_supports = (diags_array(held.rows @ one) @ held.dual.T).tocsr()[: len(supports)]
     of_excess = [of_conditions, of_supports]
 
@@ -83,24 +83,28 @@ def ledger(
     return Ledger(load, one, labels, at_supports, vstack(of_excess).tocsr(), of_dofs)
 
 
-def _shares(space: Space, parts: Assignment, labels: list[str]) -> csr_array:
+def shares(space: Space, parts: Assignment, labels: list[str]) -> csr_array:
     """(conditions, kept): the share of each dof's force that each condition bears.
 
-    Where two prescribe u, they share a dof by the areas of their faces.
+    Where two meet, they share a dof by the areas of their faces. One that sets only the slope has
+    no share in a value.
     """
     mesh = space.mesh
+    is_slope = space.slope_dofs()
     blocks = []
     for part, faces in parts:
-        if part.sets_value:
+        if part.sets_value or part.sets_slope:
             loops = mesh.faces.take(faces)
             areas = mesh.geometry.face_areas[faces, None]
             row = labels.index(part.label)
             edges = mesh.face_edges.take(faces).values
-            blocks += [
-                (row, space.numbers(VERTEX, loops.values)[:, :1], areas[loops.rows]),
-                (row, space.numbers(EDGE, edges), areas[loops.rows]),
-                (row, space.numbers(FACE, faces), areas),
-            ]
-    shares = scattered((len(labels), space.kept), blocks)
-    shares.data /= shares.sum(axis=0)[shares.indices]
-    return shares
+            for dofs, own in (
+                (space.numbers(VERTEX, loops.values), areas[loops.rows]),
+                (space.numbers(EDGE, edges), areas[loops.rows]),
+                (space.numbers(FACE, faces), areas),
+            ):
+                blocks.append((row, dofs, own * (part.sets_value | is_slope[dofs])))
+    found = scattered((len(labels), space.kept), blocks)
+    found.eliminate_zeros()
+    found.data /= found.sum(axis=0)[found.indices]
+    return found

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 from meshgen.tools.arrays import Array, consecutive, distinct
 
 from ..forms.points import point_load
-from ..problem.assignment import assign
+from ..problem.assignment import Assignment, assign
 from ..problem.sites import find_sites
 from ..problem.steady import Statement
 from ..spaces.product import Spaces
@@ -26,6 +26,8 @@ class Restraints:
 
     held: list[Held]  # of each component
     forces: Array  # (size,): of the point loads
+    parts: list[Assignment]  # of each component, as the next
+    supports: list[Array]  # (s, d)
 
     @cached_property
     def lift(self) -> Array:
@@ -54,6 +56,8 @@ def restrain(statement: Statement, spaces: Spaces, parameter: float | None) -> R
     mesh = spaces.mesh
     held = []
     forces = []
+    assignments = []
+    points = []
     for field, number, space, _ in spaces.components():
         conditions, loads, supports = statement.restraint(field, number, parameter)
         parts = assign(conditions, mesh)
@@ -61,7 +65,9 @@ def restrain(statement: Statement, spaces: Spaces, parameter: float | None) -> R
         at_points = supports_at(space, sites, supports.values, parts)
         held.append(hold(constrain(space, conditions, parts), at_points, []))
         forces.append(point_load(space, loads, parts))
-    return Restraints(held, np.concatenate(forces))
+        assignments.append(parts)
+        points.append(supports.x)
+    return Restraints(held, np.concatenate(forces), assignments, points)
 
 
 def outside_of(basis: csr_array, x: Array) -> Array:

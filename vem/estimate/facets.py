@@ -13,7 +13,6 @@ from meshgen.tools.ties import worst
 
 from ..constraints.normals import find_contacts
 from ..problem.assignment import assign, faces_of
-from ..problem.inheritance import ancestry
 from ..problem.linear import LinearProblem
 from ..spaces import Space
 from ..spaces.numbering import CELL
@@ -86,7 +85,7 @@ def coarse_facets(
     """
     mesh = space.mesh
     m = problem.equation.leading
-    gaps = find_facets(problem, ancestry(problem, mesh)).gaps
+    gaps = find_facets(problem, problem.lineage_of(mesh)).gaps
     for name in mesh.circles:  # their sides are short enough for any order
         gaps[mesh.boundaries[name]] = 0
     if not len(faces := np.flatnonzero(gaps)):

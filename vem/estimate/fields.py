@@ -1,4 +1,4 @@
-"""The reasons to doubt a solution with several fields, for which there is no estimate."""
+"""The reasons to doubt a solution of densities, beyond those that its estimate gives."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -7,6 +7,7 @@ import sympy as sp
 
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
+from meshgen.tools.ties import worst
 
 from ..data.language.jets import FIELD, STEPWISE
 from ..equations import Equations, Linearised
@@ -14,11 +15,9 @@ from ..refit import Scalar
 from ..spaces.pieces import Pieces
 from ..spaces.product import Spaces
 from .next_order import CHANGED, MOST_DOFS, Change, at_next_order, differences_of, second_solve
-from .notices import near, worst
+from .reference import FAINT
+from .survey import near
 
-# Of the largest field, by energy. A fainter one may be nothing but error, so its change is
-# measured against this.
-FAINT = 0.1
 # Where the weights do not suit a problem, its error is about its sensitivity to them. Where they
 # do, the error is several times smaller, so this is above CHANGED.
 SENSITIVE = 0.1
@@ -86,6 +85,12 @@ def _points(system: Linearised, x: Array) -> Iterator[str]:
             own.field, own.number, equations.parameter
         )
         at = loads.x[loads.values != 0]
+        for term in equations.statement.at_points:
+            is_thin = not term.is_line or equations.space.mesh.dimension == 3
+            if is_thin and any(
+                (t.name, t.component) == own[:2] and f for t, f in term.fluxes.items()
+            ):
+                at = np.vstack([at, term.sites.x])
         if len(supports.x):
             residual = system.residual(x)
             field = equations.space.dofs_of(own.field)

@@ -2,7 +2,7 @@
 
 Let p be the projection of the discrete solution u_h on each cell's polynomials, and m the order of
 the leading derivatives. A cell's squared indicator stands for its ∫ |∇ᵐ(u − p)|². It is a weighted
-sum of what p leaves unsatisfied, and of what a model knows that these terms miss.
+sum of what p leaves unsatisfied, and of what these terms miss of a singular solution.
 """
 
 from collections.abc import Sequence
@@ -12,17 +12,18 @@ import numpy as np
 from meshgen import Mesh
 
 from ..constraints.reactions import Balance
-from ..problem import Points
+from ..problem import LinearProblem, Points
 from ..problem.assignment import assign, faces_of
 from ..spaces.pieces import Pieces
 from ..system import NOISE
+from . import singularities
 from .jumps import jumps
-from .model import LinearModel
 from .residuals import Inside, Solved, inside
 from .survey import Estimate, Survey
+from .weights import weights_for
 
 
-def surveys(functions: Sequence[tuple[Pieces, LinearModel, Balance | None]]) -> list[Survey]:
+def surveys(functions: Sequence[tuple[Pieces, LinearProblem, Balance | None]]) -> list[Survey]:
     """Survey functions of one space, each with the problem that it solves and its forces."""
     solved = [Solved.of(pieces, problem) for pieces, problem, _ in functions]
     balances = [balance for _, _, balance in functions]
@@ -34,11 +35,11 @@ def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
     mesh = space.mesh
     problem = u.problem
     parts = assign(problem, mesh)
-    weights = problem._weights(space)
+    weights = weights_for(space, problem.equation)
     norm = _squared_norm(mesh, cells, problem.equation.leading)
 
     # The error that the mesh is too coarse for
-    between = jumps(space, cells.p, problem.equation, faces_of(parts))
+    between = jumps(space, cells.p, u.unit, problem, faces_of(parts))
     terms = [between.on_faces, between.across_faces, cells.residual]
     factors = [weights.on_faces, weights.across_faces, weights.residual]
     of_mesh = np.dot(factors, terms) + cells.roughness * cells.norm
@@ -53,8 +54,8 @@ def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
 
     # What the jumps miss of a singular solution
     forces = _point_forces(problem, balance)
-    at_points = problem._at_points(mesh, space.order, parts, forces, u.unit * cells.leading)
-    at_edges = problem._at_edges(mesh, parts) * of_mesh
+    at_points = singularities.at_points(mesh, space.order, parts, forces, u.unit * cells.leading)
+    at_edges = singularities.at_edges(mesh, problem, parts) * of_mesh
 
     squares = of_mesh + of_stabilisation + at_points + at_edges
     size = norm + squares.sum()  # of u, whose error is nearly orthogonal to p
@@ -79,6 +80,7 @@ def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
         values=u.pieces.polynomials[0] / largest,
         lengths=(cells.leading * softness) ** (0.5 / problem.equation.leading),
         compliance=compliance,
+        size=float(u.unit * np.sqrt(size)),
     )
 
 
@@ -89,7 +91,7 @@ def _squared_norm(mesh: Mesh, cells: Inside, m: int) -> float:
     return cells.norm.sum() + floor
 
 
-def _point_forces(problem: LinearModel, balance: Balance | None) -> Points:
+def _point_forces(problem: LinearProblem, balance: Balance | None) -> Points:
     """The point loads, and the reactions of the supports if they are known."""
     if balance is None:
         return problem.loads

@@ -9,7 +9,7 @@ from meshgen import Mesh
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, chunks, dot, sum_by
 
-from ..problem.form import Form
+from ..problem.linear import LinearProblem, TrueEquation
 from ..spaces import Space
 from ..spaces.numbering import CELL, FACE
 
@@ -27,6 +27,7 @@ _RULES = {
 }
 
 BESIDE = 1e-3  # of the way to a cell's centre: further from a face than a file's rounding moves it
+JUST_INSIDE = 1e-6  # likewise, for a flux: far enough for rounding, and too near to change it
 SAME_MATERIAL = 0.99  # the least ratio across a face of a coefficient that is smooth there
 LEAST_COVER = 1 / 3  # of a cell's volume: one inner face of a corner cell says little of the rest
 FACES = 512  # in a batch, so that its arrays stay in the cache
@@ -40,13 +41,19 @@ class Jumps(NamedTuple):
     contrast: float  # the leading coefficient's largest ratio across a face
 
 
-def jumps(space: Space, p: Array, equation: Form, skipped: Array) -> Jumps:
-    """Of the polynomials p (c, N). The `skipped` faces have conditions, which make them jump."""
+def jumps(space: Space, p: Array, unit: float, problem: LinearProblem, skipped: Array) -> Jumps:
+    """Of the polynomials p (c, N), which are those of a solution over a `unit`.
+
+    The `skipped` faces have conditions, which make them jump.
+    """
     mesh = space.mesh
+    if problem._stands_for:
+        skipped = np.union1d(skipped, problem._stands_for.loaded)
     inner = np.flatnonzero(mesh.face_cells[:, 1] >= 0)
     inner = np.setdiff1d(inner, skipped, assume_unique=True)
     twins = np.vstack([np.column_stack([inner, inner]), mesh.seams])
-    batches = parallel.run("Jumps", partial(_of_faces, space, p, equation), chunks(twins, FACES))
+    of_faces = partial(_of_faces, space, p, unit, problem)
+    batches = parallel.run("Jumps", of_faces, chunks(twins, FACES))
     by_face = np.concatenate([np.empty((0, 4)), *batches])
 
     both_sides = by_face[:, :3].repeat(2, axis=0)
@@ -63,12 +70,13 @@ def _cells_at(mesh: Mesh, twins: Array) -> Array:
     return np.where(cells < 0, mesh.face_cells[twins[:, 1], :1], cells)
 
 
-def _of_faces(space: Space, p: Array, equation: Form, twins: Array) -> Array:
+def _of_faces(space: Space, p: Array, unit: float, problem: LinearProblem, twins: Array) -> Array:
     """(b, 4): for each face, the volume of a cone over it, and that times the two mean squares.
 
     The last column is the leading coefficient's lesser value over its greater one.
     """
     geometry = space.mesh.geometry
+    equation = problem.equation
     m = equation.leading
     faces = twins[:, 0]
     cells = _cells_at(space.mesh, twins)
@@ -98,11 +106,23 @@ def _of_faces(space: Space, p: Array, equation: Form, twins: Array) -> Array:
 
     beside = (centre + shifts + BESIDE * across).reshape(-1, 1, d)
     c = equation.coefficients[m].in_cells(cells.ravel(), beside).reshape(-1, 2)
-    c = c / np.maximum(c.max(axis=1, keepdims=True), np.finfo(float).tiny)
-    if (rows := c.min(axis=1) < SAME_MATERIAL).any():
-        jets = first[rows], second[rows]
-        squares[rows] = _between_materials(*jets, c[rows], n[rows, 0], equation.laplacian)
-        squares[rows, q:] = squares[rows, :q] @ shares[:, None]  # no continuation holds
+    stiffer = np.maximum(c.max(axis=1, keepdims=True), np.finfo(float).tiny)
+    c = c / stiffer
+
+    # Between two materials ∂ₙᵐu jumps too. What is continuous is the rest of ∇ᵐu, and the normal
+    # flux. An equation that is only stood in for may change at any face.
+    if true_equation := problem._stands_for:
+        rows = np.ones(len(faces), bool)
+        points = x[:, None, :q] + shifts[:, :, None]
+        flux = _jump_of_flux(true_equation, m, cells, points, n[:, 0], height) / (unit * stiffer)
+        c = np.ones_like(c)
+    else:
+        rows = c.min(axis=1) < SAME_MATERIAL
+        test = np.eye(d).ravel() if equation.laplacian and m == 2 else _power(n[rows, 0], m)
+        fluxes = c[rows, :1, None] * first[rows, :, :q] - c[rows, 1:, None] * second[rows, :, :q]
+        flux = np.vecmat(test, fluxes)
+    squares[rows, :q] = _tangential((first - second)[rows, :, :q], n[rows, 0], m) + flux**2
+    squares[rows, q:] = squares[rows, :q] @ shares[:, None]  # no continuation holds
 
     cone = geometry.face_areas[faces] * height / d
     on_face = squares[:, :q] @ shares
@@ -110,16 +130,29 @@ def _of_faces(space: Space, p: Array, equation: Form, twins: Array) -> Array:
     return np.column_stack([cone, cone * on_face, cone * off_face, c.min(axis=1)])
 
 
-def _between_materials(first: Array, second: Array, c: Array, n: Array, laplacian: bool) -> Array:
-    """(b, q): the squared jump of ∇ᵐp (b, d^m, q) where the coefficient c (b, 2) jumps.
+def _power(n: Array, m: int) -> Array:
+    """(b, d^m): the normals n (b, d) themselves, or n ⊗ n."""
+    return n if m == 1 else (n[:, :, None] * n[:, None]).reshape(len(n), n.shape[1] ** 2)
 
-    There ∂ₙᵐu jumps too. What is continuous is the rest of ∇ᵐu, and the normal moment or flux.
-    """
-    d = n.shape[1]
-    is_gradient = first.shape[1] == d
-    normal = n if is_gradient else (n[:, :, None] * n[:, None]).reshape(-1, d * d)
-    jump = first - second
+
+def _tangential(jump: Array, n: Array, m: int) -> Array:
+    """(b, q): the square of a `jump` of ∇ᵐp (b, d^m, q), without its part ∂ₙᵐp."""
+    normal = _power(n, m)
     rest = jump - normal[..., None] * np.vecmat(normal, jump)[:, None]
-    test = np.eye(d).ravel() if laplacian and not is_gradient else normal
-    moments = c[:, :1] * np.vecmat(test, first) - c[:, 1:] * np.vecmat(test, second)
-    return (rest**2).sum(axis=1) + moments**2
+    return (rest**2).sum(axis=1)
+
+
+def _jump_of_flux(
+    equation: TrueEquation, m: int, cells: Array, x: Array, n: Array, height: Array
+) -> Array:
+    """(b, q): that of the factor of ∂ₙᵐv, between the two `cells` (b, 2) of faces.
+
+    Each has its own points x (b, 2, q, d), and a centre that is at least this `height` away.
+    """
+    jump = np.zeros(x.shape[::2])
+    for side, sign in enumerate((-1, 1)):
+        inside = x[:, side] + sign * JUST_INSIDE * height[:, None, None] * n[:, None]
+        for axes, flux in equation.fluxes(cells[:, side], inside).items():
+            if len(axes) == m:
+                jump += sign * flux * n[:, axes].prod(axis=1, keepdims=True)
+    return jump

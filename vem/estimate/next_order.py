@@ -19,7 +19,8 @@ from ..spaces.product import Spaces, Where
 from ..spaces.quadrature import cell_rule
 from ..spaces.space import FITTED, ORDERS
 from ..spaces.stretch import stretched_cells
-from .notices import Suspicion, near
+from .notices import Suspicion
+from .survey import near
 
 # The target sweep_tuning tries these.
 MOST_DOFS = 15_000  # of the second solve
@@ -44,17 +45,19 @@ Compare = Callable[[Space], Change | None]
 
 def revised(notices: list[str], space: Space, estimate: float, compare: Compare) -> list[str]:
     """The `notices` of a result, after a second solve if they are none or only suspicions."""
-    if notices:
-        is_open = all(isinstance(notice, Suspicion) for notice in notices)
-    else:
-        is_open = estimate >= TRUSTED or bool(stretched_cells(space).any())
-
-    if is_open and (change := _second_opinion(space, compare)):
+    if is_in_doubt(notices, space, estimate) and (change := _second_opinion(space, compare)):
         if change.size < AGREED:
             return []
         if change.size > CHANGED and not notices:
             return [change.notice]
     return [str(notice) for notice in notices]
+
+
+def is_in_doubt(notices: list[str], space: Space, estimate: float) -> bool:
+    """Whether a second solve could change the `notices`."""
+    if notices:
+        return all(isinstance(notice, Suspicion) for notice in notices)
+    return estimate >= TRUSTED or bool(stretched_cells(space).any())
 
 
 def _second_opinion(space: Space, compare: Compare) -> Change | None:

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from meshgen import Mesh
-from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
-from meshgen.tools.ties import TIE, worst
+from meshgen.tools.ties import TIE
 
+from ..problem import LinearProblem
 from ..problem.assignment import Assignment, assign
 from ..spaces import Space
 from ..spaces.space import FITTED
 from ..spaces.stretch import STRETCHED, stretch, stretched_cells
+from .causes import in_the_solution
 from .facets import as_much_as_the_cells, coarse_facets
 from .holes import too_wide
-from .model import LinearModel
 from .sampling import MISSED, doubts
-from .survey import Survey
+from .survey import Survey, near
 from .values import curved_along, value_jumps, within_one_layer
 
 # docs/accuracy.md says what errors of u these limits go with. The target sweep_tuning tries them.
@@ -46,7 +46,7 @@ class Suspicion(str):
     """A notice that only infers wrong values of u. A second solve can refute it."""
 
 
-def notices(space: Space, problem: LinearModel, found: Survey) -> list[str]:
+def notices(space: Space, problem: LinearProblem, found: Survey) -> list[str]:
     """Each reason to doubt a solution, with its remedy.
 
     That the mesh is too coarse is said only if no more exact cause in the mesh is known.
@@ -58,7 +58,7 @@ def notices(space: Space, problem: LinearModel, found: Survey) -> list[str]:
     ]
 
 
-def in_the_mesh(space: Space, problem: LinearModel, found: Survey) -> list[str]:
+def in_the_mesh(space: Space, problem: LinearProblem, found: Survey) -> list[str]:
     """The notices that name a cause in the mesh or in the data."""
     given = problem
     problem = problem.on(space.mesh)
@@ -70,11 +70,11 @@ def in_the_mesh(space: Space, problem: LinearModel, found: Survey) -> list[str]:
         *_one_layer(space, problem, found),
         *coarse_facets(space, given, found, IN_GAPS),
         *_small_holes(space.mesh, problem, found),
-        *problem._causes(space, parts, found),
+        *in_the_solution(space, problem, parts, found),
     ]
 
 
-def beyond_the_facets(space: Space, problem: LinearModel, found: Survey) -> list[str]:
+def beyond_the_facets(space: Space, problem: LinearProblem, found: Survey) -> list[str]:
     """From order 4 on, a faceted curve in the plane can take away all that the order gains.
 
     This is no reason to doubt the rest, so it stands beside any other notice.
@@ -84,12 +84,7 @@ def beyond_the_facets(space: Space, problem: LinearModel, found: Survey) -> list
     return [*coarse_facets(space, problem, found, as_much_as_the_cells(found))]
 
 
-def near(mesh: Mesh, values: Array) -> str:
-    """In words: the centroid of the cell with the largest of the `values` (c,)."""
-    return point(mesh.geometry.cell_centroids[worst(values)])
-
-
-def stiff_stabilisation(space: Space, problem: LinearModel, found: Survey) -> Iterator[str]:
+def stiff_stabilisation(space: Space, problem: LinearProblem, found: Survey) -> Iterator[str]:
     if found.excess > (EXCESS if problem.homogeneous else EXCESS_WITH_DATA):
         yield (
             f"the paper's stabilisation is too stiff for this mesh: it adds {found.excess:.0%} of "
@@ -112,7 +107,7 @@ def stiff_stabilisation(space: Space, problem: LinearModel, found: Survey) -> It
             )
 
 
-def _coarse_mesh(space: Space, problem: LinearModel, found: Survey) -> Iterator[str]:
+def _coarse_mesh(space: Space, problem: LinearProblem, found: Survey) -> Iterator[str]:
     if found.of_mesh.sum() > COARSE[space.order] ** 2:
         norm = "H²" if problem.equation.fourth_order else "H¹"
         yield (
@@ -123,7 +118,7 @@ def _coarse_mesh(space: Space, problem: LinearModel, found: Survey) -> Iterator[
 
 
 def _missed_loads(
-    space: Space, problem: LinearModel, parts: Assignment, found: Survey
+    space: Space, problem: LinearProblem, parts: Assignment, found: Survey
 ) -> Iterator[str]:
     hint = ", or state it as a point load" if problem.equation.fourth_order else ""
     for load, share, where, _ in doubts(space, problem, parts):
@@ -152,7 +147,7 @@ def _rough_coefficients(mesh: Mesh, found: Survey) -> Iterator[str]:
         )
 
 
-def _small_holes(mesh: Mesh, problem: LinearModel, found: Survey) -> Iterator[str]:
+def _small_holes(mesh: Mesh, problem: LinearProblem, found: Survey) -> Iterator[str]:
     if mesh.dimension == 3:
         return
     squares = found.of_mesh * too_wide(mesh, np.radians(problem.feature_angle))
@@ -208,7 +203,7 @@ def long_cells(space: Space, found: Survey, leniency: float = 1) -> Iterator[str
         )
 
 
-def _one_layer(space: Space, problem: LinearModel, found: Survey) -> Iterator[str]:
+def _one_layer(space: Space, problem: LinearProblem, found: Survey) -> Iterator[str]:
     sizes = within_one_layer(space, problem, found)
     if sizes.max() > IN_ONE_LAYER[space.order]:
         yield Suspicion(

@@ -14,11 +14,11 @@ from meshgen.tools.arrays import Array
 from ..forms.fit import unexplained
 from ..forms.stabilisation import paper_weight
 from ..forms.terms import terms
+from ..problem import LinearProblem
 from ..problem.form import Form
 from ..spaces import Element
 from ..spaces.pieces import Pieces
 from ..spaces.polynomials import diagonal
-from .model import LinearModel
 
 
 class Inside(NamedTuple):
@@ -40,11 +40,11 @@ class Solved(NamedTuple):
     """A discrete function, and the problem that it solves."""
 
     pieces: Pieces
-    problem: LinearModel  # on the mesh
+    problem: LinearProblem  # on the mesh
     unit: float  # all is given for u_h / unit, which keeps the squares within range
 
     @staticmethod
-    def of(pieces: Pieces, problem: LinearModel) -> "Solved":
+    def of(pieces: Pieces, problem: LinearProblem) -> "Solved":
         return Solved(pieces, problem.on(pieces.space.mesh), np.abs(pieces.x).max() or 1.0)
 
 
@@ -54,8 +54,7 @@ def inside(functions: Sequence[Solved]) -> list[Inside]:
 
     def of_one(e: Element, u: Solved) -> Inside:
         u.pieces.fill(e)  # which saves the results a pass of their own over the cells
-        f = u.problem.f.in_cells(e.cells, e.rule.points)
-        return _inside(e, u.pieces.x[e.dofs] / u.unit, f / u.unit, u.problem.equation)
+        return _inside(e, u)
 
     def of_all(e: Element) -> tuple[Array, list[Inside]]:
         return e.cells, [of_one(e, u) for u in functions]
@@ -69,8 +68,9 @@ def inside(functions: Sequence[Solved]) -> list[Inside]:
     return [joined(batches) for batches in zip(*by_batch, strict=True)]
 
 
-def _inside(e: Element, v: Array, f: Array, equation: Form) -> Inside:
-    """For the dofs v (b, n), and the load f (b, q) at the rule's points."""
+def _inside(e: Element, u: Solved) -> Inside:
+    equation = u.problem.equation
+    v = u.pieces.x[e.dofs] / u.unit
     m = equation.leading
     volumes = e.mass[:, 0, 0]
     weights = e.rule.weights
@@ -84,28 +84,24 @@ def _inside(e: Element, v: Array, f: Array, equation: Form) -> Inside:
 
     means = {}  # of each coefficient
     norms = {}  # ∫ |∇ʲp|²
-    Lp = np.zeros_like(p)
+    coefficients = {j: c.in_cells(e.cells, e.rule.points) for j, c in equation.coefficients.items()}
     stiffness = np.zeros_like(weights)  # of a bubble, at each point
-    for j, c in equation.coefficients.items():
-        values = c.in_cells(e.cells, e.rule.points)
+    for j, values in coefficients.items():
         jet = e.basis.jet(p, j)
         size = jet.shape[2]
         means[j] = np.vecdot(values, weights) / volumes
         norms[j] = np.einsum("bri,bri->b", jet @ e.mass[:, :size, :size], jet)
         stiffness += values * mu[:, None] ** j
 
-        if j == 2 and equation.laplacian:
-            jet = np.eye(d).reshape(-1, 1) * jet[:, diagonal(d)].sum(axis=1, keepdims=True)
-        if c.constant:
-            flux = c.constant * jet
-        else:  # its projection can be differentiated, though c is only known by its values
-            flux = _projected(e, values[:, None] * (jet @ e.at_rule[:, :size]), e.basis.degree)
-        term = _adjoint(e, flux, j)
-        Lp[:, : term.shape[1]] += term
+    if true_equation := u.problem._stands_for:
+        residual = _of_fluxes(e, true_equation.fluxes(e.cells, e.rule.points)) / u.unit
+    else:
+        f = u.problem.f.in_cells(e.cells, e.rule.points)
+        residual = f / u.unit - _applied(e, equation, coefficients, p)
 
     # The residual over the stiffness is the height of the bubble that it would raise.
     bubble = np.vecdot(stiffness, weights) / volumes
-    height = (f - np.vecmat(Lp, e.at_rule)) / bubble[:, None]
+    height = residual / bubble[:, None]
     is_constant = all(c.constant for c in equation.coefficients.values())
     return Inside(
         p=p,
@@ -119,6 +115,38 @@ def _inside(e: Element, v: Array, f: Array, equation: Form) -> Inside:
         lower=1 - means[m] * mu**m / bubble,
         roughness=np.zeros(len(p)) if is_constant else _roughness(e, stiffness / bubble[:, None]),
     )
+
+
+def _applied(e: Element, equation: Form, coefficients: dict[int, Array], p: Array) -> Array:
+    """(b, q): L p at the rule's points, where the `coefficients` have these values (b, q)."""
+    d = e.basis.dim
+    Lp = np.zeros_like(p)
+    for j, c in equation.coefficients.items():
+        jet = e.basis.jet(p, j)
+        if j == 2 and equation.laplacian:
+            jet = np.eye(d).reshape(-1, 1) * jet[:, diagonal(d)].sum(axis=1, keepdims=True)
+        if c.constant:
+            flux = c.constant * jet
+        else:  # its projection can be differentiated, though c is only known by its values
+            values = coefficients[j][:, None] * (jet @ e.at_rule[:, : jet.shape[2]])
+            flux = _projected(e, values, e.basis.degree)
+        term = _adjoint(e, flux, j)
+        Lp[:, : term.shape[1]] += term
+    return np.vecmat(Lp, e.at_rule)
+
+
+def _of_fluxes(e: Element, fluxes: dict[tuple[int, ...], Array]) -> Array:
+    """(b, q): the residual of a weak form, once its `fluxes` are integrated by parts."""
+    residual = np.zeros_like(e.rule.weights)
+    for axes, values in fluxes.items():
+        if axes:
+            flux = _projected(e, values[:, None], e.basis.degree)[:, 0]
+            for axis in axes:
+                flux = -np.matvec(e.basis.cartesian[:, axis], flux)
+                flux = np.pad(flux, [(0, 0), (0, e.at_rule.shape[1] - flux.shape[1])])
+            values = np.vecmat(flux, e.at_rule)
+        residual -= values
+    return residual
 
 
 def _projected(e: Element, values: Array, degree: int) -> Array:

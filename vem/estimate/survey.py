@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from meshgen import Mesh
 from meshgen.tools.arrays import Array
+from meshgen.tools.errors import point
+from meshgen.tools.ties import worst
 
 
 class Estimate(NamedTuple):
@@ -34,3 +37,9 @@ class Survey:
     values: Array  # (c, N): those of Π⁰u, over the largest |u|
     lengths: Array  # (c,): u's own length, (∫ u² / ∫ |∇ᵐu|²)^(1/2m) if all cells were as stiff
     compliance: Array  # (c,): one over the leading coefficient times the largest |u|
+    size: float = 1  # of u, to which the estimate is relative
+
+
+def near(mesh: Mesh, values: Array) -> str:
+    """In words: the centroid of the cell with the largest of the `values` (c,)."""
+    return point(mesh.geometry.cell_centroids[worst(values)])

@@ -39,6 +39,7 @@ class Density:
 
     def __init__(self, name: str, fluxes: Fluxes, scope: Scope) -> None:
         self.name = name
+        self.fluxes = fluxes
         self.scope = scope
         calculus = scope.calculus
         with place(name):

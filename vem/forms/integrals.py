@@ -1,4 +1,4 @@
-"""The integrals of one density over its cells or faces: its load, its response and its tangent."""
+"""The integrals of one density over cells, faces or points: its load, response and tangent."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -29,7 +29,10 @@ class NotFinite(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """b cells or faces, with the projections of the derivatives that a density holds."""
+    """b cells or faces, with the projections of the derivatives that a density holds.
+
+    A point goes by its cell. It has the one monomial of degree 0, whose mass is its weight.
+    """
 
     ids: Array  # (b,)
     basis: Basis  # of the highest order among the fields
@@ -38,7 +41,7 @@ class Batch:
 
 
 class Integral:
-    """A `density` on `batches` of cells, or of faces if these have `normals` (f, d)."""
+    """A `density` on `batches` of cells or points, or of faces if these have `normals` (f, d)."""
 
     def __init__(
         self, density: Density, batches: list[Batch], normals: Array | None = None
@@ -81,6 +84,8 @@ class Integral:
     # Values at points
 
     def _rule(self, batch: Batch) -> Rule:
+        if not batch.basis.degree:
+            return Rule(batch.basis.centre[:, None], batch.mass[:, 0])
         return (cell_rule if self.normals is None else face_rule)(self.mesh, batch.ids, self.degree)
 
     def _values(
@@ -167,8 +172,9 @@ class Integral:
         if not density.loads:
             return
         steps = density.scope.calculus.steps
+        jumping = {i: e for i, e in enumerate(density.loads.values()) if steps(e)}
         cuts = {
-            i: self.cuts(e, parameter) for i, e in enumerate(density.loads.values()) if steps(e)
+            i: self.cuts(e, parameter) for i, e in jumping.items() if self.batches[0].basis.degree
         }
 
         def moments_on(batch: Batch) -> Array:
@@ -200,6 +206,17 @@ class Integral:
             self.batches, parallel.each(moments_on, self.batches), strict=True
         ):
             self._add_work(batch, [*self.density.responses], moments, total)
+
+    def forces(self, x: Array, parameter: float | None) -> Array:
+        """(size,): all of its weak form at the dofs x, with no stabilisation."""
+        total = np.zeros(len(x))
+        self.add_load(parameter, total)
+        if not self.density.is_linear:
+            self.add_response(x, parameter, total)
+        elif self.density.groups:
+            for batch in self.batches:
+                self.tangent(batch, x, parameter).add_product(x, total)
+        return total
 
     def tangent(self, batch: Batch, x: Array, parameter: float | None) -> CoupledMatrices:
         """At the dofs x, with no stabilisation."""

@@ -13,23 +13,20 @@ from ..problem.assignment import Assignment
 from ..problem.sites import Sites, find_sites, on_held_faces
 from ..spaces import Element, Space
 from ..spaces.numbering import VERTEX
+from .projections import at_points
 
 log = logging.getLogger("vem")
 
 
 def values_at(space: Space, sites: Sites) -> csr_array:
-    """(p, size): v at the sites, as the mean of Π^Δv over the cells that hold each.
-
-    The energy bounds Π^Δv. A vertex's dof, or Π⁰v, would let a force push on what only the
-    stabilisation holds, and u under it could be several times too large.
-    """
+    """(p, size): v at the sites, as the mean of Π^Δv over the cells that hold each."""
     holders = sites.cells
 
     def projected(e: Element) -> tuple[Array, Array, Array]:
         pair, b = np.nonzero(holders.values[:, None] == e.cells)
         site = holders.rows[pair]
-        m = e.basis.take(b).values(sites.x[site, None])[..., 0] / holders.sizes[site, None]
-        return site[:, None], e.dofs[b], np.vecmat(m, e.projector(2)[b])
+        values = at_points(e, 0, b, sites.x[site])[:, 0]
+        return site[:, None], e.dofs[b], values / holders.sizes[site, None]
 
     cells = distinct(holders.values)
     blocks = space.map("Points", projected, 2 * space.order, cells) if len(cells) else []

@@ -4,6 +4,8 @@ In a cell, v, ∇v and ∇²v are projected on the degrees k, k − 1 and k − 
 (b, s, N, n) from the dofs to polynomials, one for each of the s `derivatives` along x, y and z.
 """
 
+from itertools import combinations_with_replacement
+
 import numpy as np
 
 from meshgen.tools.arrays import Array
@@ -60,6 +62,23 @@ def on_faces(
     of_cells = e.basis.take(owners).values(rule.points, degree)
     mixed = weighted[:, : count(e.basis.dim - 1, degree)] @ of_cells.mT
     return _from_moments(mass, mixed[:, None] @ in_cells(e, order)[owners])
+
+
+def at_points(e: Element, order: int, rows: Array, x: Array) -> Array:
+    """(p, s, n): the derivatives of one `order` of Π^Δv, at points x (p, d) of the cells `rows`.
+
+    The energy bounds Π^Δv. A vertex's dof, or Π⁰v, would let a force push on what only the
+    stabilisation holds, and u under it could be several times too large.
+    """
+    basis = e.basis.take(rows)
+    m = basis.values(x[:, None])[..., 0]
+    found = []
+    for axes in combinations_with_replacement(range(basis.dim), order):
+        own = m
+        for axis in axes:
+            own = np.vecmat(own[:, : e.count(basis.degree - 1)], basis.cartesian[:, axis])
+        found.append(own)
+    return np.stack(found, axis=1) @ e.projector(2)[rows]
 
 
 def _from_moments(mass: Array, moments: Array) -> Array:

@@ -12,7 +12,8 @@ from meshgen.tools import parallel
 from meshgen.tools.arrays import Array, distinct, groups
 
 from ..data.language.jets import derivatives
-from ..problem.steady import FaceTerm, Statement
+from ..data.language.scope import Scope
+from ..problem.steady import FaceTerm, PointTerm, Statement
 from ..spaces import Element, Space
 from ..spaces.numbering import FACE
 from ..spaces.polynomials import Basis
@@ -45,7 +46,7 @@ class WeakForm:
 
     Attributes:
         cells: the integral over the cells.
-        integrals: that one, and then those over faces.
+        integrals: that one, then those over faces, and then those at points.
         plan: which fields are stabilised, and how.
         linear: for each field, the dofs (size, 1 + d) of the functions 1 and (x − centre) / length.
     """
@@ -92,6 +93,7 @@ class WeakForm:
         self.integrals = [
             self.cells,
             *(_on_faces(t, statement, spaces) for t in statement.on_faces),
+            *(at_points(t, statement.scope, spaces) for t in statement.at_points),
         ]
 
     @property
@@ -239,6 +241,31 @@ def _on_faces(term: FaceTerm, statement: Statement, spaces: Spaces) -> Integral:
     found = spaces.map("Faces", local, 2 * spaces.order, distinct(owners))
     return Integral(
         density, [batch for own in found for batch in own], normals_of(mesh, term.faces)
+    )
+
+
+def at_points(term: PointTerm, scope: Scope, spaces: Spaces) -> Integral:
+    """A point between cells counts in each of them, with an equal share of its weight."""
+    density = Density(term.name, term.fluxes, scope)
+    needed: set[Group] = {*density.groups, *groups_of(density.loads)}
+    holders = term.sites.cells
+    d = spaces.mesh.dimension
+
+    def local(elements: Mapping[str, Element]) -> Batch:
+        pair, row = np.nonzero(holders.values[:, None] == next(iter(elements.values())).cells)
+        site = holders.rows[pair]
+        x = term.sites.x[site]
+        rows = {}
+        for name, order in needed:
+            e = elements[name]
+            own = projections.at_points(e, order, row, x)
+            rows[name, order] = Rows(spaces.starts[name], e.dofs[row], own[:, :, None])
+        basis = Basis(x, np.tile(np.eye(d), (len(x), 1, 1)), np.ones(x.shape), 0)
+        weights = term.weights[site] / holders.sizes[site]
+        return Batch(holders.values[pair], basis, weights[:, None, None], rows)
+
+    return Integral(
+        density, spaces.map("Points", local, 2 * spaces.order, distinct(holders.values))
     )
 
 

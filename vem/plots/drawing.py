@@ -1,5 +1,6 @@
 """Pictures of a discrete function: on a plane, on its cut-open mesh, and along a line."""
 
+from collections.abc import Sequence
 from numbers import Integral
 from typing import Protocol
 
@@ -51,17 +52,45 @@ def plot(pieces: Drawn, ax: Axes | None, plane: str, contours: int, with_cells: 
     return axes
 
 
-def plot_slice(pieces: Drawn, path: PathLike, plane: str) -> None:
-    """Write a picture of u on a plane."""
+def plot_slice(functions: Sequence[Drawn], path: PathLike, plane: str) -> None:
+    """Write a picture of some functions on a plane."""
     check_picture(path)
+    pieces, *others = functions
+    if others:
+        return _plot_panels(functions, path, plane, with_cells=False)
     figure = Figure(figsize=(5.2, 4.2), layout="compressed")
     draw_slice(figure.subplots(), pieces, *check_plane(pieces.locator.mesh, plane), Normalize())
     save(figure, path)
 
 
-def plot_cut(pieces: Drawn, path: PathLike, plane: str) -> None:
-    """Write a view of the cut-open mesh beside the slice, with one scale of colours."""
+def _plot_panels(functions: Sequence[Drawn], path: PathLike, plane: str, with_cells: bool) -> None:
+    """A slice of each, with a scale of its own. The first may show the cells."""
+    locator = functions[0].locator
+    axis, level = check_plane(locator.mesh, plane)
+    width, height = (np.ptp(locator.mesh.vertices[:, i]) for i in range(3) if i != axis)
+    shape = np.clip(height / width, 0.25, 2.5)
+    columns = len(functions) if shape > 1.6 else 2
+    rows = -(-len(functions) // columns)
+    size = 9, rows * (0.75 + (9 / columns - 1.3) * shape)
+    figure = Figure(figsize=size, layout="compressed")
+    grid = pixels(locator, axis, level, PIXELS)
+    for i, function in enumerate(functions):
+        axes = figure.add_subplot(rows, columns, 1 + i)
+        draw_slice(
+            axes, function, axis, level, Normalize(), with_cells=with_cells and not i, grid=grid
+        )
+    save(figure, path)
+
+
+def plot_cut(functions: Sequence[Drawn], path: PathLike, plane: str) -> None:
+    """Write a view of the cut-open mesh beside the slice, with one scale of colours.
+
+    Of several functions, each gets a slice, and the first shows the cells.
+    """
     check_picture(path)
+    pieces, *others = functions
+    if others:
+        return _plot_panels(functions, path, plane, with_cells=True)
     mesh = pieces.locator.mesh
     axis, level = check_plane(mesh, plane)
     scale = Normalize()
@@ -125,13 +154,14 @@ def draw_slice(
     others: Array | None = None,
     contours: int = CONTOURS,
     with_cells: bool = False,
+    grid: tuple[Array, Array] | None = None,
 ) -> None:
     """The `scale` is set to cover the slice, and some `others` values.
 
-    The last two arguments are for a plane mesh.
+    `contours` and `with_cells` are for a plane mesh. `grid` is its `pixels`, if they are known.
     """
     mesh = pieces.locator.mesh
-    u = on_plane(pieces, *pixels(pieces.locator, axis, level, PIXELS))
+    u = on_plane(pieces, *(grid or pixels(pieces.locator, axis, level, PIXELS)))
     if others is not None:
         scale.autoscale(np.append(u[~np.isnan(u)], others))
     if mesh.dimension == 2:

@@ -1,5 +1,7 @@
 """Which faces each condition applies to."""
 
+import logging
+
 import numpy as np
 
 from meshgen import InputError, Mesh
@@ -8,7 +10,9 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place, point
 
 from ..data.selectors import Selector, select
-from . import Conditions, Part
+from . import REST, Conditions, Part
+
+log = logging.getLogger("vem")
 
 Assignment = list[tuple[Part, Array]]  # each part, with its faces
 
@@ -44,6 +48,13 @@ def assign(problem: Conditions, mesh: Mesh) -> Assignment:
             own = (part.inside(side) if side else part).of_dimension(mesh.dimension)
             parts.append((own.within(low, high), faces[sides[faces] == side]))
     return parts
+
+
+def report_free_faces(parts: Assignment) -> None:
+    if parts and parts[-1][0].label == REST:
+        faces = parts[-1][1]
+        message = "%d boundary faces have no condition and are free"
+        log.warning(message, len(faces), extra={"once": True})  # and not again for a finer mesh
 
 
 def _is_everywhere(where: Selector) -> bool:

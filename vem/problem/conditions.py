@@ -15,9 +15,10 @@ from meshgen.tools.errors import finite_numbers, place, shown, unknown
 
 from ..data.fields import Constant, Data, Field
 from ..data.materials import Named, anywhere
-from ..data.selectors import Selector
+from ..data.selectors import Selection, Selector
 from ..data.text import quoted
 from .form import Form
+from .points import check_takes
 
 REST = "the faces without a condition"
 DERIVED = " (from the exact solution)"  # after the name of such a datum
@@ -60,6 +61,7 @@ class Condition:
         moment: it adds ∫ moment ∂ₙv to the load, or ∫ moment · ∇v if it has a component an axis.
         shear: it adds ∫ shear v to the load.
         spring: it adds ∫ spring u v to the operator.
+        rotation_spring: for a `Plate`, it adds ∫ rotation_spring ∂ₙu ∂ₙv.
         field: for an `Equation`, what the kind applies to: "u", "u[0]" or a list. By default every
             field. The data of a vector are a list.
         energy, weak: for an `Equation`, in place of a kind, a density to add over these faces. Such
@@ -87,6 +89,7 @@ class Condition:
     moment: Data | Sequence[Data] | None = None
     shear: Data | None = None
     spring: Data | None = None
+    rotation_spring: Data | None = None
     field: str | Sequence[str] | None = None
     energy: Any = None
     weak: Any = None
@@ -185,6 +188,38 @@ class Conditions(ABC):
         """Refuse an equation that is known not to be coercive where the boundary is free."""
 
 
+@dataclass
+class Listed(Conditions):
+    """Conditions that are given as their parts. What they leave free is natural."""
+
+    parts: list[Part]
+    feature_angle: float
+    solution: Field | None = None
+
+    def rest(self) -> Part:
+        return plain_part(REST, "free", REST)
+
+    def known_solution(self, mesh: Mesh) -> Field | None:
+        return self.solution
+
+    def check_free_boundary(self) -> None:
+        """Nothing is known of the equation."""
+
+
+def plain_part(name: str, kind: str, where: Selector, **data: Any) -> Part:
+    """With zero for all but the given `data`."""
+    zero = Constant("0", 0)
+    zeros: dict[str, Any] = {
+        "g1": zero,
+        "g2": zero,
+        "moment": [zero],
+        "shear": zero,
+        "spring": zero,
+    }
+    data = zeros | {"label": label_of(where)} | data
+    return Part(name, kind, where, inner=(data["moment"], data["shear"]), **data)
+
+
 def checked_angle(feature_angle: float) -> float:
     if not 0 <= finite_numbers("the feature angle", feature_angle, 1)[0] < 90:
         raise InputError(f"the feature angle must be from 0 to below 90, not {feature_angle}")
@@ -207,9 +242,7 @@ def part_of(condition: Condition, equation: Form, derived: dict[str, Any], named
     """The condition with all its data. What it leaves out is `derived`, or else zero."""
     if not isinstance(condition, Condition):
         raise InputError(f"boundary: expected a vem.Condition, not {shown(condition)}")
-    for key in "field", "energy", "weak":
-        if getattr(condition, key) is not None:
-            raise InputError(f"a condition with {key} is for an equation of your own")
+    check_takes(condition, "kind where g1 g2 moment shear spring")
     kind = kind_of(condition.kind, equation.fourth_order)
     label = label_of(condition.where)
     name = f"the {kind} condition on {quoted(label)}"
@@ -258,6 +291,8 @@ def part_of(condition: Condition, equation: Form, derived: dict[str, Any], named
 
 
 def label_of(where: object) -> str:
+    if isinstance(where, Selection):
+        return label_of(where.given)
     if isinstance(where, str):
         return where
     if callable(where):

@@ -17,10 +17,13 @@ class Form(ABC):
     Attributes:
         names: those of the coefficients, by their order j. Messages use them.
         fourth_order: whether there is a term of order j = 2.
+        poisson: the ν of a leading term (1 − ν) ∇²u : ∇²v + ν Δu Δv that this form stands in for.
+            It has a part only in how singular a corner is.
     """
 
     names: dict[int, str]
     fourth_order: bool
+    poisson: float = 0
 
     @property
     @abstractmethod

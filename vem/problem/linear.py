@@ -1,16 +1,36 @@
 """A linear problem for one scalar field, as the core sees it."""
 
 import copy
-from typing import Self
+from dataclasses import replace
+from typing import Protocol, Self
 
 import numpy as np
 
 from meshgen import Mesh
+from meshgen.lineage import Lineage
+from meshgen.tools.arrays import Array
 
 from ..data.fields import Constant, Field
+from ..data.inheritance import InheritedFaces, InheritedField
 from .conditions import Conditions
 from .form import Form
 from .points import Points, loads_of
+
+
+class TrueEquation(Protocol):
+    """An equation that a `LinearProblem` stands in for, at one of its solutions.
+
+    Attributes:
+        loaded: the faces on which it has terms of its own.
+    """
+
+    loaded: Array
+
+    def fluxes(self, cells: Array, x: Array) -> dict[tuple[int, ...], Array]:
+        """The factor (b, q) of each derivative of the test function, which goes by its axes.
+
+        They are taken at the points x (b, q, d) of the `cells`, and they hold the load.
+        """
 
 
 class LinearProblem(Conditions):
@@ -28,6 +48,8 @@ class LinearProblem(Conditions):
         zero_mean: whether to take the solution that is orthogonal to what can be added to it.
         density: the mass of a unit volume.
         exact: a function to measure the errors against.
+        _stands_for: the equation whose residual counts in an estimate, if that is another one.
+        _descent: how a mesh descends from the one that the arrays and selectors were given for.
     """
 
     equation: Form
@@ -38,6 +60,27 @@ class LinearProblem(Conditions):
     zero_mean: bool
     density: Field
     exact: Field | None
+    _stands_for: TrueEquation | None = None
+    _descent: Lineage | None = None
+
+    def descended(self, lineage: Lineage) -> Self:
+        """The same problem for a refined mesh. Its arrays and selectors refer to the coarse one."""
+
+        def handed_down(datum: Field) -> Field:
+            return InheritedField(datum, lineage)
+
+        heir = copy.copy(self)
+        heir._descent = lineage
+        heir.equation = self.equation.mapped(handed_down)
+        heir.f = handed_down(self.f)
+        heir.density = handed_down(self.density)
+        heir.parts = [replace(p, where=InheritedFaces(p.where, lineage)) for p in self.parts]
+        return heir
+
+    def lineage_of(self, mesh: Mesh) -> Lineage:
+        """How `mesh` descends from the one that the arrays and selectors refer to."""
+        descent = self._descent
+        return descent if descent and descent.fine is mesh else Lineage.of(mesh)
 
     def check_free_boundary(self) -> None:
         self.equation.check_free_boundary()

@@ -1,7 +1,7 @@
 """Forces and supports at points."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,14 +24,22 @@ class Load:
         at: a point, or several points that each take the force.
         force: a number, or an expression or a function that is evaluated there.
         field: for an `Equation`, what it acts on, as for a `Condition`.
+        line: for a `Plate` or an `Equation`, in place of `at`, two or more points. The load is then
+            one per length, along the straight lines between them. They may cross the cells.
+        moment: for a `Plate`, two numbers. They add moment · ∇v to the load.
+        energy: for an `Equation`, in place of a force, an energy to add there: "k*u^2/2".
 
     Raises:
         InputError: in a solve, if a point is outside the mesh or on a crack.
     """
 
-    at: ArrayLike
-    force: Data | Sequence[Data]
+    at: ArrayLike | None = None
+    force: Data | Sequence[Data] | None = None
     field: str | Sequence[str] | None = None
+    _: KW_ONLY
+    line: ArrayLike | None = None
+    moment: Sequence[Data] | None = None
+    energy: Any = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,7 @@ class Support:
         at: a point, or several points.
         value: what u is held at. By default 0, or the exact solution if f follows from that.
         field: for an `Equation`, what it holds, as for a `Condition`.
+        spring: for a `Plate`, a force per deflection. Without it the support is rigid.
 
     Raises:
         InputError: in a solve, if a point is outside the mesh, or u is prescribed there already.
@@ -50,6 +59,8 @@ class Support:
     at: ArrayLike
     value: Data | Sequence[Data] | None = None
     field: str | Sequence[str] | None = None
+    _: KW_ONLY
+    spring: Data | None = None
 
 
 class Points(NamedTuple):
@@ -66,13 +77,21 @@ class Points(NamedTuple):
 
 def loads_of(loads: Load | Sequence[Load], named: Named) -> Points:
     """All the points of the loads, each with its force."""
-    return _points("load", [(load.at, load.force) for load in _plain(loads, Load)], named)
+    return _points(
+        "load", [(load.at, load.force) for load in _plain(loads, Load, "at force")], named
+    )
 
 
 def supports_of(supports: Support | Sequence[Support], default: Data, named: Named) -> Points:
     """All the points of the supports, each with its value or else the `default`."""
-    given = [(s.at, default if s.value is None else s.value) for s in _plain(supports, Support)]
+    each = _plain(supports, Support, "at value")
+    given = [(s.at, default if s.value is None else s.value) for s in each]
     return _points("support", given, named)
+
+
+def support_label(x: Array) -> str:
+    """That of the reaction of a support at x (d,)."""
+    return f"support {point(x, 9)}"
 
 
 def each_of(given: object, kind: type) -> list:
@@ -82,11 +101,21 @@ def each_of(given: object, kind: type) -> list:
     return items
 
 
-def _plain(given: object, kind: type) -> list:
+def _plain(given: object, kind: type, keys: str) -> list:
     items = each_of(given, kind)
-    if any(item.field is not None for item in items):
-        raise InputError(f"a {kind.__name__.lower()} with a field is for an equation of your own")
+    for item in items:
+        check_takes(item, keys)
     return items
+
+
+def check_takes(given: Any, keys: str) -> None:
+    """Refuse a condition, a load or a support that has other arguments than these `keys`."""
+    for key, value in vars(given).items():
+        if value is not None and key not in keys.split():
+            what = type(given).__name__.lower()
+            is_own = key in ("field", "energy", "weak")
+            fault = "is for an equation of your own" if is_own else "does not go with this equation"
+            raise InputError(f"a {what} with {'a field' if key == 'field' else key} {fault}")
 
 
 def points_at(what: str, at: Any) -> Array:

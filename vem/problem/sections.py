@@ -45,6 +45,7 @@ class Model:
         stabilisation: its default, if that is not the space's.
         has_fields: whether its problem is a `SteadyModel`, which reads [define] and makes its
             spaces itself.
+        loads: the keys of its section, or of [equation], that give it a load.
         is_default: whether it is chosen when no model's section is there.
     """
 
@@ -54,6 +55,7 @@ class Model:
     build: Callable[[Settings, Settings], Any]
     stabilisation: str | None = None
     has_fields: bool = False
+    loads: tuple[str, ...] = ("f", "exact")
     is_default: bool = False
 
 
@@ -73,6 +75,6 @@ BOUNDARY = Section(
 LOAD = Section(
     "load",
     {"at": values.points, "force": values.datum},
-    needs={"at": "a point", "force": "a number"},
+    needs={"at line": "a point", "force moment energy": "a number"},
 )
 SUPPORT = Section("support", {"at": values.points, "value": values.datum}, needs={"at": "a point"})

@@ -1,6 +1,7 @@
-"""Where the points of the loads and the supports lie in a mesh."""
+"""Where the points and the lines of the loads and the supports lie in a mesh."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import scipy
@@ -10,9 +11,13 @@ from meshgen.geometry import boxes, extent
 from meshgen.locate import Locator
 from meshgen.tools.arrays import Array, Ragged, dot, norm
 from meshgen.tools.errors import point
+from meshgen.tools.ties import TIE
 
 from ..data.selectors import ON_SURFACE
 from .assignment import Assignment, held_faces
+from .points import Load, Points, points_at
+
+GAUSS = 7  # points on a line in each cell. They are exact for a product of two polynomials
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +28,9 @@ class Sites:
     vertex: Array  # (p,): the one at each point, or -1
     cells: Ragged  # those that hold each point
     faces: Ragged  # and those on which it lies
+
+    def take(self, rows: Array) -> "Sites":
+        return Sites(self.x[rows], self.vertex[rows], self.cells.take(rows), self.faces.take(rows))
 
 
 def find_sites(mesh: Mesh, x: Array, what: str) -> Sites:
@@ -52,6 +60,38 @@ def find_sites(mesh: Mesh, x: Array, what: str) -> Sites:
             f"the {what} at {point(x[on_crack][0])} is on a crack: move it to one side"
         )
     return Sites(snapped, vertex, cells, faces)
+
+
+def sites_of(mesh: Mesh, load: Load, name: str) -> tuple[Sites, Array]:
+    """Where a load acts, and the weights (p,): 1 at a point, or lengths along a line."""
+    if (load.at is None) == (load.line is None):
+        raise InputError(f"{name} needs either at, for points, or line")
+    x = points_at(name, load.line if load.at is None else load.at)
+    x = Points(x, np.empty(0)).on(mesh, "load").x
+    if load.line is None:
+        return find_sites(mesh, x, "load"), np.ones(len(x))
+    if len(x) < 2 or not norm(np.diff(x, axis=0)).all():
+        raise InputError(f"the line of {name} needs two or more points, each apart from the next")
+    find_sites(mesh, x, f"line of {name}")
+    points, lengths = zip(*(_rule_along(mesh, *ends) for ends in pairwise(x)), strict=True)
+    return find_sites(mesh, np.vstack(points), f"line of {name}"), np.concatenate(lengths)
+
+
+def _rule_along(mesh: Mesh, start: Array, end: Array) -> tuple[Array, Array]:
+    """Gauss's points (p, d) and weights (p,), on each piece that the faces cut a segment into."""
+    normals = mesh.geometry.face_normals
+    slack = ON_SURFACE * mesh.face_diameters
+    with np.errstate(all="ignore"):  # a face may be parallel to it
+        t = dot(mesh.geometry.face_centroids - start, normals) / (normals @ (end - start))
+        crossings = start + t[:, None] * (end - start)
+        is_cut = norm(crossings - crossings.clip(*boxes(mesh.vertices, mesh.faces))) <= slack
+    cuts = np.sort(np.append(t[is_cut & (t > TIE) & (t < 1 - TIE)], [0, 1]))
+    cuts = cuts[np.diff(cuts, prepend=-1) > TIE]
+
+    nodes, weights = np.polynomial.legendre.leggauss(GAUSS)
+    halves = np.diff(cuts)[:, None] / 2
+    t = (cuts[:-1, None] + halves * (1 + nodes)).reshape(-1, 1)
+    return start + t * (end - start), (halves * weights).ravel() * norm(end - start)
 
 
 def _faces_through(mesh: Mesh, x: Array, cells: Ragged, slack: float) -> Ragged:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from meshgen import Mesh
 from meshgen.tools.arrays import Array
 
-from ..data.fields import Field
 from .conditions import Conditions
 from .points import Points
+from .sites import Sites
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -24,9 +24,32 @@ Fluxes = Mapping["Jet", "Expr"]
 
 
 class FaceTerm(NamedTuple):
+    """A density on some faces. If it holds a field, its force is a reaction, with this `label`."""
+
     name: str
     faces: Array
     fluxes: Fluxes
+    label: str = ""
+
+
+class PointTerm(NamedTuple):
+    """The same at some points, each with its weight. Many of them can stand for a line."""
+
+    name: str
+    sites: Sites
+    weights: Array
+    fluxes: Fluxes
+    label: str = ""
+    is_line: bool = False
+
+
+class RightSide(NamedTuple):
+    """The quadratic form that an eigenvalue multiplies."""
+
+    name: str
+    in_cells: Fluxes
+    at_points: Sequence[PointTerm] = ()
+    never_positive: str = ""  # the message for that case, if the usual one will not do
 
 
 class Restraint(NamedTuple):
@@ -47,32 +70,35 @@ class Statement(ABC):
         scope: the meaning of the symbols, on one mesh.
         name: that of the density in the cells, for messages.
         in_cells: that density.
-        on_faces: those on some faces.
+        on_faces, at_points: those on some faces, and at some points.
         is_energy: whether the weak form is the variation of an energy.
         zero_mean: whether to take the solution that is orthogonal to what can be added to it.
         initial: a first guess, for the components of some fields.
         exact: for the components of some fields, expressions to measure the errors against.
+        results: names in the `scope`, which are reported beside the fields.
+        pictured: the names that a picture shows, if that is not the first field alone.
+        names: what messages call the coefficients of the derivatives of each order.
+        poisson: as for a `Form`.
+        instability: if an energy that is not least has no meaning, the message for that case.
     """
 
     scope: Scope
     name: str
     in_cells: Fluxes
     on_faces: list[FaceTerm]
+    at_points: list[PointTerm]
     is_energy: bool
     zero_mean: bool
     initial: Mapping[str, list[Expr]]
     exact: Mapping[str, list[Expr]]
+    results: Sequence[str] = ()
+    pictured: Sequence[str] = ()
+    names: Mapping[int, str] = {j: f"the term of order {2 * j}" for j in range(3)}
+    poisson: float = 0
+    instability: str = ""
 
     @abstractmethod
     def restraint(self, field: str, component: int, parameter: float | None) -> Restraint: ...
-
-    @abstractmethod
-    def fluxes(self, name: str, density: Any, is_energy: bool) -> Fluxes:
-        """Those of a further density in the cells, as its user gave it."""
-
-    @abstractmethod
-    def datum(self, name: str, expression: Expr, parameter: float | None) -> Field:
-        """An expression with no field in it, as data that a point alone can be asked for."""
 
     @property
     def mesh(self) -> Mesh:

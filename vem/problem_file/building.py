@@ -24,6 +24,12 @@ def model_of(settings: Settings) -> Model:
     return present[-1] if present else MODELS[0]
 
 
+def equation_section(settings: Settings) -> str:
+    """The section that holds the model's coefficients and loads."""
+    model = model_of(settings)
+    return "equation" if "equation" in model.goes_with else model.section
+
+
 def is_in_time(settings: Settings) -> bool:
     return TIME in model_of(settings).goes_with
 
@@ -89,7 +95,8 @@ def _check_sections(settings: Settings, model: Model) -> None:
                         f"[{name}]: {key} belongs to the built-in equation, and does not go with "
                         f"[{model.section}]. Write it as a term of an energy or a weak form"
                     )
-                raise InputError(f"[{name}]: {key} needs the section [{owners[0].section}]")
+                sections = " or ".join(f"[{owner.section}]" for owner in owners)
+                raise InputError(f"[{name}]: {key} needs the section {sections}")
 
 
 def read_problem(path: PathLike) -> tuple[Any, Any]:
@@ -102,8 +109,8 @@ def read_problem(path: PathLike) -> tuple[Any, Any]:
         path: a TOML file, as docs/problem-files.md describes it.
 
     Returns:
-        The problem, which is a `Problem`, an `Equation` or a `CahnHilliard`, and its space. The
-        mesh is `space.mesh`.
+        The problem, which is a `Problem`, a `Plate`, an `Equation` or a `CahnHilliard`, and its
+        space. The mesh is `space.mesh`.
 
     Raises:
         InputError: with the file, the section and the key of whatever is wrong.

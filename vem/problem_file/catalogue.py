@@ -55,7 +55,7 @@ def _sections_of(package: ModuleType) -> list[ModuleType]:
 
 def _merged(sections: list[Section]) -> dict[str, Section]:
     found: dict[str, Section] = {}
-    for section in sections:
+    for section in {id(section): section for section in sections}.values():  # models share some
         if earlier := found.get(section.name):
             keys = {**earlier.keys, **section.keys}
             paths = earlier.paths + section.paths

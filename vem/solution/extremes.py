@@ -1,15 +1,13 @@
 """The least and the greatest value of a discrete function, and where they are."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from meshgen.geometry import resolution
-from meshgen.locate import surrounds
+from meshgen.locate import Locator, surrounds
 from meshgen.tools.arrays import Array, Ragged
 from meshgen.tools.ties import first_max, ranks
-
-from ..spaces.pieces import Pieces
 
 CELLS = 32  # with the largest samples, that are searched: more than meet at most vertices
 STEPS = 25  # of a climb, at most. It ends sooner when no step gains
@@ -22,15 +20,30 @@ class Extreme(NamedTuple):
     x: Array  # (d,)
 
 
-def extremes(pieces: Pieces, held: Array) -> tuple[Extreme, Extreme]:
+class Searched(Protocol):
+    """A scalar function, which is smooth within each cell."""
+
+    @property
+    def locator(self) -> Locator: ...
+
+    def at(self, cells: Array, x: Array) -> Array:
+        """(p, 1) at points x (p, d), each in its cell."""
+
+    def in_cells(self, cells: Array, x: Array) -> Array:
+        """(b, 1, q) at points x (b, q, d)."""
+
+    def at_vertices(self) -> Array: ...
+
+
+def extremes(pieces: Searched, held: Array) -> tuple[Extreme, Extreme]:
     """The least and the greatest of the values at the vertices and of Π⁰u.
 
     `held` (v,) marks where u is prescribed. Each cell is sampled at a few points, and in the most
     promising ones the search climbs from the best sample.
     """
-    mesh = pieces.space.mesh
+    mesh = pieces.locator.mesh
     corners = mesh.cell_vertices
-    u = pieces.space.vertex_values(pieces.x)
+    u = pieces.at_vertices()
 
     # The samples: each cell's vertices, the centroids of its faces, and its own.
     cells = np.concatenate([corners.rows, mesh.cells.rows, np.arange(len(mesh.cells))])
@@ -70,12 +83,14 @@ def extremes(pieces: Pieces, held: Array) -> tuple[Extreme, Extreme]:
     return largest(-1), largest(1)
 
 
-def _climb(pieces: Pieces, cells: Array, x: Array, sign: int, slack: float) -> tuple[Array, Array]:
+def _climb(
+    pieces: Searched, cells: Array, x: Array, sign: int, slack: float
+) -> tuple[Array, Array]:
     """The tops (b, d) and heights (b,) of sign · Π⁰u, by steps towards the cells' vertices.
 
     Such steps reach all of a convex cell, and never leave it.
     """
-    mesh = pieces.space.mesh
+    mesh = pieces.locator.mesh
     rows = np.arange(len(cells))
     corners = mesh.vertices[mesh.cell_vertices.table(cells)]
     heights = sign * pieces.in_cells(cells, x[:, None])[:, 0, 0]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,23 +13,28 @@ from numpy.typing import ArrayLike
 
 from meshgen import InputError
 from meshgen.formats.vtu_writer import in_space
+from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place, unknown
 from meshgen.tools.files import PathLike
 
+from ..constraints.resultants import Forces
 from ..data.language import tensors
 from ..data.language.printing import as_selector
 from ..data.language.scope import Scope
 from ..data.language.tensors import Tensor, tensor
 from ..data.selectors import Selector
 from ..data.text import quoted
+from ..estimate.reference import combined
+from ..estimate.survey import Estimate
 from ..problem.assignment import chosen_faces
 from ..spaces.pieces import project_together
 from ..spaces.product import Spaces
-from . import files, lines
+from . import files, lines, quantities
 from .extremes import Extreme, extremes
-from .function import Solution, as_points, find_cells
+from .function import Solution, as_points, find_cells, survey_together
 from .norms import NORMS
+from .origin import Origin
 from .quantities import Picture, Projected, quantity
 
 if TYPE_CHECKING:
@@ -40,7 +45,7 @@ Expression = Any  # text or a SymPy expression, in the fields and in the names o
 
 @dataclass(frozen=True, eq=False)
 class Fields(Mapping[str, Any]):
-    """The solution of an `Equation`, or one read from a file.
+    """The solution of an `Equation` or a `Plate`, or one read from a file.
 
     `fields["w"]` is a scalar field as a `Solution`, and a vector field is a tuple of those. The
     methods take any expression in the fields and in the equation's definitions. A file or a pickle
@@ -71,8 +76,8 @@ class Fields(Mapping[str, Any]):
     parameter: dict[str, float] = field(default_factory=dict)
     statistics: dict[str, float] = field(default_factory=dict, repr=False)
     earlier: tuple[Fields, ...] = field(default=(), repr=False)
-    _scope: Scope | None = field(default=None, repr=False, kw_only=True)
-    _exact: Mapping[str, list[sp.Expr]] | None = field(default=None, repr=False, kw_only=True)
+    _scope: Scope | None = field(default=None, repr=False, kw_only=True)  # if it has no origin
+    _origin: Origin | None = field(default=None, repr=False, kw_only=True)
     _doubts: Callable[[Fields], list[str]] | None = field(default=None, repr=False, kw_only=True)
 
     __eq__ = object.__eq__
@@ -110,8 +115,26 @@ class Fields(Mapping[str, Any]):
     @cached_property
     def _projected(self) -> Projected:
         name, value = next(iter(self.parameter.items()), (None, None))
-        scope = self._scope or Scope(self.space.mesh, self.space.shapes, {}, {}, name)
-        return Projected(self.space, self.x, scope, value)
+        mesh = self.space.mesh
+        if origin := self._origin:
+            return Projected(self.space, self.x, origin.statement.scope, value, origin.barriers)
+        scope = self._scope or Scope(mesh, self.space.shapes, {}, {}, name)
+        return Projected(self.space, self.x, scope, value, np.zeros(len(mesh.faces), bool))
+
+    @property
+    def results(self) -> Sequence[str]:
+        """The names of what its model reports beside the fields, such as a plate's moments."""
+        return self._origin.statement.results if self._origin else ()
+
+    @property
+    def _lineage(self) -> Lineage | None:
+        return self._projected.scope.lineage
+
+    @property
+    def _exact(self) -> Mapping[str, list[sp.Expr]]:
+        """An eigenfunction has no forces, and is not compared with that."""
+        origin = self._origin
+        return origin.statement.exact if origin and origin.forces else {}
 
     def _read(self, expression: Expression, on_faces: bool = False) -> Tensor:
         return quantity(self._projected.scope, self.space, expression, on_faces)
@@ -180,19 +203,100 @@ class Fields(Mapping[str, Any]):
 
     def _with_fields(self, values: Mapping[str, Expression] | None) -> dict[str, Expression]:
         check_names(self.space, values or {})
-        return {name: name for name in self} | dict(values or {})
+        return {name: name for name in (*self, *self.results)} | dict(values or {})
 
     def extremes(self) -> dict[str, tuple[Extreme, Extreme]]:
-        """The least and the greatest value of each component, such as w or u[0], as (value, x)."""
+        """The least and the greatest value of each component, such as w or u[0], and of each of the
+        `results`. Each is a pair (value, x).
+        """
+        return dict(self._extremes)
+
+    @cached_property
+    def _extremes(self) -> dict[str, tuple[Extreme, Extreme]]:
         mesh = self.space.mesh
         may_be_held = np.zeros(len(mesh.vertices), bool)
         may_be_held[mesh.faces.take(mesh.open_faces).values] = True
         for own in self._components.values():
             project_together([u._pieces for u in own])
-        return {
+        found = {
             self.space.label(c): extremes(self._components[c.field][c.number]._pieces, may_be_held)
             for c in self.space.components()
         }
+        nowhere = np.zeros_like(may_be_held)
+        return found | {name: extremes(self._picture(name), nowhere) for name in self.results}
+
+    def forces(self, of: str | None = None) -> Forces:
+        """The load and the reactions, each as one force and one moment about a point.
+
+        Args:
+            of: a component, such as "u[0]". A lone one need not be named.
+
+        Returns:
+            The `load`, and the `reactions` by their names. Each has a `force`, a `moment` that does
+            work on the gradient, and the point that this is `about`. Together they balance.
+        """
+        if self._origin is None or self._origin.forces is None:
+            raise InputError("forces need the equation: only a result of solve has them")
+        found = self._origin.forces
+        if of is None and len(found) == 1:
+            (of,) = found
+        if of not in found:
+            raise InputError(unknown("component", of, found))
+        return found[of]
+
+    def load(self, of: str | None = None) -> float:
+        """The sum of the applied forces on one component, which is given as for `forces`."""
+        return self.forces(of).load.force
+
+    def reactions(self, of: str | None = None) -> dict[str, float]:
+        """The force of each condition, support and spring, by name. They sum to −`load(of)`."""
+        return {name: own.force for name, own in self.forces(of).reactions.items()}
+
+    @cached_property
+    def _surveyed(self) -> dict[str, list[Solution]]:
+        """The components of each field that has an estimate, with their reference problems."""
+        found: dict[str, list[Solution]] = {}
+        for c in self.space.components():
+            if self._origin and (problem := self._origin.reference(self._projected, c)):
+                found.setdefault(c.field, []).append(
+                    Solution(c.space, self.x[c.dofs], problem=problem)
+                )
+        return found
+
+    @property
+    def _solutions(self) -> list[Solution]:
+        return [u for own in self._surveyed.values() for u in own]
+
+    @property
+    def _lone(self) -> Solution | None:
+        """That of a single scalar field, surveyed."""
+        if len([*self.space.components()]) > 1 or not self._surveyed:
+            return None
+        estimate_together([self])
+        return self._solutions[0]
+
+    def estimate(self) -> Estimate:
+        """Estimate the error, with no exact solution.
+
+        Returns:
+            The relative `error` of the fields, each in the seminorm of its highest derivatives, and
+            the `indicators` of the cells. A field with no derivative of its own, such as a
+            multiplier, is left out.
+
+        Raises:
+            InputError: if they are not the result of a solve, or every field is left out.
+        """
+        if self._origin is None:
+            raise InputError("an estimate needs the equation: only a result of solve has one")
+        if not self._surveyed:
+            raise InputError(
+                "this equation has no estimate of its error: that needs a field whose derivatives "
+                "stand in a term with those of its own test function. Use --confirm"
+            )
+        estimate_together([self])
+        surveys = {f: [u._survey for u in own if u._survey] for f, own in self._surveyed.items()}
+        means = {f: self._origin.weights[f].mean(axis=0) for f in surveys}
+        return combined(surveys, {f: float(own[own > 0][-1]) for f, own in means.items()})
 
     def errors(self) -> dict[str, dict[str, float]]:
         """For each field with an exact solution, its relative errors L2, H1 and, if it is C¹, H2.
@@ -207,7 +311,7 @@ class Fields(Mapping[str, Any]):
     def _errors(self) -> dict[str, dict[str, float]]:
         operators = self._projected.scope.operators
         found: dict[str, dict[str, float]] = {}
-        for name, components in (self._exact or {}).items():
+        for name, components in self._exact.items():
             exact = tensor(components)
             error = tensors.subtract(self._read(name).reshape(-1), exact)
             squares = []
@@ -234,10 +338,11 @@ class Fields(Mapping[str, Any]):
             raise InputError("notices need the equation: only a result of solve has one")
         return self._doubts(self)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self, estimate: bool = True) -> dict[str, Any]:
         """Sizes, the parameter, the statistics of the solve, and the errors if they are known.
 
-        L2, H1 and H2 are the largest of any field, and `errors` has those of each.
+        L2, H1 and H2 are the largest of any field, and `errors` has those of each. With `estimate`,
+        the result of a solve adds that, if it has one.
         """
         result: dict[str, Any] = self.space.summary() | self.statistics
         if self.parameter:
@@ -248,6 +353,8 @@ class Fields(Mapping[str, Any]):
                 each = [own[norm] for own in errors.values() if norm in own]
                 result[norm] = max(each, default=None)
             result["errors"] = errors
+        if estimate and self._surveyed:
+            result["estimate"] = self.estimate().error
         return result
 
     def at_vertices(self, values: Mapping[str, Expression] | None = None) -> dict[str, Array]:
@@ -258,8 +365,11 @@ class Fields(Mapping[str, Any]):
         Args:
             values: name -> expression.
         """
+        return self._at_vertices(self._with_fields(values))
+
+    def _at_vertices(self, expressions: Mapping[str, Expression]) -> dict[str, Array]:
         found = {}
-        for name, expression in self._with_fields(values).items():
+        for name, expression in expressions.items():
             with place(name):
                 found[name] = self._projected.at_vertices(self._read(expression))
         return found
@@ -272,7 +382,8 @@ class Fields(Mapping[str, Any]):
             values: name -> expression, for further arrays at the vertices.
         """
         arrays = for_vtk(self.at_vertices(values), self.space.mesh.dimension)
-        files.save_fields(self.space, self.x, self.parameter, path, arrays)
+        in_cells = {"indicator": self.estimate().indicators} if self._surveyed else {}
+        files.save_fields(self.space, self.x, self.parameter, path, arrays, in_cells)
 
     def _picture(self, show: Expression | None) -> Picture:
         show = next(iter(self)) if show is None else show
@@ -284,6 +395,10 @@ class Fields(Mapping[str, Any]):
                 self._projected, tensor(sp.sqrt(tensors.inner(a, a).item())), f"|{label}|"
             )
         return Picture(self._projected, a, label)
+
+    def _pictures(self, show: Expression | None) -> list[Picture]:
+        pictured = self._origin.statement.pictured if self._origin and show is None else ()
+        return [*map(self._picture, pictured)] or [self._picture(show)]
 
     def plot(
         self,
@@ -303,16 +418,24 @@ class Fields(Mapping[str, Any]):
         return plot(self._picture(show), ax, plane, contours, mesh)
 
     def plot_slice(self, path: PathLike, plane: str = "z", show: Expression | None = None) -> None:
-        """Write that picture, as `Solution.plot_slice` does."""
+        """Write that picture, as `Solution.plot_slice` does. A plate adds its moments."""
         from ..plots.drawing import plot_slice
 
-        plot_slice(self._picture(show), path, plane)
+        plot_slice(self._pictures(show), path, plane)
 
     def plot_cut(self, path: PathLike, plane: str = "z", show: Expression | None = None) -> None:
         """As `plot_slice`, beside a view of the mesh, cut open at the plane if it is in space."""
         from ..plots.drawing import plot_cut
 
-        plot_cut(self._picture(show), path, plane)
+        plot_cut(self._pictures(show), path, plane)
+
+
+def estimate_together(solutions: Sequence[Fields]) -> None:
+    """Survey solutions in the same spaces, for little more than the cost of one."""
+    cells = np.arange(len(solutions[0].space.mesh.cells))
+    quantities.project_together([u._projected for u in solutions], cells)
+    for name in solutions[0]._surveyed:
+        survey_together([own for u in solutions for own in u._surveyed[name]])
 
 
 def check_names(spaces: Spaces, values: Mapping[str, Expression]) -> None:

@@ -59,11 +59,16 @@ def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) 
 
 
 def save_fields(
-    spaces: Spaces, x: Array, parameter: dict[str, float], path: PathLike, at_vertices: Arrays
+    spaces: Spaces,
+    x: Array,
+    parameter: dict[str, float],
+    path: PathLike,
+    at_vertices: Arrays,
+    in_cells: Arrays,
 ) -> None:
-    """Write several fields, with arrays of the vertices to look at."""
+    """Write several fields, with arrays of the vertices and of the cells to look at."""
     fields = {**description(spaces, parameter), DOFS: x}
-    meshgen.write(spaces.mesh, path, at_vertices, field_data=fields)
+    meshgen.write(spaces.mesh, path, at_vertices, in_cells, fields)
 
 
 def description(space: Space | Spaces, parameter: dict[str, float] | None = None) -> Arrays:

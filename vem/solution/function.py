@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from meshgen import InputError
 from meshgen.geometry import extent
+from meshgen.lineage import Lineage
 from meshgen.locate import Locator
 from meshgen.tools.arrays import Array, chunks
 from meshgen.tools.errors import point, shown
@@ -21,10 +22,10 @@ from ..constraints.reactions import Balance
 from ..data.coordinates import check_points
 from ..data.fields import Data, Discrete, Field, Sampled, as_field
 from ..estimate.indicators import surveys
-from ..estimate.model import LinearModel
 from ..estimate.next_order import Change, change_of_values, revised
 from ..estimate.notices import beyond_the_facets, notices
 from ..estimate.survey import Estimate, Survey
+from ..problem import LinearProblem
 from ..problem.assignment import assign, held_faces
 from ..spaces import C1Space, Space
 from ..spaces.pieces import Pieces, SolutionField, project_together
@@ -68,7 +69,7 @@ class Solution(Discrete):
     x: Array
     exact: Field | None = None
     statistics: dict[str, float] = field(default_factory=dict)
-    problem: LinearModel | None = field(default=None, repr=False)
+    problem: LinearProblem | None = field(default=None, repr=False)
     balance: Balance | None = field(default=None, repr=False)
     # Solves the same problem in another space.
     _solve: Callable[[Space], Solution] | None = field(default=None, repr=False, kw_only=True)
@@ -92,6 +93,11 @@ class Solution(Discrete):
     @cached_property
     def _pieces(self) -> Pieces:
         return Pieces(self.space, self.x)
+
+    @property
+    def _lineage(self) -> Lineage | None:
+        """How its mesh descends from the one that its problem was given for, if it is refined."""
+        return self.problem._descent if self.problem else None
 
     def _as_field(self, name: str) -> Field:
         return SolutionField(name, self._pieces)
@@ -215,11 +221,19 @@ class Solution(Discrete):
 
     @cached_property
     def _notices(self) -> list[str]:
+        found = revised(self._signs(), self.space, self.estimate().error, self._change_in)
+        return [*dict.fromkeys(found + self._beyond_the_facets())]
+
+    def _signs(self) -> list[str]:
+        """The notices that its survey gives, before any second solve."""
         if self.problem is None or self._survey is None:
             raise InputError("notices need the problem: only a result of solve has one")
-        found = notices(self.space, self.problem, self._survey)
-        found = revised(found, self.space, self._survey.estimate.error, self._change_in)
-        return [*dict.fromkeys(found + beyond_the_facets(self.space, self.problem, self._survey))]
+        return notices(self.space, self.problem, self._survey)
+
+    def _beyond_the_facets(self) -> list[str]:
+        if self.problem is None or self._survey is None:
+            return []
+        return beyond_the_facets(self.space, self.problem, self._survey)
 
     def _change_in(self, space: Space) -> Change | None:
         return change_of_values(self._pieces, self._solve(space)._pieces) if self._solve else None
@@ -291,13 +305,13 @@ class Solution(Discrete):
         """
         from ..plots.drawing import plot_slice  # matplotlib is slow to import
 
-        plot_slice(self._pieces, path, plane)
+        plot_slice([self._pieces], path, plane)
 
     def plot_cut(self, path: PathLike, plane: str = "z") -> None:
         """As `plot_slice`, beside a view of the mesh, cut open at the plane if it is in space."""
         from ..plots.drawing import plot_cut
 
-        plot_cut(self._pieces, path, plane)
+        plot_cut([self._pieces], path, plane)
 
 
 def survey_together(solutions: Sequence[Solution]) -> None:

@@ -131,6 +131,8 @@ class Inverse:
         is_plane = matrix.system.space.mesh.dimension == 2
         if matrix.system.sign:
             inverse, self.negative = direct.factorise_symmetric(entries, is_plane)
+            if self.negative and (instability := matrix.system.equations.statement.instability):
+                raise InputError(instability)
             if inverse is not None and not self.negative:
                 return _probed(matrix, partial(_polished, matrix.product, inverse), inverse)
             del inverse
@@ -145,6 +147,13 @@ def _allowed_steps(matrix: Scaled, solver: str) -> int:
     signs = set(system.signs.values())
     if solver == "pardiso":
         raise InputError("the pardiso solver is for the built-in models: use direct or auto")
+    if system.equations.statement.instability:
+        if solver == "cg":
+            raise InputError(
+                "only a factorisation tells whether this state is stable: use the solver direct or "
+                "auto"
+            )
+        return 0
     if solver == "cg":
         if 0 in signs:
             raise InputError(

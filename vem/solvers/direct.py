@@ -109,7 +109,12 @@ def factorise(matrix: sparray, is_plane: bool = False) -> Map:
 def factorise_symmetric(matrix: sparray, is_plane: bool) -> tuple[Map | None, int | None]:
     """The inverse by an LDLᵀ, and how many eigenvalues are negative. Both are None if it fails."""
     if not supernodal():
-        return None, None
+        try:
+            lu = _symmetric_superlu(matrix)
+        except RuntimeError:
+            return None, None
+        has_pivoted = (lu.perm_r != lu.perm_c).any()
+        return (None, None) if has_pivoted else (lu.solve, int((lu.U.diagonal() < 0).sum()))
     lower = tril(matrix, format="csc")
     plan = _plan(lower, is_plane)
     try:
@@ -132,10 +137,14 @@ def factorise_general(matrix: sparray, is_plane: bool) -> Map | None:
         return None
 
 
+def _symmetric_superlu(matrix: sparray) -> Any:
+    return splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+
+
 def _superlu(matrix: sparray) -> Map:
     raised = matrix + diags_array(SHIFTS[1] * matrix.diagonal())
     try:
-        return splu(raised.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve
+        return _symmetric_superlu(raised).solve
     except (RuntimeError, MemoryError) as error:
         raise SolverError(f"the factorisation failed ({error}). Try the cg solver") from None
 

@@ -109,11 +109,21 @@ class C1Space(Space):
     def scales(self) -> Array:
         """(size,): the length h in each dof of a derivative, and 1 for the others."""
         lengths = self.h_nu, self.h_nu[self.mesh.edges].mean(axis=1), self.h_face
-        values = 1, len(self.value_nodes) - 2, count(2, self.order - 4)
         scales = np.ones(self.size)
-        for dim, (h, first) in enumerate(zip(lengths, values, strict=True)):
+        for dim, (h, first) in enumerate(zip(lengths, self._values_first, strict=True)):
             scales[self.numbers(dim, np.arange(len(h)))[:, first:]] = h[:, None]
         return scales
+
+    def slope_dofs(self) -> Array:
+        is_slope = super().slope_dofs()
+        for dim, first in enumerate(self._values_first):
+            is_slope[self.numbers(dim, np.arange(self.entities[dim]))[:, first:]] = True
+        return is_slope
+
+    @property
+    def _values_first(self) -> tuple[int, int, int]:
+        """How many dofs of a vertex, an edge and a face are of v itself. Those of slopes follow."""
+        return 1, len(self.value_nodes) - 2, count(2, self.order - 4)
 
     def _metric(self, dofs: Array, basis: Basis, scales: Array) -> Array:
         """Shrinking a cell along an axis steepens the slopes along it, and shortens h_ν."""

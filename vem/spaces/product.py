@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from meshgen import Mesh
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array
 
@@ -70,6 +71,14 @@ class Spaces:
         """Such as w, or u[0]."""
         index = f"[{component.number}]" if self.shapes[component.field] else ""
         return component.field + index
+
+    @property
+    def dofs(self) -> int:
+        return self.size
+
+    def on(self, mesh: Mesh) -> Spaces:
+        """The same kinds of space on another mesh."""
+        return self.changed(lambda space: space.on(mesh))
 
     def summary(self) -> dict[str, float]:
         return self.highest.summary() | {"dofs": self.size}

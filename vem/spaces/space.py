@@ -141,6 +141,10 @@ class Space(Numbering, ABC):
         dofs = self._measure(dim, ids, u, degree)
         return dofs.reshape(*dofs.shape[:2], -1)
 
+    def slope_dofs(self) -> Array:
+        """(size,): whether each dof is one of a derivative."""
+        return np.zeros(self.size, bool)
+
     def along(self, edges: Array, t: Array) -> Array:
         """(b, e · len(t), d): points on `edges` (b, e), from the lower vertex on."""
         ends = self.mesh.vertices.take(self.mesh.edges.take(edges, axis=0), axis=0)

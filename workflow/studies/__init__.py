@@ -12,6 +12,7 @@ NAMES = [
     "adaptive",
     "plane",
     "equations",
+    "plates",
     "seeds",
     "pfhub",
     "calibration",

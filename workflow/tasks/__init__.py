@@ -3,12 +3,7 @@
 from ..study import Size, Task
 
 # A `Solution` can estimate its error, but a task that knows the true one does not ask.
-THE_ESTIMATE = (
-    "vem.estimate",
-    "vem.models.scalar.notices",
-    "vem.models.scalar.singularities",
-    "vem.models.scalar.weights",
-)
+THE_ESTIMATE = ("vem.estimate",)
 # The schema of a value of u that is known at one point.
 KNOWN = {
     "type": "object",

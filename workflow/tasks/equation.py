@@ -5,6 +5,7 @@ from typing import Any
 import vem
 from meshgen import InputError
 from meshgen.tools.errors import place, unknown
+from vem.models.own.completeness import highest_derivatives
 from vem.solution.norms import NORMS
 from vem.spaces.space import FITTED
 
@@ -29,8 +30,9 @@ def rows(case: Case, equation: Row) -> list[Row]:
         case.dofs.append(fields.x)
 
         spaces = fields.space.of
-        highest = model.statement(case.mesh).highest
-        summary = fields.summary()
+        statement = model.statement(case.mesh)
+        highest = highest_derivatives(statement.scope, statement.in_cells)
+        summary = fields.summary(estimate=False)
         errors = summary.pop("errors")
         summary.pop("parameter", None)
         row = summary | {f"{n} of {f}": e for f, own in errors.items() for n, e in own.items()}
@@ -54,8 +56,7 @@ def _built(key: str, value: Any) -> Any:
                 raise InputError("each entry must be a table, such as {kind: clamped}")
             if strangers := table.keys() - known:
                 raise InputError(unknown("key", min(strangers), sorted(known)))
-            try:
-                built.append(TABLES[key](**table))
-            except TypeError:
-                raise InputError("a load needs at and force, and a support at") from None
+            if key != "boundary" and not table.keys() & {"at", "line"}:
+                raise InputError("a load needs at and force, and a support at")
+            built.append(TABLES[key](**table))
     return built

@@ -234,7 +234,6 @@ def test_periodic_is_a_key_and_a_flag(write, vem_json):
         ('kind = "clamped"', 'kind = "free"\nshear = 1', "shear belongs to the built-in"),
         ('kind = "clamped"', "", "the key 'kind' is missing"),
         ("components", "component", "did you mean 'components'"),
-        ("[steps]", "[adaptivity]\ntol = 0.1\n[steps]", "use --confirm"),
         ("[steps]", '[discretisation]\nspace = "c0"\n[steps]', "each field has its own space"),
         ("[steps]", "[initial]\nw = 1\n[steps]", "initial: unknown field 'w'"),
         (

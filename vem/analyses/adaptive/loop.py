@@ -1,9 +1,12 @@
 """The loop of solving, estimating, marking and refining."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from numbers import Real
+from typing import Any, NamedTuple
 
 from meshgen import InputError
 from meshgen.lineage import Lineage
@@ -13,16 +16,17 @@ from meshgen.tools.errors import point, shown
 from meshgen.tools.memory import free_memory
 
 from ...errors import SolverError
-from ...estimate.model import LinearModel
-from ...problem.inheritance import ancestry, inherited
+from ...estimate.survey import Estimate
+from ...problem import LinearProblem
 from ...solution.function import Solution
+from ...solution.model import SteadyModel
 from ...solvers.methods import check_options
 from ...spaces import Space
-from ...spaces.model import SteadyModel
+from ...spaces.product import Spaces
 from ..static.solving import report_notices, solve_from
 from . import marking
 from .marking import Marks
-from .notices import Adapted
+from .notices import Adapted, with_limits
 from .transfer import transferred
 
 # By the order: above the most that a run was seen to take. docs/adaptivity.md has the method.
@@ -35,17 +39,26 @@ class ToleranceError(SolverError):
 
     Args:
         message: what stood in the way.
-        solution: that of the last mesh. It is kept as an attribute, and so is the next.
+        solution: that of the last mesh, or its modes. Both this and the next are attributes.
         at_max_dofs: whether the only obstacle was the limit on the dofs.
     """
 
-    def __init__(self, message: str, solution: Solution, at_max_dofs: bool = False) -> None:
+    def __init__(self, message: str, solution: Any, at_max_dofs: bool = False) -> None:
         super().__init__(message)
-        self.solution: Solution = solution
+        self.solution: Any = solution
         self.at_max_dofs: bool = at_max_dofs
 
-    def __reduce__(self) -> tuple[type, tuple[str, Solution, bool]]:
+    def __reduce__(self) -> tuple[type, tuple[str, Any, bool]]:
         return ToleranceError, (str(self), self.solution, self.at_max_dofs)
+
+
+class Step(NamedTuple):
+    """What was found on one mesh."""
+
+    result: Any
+    space: Space | Spaces
+    estimate: Estimate
+    solutions: Sequence[Solution]  # the scalar functions in it, each with its problem
 
 
 class _TooManyDofs(SolverError):
@@ -61,28 +74,28 @@ def check_request(tol: float, max_dofs: int | None = None) -> None:
 
 
 def adapt(
-    problem: LinearModel,
-    space: Space,
+    problem: LinearProblem | SteadyModel,
+    space: Any,
     tol: float,
     max_dofs: int | None = None,
     solver: str = "auto",
     rtol: float | None = None,
     check: bool = True,
-    each: Callable[[Solution], object] | None = None,
-) -> Solution:
+    each: Callable[[Any], object] | None = None,
+) -> Any:
     """Refine a mesh until the estimate of the solution's relative error is at most `tol`.
 
     Args:
         problem: as for `solve`. Its arrays and selectors refer to the first mesh throughout.
-        space: on the first mesh. Each refined mesh gets a space of the same kind.
-        tol: the goal for `Solution.estimate`, between 0 and 1.
+        space: as for `solve`, on the first mesh. Each refined mesh gets a space of the same kind.
+        tol: the goal for the solution's `estimate`, between 0 and 1.
         max_dofs: the most that a step may have. By default, as many as the memory holds.
         solver, rtol: as for `solve`, in each step.
         check: whether to log the notices of the last solution.
         each: a function that is called with the solution of every step.
 
     Returns:
-        The `Solution` on the last mesh, which is `solution.space.mesh`.
+        The `Solution` or the `Fields` on the last mesh, which is `solution.space.mesh`.
 
     Raises:
         ToleranceError: if `tol` is not reached. It holds the last solution.
@@ -97,59 +110,88 @@ def adapt(
     """
     check_request(tol, max_dofs)
     check_options(solver, rtol)
+
+    def of_fields(model: SteadyModel, spaces: Spaces, *_: Any) -> Step:
+        from ..static.stepping import solve_steps  # SymPy is slow to import
+
+        u = solve_steps(model, spaces, solver, rtol)
+        assert u._doubts is not None
+        u = replace(u, _doubts=partial(with_limits, u._doubts))
+        return Step(u, u.space, u.estimate(), u._solutions)
+
+    def of_one(problem: LinearProblem, space: Space, last: Step | None, parents: Array) -> Step:
+        guess = last and transferred(last.result._pieces, space, parents)
+        u = solve_from(guess, problem, space, solver, rtol)
+        u = Adapted(u.space, u.x, u.exact, u.statistics, u.problem, u.balance, _solve=u._solve)
+        return Step(u, u.space, u.estimate(), [u])
+
     if isinstance(problem, SteadyModel):
-        raise InputError("an equation of your own has no estimate of its error to refine by")
+        return refine(of_fields, problem, problem.spaces_from(space), tol, max_dofs, check, each)
+    return refine(of_one, problem, space, tol, max_dofs, check, each)
+
+
+def refine(
+    solve: Callable[[Any, Any, Step | None, Array], Step],
+    problem: LinearProblem | SteadyModel,
+    space: Space | Spaces,
+    tol: float,
+    max_dofs: int | None,
+    check: bool,
+    each: Callable[[Any], object] | None,
+) -> Any:
+    """The result of the last step, with the other arguments of `adapt`.
+
+    `solve` takes the problem and the space on one mesh, the step before, and each cell's parent.
+    """
     check_refinable(space.mesh)
     most = max_dofs or _dofs_that_fit(problem, space)
-    lineage = ancestry(problem, space.mesh)  # it has some if an earlier run is continued
-
-    def solved(space: Space, lineage: Lineage, guess: Array | None) -> Adapted:
-        u = solve_from(guess, inherited(problem, lineage), space, solver, rtol)
-        return Adapted(u.space, u.x, u.exact, u.statistics, u.problem, u.balance, _solve=u._solve)
+    lineage = problem.lineage_of(space.mesh)  # it has some if an earlier run is continued
 
     is_full = False
     obstacle: Exception | None = None
     with _without_repeats():
-        u = solved(space, lineage, None)
+        step = solve(problem.descended(lineage), space, None, lineage.cells)
         while obstacle is None:
             if each:
-                each(u)
+                each(step.result)
             try:
-                marks = marking.marks(u, inherited(problem, lineage), lineage, tol)
+                marks = marking.marks(step.estimate, step.solutions, lineage, tol)
                 if marks is None:
                     break
                 if is_full:
                     raise _TooManyDofs(most)
-                finer, step, is_full = _refined(u.space, marks, most)
-                lineage = lineage.then(step)
-                following = solved(finer, lineage, transferred(u._pieces, finer, step.cells))
-                following.estimate()  # it can fail too
-                u = following
+                finer, cut, is_full = _refined(step.space, marks, most)
+                lineage = lineage.then(cut)
+                step = solve(problem.descended(lineage), finer, step, cut.cells)
             except (SolverError, InputError, MemoryError) as error:  # the last step is not lost
                 obstacle = error.with_traceback(None)  # whose frames hold the failed step's arrays
     if check:
-        report_notices(u)
+        report_notices(step.result)
     if obstacle is not None:
-        raise _shortfall(u, tol, obstacle)
-    return u
+        raise _shortfall(step, tol, obstacle)
+    return step.result
 
 
-def _shortfall(u: Solution, tol: float, obstacle: Exception) -> ToleranceError:
-    estimate = u.estimate().error
+def _shortfall(step: Step, tol: float, obstacle: Exception) -> ToleranceError:
+    estimate = step.estimate.error
     cause = str(obstacle) or "out of memory"
     doubt = "" if estimate > tol else ", but the cells are too few or too large to trust it"
-    found = f"The estimate is {estimate:.3g} with {u.space.dofs} dofs{doubt}"
+    found = f"The estimate is {estimate:.3g} with {step.space.dofs} dofs{doubt}"
     message = f"the tolerance {tol:g} was not reached: {cause}. {found}"
-    return ToleranceError(message, u, at_max_dofs=isinstance(obstacle, _TooManyDofs))
+    return ToleranceError(message, step.result, at_max_dofs=isinstance(obstacle, _TooManyDofs))
 
 
-def _dofs_that_fit(problem: LinearModel, space: Space) -> float:
-    """A variable coefficient brings projections of its own, which double the operator."""
-    varies = any(c.constant is None for c in problem.equation.coefficients.values())
+def _dofs_that_fit(problem: LinearProblem | SteadyModel, space: Space | Spaces) -> float:
+    """A density or a variable coefficient has projections of its own, which double the operator."""
+    varies = isinstance(problem, SteadyModel) or any(
+        c.constant is None for c in problem.equation.coefficients.values()
+    )
     return free_memory() / BYTES_A_DOF[space.order] / (2 if varies else 1)
 
 
-def _refined(space: Space, marks: Marks, most: float) -> tuple[Space, Lineage, bool]:
+def _refined(
+    space: Space | Spaces, marks: Marks, most: float
+) -> tuple[Space | Spaces, Lineage, bool]:
     """With as many of the `marks` as the `most` dofs allow, and whether that is not all of them."""
     is_full = False
     while marks.cuts.any() and space.dofs < most:

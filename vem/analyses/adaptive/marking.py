@@ -1,5 +1,6 @@
 """Which cells to cut, and how often."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,9 @@ from meshgen.tools.arrays import Array
 
 from ...errors import SolverError
 from ...estimate.facets import REMEDY, find_facets
-from ...estimate.model import LinearModel
 from ...estimate.sampling import MISSED, doubts
+from ...estimate.survey import Estimate
+from ...problem import LinearProblem
 from ...problem.assignment import assign, held_faces
 from ...solution.function import Solution
 from ...spaces import Space
@@ -37,14 +39,17 @@ class Marks(NamedTuple):
         return self._replace(cuts=self.cuts * (self.weights > (1 + EQUAL) * left_out))
 
 
-def marks(u: Solution, problem: LinearModel, lineage: Lineage, tol: float) -> Marks | None:
-    """The cuts that are to bring u within the tolerance, or None if it is there."""
-    error, indicators = u.estimate()
-    weights = indicators**2 if error > tol else _unseen(u.space, problem)
+def marks(
+    estimate: Estimate, solutions: Sequence[Solution], lineage: Lineage, tol: float
+) -> Marks | None:
+    """The cuts that are to bring the `solutions` within the tolerance, or None if they are."""
+    error, indicators = estimate
+    solved = [(u.space, u.problem) for u in solutions if u.problem]
+    weights = indicators**2 if error > tol else np.sum([_unseen(*own) for own in solved], axis=0)
     if not weights.any():
         return None
 
-    kept = cells_to_keep(problem, lineage)
+    kept = np.any([cells_to_keep(problem, lineage) for _, problem in solved], axis=0)
     fixed = weights[kept].sum()  # what no cut can lower
     weights = weights * ~kept
     if fixed > max(tol**2, weights.sum() / 2):
@@ -53,9 +58,9 @@ def marks(u: Solution, problem: LinearModel, lineage: Lineage, tol: float) -> Ma
             "condition, cutting them would lead to the polyhedron's solution, which is far from "
             f"the smooth body's. {REMEDY}"
         )
-    rate = u.space.order + 1 - problem.equation.leading
+    rate = min(space.order + 1 - problem.equation.leading for space, problem in solved)
     goal = max(tol**2 - fixed, 0) if error > tol else 0
-    return Marks(doerfler(weights, goal, rate, u.space.mesh.dimension), weights, kept)
+    return Marks(doerfler(weights, goal, rate, lineage.fine.dimension), weights, kept)
 
 
 def doerfler(squares: Array, goal: float, rate: int, dimension: int) -> Array:
@@ -73,7 +78,7 @@ def doerfler(squares: Array, goal: float, rate: int, dimension: int) -> Array:
     return cuts.clip(max=MOST_CUTS).astype(np.int64)
 
 
-def cells_to_keep(problem: LinearModel, lineage: Lineage) -> Array:
+def cells_to_keep(problem: LinearProblem, lineage: Lineage) -> Array:
     """(c,): the cells of the fine mesh that have an edge on a fragile facet."""
     mesh = lineage.fine
     fragile = np.flatnonzero(find_facets(problem, lineage).fragile)
@@ -82,7 +87,7 @@ def cells_to_keep(problem: LinearModel, lineage: Lineage) -> Array:
     return mesh.cell_edges.reduce(on_facet[mesh.cell_edges.values], np.logical_or)
 
 
-def _unseen(space: Space, problem: LinearModel) -> Array:
+def _unseen(space: Space, problem: LinearProblem) -> Array:
     """(c,): weights where the estimate is blind: in too few cells, and to a missed load.
 
     It sees boundary data only through the jumps between cells, which need a vertex that can move.

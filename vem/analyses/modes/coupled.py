@@ -1,37 +1,37 @@
 """The lowest modes of a model with several fields: its tangent against a second density."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, overload
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.sparse import diags_array
 from scipy.sparse.linalg import LinearOperator
 
-import meshgen
 from meshgen import InputError
 from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import clock
-from meshgen.tools.files import PathLike
 from meshgen.tools.parallel import serial_blas
 
 from ...constraints.kernel import kernel_of, pins
 from ...equations import Equations, Linearised
 from ...errors import SolverError
 from ...estimate import fields as doubts
-from ...estimate.next_order import CHANGED, Change
-from ...forms.density import Density
+from ...estimate.next_order import CHANGED, Change, is_in_doubt
 from ...forms.weak import WeakForm
+from ...problem.steady import RightSide
 from ...refit import refitted_fields
-from ...solution.fields import Expression, Fields, for_vtk
+from ...solution.fields import Fields, estimate_together
+from ...solution.model import SteadyModel
+from ...solution.origin import Origin
 from ...solvers.coupled import Inverse
 from ...solvers.eigen import Pencil
 from ...solvers.pencils import solve_coupled_pencil
-from ...spaces.model import SteadyModel
 from ...spaces.product import Spaces
 from ..static.stepping import solve_steps
-from . import files, notices
+from . import notices
+from .fields import FieldModes
 from .listing import listed, values_in_order
 from .right import Squares, squares_of
 from .rigid import elastic_part
@@ -39,117 +39,23 @@ from .rigid import elastic_part
 MASSLESS = 1e-10  # of its terms: a motion with less of the right-hand form is no mode
 
 
-@dataclass(frozen=True, eq=False)
-class FieldModes(Sequence[Fields]):
-    """What `modes` returns for an `Equation`: a sequence of `Fields`.
-
-    They are orthonormal in the right-hand form.
-
-    Attributes:
-        eigenvalues: (m,), ascending.
-        multiplicities: (m,), of each one's eigenvalue. The last may have copies beyond these modes.
-        rigid: the motions that span the first modes, those of eigenvalue 0.
-        statistics: the iterations and times.
-    """
-
-    eigenvalues: Array
-    multiplicities: Array
-    rigid: list[str]
-    _fields: list[Fields] = field(repr=False)
-    statistics: dict[str, float] = field(repr=False)
-    _doubts: Callable[["FieldModes"], list[str]] | None = field(
-        default=None, repr=False, kw_only=True
-    )
-
-    def __getstate__(self) -> dict[str, Any]:
-        """An equation may hold functions that cannot be pickled."""
-        return {key: value for key, value in vars(self).items() if key != "_doubts"}
-
-    def __len__(self) -> int:
-        return len(self._fields)
-
-    @overload
-    def __getitem__(self, index: int) -> Fields: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Fields]: ...
-    def __getitem__(self, index: int | slice) -> Fields | list[Fields]:
-        return self._fields[index]
-
-    def notices(self) -> list[str]:
-        """Each reason to doubt the modes, with its remedy."""
-        return [*self._notices, *notices.divided(self.multiplicities)]
-
-    @cached_property
-    def _notices(self) -> list[str]:
-        return self._doubts(self) if self._doubts else []
-
-    def summary(self) -> dict[str, Any]:
-        """What `vem modes --json` prints."""
-        return {
-            **self[0].space.summary(),
-            **self.statistics,
-            "eigenvalues": self.eigenvalues.tolist(),
-            "multiplicities": self.multiplicities.tolist(),
-            "residuals": [mode.statistics["residual"] for mode in self],
-            "rigid": [*self.rigid],
-        }
-
-    def save(self, path: PathLike) -> None:
-        """Write one VTU file, from which `read_solution` reads any of the modes.
-
-        It holds arrays such as `u_1` and `u_2` at the vertices, the `eigenvalues`, and the dofs.
-
-        Args:
-            path: a name that ends in .vtu.
-
-        Raises:
-            InputError: if the file cannot be written.
-        """
-        spaces = self[0].space
-        arrays = {
-            f"{name}_{number}": values
-            for number, mode in enumerate(self, start=1)
-            for name, values in for_vtk(mode.at_vertices(), spaces.mesh.dimension).items()
-        }
-        stored = files.stored(spaces, np.array([mode.x for mode in self]), self.eigenvalues)
-        meshgen.write(spaces.mesh, path, arrays, field_data=stored)
-
-    def plot(
-        self, path: PathLike, plane: str | None = None, show: Expression | None = None
-    ) -> None:
-        """Draw a sheet with a slice of each mode.
-
-        Args:
-            path, plane: as for `Modes.plot`.
-            show: an expression, as for `Fields.plot`.
-
-        Raises:
-            InputError: if the plane misses the mesh, or the file cannot be written.
-        """
-        from .pictures import plot_sheet  # matplotlib is slow to import
-
-        labels = [f"λ = {value:.6g}" for value in self.eigenvalues]
-        plot_sheet([mode._picture(show) for mode in self], labels, path, plane)
-
-
 def coupled_modes(
     model: SteadyModel,
     spaces: Spaces,
-    right: tuple[Any, bool],
+    kind: str,
+    density: tuple[Any, bool] | None,
     count: int,
     solver: str,
     rtol: float | None,
 ) -> FieldModes:
-    """`right` is the second density, and whether it is an energy.
+    """Those of a `kind`, or of a right-hand `density`, which comes with whether it is an energy.
 
     An equation that is not linear is solved first, and its tangent is taken there.
     """
     start = clock()
-    statement = model.statement(spaces.mesh)
+    statement, right = model._eigenproblem(spaces.mesh, kind, density)
     parameter = model.steps[-1]
-    name = "the right-hand density"
-    density = Density(name, statement.fluxes(name, *right), statement.scope)
-    squares = squares_of(density, spaces, parameter)
+    squares = squares_of(right, statement.scope, spaces, parameter)
     state: Array | None = None
     solving = 0.0
 
@@ -165,7 +71,7 @@ def coupled_modes(
         nonlocal solving
         assembled = clock()
         with serial_blas():
-            found = _lowest(system, squares, count, solver, rtol)
+            found = _lowest(system, right, squares, count, solver, rtol)
         solving += clock() - assembled
         return (found, system), np.array([mode.x for mode in found[len(found.rigid) :]])
 
@@ -173,18 +79,42 @@ def coupled_modes(
     found.statistics.update(t_assembly=clock() - start - solving, t_solve=solving)
     coarse = _dependence(system, found)
 
-    def doubts_of(modes: FieldModes) -> list[str]:
-        first = len(modes.rigid)
+    def again(other: Spaces) -> Array:
+        return coupled_modes(model, other, kind, density, count, "auto", None).eigenvalues
 
-        def compare(other: Spaces) -> Change:
-            again = coupled_modes(model, other, right, count, "auto", None).eigenvalues[first:]
-            changes = np.abs(modes.eigenvalues[first:] / again - 1)
-            return notices.change(spaces.highest, other.order, changes, first + 1)
+    return replace(
+        found, kind=None if density else kind, _doubts=partial(_notices, model, coarse, again)
+    )
 
-        second = doubts.second_opinion(spaces, compare) if first < len(modes) else []
-        return coarse if second is None else second
 
-    return replace(found, _doubts=doubts_of)
+def _notices(
+    model: SteadyModel, coarse: list[str], again: Callable[[Spaces], Array], modes: FieldModes
+) -> list[str]:
+    """As for a static solution. `again` gives the eigenvalues in other spaces."""
+    first = len(modes.rigid)
+    if not (elastic := modes[first:]):
+        return []
+    spaces = elastic[0].space
+
+    def compare(other: Spaces) -> Change:
+        changes = np.abs(modes.eigenvalues[first:] / again(other)[first:] - 1)
+        return notices.change(spaces.highest, other.order, changes, first + 1)
+
+    found: list[str] = []
+    beside: list[str] = []
+    is_open = True
+    estimate_together(elastic)
+    if lone := [u for mode in elastic if (u := mode._lone)]:
+        estimates = modes.estimates()
+        found += notices.causes(lone, modes.eigenvalues[first:], first + 1)
+        found += notices.unresolved(spaces.order, estimates)
+        beside = lone[0]._beyond_the_facets()
+        is_open = is_in_doubt(found, spaces.highest, estimates.max())
+    if is_open:
+        second = doubts.second_opinion(spaces, compare)
+        found = found or coarse if second is None else second
+    own = model._eigen_notices(modes.kind or "", elastic, first + 1)
+    return [*dict.fromkeys(map(str, found + beside + own))]
 
 
 def _dependence(system: Linearised, modes: FieldModes) -> list[str]:
@@ -200,7 +130,12 @@ def _dependence(system: Linearised, modes: FieldModes) -> list[str]:
 
 
 def _lowest(
-    system: Linearised, squares: Squares, count: int, solver: str, rtol: float | None
+    system: Linearised,
+    right: RightSide,
+    squares: Squares,
+    count: int,
+    solver: str,
+    rtol: float | None,
 ) -> FieldModes:
     """First the rigid modes, and then the elastic ones."""
     if not system.is_symmetric:
@@ -226,6 +161,9 @@ def _lowest(
     pencil = Pencil(A, elastic_part(F, basis, Q, SQ), None if (signs > 0).all() else signs)
     pairs = solve_coupled_pencil(inverse, pencil, count - n_rigid, rtol)
 
+    if pencil.signs is not None and n_rigid + len(pairs.values) < count:
+        raise InputError(_too_few(right, len(pairs.values)))
+
     elastic = basis @ pairs.vectors
     elastic -= rigid @ (SQ.T @ (F @ elastic))
     of_values = np.concatenate(
@@ -237,21 +175,24 @@ def _lowest(
 
     scope = equations.statement.scope
     parameter = scope.named(equations.parameter)
-    each = [
-        Fields(
-            spaces,
-            x.copy(),
-            parameter,
-            {"eigenvalue": float(value), "residual": float(residual)},
-            _scope=scope,
-        )
-        for x, value, residual in zip(dofs, values, residuals, strict=True)
-    ]
+    static = Origin.of(system) if equations.form.is_linear else None
+    each = []
+    for x, value, residual in zip(dofs, values.tolist(), residuals.tolist(), strict=True):
+        origin = static and static.less(value, right.in_cells)
+        statistics = {"eigenvalue": value, "residual": residual}
+        each.append(Fields(spaces, x.copy(), parameter, statistics, _scope=scope, _origin=origin))
     names = [
         name for name, z in zip(kernel.names, kernel.dofs.T, strict=True) if _has_mass(z, squares)
     ]
     return FieldModes(
         values, multiplicities, names[: min(count, n_rigid)], each, {"iterations": pairs.steps}
+    )
+
+
+def _too_few(right: RightSide, found: int) -> str:
+    return (
+        f"on this mesh only {found} eigenvalues are positive: {right.name} acts in the sense that "
+        "gives them only in small parts, or on short waves. Refine the mesh, or ask for fewer"
     )
 
 

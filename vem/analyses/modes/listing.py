@@ -25,6 +25,13 @@ class Listed(NamedTuple):
     multiplicities: Array  # (m,)
 
 
+def frequencies_of(kind: str, eigenvalues: Array) -> Array:
+    """In cycles per unit of time. An eigenvalue is the square of 2π times its frequency."""
+    if kind != "vibration":
+        raise InputError(f"the modes of {kind} have no frequencies")
+    return np.sqrt(eigenvalues) / (2 * np.pi)
+
+
 def check_count(count: int, most: int) -> None:
     if count > most:
         raise InputError(

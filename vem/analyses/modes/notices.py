@@ -9,7 +9,6 @@ import numpy as np
 
 from meshgen.tools.arrays import Array
 
-from ...estimate.model import LinearModel
 from ...estimate.next_order import CHANGED, Change, remedy
 from ...estimate.notices import (
     Suspicion,
@@ -20,6 +19,7 @@ from ...estimate.notices import (
 )
 from ...forms.assembly import matrices_of
 from ...forms.operators import Operator
+from ...problem import LinearProblem
 from ...solution.function import Solution
 from ...spaces import Element, Space
 from ...spaces.space import FITTED
@@ -46,7 +46,7 @@ def causes(elastic: Sequence[Solution], eigenvalues: Array, number: int) -> Iter
         yield from in_the_mesh(first.space, problem, survey) or _wrong_values(elastic, number)
 
 
-def _stiff_stabilisation(elastic: Sequence[Solution], problem: LinearModel) -> list[str]:
+def _stiff_stabilisation(elastic: Sequence[Solution], problem: LinearProblem) -> list[str]:
     """For the first mode that shows it: the lowest may be too plain to."""
     surveyed = [(mode.space, mode._survey) for mode in elastic if mode._survey]
     found = [text for space, own in surveyed for text in stiff_stabilisation(space, problem, own)]
@@ -67,7 +67,11 @@ def _wrong_values(elastic: Sequence[Solution], number: int) -> list[str]:
 
 
 def _soft_stabilisation(
-    elastic: Sequence[Solution], eigenvalues: Array, problem: LinearModel, number: int, limit: float
+    elastic: Sequence[Solution],
+    eigenvalues: Array,
+    problem: LinearProblem,
+    number: int,
+    limit: float,
 ) -> Iterator[str]:
     """The estimate sees only the projections, so it misses a mode that is rough beside them."""
     space = elastic[0].space

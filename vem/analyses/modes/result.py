@@ -16,14 +16,14 @@ from meshgen.tools.files import PathLike
 from ...constraints.reactions import Balance
 from ...data.fields import Field
 from ...data.materials import InCells, Values
-from ...estimate.model import LinearModel
 from ...estimate.next_order import Change, revised
-from ...estimate.notices import beyond_the_facets
+from ...problem import LinearProblem
 from ...solution.function import Solution, survey_together
 from ...spaces import Space
 from ...spaces.pieces import Pieces, SolutionField, project_together
 from ...spaces.polynomials import diagonal
 from . import files, notices
+from .listing import frequencies_of
 
 KINDS = {"vibration": 0, "buckling": 1}  # with the order of the right-hand form's derivatives
 
@@ -52,7 +52,7 @@ class _ModalLoad(InCells):
 
 
 def mode_of(
-    problem: LinearModel,
+    problem: LinearProblem,
     space: Space,
     x: Array,
     kind: str,
@@ -105,6 +105,11 @@ class Modes(Sequence[Solution]):
     def __getitem__(self, index: int | slice) -> Solution | list[Solution]:
         return self._solutions[index]
 
+    @property
+    def frequencies(self) -> Array:
+        """(m,): those of a vibration, in cycles per unit of time."""
+        return frequencies_of(self.kind, self.eigenvalues)
+
     def estimates(self) -> Array:
         """(m,): each mode's estimated relative error in H², or in H¹ when c1 is 0."""
         elastic = self[len(self.rigid) :]
@@ -127,8 +132,7 @@ class Modes(Sequence[Solution]):
         ]
         found = revised(found, space, estimates.max(), self._change_in)
         for mode in self[first : first + 1]:
-            if mode.problem and mode._survey:
-                found += beyond_the_facets(space, mode.problem, mode._survey)
+            found += mode._beyond_the_facets()
         return [*dict.fromkeys(found)]
 
     def _change_in(self, space: Space) -> Change | None:
@@ -145,6 +149,7 @@ class Modes(Sequence[Solution]):
             **self.statistics,
             "kind": self.kind,
             "eigenvalues": self.eigenvalues.tolist(),
+            **({"frequencies": self.frequencies.tolist()} if self.kind == "vibration" else {}),
             "multiplicities": self.multiplicities.tolist(),
             "residuals": [mode.statistics["residual"] for mode in self],
             "estimates": self.estimates().tolist(),

@@ -11,10 +11,13 @@ from scipy.sparse import csr_array, vstack
 from meshgen import InputError
 from meshgen.tools.arrays import Array, scattered
 
+from ...data.language.scope import Scope
 from ...forms import bounded, projections
 from ...forms.coupled import CoupledMatrices, Rows
 from ...forms.density import Density
 from ...forms.integrals import Batch, Integral
+from ...forms.weak import at_points
+from ...problem.steady import RightSide
 from ...spaces import Element
 from ...spaces.polytope import turned
 from ...spaces.product import Spaces
@@ -27,7 +30,8 @@ class Squares(NamedTuple):
     signs: Array  # (rows,): ±1
 
 
-def squares_of(density: Density, spaces: Spaces, parameter: float | None) -> Squares:
+def squares_of(right: RightSide, scope: Scope, spaces: Spaces, parameter: float | None) -> Squares:
+    density = Density(right.name, right.in_cells, scope)
     if not (density.is_linear and density.entries) or density.loads:
         raise InputError(f"{density.name} must be quadratic in the fields, as is rho*inner(u, u)/2")
 
@@ -39,15 +43,18 @@ def squares_of(density: Density, spaces: Spaces, parameter: float | None) -> Squ
         }
         return Batch(top.cells, top.basis, top.mass, rows)
 
-    integral = Integral(density, spaces.map("Mass", local, 2 * spaces.order))
+    integrals = [Integral(density, spaces.map("Mass", local, 2 * spaces.order))]
+    integrals += [at_points(term, scope, spaces) for term in right.at_points]
     found = [
         _squares(integral.tangent(batch, np.empty(0), parameter), spaces.size, density.name)
+        for integral in integrals
         for batch in integral.batches
     ]
     squares = Squares(vstack([F for F, _ in found], "csr"), np.concatenate([s for _, s in found]))
     if not (squares.signs > 0).any():
         raise InputError(
-            f"{density.name} is nowhere positive, so no eigenvalue is: change its sign"
+            right.never_positive
+            or f"{density.name} is nowhere positive, so no eigenvalue is: change its sign"
         )
     return squares
 

@@ -15,13 +15,13 @@ from meshgen.tools.compiled import clock
 from meshgen.tools.errors import shown, unknown
 
 from ...data.fields import Constant
-from ...estimate.model import LinearModel
+from ...problem import LinearProblem
 from ...refit import refitted
+from ...solution.model import SteadyModel
 from ...solvers.eigen import Pairs, Pencil
 from ...solvers.methods import check_options, factorised
 from ...solvers.pencils import solve_pencil
 from ...spaces import Space
-from ...spaces.model import SteadyModel
 from ...system import System, homogeneous_system
 from .inertia import factor
 from .listing import check_count, definite, listed, values_in_order
@@ -29,7 +29,7 @@ from .result import KINDS, Modes, mode_of
 from .rigid import elastic_part, rigid_modes
 
 if TYPE_CHECKING:
-    from .coupled import FieldModes
+    from .fields import FieldModes
 
 log = logging.getLogger("vem")
 
@@ -45,28 +45,36 @@ def check_request(count: int, kind: str) -> None:
 
 @overload
 def modes(
-    problem: LinearModel,
+    problem: LinearProblem,
     space: Space,
     count: int = ...,
     kind: str = ...,
     solver: str = ...,
     rtol: float | None = ...,
     check: bool = ...,
+    *,
+    tol: float | None = ...,
+    max_dofs: int | None = ...,
+    each: Callable[[Any], object] | None = ...,
 ) -> Modes: ...
 @overload
 def modes(
     problem: SteadyModel,
     space: Any,
     count: int = ...,
-    *,
+    kind: str = ...,
     solver: str = ...,
     rtol: float | None = ...,
     check: bool = ...,
+    *,
     energy: Any = ...,
     weak: Any = ...,
+    tol: float | None = ...,
+    max_dofs: int | None = ...,
+    each: Callable[[Any], object] | None = ...,
 ) -> "FieldModes": ...
 def modes(
-    problem: LinearModel | SteadyModel,
+    problem: LinearProblem | SteadyModel,
     space: Any,
     count: int = COUNT,
     kind: str = "vibration",
@@ -76,18 +84,22 @@ def modes(
     *,
     energy: Any = None,
     weak: Any = None,
+    tol: float | None = None,
+    max_dofs: int | None = None,
+    each: Callable[[Any], object] | None = None,
 ) -> "Modes | FieldModes":
     """The lowest modes of vibration or of buckling.
 
     With L for the problem's operator and ρ for its density, these solve L u = λ ρ u or L u = −λ Δu.
+    A `Plate` vibrates with its own mass, and buckles under λ times its `in_plane` forces.
     For an `Equation`, the right-hand side is a second density, and λ is positive. If the equation
     is not linear, L is its tangent at its solution.
 
     Args:
         problem: its loads play no part, and all that its conditions and supports prescribe is taken
             as zero.
-        space: a `C1Space`, or a `C0Space` if the equation has second order. For an `Equation`,
-            the mesh.
+        space: a `C1Space`, or a `C0Space` if the equation has second order. For a `Plate` or an
+            `Equation`, the mesh.
         count: how many, from the lowest on. A free body's rigid modes are among them.
         kind: "vibration" or "buckling".
         solver: as for `solve`.
@@ -95,14 +107,17 @@ def modes(
         check: whether to log the `notices` of the result. That costs as much as it does in `solve`.
         energy, weak: for an `Equation`, in place of a kind, one of these is the right-hand density:
             "rho*inner(u, u)/2", or "rho*inner(u, test(u))".
+        tol, max_dofs, each: with `tol`, the mesh is refined as by `adapt`, until that bounds the
+            estimate of every mode. `each` is called with the modes of every step.
 
     Returns:
-        The `Modes`: a sequence of `Solution`s, with their `eigenvalues`. For an `Equation` they are
-        `FieldModes`.
+        The `Modes`: a sequence of `Solution`s, with their `eigenvalues`. For a `Plate` or an
+        `Equation` they are `FieldModes`.
 
     Raises:
         InputError: if the problem does not fit the mesh or the space, or has fewer modes.
         SolverError: if a residual misses `rtol`, or the modes do not fit in the memory.
+        ToleranceError: if `tol` is not reached. Its `solution` is the last modes.
 
     Example:
         The first eigenvalue of the simply supported unit cube is (3π²)² = 876.7.
@@ -114,29 +129,42 @@ def modes(
         8.8e+02
     """
     check_request(count, kind)
-    found: Modes | FieldModes
-    if isinstance(problem, SteadyModel):
-        from .coupled import coupled_modes  # SymPy is slow to import
-
-        check_options(solver, rtol)
-        if (energy is None) == (weak is None) or kind != "vibration":
-            raise InputError(
-                "the modes of an equation of your own take no kind, but a right-hand density: "
-                'give either an energy, such as "inner(u, u)/2", or a weak form'
-            )
-        right = weak if energy is None else energy, energy is not None
-        found = coupled_modes(problem, problem.spaces_from(space), right, count, solver, rtol)
-    elif energy is not None or weak is not None:
+    check_options(solver, rtol)
+    density = (
+        None
+        if energy is None and weak is None
+        else (energy if weak is None else weak, weak is None)
+    )
+    if density and not isinstance(problem, SteadyModel):
         raise InputError("a right-hand density is for an equation of your own: choose a kind")
-    else:
-        found = spectra(problem, space, {kind: count}, solver, rtol)[kind]
+    if energy is not None and weak is not None:
+        raise InputError("give either an energy or a weak form as the right-hand density")
+
+    def find(problem: LinearProblem | SteadyModel, space: Any) -> "Modes | FieldModes":
+        if isinstance(problem, SteadyModel):
+            from .coupled import coupled_modes  # SymPy is slow to import
+
+            return coupled_modes(problem, space, kind, density, count, solver, rtol)
+        return spectra(problem, space, {kind: count}, solver, rtol)[kind]
+
+    if isinstance(problem, SteadyModel):
+        space = problem.spaces_from(space)
+    if tol is not None or max_dofs is not None:
+        from ..adaptive import loop
+        from .refining import step_of
+
+        if tol is None:
+            raise InputError("max_dofs limits the refinement to a tolerance: give tol too")
+        loop.check_request(tol, max_dofs)
+        return loop.refine(partial(step_of, find), problem, space, tol, max_dofs, check, each)
+    found = find(problem, space)
     for notice in found.notices() if check else []:
         log.warning("%s", notice)
     return found
 
 
 def spectra(
-    problem: LinearModel, space: Space, counts: Mapping[str, int], solver: str, rtol: float | None
+    problem: LinearProblem, space: Space, counts: Mapping[str, int], solver: str, rtol: float | None
 ) -> dict[str, Modes]:
     """So many `modes` of each kind. They share the assembly, and the factors if there are any."""
     check_options(solver, rtol)
@@ -172,7 +200,7 @@ def spectra(
 
 
 def _lowest(
-    problem: LinearModel,
+    problem: LinearProblem,
     space: Space,
     count: int,
     kind: str,

@@ -39,7 +39,7 @@ def requested(fields: Fields, output: Settings) -> dict[str, Any]:
     """`points` and `integrals`, as far as they are asked for."""
     result: dict[str, Any] = {}
     if points := output.get("points"):
-        expressions = {name: name for name in fields} | output.get("values", {})
+        expressions = fields._with_fields(output.get("values"))
         found = {name: fields.evaluate(e, points).tolist() for name, e in expressions.items()}
         result["points"] = [
             {"x": x, **{name: own[i] for name, own in found.items()}} for i, x in enumerate(points)

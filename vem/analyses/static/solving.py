@@ -8,14 +8,14 @@ from meshgen import Mesh
 from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import clock
 
-from ...estimate.model import LinearModel
+from ...problem import LinearProblem
 from ...refit import refitted
 from ...solution.function import Solution
+from ...solution.model import SteadyModel
 from ...solvers.cg import Map
 from ...solvers.linear import solve_system
 from ...solvers.methods import check_options
 from ...spaces import Space
-from ...spaces.model import SteadyModel
 from ...spaces.product import Spaces
 from ...system import System, assemble
 
@@ -27,7 +27,7 @@ log = logging.getLogger("vem")
 
 @overload
 def solve(
-    problem: LinearModel,
+    problem: LinearProblem,
     space: Space,
     solver: str = ...,
     rtol: float | None = ...,
@@ -42,18 +42,18 @@ def solve(
     check: bool = ...,
 ) -> "Fields": ...
 def solve(
-    problem: LinearModel | SteadyModel,
+    problem: LinearProblem | SteadyModel,
     space: Any,
     solver: str = "auto",
     rtol: float | None = None,
     check: bool = True,
 ) -> "Solution | Fields":
-    """Solve a `Problem` in a space, or an `Equation` on a mesh.
+    """Solve a `Problem` in a space, or a `Plate` or an `Equation` on a mesh.
 
     Args:
         problem: the equation, its loads and its conditions.
         space: for a `Problem`, a `C1Space`, or a `C0Space` if the equation has second order. For
-            an `Equation`, the mesh.
+            the others, the mesh.
         solver: "cg", "direct" or "pardiso". "auto" takes the one of the first two that should be
             faster.
         rtol: what the true relative residual must reach. By default the solve goes as far as
@@ -62,7 +62,7 @@ def solve(
             estimate of the error, and for a small problem a second solve at the next order.
 
     Returns:
-        The `Solution`, or the `Fields` of an `Equation`. Its `statistics` hold the residual, the
+        The `Solution`, or the `Fields` of the others. Its `statistics` hold the residual, the
         iterations and the times.
 
     Raises:
@@ -92,7 +92,7 @@ def solve(
 
 
 def solve_from(
-    guess: Array | None, problem: LinearModel, space: Space, solver: str, rtol: float | None
+    guess: Array | None, problem: LinearProblem, space: Space, solver: str, rtol: float | None
 ) -> Solution:
     """As `solve`, with no notices. CG sets out from the dofs `guess`."""
     start = clock()
@@ -127,6 +127,6 @@ def solve_assembled(
     return x, {"residual": residual, "iterations": iterations, **times}
 
 
-def report_notices(solution: "Solution | Fields") -> None:
+def report_notices(solution: Any) -> None:
     for notice in solution.notices():
         log.warning("%s", notice)

@@ -9,18 +9,21 @@ import numpy as np
 from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import clock
 
+from ...constraints.resultants import forces_of
+from ...data.language.compiled import as_datum
 from ...equations import Equations
 from ...errors import SolverError
 from ...estimate import fields as doubts
-from ...estimate.next_order import Change
+from ...estimate.next_order import Change, is_in_doubt
 from ...forms.integrals import NotFinite
 from ...forms.weak import WeakForm
 from ...problem.steady import Statement
 from ...refit import Scalar, refitted_fields
 from ...solution.fields import Fields
 from ...solution.function import dofs_of
+from ...solution.model import SteadyModel
+from ...solution.origin import Origin
 from ...solvers.states import State, solve_state
-from ...spaces.model import SteadyModel
 from ...spaces.product import Spaces
 
 log = logging.getLogger("vem")
@@ -45,7 +48,7 @@ def solve_steps(model: SteadyModel, spaces: Spaces, solver: str, rtol: float | N
 
     Where Newton's method fails on the way to a value, it is tried on half of that way first.
     """
-    path = _Path(model.statement(spaces.mesh), spaces, solver, rtol)
+    path = _Path(model, spaces, solver, rtol)
     done: list[Fields] = []
     last = None  # it may lie between two of the steps
     for value in model.steps:
@@ -68,11 +71,10 @@ def solve_steps(model: SteadyModel, spaces: Spaces, solver: str, rtol: float | N
 class _Path:
     """The solutions of one statement, each of which is the guess for the next."""
 
-    def __init__(
-        self, statement: Statement, spaces: Spaces, solver: str, rtol: float | None
-    ) -> None:
+    def __init__(self, model: SteadyModel, spaces: Spaces, solver: str, rtol: float | None) -> None:
         self._clock = clock()
-        self.statement = statement
+        self.model = model
+        self.statement = statement = model.statement(spaces.mesh)
         self.spaces = spaces._shortened_to(None)
         self.solve = partial(solve_state, solver=solver, rtol=rtol)
         self._form = lru_cache(2)(partial(WeakForm, statement))
@@ -104,23 +106,30 @@ class _Path:
 
         state = refitted_fields(self.spaces, scalars, assemble, solved)
         self.x = state.x
+        system = state.system
+        equations = system.equations
+        residual = system.residual(state.x)
+        forces = forces_of(
+            statement, equations.form, equations.restraints, parameter, state.x, residual
+        )
         self.parameter = np.nan if parameter is None else parameter
         now = clock()
         statistics = state.statistics | totals
         statistics["t_assembly"] = now - self._clock - totals["t_solve"]
         self._clock = now
 
-        stiffness = state.system.stiffness(state.system.equations.form.length)
-        causes = self._with_earlier(doubts.causes(state.system, state.x, state.negative))
+        stiffness = system.stiffness(equations.form.length)
+        causes = self._with_earlier(doubts.causes(system, state.x, state.negative))
         coarse = doubts.dependence(self.spaces, state.x, state.sensitivity, stiffness)
         return Fields(
-            state.system.space,
+            system.space,
             state.x,
             statement.scope.named(parameter),
             statistics,
-            _scope=statement.scope,
-            _exact=statement.exact,
-            _doubts=partial(_notices, statement, parameter, stiffness, causes, coarse),
+            _origin=replace(Origin.of(system), forces=forces),
+            _doubts=partial(
+                _notices, self.model, self.is_linear, parameter, stiffness, causes, coarse
+            ),
         )
 
     def _with_earlier(self, causes: list[str]) -> list[str]:
@@ -148,23 +157,29 @@ def _first_guess(statement: Statement, spaces: Spaces, parameter: float | None) 
     for own in spaces.components():
         if own.field in statement.initial:
             name = f"the first guess of {spaces.label(own)}"
-            guess = statement.datum(name, statement.initial[own.field][own.number], parameter)
+            guess = as_datum(
+                name, statement.initial[own.field][own.number], statement.scope, parameter
+            )
             x[own.dofs] = dofs_of(guess, own.space)
     return x
 
 
 def _notices(
-    statement: Statement,
+    model: SteadyModel,
+    is_linear: bool,
     parameter: float | None,
     stiffness: dict[str, float],
     causes: list[str],
     coarse: list[str],
     solution: Fields,
 ) -> list[str]:
-    """A second solve, if it is cheap, replaces the suspicion that the mesh is `coarse`."""
+    """A second solve, if it is cheap, replaces the suspicion that the mesh is `coarse`.
+
+    The limits of the estimate's own notices hold for one scalar field, and so only that gets them.
+    """
 
     def compare(spaces: Spaces) -> Change:
-        path = _Path(statement, spaces, "auto", None)
+        path = _Path(model, spaces, "auto", None)
         if not path.is_linear:
             first = solution._components
             data = [
@@ -177,5 +192,14 @@ def _notices(
         ]
         return doubts.change_of_fields(both[0], both[1], stiffness)
 
-    second = doubts.second_opinion(solution.space, compare)
-    return [*dict.fromkeys(causes + (coarse if second is None else second))]
+    found: list[str] = []
+    beside: list[str] = []
+    is_open = True
+    if lone := solution._lone:
+        found = lone._signs()
+        beside = lone._beyond_the_facets()
+        is_open = is_in_doubt(found, lone.space, lone.estimate().error) or not (found or is_linear)
+    if is_open:
+        second = doubts.second_opinion(solution.space, compare)
+        found = found or coarse if second is None else second
+    return [*dict.fromkeys(map(str, causes + found + beside + model._notices(solution)))]

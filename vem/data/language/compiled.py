@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from meshgen import InputError
+from meshgen import InputError, Mesh
 from meshgen.geometry import extent
 from meshgen.locate import Locator
 from meshgen.tools.arrays import Array
@@ -14,10 +14,11 @@ from meshgen.tools.errors import point
 
 from ..coordinates import in_space
 from ..evaluation import Evaluator
-from ..expressions import SYMBOLS, is_real
-from ..fields import Constant, Field
+from ..expressions import POSITION, SYMBOLS, is_real
+from ..fields import Constant, Field, Switch
+from ..levels import levels
 from ..materials import InCells
-from .jets import FIELD, STEPWISE, Jet, jet_of
+from .jets import FIELD, RECOVERED, STEPWISE, Jet, jet_of
 from .scope import Scope
 
 Fields = Callable[[Jet], Array]  # (b, q): a derivative of a field, at the points in question
@@ -50,7 +51,7 @@ class Compiled:
         """(b, expressions, q) at the points x (b, q, d) of b `cells`. It may hold NaN."""
 
         def values_of(jet: Jet) -> Any:
-            if jet.kind == FIELD and fields is not None:
+            if jet.kind in (FIELD, RECOVERED) and fields is not None:
                 return fields(jet)
             if jet.name == self.scope.parameter:
                 return np.float64(parameter)
@@ -105,6 +106,21 @@ class _Located(Field):
         self.expression = None
         self._compiled = compiled
         self._locator = Locator(compiled.scope.mesh)
+        scope = compiled.scope
+        data = [scope.datum(jet.name, jet.component) for jet in compiled.jets]
+        self.can_hide = compiled.expressions[0].has(*POSITION) or any(
+            datum.can_hide and datum.constant is None for datum in data
+        )
+
+    def in_cells(self, cells: Array, x: Array) -> Array:
+        return self._compiled(cells, x)[:, 0]
+
+    def switches(self, mesh: Mesh) -> list[Switch]:
+        def switch_of(level: sp.Expr) -> Switch:
+            compiled = Compiled([level], self._compiled.scope)
+            return lambda cells, x, normal: compiled(cells, x, normal)[:, 0]
+
+        return [*map(switch_of, levels(self._compiled.expressions[0], mesh.vertices))]
 
     def jets(
         self, x: Array, orders: Sequence[int], length: float, normal: Array | None = None

@@ -9,6 +9,7 @@ import sympy as sp
 FIELD = "field"
 TEST = "test"
 DATUM = "datum"
+RECOVERED = "recovered"  # an expression in the fields, fitted over several cells
 STEPWISE = "stepwise"  # a datum that is constant within each cell, and so has no derivative
 
 Axes = tuple[int, ...]  # ascending: () is the value, (0,) the slope along x, (0, 1) is ∂²/∂x∂y

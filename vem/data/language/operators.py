@@ -9,21 +9,26 @@ from meshgen import InputError
 
 from . import tensors
 from .calculus import Calculus
-from .jets import FIELD, TEST, jet_of
+from .jets import FIELD, RECOVERED, TEST, Jet, jet_of
 from .tensors import Tensor, described, mapped, tensor
 
 
 class Operators:
-    """Those of a mesh of the `dimension` d."""
+    """Those of a mesh of the `dimension` d.
+
+    Attributes:
+        recovered: the entries of each tensor that `recover` was given, with the name of its jets.
+    """
 
     def __init__(self, dimension: int, calculus: Calculus) -> None:
         self.d = dimension
         self.calculus = calculus
+        self.recovered: dict[tuple[sp.Expr, ...], str] = {}
 
     @property
     def functions(self) -> dict[str, Callable[..., Tensor]]:
         own = self.grad, self.div, self.curl, self.hess, self.lap, self.test, self.diff, self.dt
-        return {function.__name__: function for function in own}
+        return {function.__name__: function for function in (*own, self.recover)}
 
     def along(self, a: Tensor, axis: int) -> Tensor:
         return mapped(lambda entry: self.calculus.derivative(entry, axis), a)
@@ -77,6 +82,15 @@ class Operators:
             return mapped(lambda s: partials.get(s, sp.S.Zero) / copies.count(s), variable)
 
         return np.stack([*map(by_variable, a.flat)]).reshape(a.shape + variable.shape)
+
+    def recover(self, a: Tensor) -> Tensor:
+        """A fit of a result over neighbouring cells. It is more accurate, and has a gradient."""
+        if any(self.calculus.jets(entry, kind) for entry in a.flat for kind in (RECOVERED, TEST)):
+            raise InputError("recover takes an expression in the fields, with no recover or test")
+        if not any(self.calculus.jets(entry, FIELD) for entry in a.flat):
+            return a
+        name = self.recovered.setdefault(tuple(a.flat), str(len(self.recovered)))
+        return tensor([Jet(RECOVERED, name, i).symbol for i in range(a.size)]).reshape(a.shape)
 
     def dt(self, a: Tensor) -> Tensor:
         raise InputError("dt is a derivative in time, and only steady equations can be written")

@@ -8,6 +8,7 @@ import sympy as sp
 
 from meshgen import InputError
 
+from ..inheritance import InheritedFaces
 from ..text import LONGEST
 from .jets import jet_of
 from .names import key_of
@@ -34,7 +35,8 @@ def written_out(scope: Scope, given: Any, keep: Collection[str] = ()) -> Any:
 
 def as_selector(scope: Scope, where: Any) -> Any:
     """A choice of faces such as x == L. The mesh's own names keep their meaning."""
-    return written_out(scope, where, [*scope.mesh.boundaries, *scope.mesh.interfaces, "all"])
+    plain = written_out(scope, where, [*scope.mesh.boundaries, *scope.mesh.interfaces, "all"])
+    return InheritedFaces(plain, scope.lineage) if scope.lineage else plain
 
 
 def _text(scope: Scope, name: str) -> str:

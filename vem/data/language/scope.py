@@ -9,15 +9,17 @@ import numpy as np
 import sympy as sp
 
 from meshgen import InputError, Mesh
+from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place
 
 from ..expressions import CONSTANTS, NORMAL, POSITION
 from ..fields import Discrete, Field, Function
+from ..inheritance import InheritedField
 from ..materials import ByRegion, Named, Tabulated, material
 from . import tensors
 from .calculus import Calculus
-from .jets import DATUM, FIELD, STEPWISE, TEST, Jet
+from .jets import DATUM, FIELD, RECOVERED, STEPWISE, TEST, Jet
 from .names import TAKEN, check_name, key_of
 from .operators import Operators
 from .reading import Reader, chosen
@@ -30,7 +32,8 @@ class Scope:
     """The names of an equation on a `mesh`. Later ones hide earlier ones.
 
     They are the constants, then the named `data`, then the `fields`, then the `parameter` that is
-    to be stepped, and then the definitions in their order.
+    to be stepped, and then the definitions in their order. With a `lineage`, the data were given
+    for its coarse mesh, and `mesh` is its fine one.
     """
 
     def __init__(
@@ -40,9 +43,11 @@ class Scope:
         define: Mapping[str, Any],
         data: Named,
         parameter: str | None = None,
+        lineage: Lineage | None = None,
     ) -> None:
         d = mesh.dimension
         self.mesh = mesh
+        self.lineage = lineage
         self.parameter = parameter
         self.calculus = Calculus()
         self.operators = Operators(d, self.calculus)
@@ -61,15 +66,15 @@ class Scope:
         self.defined = [name for name in define if name != parameter]
         self._own: set[str] = set()
         for name, shape in fields.items():
-            self._add(name, _symbols(FIELD, name, shape))
+            self.add(name, _symbols(FIELD, name, shape))
         if parameter is not None:
-            self._add(parameter, _symbols(STEPWISE, parameter, ()))
+            self.add(parameter, _symbols(STEPWISE, parameter, ()))
         for name, given in define.items():
             if name != parameter:
                 with place(f"the definition of {name}"):
-                    self._add(name, self._of_value(f"{name}, as defined,", given, is_datum=False))
+                    self.add(name, self._of_value(f"{name}, as defined,", given, is_datum=False))
 
-    def _add(self, name: str, value: Tensor) -> None:
+    def add(self, name: str, value: Tensor) -> None:
         check_name(name)
         if key_of(name) in self._own:
             raise InputError(f"the name '{name}' is given twice")
@@ -84,6 +89,19 @@ class Scope:
     def value(self, given: Any) -> Tensor:
         """Of an expression, or of anything else that a definition may be."""
         return self._of_value(f"datum {len(self._given)}", given, is_datum=False)
+
+    def coefficient(self, name: str, given: Any, on_faces: bool = False) -> sp.Expr:
+        """A scalar with no field in it. A list is an array by cell or by vertex."""
+        with place(name):
+            found = self._of_value(name, given, is_datum=True)
+            self.check(found, {}, on_faces, tests=False)
+            return tensors.scalar(found)
+
+    def formula(self, text: str, **names: Any) -> Tensor:
+        """A model's own expression, in which only these `names` count, and none of its user's."""
+        own = {name: tensor(value) for name, value in names.items()}
+        own["normal"] = tensor(NORMAL[: self.mesh.dimension])
+        return Reader(own, self.operators)(text)
 
     def _of_value(self, name: str, given: Any, is_datum: bool) -> Tensor:
         """A list is an array by cell or by vertex if it `is_datum`, and else a vector."""
@@ -110,7 +128,7 @@ class Scope:
 
     def _array(self, name: str, given: Any) -> Tensor:
         """A file in the plane has three components of a vector, and the third is dropped."""
-        mesh = self.mesh
+        mesh = self.lineage.coarse if self.lineage else self.mesh
         at_vertices = any(given is array for array in mesh.point_data.values())
         kind = STEPWISE if len(given) == len(mesh.cells) and not at_vertices else DATUM
         if np.shape(given)[1:] in ((), (1,)):
@@ -140,7 +158,8 @@ class Scope:
 
     def _datum(self, name: str, component: int) -> Field:
         """It is read only when an expression uses it."""
-        return material(name, self._given[name, component], {}).on(self.mesh)
+        datum = material(name, self._given[name, component], {})
+        return (InheritedField(datum, self.lineage) if self.lineage else datum).on(self.mesh)
 
     def check_derivative(self, jet: Jet) -> None:
         """Refuse the derivative of a datum that has none."""
@@ -157,9 +176,24 @@ class Scope:
         jets = self.calculus.jets(expression, DATUM) + self.calculus.jets(expression, STEPWISE)
         return [jet for jet in jets if jet.name != self.parameter]
 
-    def check(self, a: Tensor, highest: Mapping[str, int], on_faces: bool, tests: bool) -> None:
+    def recovered(self, name: str) -> Tensor:
+        """The entries of the tensor whose recovery has jets of this `name`."""
+        return tensor([*self.operators.recovered][int(name)])
+
+    def check(
+        self,
+        a: Tensor,
+        highest: Mapping[str, int],
+        on_faces: bool,
+        tests: bool,
+        is_result: bool = False,
+    ) -> None:
         """Refuse what has no meaning in this place. Each field has its `highest` derivative."""
         for entry in a.flat:
+            for jet in self.calculus.jets(entry, RECOVERED):
+                if not is_result:
+                    raise InputError("recover(…) needs the solution, and belongs in a result alone")
+                self.check(self.recovered(jet.name), highest, on_faces=False, tests=False)
             of_tests = self.calculus.jets(entry, TEST)
             if of_tests and not tests:
                 raise InputError("test(…) belongs in a weak form alone")

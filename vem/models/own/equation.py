@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 
 from meshgen import InputError, Mesh
+from meshgen.lineage import Lineage
 from meshgen.tools.errors import finite_numbers, place, shown, unknown
 
 from ...problem import Condition, Load, Support
 from ...problem.conditions import checked_angle
 from ...problem.points import each_of
+from ...problem.steady import RightSide
 from ...solution.files import as_named_data
+from ...solution.model import SteadyModel
 from ...spaces import Space, named_space
-from ...spaces.model import SteadyModel
 from ...spaces.product import Spaces
 from ...spaces.space import FITTED
 from .statement import Given, OwnStatement
@@ -37,7 +39,8 @@ class Equation(SteadyModel):
             use the fields and the names before it.
         boundary: `Condition`s. One with a kind prescribes its `field`, and a face takes the first
             that selects it. One with an `energy` or a `weak` adds that density over its faces.
-        loads, supports: `Load`s and `Support`s, which act at points on their `field`.
+        loads, supports: `Load`s and `Support`s, which act on their `field`, at points or along
+            a line.
         data: name -> an array by cell or by vertex, a Python function, or a solution.
         initial: field -> a first guess for Newton's method. An earlier solution will do.
         steps: {name: values}, for a parameter that takes these values in turn.
@@ -116,17 +119,22 @@ class Equation(SteadyModel):
             zero_mean=bool(zero_mean),
             feature_angle=checked_angle(feature_angle),
         )
-        self._last: OwnStatement | None = None
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_last": None}
+    def _stated(self, mesh: Mesh, lineage: Lineage | None) -> OwnStatement:
+        return OwnStatement(self._given, mesh, lineage)
 
-    def statement(self, mesh: Mesh) -> OwnStatement:
-        """The equation on a mesh, with all its expressions read and checked."""
-        last = self._last
-        if last is None or last.mesh is not mesh:
-            last = self._last = OwnStatement(self._given, mesh)
-        return last
+    def _eigenproblem(
+        self, mesh: Mesh, kind: str, density: tuple[Any, bool] | None
+    ) -> tuple[OwnStatement, RightSide]:
+        if density is None or kind != "vibration":
+            raise InputError(
+                "the modes of an equation of your own take no kind, but a right-hand density: "
+                'give either an energy, such as "inner(u, u)/2", or a weak form'
+            )
+        statement = self.statement(mesh)
+        assert isinstance(statement, OwnStatement)
+        name = "the right-hand density"
+        return statement, RightSide(name, statement.fluxes(name, *density))
 
     def spaces(self, mesh: Mesh) -> Spaces:
         """Those of its fields on a mesh."""

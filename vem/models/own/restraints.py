@@ -1,29 +1,25 @@
 """The conditions, loads and supports of a user's equation, shared out among the components."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
-from meshgen import InputError, Mesh
+from meshgen import InputError
 from meshgen.tools.arrays import Array
 from meshgen.tools.errors import place
 
-from ...data.fields import Constant, Field
 from ...data.language.scope import Scope
 from ...data.language.tensors import described, tensor
 from ...data.selectors import Selector
 from ...data.text import plain_number, quoted
-from ...problem import KINDS, REST, Condition, Conditions, Part
+from ...problem import KINDS, Condition
 from ...problem.assignment import chosen_faces
 from ...problem.conditions import kind_of, label_of
 from .unknowns import Target, Unknown, targets_of
 
 Key = tuple[str, int]  # a field, and one of its components
-
-_ZERO = Constant("0", 0)
 
 
 class Prescribed(NamedTuple):
@@ -42,28 +38,6 @@ class AtPoints(NamedTuple):
     name: str
     x: Array  # (p, d)
     value: sp.Expr | None
-
-
-@dataclass
-class Essential(Conditions):
-    """The conditions of one component. What they leave free is natural."""
-
-    parts: list[Part]
-    feature_angle: float
-    solution: Field | None
-
-    def rest(self) -> Part:
-        return part(REST, "free", REST)
-
-    def known_solution(self, mesh: Mesh) -> Field | None:
-        return self.solution
-
-    def check_free_boundary(self) -> None:
-        """Nothing is known of the equation."""
-
-
-def part(name: str, kind: str, where: Selector, g1: Field = _ZERO, g2: Field = _ZERO) -> Part:
-    return Part(name, kind, where, g1, g2, [_ZERO], _ZERO, _ZERO, name, ([_ZERO], _ZERO))
 
 
 def by_component(
@@ -128,10 +102,10 @@ def _kind(condition: Condition, target: Target, own: Unknown, highest: Mapping[s
     field = target.field
     has_slope = highest[field] == 2
     kind = kind_of(condition.kind, has_slope)
-    for key in "moment", "shear", "spring":
+    for key in "moment", "shear", "spring", "rotation_spring":
         if getattr(condition, key) is not None:
             raise InputError(
-                f"{key} belongs to the built-in equation. Write it as a term on these faces, in a "
+                f"{key} belongs to the built-in models. Write it as a term on these faces, in a "
                 'table of its own with no kind, such as energy = "-2*u"'
             )
     for key in "g1", "g2":

@@ -42,7 +42,16 @@ SECTIONS = [
         },
         needs={"kind energy weak": "clamped, value, normal or free"},
     ),
-    Section("load", {"at": values.points, "force": values.tensor, **_FIELD}),
+    Section(
+        "load",
+        {
+            "at": values.points,
+            "line": values.points,
+            "force": values.tensor,
+            "energy": values.datum,
+            **_FIELD,
+        },
+    ),
     Section("support", {"at": values.points, "value": values.tensor, **_FIELD}),
     Section("initial", {}, any_name=values.tensor),
     Section("steps", {}, any_name=values.one_or_more(values.constant)),
@@ -77,8 +86,17 @@ def _equation(settings: Settings, shared: Settings) -> object:
 
 MODEL = Model(
     "fields",
-    goes_with=("equation", "boundary", "load", "support", "initial", "steps", "modes"),
-    about="an equation of your own, with no estimate of its error: use --confirm",
+    goes_with=(
+        "equation",
+        "boundary",
+        "load",
+        "support",
+        "initial",
+        "steps",
+        "modes",
+        "adaptivity",
+    ),
+    about="an equation of your own, which is steady",
     build=_equation,
     has_fields=True,
 )

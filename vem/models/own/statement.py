@@ -9,22 +9,26 @@ import numpy as np
 import sympy as sp
 
 from meshgen import InputError, Mesh
+from meshgen.lineage import Lineage
 from meshgen.tools.errors import place
 
 from ...data.expressions import NORMAL
 from ...data.fields import Field
 from ...data.language.compiled import as_datum
+from ...data.language.jets import TEST, Jet
 from ...data.language.printing import as_selector
 from ...data.language.scope import Scope
 from ...data.text import quoted
 from ...problem import Condition, Load, Points, Support
 from ...problem.assignment import chosen_faces
-from ...problem.conditions import label_of
-from ...problem.points import points_at
-from ...problem.steady import FaceTerm, Fluxes, Restraint, Statement
-from .densities import check_complete, fluxes_of, highest_derivatives
+from ...problem.conditions import Listed, label_of, plain_part
+from ...problem.fluxes import fluxes_of
+from ...problem.points import check_takes, points_at
+from ...problem.sites import sites_of
+from ...problem.steady import FaceTerm, Fluxes, PointTerm, Restraint, Statement
+from .completeness import check_complete, highest_derivatives
 from .manufactured import Manufacture
-from .restraints import AtPoints, Essential, Key, by_component, part, prescribed_of
+from .restraints import AtPoints, Key, by_component, prescribed_of
 from .unknowns import Unknown, targets_of
 
 
@@ -54,11 +58,11 @@ class OwnStatement(Statement):
         highest: for each field, the order of its highest derivatives in the equation.
     """
 
-    def __init__(self, given: Given, mesh: Mesh) -> None:
+    def __init__(self, given: Given, mesh: Mesh, lineage: Lineage | None) -> None:
         unknowns = given.unknowns
         shapes = {name: own.shape for name, own in unknowns.items()}
         self.given = given
-        self.scope = scope = Scope(mesh, shapes, given.define, given.data, given.parameter)
+        self.scope = scope = Scope(mesh, shapes, given.define, given.data, given.parameter, lineage)
         self.is_energy = given.is_energy
         self.zero_mean = given.zero_mean
 
@@ -72,9 +76,24 @@ class OwnStatement(Statement):
         essential = [c for c in boundary if c.kind is not None]
         self._prescribed = prescribed_of(scope, essential, unknowns, self.highest)
 
-        self._loads = self._at_points("load", [(p.at, p.force, p.field) for p in given.loads])
+        for load in given.loads:
+            if load.force is None and load.energy is None:
+                raise InputError("a load needs a force, or an energy")
+            check_takes(load, "at line force field" if load.energy is None else "at line energy")
+        for support in given.supports:
+            check_takes(support, "at value field")
+        loads = {f"load {number}": load for number, load in enumerate(given.loads, start=1)}
+        forces = {name: p for name, p in loads.items() if p.line is None and p.energy is None}
+        self.at_points = [self._point_term(n, p) for n, p in loads.items() if n not in forces]
+        self._loads = self._at_points(
+            "load", {n: (p.at, p.force, p.field) for n, p in forces.items()}
+        )
         self._supports = self._at_points(
-            "support", [(p.at, p.value, p.field) for p in given.supports]
+            "support",
+            {
+                f"support {i}": (p.at, p.value, p.field)
+                for i, p in enumerate(given.supports, start=1)
+            },
         )
         self.initial = self._by_field("the first guess", given.initial)
         self.exact = self._by_field("the exact solution", given.exact)
@@ -88,15 +107,29 @@ class OwnStatement(Statement):
             f"the {'energy' if is_energy else 'weak form'} on {quoted(label_of(condition.where))}"
         )
         self.is_energy &= is_energy
+        density = condition.energy if is_energy else condition.weak
+        fluxes = self.fluxes(name, density, is_energy, on_faces=True)
         with place(name):
-            density = condition.energy if is_energy else condition.weak
-            fluxes = fluxes_of(self.scope, self.given.unknowns, density, is_energy, on_faces=True)
-            return FaceTerm(name, np.flatnonzero(chosen_faces(self.mesh, condition.where)), fluxes)
+            faces = np.flatnonzero(chosen_faces(self.mesh, condition.where))
+        return FaceTerm(name, faces, fluxes, label_of(condition.where))
 
-    def _at_points(self, what: str, given: list[tuple[Any, Any, Any]]) -> dict[Key, list[AtPoints]]:
+    def _point_term(self, name: str, load: Load) -> PointTerm:
+        """An energy at points or along a line, or a force along a line."""
+        sites, weights = sites_of(self.mesh, load, name)
+        if load.energy is not None:
+            fluxes = self.fluxes(name, load.energy, is_energy=True)
+        else:
+            with place(name):
+                targets = targets_of(load.field, self.given.unknowns)
+                forces = by_component(self.scope, load.force, targets, False)
+            fluxes = {Jet(TEST, *key): -(force or 0) for key, force in forces.items()}
+        return PointTerm(name, sites, weights, fluxes, is_line=load.line is not None)
+
+    def _at_points(
+        self, what: str, given: dict[str, tuple[Any, Any, Any]]
+    ) -> dict[Key, list[AtPoints]]:
         found = defaultdict(list)
-        for number, (at, value, field) in enumerate(given, start=1):
-            name = f"{what} {number}"
+        for name, (at, value, field) in given.items():
             x = Points(points_at(name, at), np.empty(0)).on(self.mesh, what).x
             with place(name):
                 targets = targets_of(field, self.given.unknowns)
@@ -131,12 +164,11 @@ class OwnStatement(Statement):
                 FaceTerm("the exact solution's load on the boundary", faces, outside)
             )
 
-    def fluxes(self, name: str, density: Any, is_energy: bool) -> Fluxes:
+    def fluxes(self, name: str, density: Any, is_energy: bool, on_faces: bool = False) -> Fluxes:
+        """Those of a density as its user gave it."""
+        highest = {field: 1 + own.smooth for field, own in self.given.unknowns.items()}
         with place(name):
-            return fluxes_of(self.scope, self.given.unknowns, density, is_energy, on_faces=False)
-
-    def datum(self, name: str, expression: sp.Expr, parameter: float | None) -> Field:
-        return as_datum(name, expression, self.scope, parameter)
+            return fluxes_of(self.scope, self.scope.read(density), highest, is_energy, on_faces)
 
     def restraint(self, field: str, component: int, parameter: float | None) -> Restraint:
         """Data that were left out are those of the exact solution if the load is, and else zero."""
@@ -146,7 +178,7 @@ class OwnStatement(Statement):
         slope = sp.Add(*(NORMAL[i] * self.scope.calculus.derivative(u, i) for i in axes))
 
         def datum(name: str, given: sp.Expr | None, default: sp.Expr) -> Field:
-            return self.datum(name, default if given is None else given, parameter)
+            return as_datum(name, default if given is None else given, self.scope, parameter)
 
         def points(each: list[AtPoints]) -> Points:
             x = [np.empty((0, len(axes))), *(own.x for own in each)]
@@ -154,11 +186,15 @@ class OwnStatement(Statement):
             return Points(np.vstack(x), np.concatenate(values))
 
         parts = [
-            part(
-                name, kind, where, datum(f"g1 of {name}", g1, u), datum(f"g2 of {name}", g2, slope)
+            plain_part(
+                name,
+                kind,
+                where,
+                g1=datum(f"g1 of {name}", g1, u),
+                g2=datum(f"g2 of {name}", g2, slope),
             )
             for name, kind, where, g1, g2 in self._prescribed[key]
         ]
         solution = datum("the exact solution", None, u) if self._is_manufactured else None
-        conditions = Essential(parts, self.given.feature_angle, solution)
+        conditions = Listed(parts, self.given.feature_angle, solution)
         return Restraint(conditions, points(self._loads[key]), points(self._supports[key]))

@@ -9,25 +9,19 @@ from typing import Any
 import numpy as np
 
 from meshgen import InputError, Mesh
-from meshgen.lineage import Lineage
-from meshgen.tools.arrays import Array
 from meshgen.tools.errors import shown
 
 from ...data import symbolic
 from ...data.fields import Data, Field
 from ...data.materials import Material, Named, anywhere, material
-from ...estimate.model import LinearModel, Weights
-from ...estimate.survey import Survey
-from ...problem.assignment import Assignment
+from ...problem import LinearProblem
 from ...problem.conditions import REST, Condition, Part, checked_angle, part_of
-from ...problem.inheritance import ancestry, inherited
-from ...problem.points import Load, Points, Support, loads_of, supports_of
-from ...spaces import Space
-from . import known, notices, singularities, weights
+from ...problem.points import Load, Support, loads_of, supports_of
+from . import known
 from .equation import Equation
 
 
-class Problem(LinearModel):
+class Problem(LinearProblem):
     """The equation ∇²:(c1 ∇²u) − ∇·(c2 ∇u) + c3 u = f, with its loads and conditions.
 
     Data are numbers, expressions in x, y and z, functions of those arrays, or solutions. On a plane
@@ -144,19 +138,11 @@ class Problem(LinearModel):
         """Whether f was derived from the exact solution. No computation depends on it."""
         return bool(self._derived)
 
-    def descended(self, lineage: Lineage) -> Problem:
-        """The same problem for a refined mesh. Its arrays and selectors refer to the coarse one."""
-        return inherited(self, lineage)
-
-    def lineage_of(self, mesh: Mesh) -> Lineage:
-        """How `mesh` descends from the one that the arrays and selectors refer to."""
-        return ancestry(self, mesh)
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         """In release d93e108, the problem itself kept the lineage of a refined mesh."""
         vars(self).update({k: v for k, v in state.items() if k not in ("_lineage", "manufactured")})
         if lineage := state.get("_lineage"):
-            vars(self).update(vars(inherited(self, lineage)))
+            vars(self).update(vars(self.descended(lineage)))
 
     def unloaded(self) -> Problem:
         bare = super().unloaded()
@@ -166,20 +152,6 @@ class Problem(LinearModel):
     def known_solution(self, mesh: Mesh) -> Field | None:
         bound = self.on(mesh)
         return known.known_solution(bound, bound.equation, mesh)
-
-    def _weights(self, space: Space) -> Weights:
-        return weights.weights_for(space, self.equation)
-
-    def _at_points(
-        self, mesh: Mesh, order: int, parts: Assignment, forces: Points, stiffness: Array
-    ) -> Array:
-        return singularities.at_points(mesh, order, parts, forces, stiffness)
-
-    def _at_edges(self, mesh: Mesh, parts: Assignment) -> Array:
-        return singularities.at_edges(mesh, self, parts)
-
-    def _causes(self, space: Space, parts: Assignment, found: Survey) -> list[str]:
-        return notices.causes(space, self, parts, found)
 
     def rest(self) -> Part:
         """The condition on boundary faces that no part selects."""

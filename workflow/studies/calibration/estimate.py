@@ -11,10 +11,10 @@ from scipy.optimize import least_squares
 import vem
 from meshgen.generators.families import FAMILIES
 from meshgen.tools.arrays import Array
+from vem.estimate import weights as shipped
 from vem.estimate.jumps import jumps
-from vem.estimate.model import Weights
 from vem.estimate.residuals import Solved, inside
-from vem.models.scalar import weights as shipped
+from vem.estimate.weights import Weights
 from vem.problem.assignment import assign, faces_of
 from vem.spaces import named_space
 
@@ -92,7 +92,7 @@ def terms_of(u: vem.Solution) -> Row:
     solved = Solved.of(u._pieces, u.problem)
     (cells,) = inside([solved])
     skipped = faces_of(assign(u.problem, u.space.mesh))
-    between = jumps(u.space, cells.p, solved.problem.equation, skipped)
+    between = jumps(u.space, cells.p, solved.unit, solved.problem, skipped)
     has_papers = u.space.stabilisation != "fitted"
     terms = {
         "on_faces": between.on_faces,

@@ -12,7 +12,7 @@ import meshgen
 import vem
 from meshgen.generators.families import FAMILIES
 from vem import Condition
-from vem.models.scalar import singularities
+from vem.estimate import singularities
 
 from ...tasks.case import Row
 from .layout import misfit, scatter, section

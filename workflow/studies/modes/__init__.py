@@ -31,7 +31,7 @@ TASK = Task(
     keys={"eigenvalues": _EIGENVALUES},
     required=lambda example: ["eigenvalues"],
     memory=_memory,
-    never_runs=THE_ESTIMATE,
+    never_runs=(*THE_ESTIMATE, "vem.analyses.adaptive", "vem.analyses.modes.refining"),
     runs_both=True,
 )
 FIGURE = Drawing(

@@ -1,4 +1,4 @@
-"""The causes of error that are this equation's own: kinks, point forces, layers and edges."""
+"""The causes of error that lie in the solution itself: kinks, point forces, layers and edges."""
 
 from collections.abc import Iterator
 
@@ -7,15 +7,14 @@ import numpy as np
 from meshgen import Mesh
 from meshgen.tools.arrays import norm
 
-from ...constraints.surface import find_surface
-from ...estimate.notices import near
-from ...estimate.survey import Survey
-from ...problem.assignment import Assignment, faces_of
-from ...problem.linear import LinearProblem
-from ...spaces import Space
-from ...spaces.numbering import CELL
-from ...spaces.stretch import STRETCHED
+from ..constraints.surface import find_surface
+from ..problem.assignment import Assignment, faces_of
+from ..problem.linear import LinearProblem
+from ..spaces import Space
+from ..spaces.numbering import CELL
+from ..spaces.stretch import STRETCHED
 from .singularities import find_wedges
+from .survey import Survey, near
 
 # The part of the estimate from which on a notice is given. docs/accuracy.md says what errors of u
 # go with them.
@@ -25,16 +24,18 @@ AT_EDGES = 0.08  # what the jumps miss along singular edges, from where the erro
 AT_FREE_ENDS = 0.2  # the whole estimate, if shortened cells with a free end have a part in it
 ROUNDED = 0.02  # of the energy, in slight corners: u then errs by up to twice as much
 
-CONTRAST = 1.1  # of c2 across a face: a smaller jump makes too slight a kink to matter
+CONTRAST = 1.1  # of the coefficient across a face: a smaller jump makes too slight a kink to matter
 FELT = 0.05  # of the squared estimate: cells that hold less are no cause
 DOMINANT = 0.5  # the share of the lower terms in a cell's stiffness, from which a layer is thinner
 
 
-def causes(space: Space, problem: LinearProblem, parts: Assignment, found: Survey) -> list[str]:
+def in_the_solution(
+    space: Space, problem: LinearProblem, parts: Assignment, found: Survey
+) -> list[str]:
     return [
         *_kinks(space, problem, parts, found),
         *_point_forces(space.mesh, found),
-        *_layers(space.mesh, parts, found),
+        *_layers(space.mesh, problem, parts, found),
         *_free_ends(space, problem, parts, found),
         *_singular_edges(space.mesh, problem, parts, found),
         *_slight_corners(space, problem, parts, found),
@@ -42,12 +43,13 @@ def causes(space: Space, problem: LinearProblem, parts: Assignment, found: Surve
 
 
 def _kinks(space: Space, problem: LinearProblem, parts: Assignment, found: Survey) -> Iterator[str]:
-    causes = ["c2 jumps"] if found.contrast > CONTRAST else []
+    names = problem.equation.names
+    causes = [f"{names[1]} jumps"] if found.contrast > CONTRAST else []
     causes += [f"{part.name} acts" for part, _ in parts if part.side]
     if causes and space.smooth and not problem.equation.fourth_order:
         yield (
-            f"with c1 = 0 the solution has a kink where {causes[0]}, which a C¹ space smears over "
-            'a cell at any order. Set the space to "c0"'
+            f"with {names[2]} = 0 the solution has a kink where {causes[0]}, which a C¹ space "
+            'smears over a cell at any order. Set the space to "c0"'
         )
 
 
@@ -60,17 +62,18 @@ def _point_forces(mesh: Mesh, found: Survey) -> Iterator[str]:
         )
 
 
-def _layers(mesh: Mesh, parts: Assignment, found: Survey) -> Iterator[str]:
+def _layers(mesh: Mesh, problem: LinearProblem, parts: Assignment, found: Survey) -> Iterator[str]:
     """Where the lower terms dominate a cell, a prescribed slope is met within a thinner layer."""
     held = np.zeros(len(mesh.cells), bool)
     for part, faces in parts:
         held[mesh.face_cells[faces, : 2 if part.side else 1]] |= part.sets_slope
     squares = found.of_mesh * (held & (found.lower > DOMINANT))
     if squares.sum() > IN_LAYER**2:
+        fourth, second, zeroth = (problem.equation.names[j] for j in (2, 1, 0))
         yield (
             f"the mesh is too coarse for the boundary layer near {near(mesh, squares)}, whose "
-            "width is about sqrt(c1/c2), or (c1/c3)^(1/4). Refine the mesh towards the boundary, "
-            "or use a value condition if the layer is of no interest"
+            f"width is about sqrt({fourth}/{second}), or ({fourth}/{zeroth})^(1/4). Refine the "
+            "mesh towards the boundary, or use a value condition if the layer is of no interest"
         )
 
 

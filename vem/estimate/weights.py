@@ -1,9 +1,20 @@
-"""The weights of the error estimate for this equation."""
+"""The weights of the error estimate, by the order of the leading derivatives."""
 
-from ...estimate.model import Weights
-from ...problem.form import Form
-from ...spaces import Space
-from ...spaces.space import FITTED
+from typing import NamedTuple
+
+from ..problem.form import Form
+from ..spaces import Space
+from ..spaces.space import FITTED
+
+
+class Weights(NamedTuple):
+    """The factor of each term in a cell's squared indicator. They are calibrated."""
+
+    on_faces: float = 0  # the jumps of the leading derivatives on the inner faces
+    across_faces: float = 0  # and a little way into the cells on both sides
+    residual: float = 0
+    stabilisation: float = 0  # the energy in the paper's stabilisation
+
 
 # By the dimension and the order. `make calibration` derives and checks them: see docs/accuracy.md.
 H2 = {

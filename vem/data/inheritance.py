@@ -1,55 +1,27 @@
-"""Carry a problem to a refinement of the mesh that its arrays and selectors were given for.
+"""Data and selectors for a refinement of the mesh that they were given for.
 
-Each datum that refers to a mesh is wrapped. On the fine mesh, a piece of a cell or of a face then
-gets what its parent gets. On any other mesh the datum is as it was.
+On the fine mesh, a piece of a cell or of a face gets what its parent gets. On any other mesh each
+is as it was given.
 """
 
-import copy
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import TypeVar
 
 from meshgen import Mesh
 from meshgen.lineage import Lineage
 from meshgen.tools.arrays import Array
 
-from ..data import symbolic
-from ..data.fields import Field, Switch
-from ..data.materials import InCells
-from ..data.selectors import Selection, Selector, select
-from .linear import LinearProblem
-
-Linear = TypeVar("Linear", bound=LinearProblem)
-
-
-def inherited(problem: Linear, lineage: Lineage) -> Linear:
-    """The `problem` of the mesh `lineage.coarse`, ready for the mesh `lineage.fine` too."""
-
-    def handed_down(datum: Field) -> Field:
-        return _InheritedField(datum, lineage)
-
-    heir = copy.copy(problem)
-    heir.equation = problem.equation.mapped(handed_down)
-    heir.f = handed_down(problem.f)
-    heir.density = handed_down(problem.density)
-    heir.parts = [replace(p, where=_InheritedFaces(p.where, lineage)) for p in problem.parts]
-    return heir
-
-
-def ancestry(problem: LinearProblem, mesh: Mesh) -> Lineage:
-    """How `mesh` descends from the one that the problem's data refer to, which may be itself."""
-    for datum in problem.equation.coefficients.values():
-        if isinstance(datum, _InheritedField) and datum.lineage.fine is mesh:
-            return datum.lineage
-    return Lineage.of(mesh)
+from . import symbolic
+from .fields import Field, Switch
+from .materials import InCells
+from .selectors import Selection, Selector, select
 
 
 def as_given(where: Selector) -> Selector:
     """A selector as its user gave it, whether it was inherited or not."""
-    return where.given if isinstance(where, _InheritedFaces) else where
+    return where.given if isinstance(where, InheritedFaces) else where
 
 
-class _InheritedFaces(Selection):
+class InheritedFaces(Selection):
     def __init__(self, where: Selector, lineage: Lineage) -> None:
         self.given = as_given(where)
         self.lineage = lineage
@@ -61,9 +33,9 @@ class _InheritedFaces(Selection):
         return select(self.lineage.coarse, self.given)[parents] & (parents >= 0)
 
 
-class _InheritedField(Field):
+class InheritedField(Field):
     def __init__(self, datum: Field, lineage: Lineage) -> None:
-        self.given: Field = datum.given if isinstance(datum, _InheritedField) else datum
+        self.given: Field = datum.given if isinstance(datum, InheritedField) else datum
         self.lineage = lineage
         self.name = datum.name
         self.constant = datum.constant
@@ -99,6 +71,11 @@ class _OfParents(InCells):
 
     def on(self, mesh: Mesh) -> Field:
         return self
+
+    def jets_in_cells(
+        self, cells: Array, x: Array, orders: Sequence[int], length: float
+    ) -> list[Array]:
+        return self._on_coarse.jets_in_cells(self._lineage.cells[cells], x, orders, length)
 
     def switches(self, mesh: Mesh) -> list[Switch]:
         def handed_down(switch: Switch) -> Switch:

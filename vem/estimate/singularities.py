@@ -1,4 +1,4 @@
-"""The singular solutions of the fourth-order equation, of which the estimate's jumps see a part."""
+"""The singular solutions of a leading term, of which the estimate's jumps see a part."""
 
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ from meshgen.geometry import extent
 from meshgen.tools.arrays import Array
 from meshgen.tools.ties import TIE
 
-from ...constraints.surface import find_surface
-from ...problem import LinearProblem, Points
-from ...problem.assignment import Assignment
-from ...problem.sites import find_sites, on_held_faces
+from ..constraints.surface import find_surface
+from ..problem import LinearProblem, Points
+from ..problem.assignment import Assignment
+from ..problem.sites import find_sites, on_held_faces
 from .wedges import exponents
 
 # By the dimension. `make calibration` tries other values.
@@ -26,11 +26,12 @@ STRONG = 5 / 7  # a term with a smaller s matters. Two supports have this one at
 FLAT = 1e-3  # radians. With a feature angle of 0, even the sides within a plane are real edges
 
 
-def at_points(mesh: Mesh, order: int, parts: Assignment, forces: Points, c1: Array) -> Array:
+def at_points(mesh: Mesh, order: int, parts: Assignment, forces: Points, stiffness: Array) -> Array:
     """(c,): ∫ |∇²u|² within the radius ρ around each point force that the jumps do not see.
 
-    Near a force F, u is −F r / (8π c1). Within r = ρ, the integral is (F / c1)² ρ / (8π). In the
-    plane u is F r² log r / (8π c1), and without the Hessian's mean it is (F / c1)² ρ² / (16π).
+    Near a force F, u is −F r / (8π c), for the `stiffness` c (c,). Within r = ρ, the integral is
+    (F / c)² ρ / (8π). In the plane u is F r² log r / (8π c), and without the Hessian's mean it is
+    (F / c)² ρ² / (16π).
     """
     sites = find_sites(mesh, forces.x, "load")
     site = sites.cells.rows
@@ -39,7 +40,7 @@ def at_points(mesh: Mesh, order: int, parts: Assignment, forces: Points, c1: Arr
     radius = UNSEEN[d] * mesh.geometry.cell_volumes[cells] ** (1 / d) / order
     bends = on_held_faces(sites, parts).sizes == 0
     shares = bends[site] / sites.cells.sizes[site]
-    squares = shares * (forces.values[site] / c1[cells]) ** 2
+    squares = shares * (forces.values[site] / stiffness[cells]) ** 2
     squares *= radius ** (4 - d) / (8 * np.pi * (4 - d))
     return np.bincount(cells, squares, len(mesh.cells))
 
@@ -73,8 +74,10 @@ def at_edges(mesh: Mesh, problem: LinearProblem, parts: Assignment) -> Array:
     return wedges.take((first != second) | holds_slope).missed(mesh)
 
 
-def find_wedges(mesh: Mesh, problem: LinearProblem, parts: Assignment) -> Wedges:
-    """Wherever the conditions allow a strong singular term, it is taken to be present.
+def find_wedges(
+    mesh: Mesh, problem: LinearProblem, parts: Assignment, below: float = STRONG
+) -> Wedges:
+    """Wherever the conditions allow a singular term with s `below` this, it is taken to be present.
 
     Only a solution that is known, and is smooth there, has none.
     """
@@ -96,12 +99,13 @@ def find_wedges(mesh: Mesh, problem: LinearProblem, parts: Assignment) -> Wedges
     omega = np.full(len(a), 2 * np.pi)
     omega[: chosen.sum()] = np.where(is_corner, creases.interior, np.pi)[chosen]
     pairs = np.sort(np.column_stack([kinds[a], kinds[b]]), axis=1)
+    form = problem.equation
     s = np.ones(len(a))
     for pair in np.unique(pairs, axis=0):
         rows = (pairs == pair).all(axis=1)
-        s[rows] = exponents(pair[0], pair[1], omega[rows], problem.equation.fourth_order)
+        s[rows] = exponents(pair[0], pair[1], omega[rows], form.fourth_order, form.poisson)
 
-    wedges = Wedges(surface.sheet.ends(a), s, pairs).take(s < STRONG - TIE)
+    wedges = Wedges(surface.sheet.ends(a), s, pairs).take(s < below - TIE)
     if len(wedges.ends) and _is_smooth_at(mesh, problem, wedges.ends):
         return wedges.take(np.empty(0, np.int64))
     return wedges

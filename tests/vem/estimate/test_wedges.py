@@ -8,19 +8,19 @@ from helpers import KNOWN, box, fitted
 
 import vem
 from vem import Condition, Problem
-from vem.models.scalar.wedges import exponents
+from vem.estimate.wedges import exponents
 
 HALF_CLAMPED = [0.02734996, 0.12034101]
 FACES = Condition("normal", ["zmin", "zmax"])
 
 
-def conditions(kind, s, theta):
-    """(2, 4): what the `kind` asks of r^(1 + s) times cos and sin of (s ± 1) θ, at ν = 0."""
+def conditions(kind, s, theta, nu):
+    """(2, 4): what the `kind` asks of r^(1 + s) times cos and sin of (s ± 1) θ."""
     rates = np.array([s + 1, s + 1, s - 1, s - 1])
     shifts = np.array([0, 1, 0, 1]) * np.pi / 2
     g = [rates**n * np.cos(rates * theta - shifts + n * np.pi / 2) for n in range(4)]
-    moment = g[2] + (s + 1) * g[0]
-    shear = g[3] + ((s + 1) ** 2 + s * (s - 1)) * g[1]
+    moment = g[2] + (s + 1) * (1 + nu * s) * g[0]
+    shear = g[3] + ((s + 1) ** 2 + (1 - nu) * s * (s - 1)) * g[1]
     rows = {"clamped": (g[0], g[1]), "value": (g[0], moment), "normal": (g[1], shear)}
     return np.array(rows.get(kind, (moment, shear)))
 
@@ -28,13 +28,16 @@ def conditions(kind, s, theta):
 @pytest.mark.parametrize(
     ("first", "second"), [*combinations_with_replacement(["clamped", "value", "normal", "free"], 2)]
 )
-def test_each_exponent_lets_a_function_meet_both_conditions(first, second):
+@pytest.mark.parametrize("nu", [0, 0.3])
+def test_each_exponent_lets_a_function_meet_both_conditions(first, second, nu):
     angles = np.radians([70, 110, 140, 200, 260, 320])
-    found = exponents(first, second, angles, fourth_order=True)
+    found = exponents(first, second, angles, fourth_order=True, poisson=nu)
     assert (found < 1).any()
     for omega, s in zip(angles[found < 1], found[found < 1], strict=True):
         spectra = [
-            np.linalg.svdvals(np.vstack([conditions(first, z, 0), conditions(second, z, omega)]))
+            np.linalg.svdvals(
+                np.vstack([conditions(first, z, 0, nu), conditions(second, z, omega, nu)])
+            )
             for z in s + 1j * np.linspace(0, 0.4, 401)  # the root may be complex
         ]
         assert min(values[-1] / values[0] for values in spectra) < 1e-3

@@ -1,26 +1,22 @@
 """From an energy or a weak form to its fluxes: the factor of each derivative of a test function."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import sympy as sp
 
 from meshgen import InputError
 
-from ...data.language.jets import FIELD, TEST, Jet, jet_of
-from ...data.language.scope import Scope
-from ...data.language.tensors import scalar
-from ...data.text import quoted
-from ...problem.steady import Fluxes
-from .unknowns import Unknown
+from ..data.language.jets import FIELD, TEST, Jet, jet_of
+from ..data.language.scope import Scope
+from ..data.language.tensors import Tensor, scalar
+from ..data.text import quoted
 
 
 def fluxes_of(
-    scope: Scope, unknowns: Mapping[str, Unknown], given: Any, is_energy: bool, on_faces: bool
+    scope: Scope, read: Tensor, highest: Mapping[str, int], is_energy: bool, on_faces: bool
 ) -> dict[Jet, sp.Expr]:
+    """Those of a density that was `read`. Each field's space has its `highest` derivative."""
     calculus = scope.calculus
-    read = scope.read(given)
-    highest = {name: 1 + own.smooth for name, own in unknowns.items()}
     scope.check(read, highest, on_faces, tests=not is_energy)
     density = scalar(read, "write inner(a, b) for a product of tensors: a density must be a scalar")
 
@@ -61,34 +57,3 @@ def _as_written(e: sp.Expr, scope: Scope) -> sp.Expr:
 
     jets = [jet for jet in map(jet_of, scope.calculus.symbols(e)) if jet]
     return scope.calculus.substitution({j.symbol: sp.Symbol(name_of(j)) for j in jets})(e)
-
-
-def check_complete(
-    scope: Scope, unknowns: Mapping[str, Unknown], fluxes: Fluxes, is_energy: bool
-) -> None:
-    """Refuse a component that has no equation in the cells, or that stands in none."""
-    fields = {test: scope.calculus.jets(flux, FIELD) for test, flux in fluxes.items()}
-    tested = {(test.name, test.component) for test, jets in fields.items() if jets}
-    present = {(jet.name, jet.component) for jets in fields.values() for jet in jets}
-
-    def first_missing(found: set[tuple[str, int]]) -> str | None:
-        for name, own in unknowns.items():
-            if missing := [i for i in range(own.components) if (name, i) not in found]:
-                return name if len(missing) == own.components else f"{name}[{missing[0]}]"
-        return None
-
-    if label := first_missing(tested):
-        lack = f"it holds {label} in no term but a load"
-        lack = lack if is_energy else f"no term multiplies test({label}) by a field"
-        raise InputError(f"the field {label} has no equation: {lack}")
-    if label := first_missing(present):
-        raise InputError(f"nothing determines {label}: it stands in no term")
-
-
-def highest_derivatives(scope: Scope, fluxes: Fluxes) -> dict[str, int]:
-    """For each field, the order of the highest derivative of its test function in a term."""
-    found: dict[str, int] = {}
-    for test, flux in fluxes.items():
-        if scope.calculus.jets(flux, FIELD):
-            found[test.name] = max(found.get(test.name, 0), test.order)
-    return found

@@ -1,0 +1,1 @@
+"""Kirchhoff's thin plate, as an energy on the general forms."""

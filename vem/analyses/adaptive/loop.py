@@ -25,6 +25,7 @@ from ...spaces import Space
 from ...spaces.product import Spaces
 from ..static.solving import report_notices, solve_from
 from . import marking
+from .grading import graded
 from .marking import Marks
 from .notices import Adapted, with_limits
 from .transfer import transferred
@@ -195,7 +196,7 @@ def _refined(
     """With as many of the `marks` as the `most` dofs allow, and whether that is not all of them."""
     is_full = False
     while marks.cuts.any() and space.dofs < most:
-        lineage = descend(space.mesh, marks.cuts, marks.kept)
+        lineage = graded(descend(space.mesh, marks.cuts, marks.kept), marks.grading, marks.kept)
         if len(lineage.cells) == len(space.mesh.cells):
             where = point(space.mesh.geometry.cell_centroids[marks.cuts > 0][0])
             raise SolverError(f"the cells near {where} are too small or too tangled to cut")

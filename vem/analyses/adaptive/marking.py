@@ -16,6 +16,7 @@ from ...problem import LinearProblem
 from ...problem.assignment import assign, held_faces
 from ...solution.function import Solution
 from ...spaces import Space
+from .grading import NONE, Grading, grading_of
 
 # The least and the most of the squared estimate that the marked cells hold. With less a step gains
 # too little for its solve, and with more the refinement is nearly even.
@@ -27,16 +28,17 @@ EQUAL = 1e-4  # weights this close are equal, which is far above what a solve's 
 
 
 class Marks(NamedTuple):
-    """An entry a cell."""
+    """An entry a cell, and the corners that get more cuts."""
 
     cuts: Array
     weights: Array  # how much it needs them
     kept: Array  # whether it has to stay whole
+    grading: Grading
 
     def fewer(self, share: float) -> "Marks":
         """The neediest cells, with at most that `share` of the new pieces."""
         left_out = _threshold(self.weights, 2.0**self.cuts - 1, share)
-        return self._replace(cuts=self.cuts * (self.weights > (1 + EQUAL) * left_out))
+        return self._replace(cuts=self.cuts * (self.weights > (1 + EQUAL) * left_out), grading=NONE)
 
 
 def marks(
@@ -60,7 +62,9 @@ def marks(
         )
     rate = min(space.order + 1 - problem.equation.leading for space, problem in solved)
     goal = max(tol**2 - fixed, 0) if error > tol else 0
-    return Marks(doerfler(weights, goal, rate, lineage.fine.dimension), weights, kept)
+    mesh = lineage.fine
+    grading = grading_of(mesh, [problem for _, problem in solved], weights, goal)
+    return Marks(doerfler(weights, goal, rate, mesh.dimension), weights, kept, grading)
 
 
 def doerfler(squares: Array, goal: float, rate: int, dimension: int) -> Array:

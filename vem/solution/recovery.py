@@ -24,6 +24,10 @@ CELLS = 128  # at a time, for the cache
 # The weight of the added degree's coefficients in the least squares. It only matters where the
 # neighbours do not determine them, as across a single row of cells, and then makes them zero.
 RIDGE = 1e-7
+# The weight of a cell's own projection against a neighbour's at no distance. With less, a peak at
+# the boundary is smoothed away, and with more the cell's own error stays. `make calibration`
+# tries other values.
+OWN = 3
 
 Values = Callable[[Array, Array], Array]  # (b, m, q), from cells (b,) and points (b, q, d)
 
@@ -73,7 +77,8 @@ def recover(mesh: Mesh, basis: Basis, values: Values, degree: int, barriers: Arr
 
         # A neighbour counts less the further it reaches, since its error grows with that.
         distances = np.linalg.norm(basis.centre[near] - own.centre[:, None], axis=2)
-        trust = (1 / (1 + (distances / sizes[cells, None]) ** 2))[..., None, None]
+        trust = 1 / (1 + (distances / sizes[cells, None]) ** 2)
+        trust = np.where(near == cells[:, None], OWN, trust)[..., None, None]
         A = (trust * rows).reshape(b, -1, rows.shape[3])
         y = (trust * known.products[near]).reshape(b, A.shape[1], -1)
         gram = A.mT @ A

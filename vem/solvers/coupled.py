@@ -80,12 +80,15 @@ class Inverse:
     Attributes:
         matrix: the system's, scaled.
         negative: how many of its eigenvalues are negative, if a factorisation has told.
+        factors: the inverse of a positive definite `matrix` as its factorisation gives it, with no
+            refinement, once a solve has made one.
     """
 
     def __init__(self, system: "Linearised", solver: str) -> None:
         self.matrix = Scaled(system)
         self.solver = solver
         self.negative: int | None = None
+        self.factors: Map | None = None
         self._solve: Solve | None = None  # it must not refer to `self`, or its factors would linger
         self._steps = _allowed_steps(self.matrix, solver)
 
@@ -134,6 +137,7 @@ class Inverse:
             if self.negative and (instability := matrix.system.equations.statement.instability):
                 raise InputError(instability)
             if inverse is not None and not self.negative:
+                self.factors = inverse
                 return _probed(matrix, partial(_polished, matrix.product, inverse), inverse)
             del inverse
         if (general := direct.factorise_general(entries, is_plane)) is None:

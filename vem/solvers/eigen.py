@@ -42,7 +42,7 @@ class Pencil:
     """The matrices A and B = Gᵀ G. With `signs` S, B = Gᵀ S G is indefinite."""
 
     A: LinearOperator
-    G: LinearOperator
+    G: LinearOperator | csr_array
     signs: Array | None = None
 
     def signed(self, images: Array) -> Array:
@@ -57,6 +57,10 @@ class Pairs(NamedTuple):
     vectors: Array  # (n, m), with yᵀ B y = 1
     residuals: Array  # (m,): of A y − λ B y in the norm of A⁻¹, over y in the norm of A
     steps: int  # of the block method
+
+
+def no_pairs(unknowns: int) -> Pairs:
+    return Pairs(np.empty(0), np.empty((unknowns, 0)), np.empty(0), 0)
 
 
 def block_size(count: int) -> int:
@@ -136,8 +140,7 @@ def signed_lanczos(pencil: Pencil, inverse: Map, count: int) -> Array:
     rng = np.random.default_rng(0)
     found = np.empty((n, 0))
     mu = np.empty(0)
-    smooth = smooth_vectors(pencil, inverse, 1, seed=0)[:, 0]
-    size = np.sum((pencil.G @ smooth) ** 2) / (smooth @ (pencil.A @ smooth))
+    size = gross_mu(pencil, inverse)
     solve = LinearOperator((n, n), inverse, dtype=float)
     while True:
         W = pencil.B(found) / np.sqrt(mu * size) if len(mu) else found
@@ -177,6 +180,12 @@ def of_images(pencil: Pencil, inverse: Map, count: int) -> Array:
     mu, mixtures = eigh(roots.T @ responses)
     wanted = mu > max(MASSLESS * mu[-1], (1 - NEAR) * mu[-count:][0])
     return responses @ mixtures[:, wanted]
+
+
+def gross_mu(pencil: Pencil, inverse: Map) -> float:
+    """A rough value of the largest μ, if B had no `signs`."""
+    smooth = smooth_vectors(pencil, inverse, 1, seed=0)[:, 0]
+    return float(np.sum((pencil.G @ smooth) ** 2) / (smooth @ (pencil.A @ smooth)))
 
 
 def _largest_mu(pencil: Pencil, inverse: Map) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, issparse
 
 from meshgen import InputError
 from meshgen.tools.arrays import Array
@@ -17,6 +17,7 @@ from .cg import Map
 from .choice import choose
 from .coupled import Inverse
 from .eigen import Pairs, Pencil
+from .indefinite import lowest_positive
 from .methods import MOST_REFINEMENTS, MOST_STEPS, either, factorised
 from .preconditioner.multilevel import preconditioner
 
@@ -40,7 +41,7 @@ def solve_pencil(
     block = eigen.block_size(count)
     n = len(system.rhs)
     if count <= 0:
-        return Pairs(np.empty(0), np.empty((n, 0)), np.empty(0), 0)
+        return eigen.no_pairs(n)
     is_small = n <= DENSE or eigen.UNKNOWNS_A_VECTOR * block > min(pencil.G.shape)
     vectors = n if is_small else 2 * block
     _check_memory(8 * vectors * (COPIES * n + pencil.G.shape[0]))
@@ -71,7 +72,7 @@ def solve_coupled_pencil(inverse: Inverse, pencil: Pencil, count: int, rtol: flo
     aim = rtol or eigen.RTOL
     block = eigen.block_size(count)
     n = pencil.A.shape[0]
-    none = Pairs(np.empty(0), np.empty((n, 0)), np.empty(0), 0)
+    none = eigen.no_pairs(n)
     if count <= 0 or not n:
         return none
     is_definite = bool(inverse.matrix.system.sign)
@@ -96,16 +97,20 @@ def solve_coupled_pencil(inverse: Inverse, pencil: Pencil, count: int, rtol: flo
             "the equation is not positive definite, so some eigenvalues are negative: the state is "
             "unstable, as under a load beyond the critical one"
         )
+    solve = inverse.factors or exact  # the block method mends what rounding took from the factors
+    if pencil.signs is not None and inverse.factors and issparse(pencil.G) and not is_small:
+        is_plane = inverse.matrix.system.space.mesh.dimension == 2
+        return lowest_positive(pencil, inverse.matrix.tosparse(), solve, count, aim, is_plane)
     if is_small and pencil.signs is not None:
         start = eigen.dense(pencil, csr_array(pencil.A @ np.eye(n)), count)
     elif is_small:
         start = eigen.of_images(pencil, exact, count)
     else:
         lanczos = eigen.lanczos if pencil.signs is None else eigen.signed_lanczos
-        start = lanczos(pencil, exact, count)
+        start = lanczos(pencil, solve, count)
     if not start.shape[1]:
         return none
-    return eigen.converge(pencil, exact, start, count, aim, MOST_REFINEMENTS)
+    return eigen.converge(pencil, solve, start, count, aim, MOST_REFINEMENTS)
 
 
 def _check_memory(needed: int) -> None:

@@ -75,6 +75,11 @@ def _in_the_plane(found: dict[str, Any], who: str) -> dict[str, str]:
     return {"The plane": who, "run": run, "error": f"{found[f'{who}.error']:.3%}"}
 
 
+def _of_plates(found: dict[str, Any], who: str) -> dict[str, str]:
+    run = f"{found[f'{who}.method']}, {found[f'{who}.cells']} of them"
+    return {"The plate with holes": who, "run": run, "error": f"{found[f'{who}.error']:.3%}"}
+
+
 def _growth(families: list[dict[str, Any]]) -> pd.DataFrame:
     table = pd.DataFrame(families)
     table["growth"] = [f"{large / small:.2f}" for small, large in table.steps]
@@ -97,6 +102,7 @@ def main(inputs: list[str], output: str, plot: str) -> None:
         _winners(results["ngsolve_modes"]["repeats"], ["0.1 %"], "λ₁ to "),
         pd.DataFrame(_fastest(results["pfhub"]["repeats"][0], who) for who in SIDES),
         pd.DataFrame(_in_the_plane(results["plane"]["repeats"][0], who) for who in IN_THE_PLANE),
+        pd.DataFrame(_of_plates(results["plates"]["repeats"][0], who) for who in SIDES),
         pd.DataFrame(results["edge"]["repeats"][0]["ours.rows"]),
         _growth(steps["ours.families"]),
         pd.DataFrame(steps["ours.hard"]),

@@ -458,6 +458,19 @@ BENCHMARKS = {
         repeats=3,
         memory=2500,
     ),
+    "plates": Benchmark(
+        {who: {"name": "perforated.race", "who": who, "threads": 1} for who in SIDES},
+        [
+            Figure(
+                "A plate with five holes: 20 frequencies to 0.1 %, our time over NGSolve's (s)",
+                "ours.seconds",
+                "ngsolve.seconds",
+                at_most=0.5,
+            )
+        ],
+        repeats=3,
+        memory=1500,
+    ),
     "c0_errors": Benchmark(
         {
             f"{family} {cells}": {

@@ -158,7 +158,8 @@ def _lowest(
         )
     basis = system.restraints.basis @ diags_array(1 / system.scales)  # the inverse's unknowns
     A = LinearOperator((basis.shape[1],) * 2, inverse.matrix.product, dtype=float)
-    pencil = Pencil(A, elastic_part(F, basis, Q, SQ), None if (signs > 0).all() else signs)
+    G = elastic_part(F, basis, Q, SQ) if n_rigid else F @ basis
+    pencil = Pencil(A, G, None if (signs > 0).all() else signs)
     pairs = solve_coupled_pencil(inverse, pencil, count - n_rigid, rtol)
 
     if pencil.signs is not None and n_rigid + len(pairs.values) < count:
@@ -191,8 +192,9 @@ def _lowest(
 
 def _too_few(right: RightSide, found: int) -> str:
     return (
-        f"on this mesh only {found} eigenvalues are positive: {right.name} acts in the sense that "
-        "gives them only in small parts, or on short waves. Refine the mesh, or ask for fewer"
+        f"on this mesh {f'only {found} eigenvalues are' if found else 'no eigenvalue is'} positive: "
+        f"{right.name} outweighs its opposite only on waves that are too short for the cells, if "
+        "at all. Refine the mesh" + ", or ask for fewer" * bool(found)
     )
 
 

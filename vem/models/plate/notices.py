@@ -25,7 +25,9 @@ SHEARED = 0.05  # the share that shear adds to a deflection, from which it is wr
 RELEVANT = 0.2  # of the largest moment: a smaller peak of the other sign decides no design
 BOUNDED = 0.98  # the s of a corner from which on its moments, r^(s − 1), grow too slowly to be seen
 ACTING = 1e-3  # of the largest point force or the load: a smaller one is rounding, or has no effect
-UNSURE = 0.05  # of a peak: recovery that changes it by more leaves an error of a few percent
+# Of a peak moment, by how much recovery changes the moments in its cell. Above that, the peak can
+# be 5 % off. `make calibration` shows the errors on both sides of this limit.
+UNSURE = 0.03
 
 # The shear energy over the bending energy is k² D / (κ G t), for a wave number k and κ = 5/6. For
 # D we take the geometric mean of both directions', and for G the modulus 12 D66 / t³ in the plane.
@@ -122,14 +124,21 @@ def _peaks(solution: Fields) -> Iterator[str]:
                 "or give that point its true size"
             )
             continue
-        Mx, My, Mxy = solution._projected.at(statement.moments, cells, peak.x[None])[0]
-        own = (Mx + My) / 2 + sign * np.hypot((Mx - My) / 2, Mxy)
-        if abs(own - peak.u) > UNSURE * largest:
-            advice = "Use order 4" if solution.space.order < 4 else "Refine the mesh"
+        if (change := change_by_recovery(solution, cells[0]) / abs(peak.u)) > UNSURE:
+            advice = "Use order 4, or refine" if solution.space.order < 4 else "Refine"
             yield (
-                f"{what} is not resolved: it is recovered from several cells, and the cell's own "
-                f"is {own:.4g}. {advice}. If it keeps growing, it sits on a singular point"
+                f"{what} is not resolved: it is recovered from several cells, and its cell's own "
+                f"moments differ by {change:.0%} of it. {advice} the mesh, as a tolerance (--tol) "
+                "does. If the peak keeps growing, it sits on a singular point"
             )
+
+
+def change_by_recovery(solution: Fields, cell: int) -> float:
+    """The largest difference between the recovered moments and the cell's own, at its vertices."""
+    statement = _statement(solution)
+    x = statement.mesh.vertices[statement.mesh.cell_vertices[cell]]
+    change = statement.scope.operators.recover(statement.moments) - statement.moments
+    return float(np.abs(solution._projected.at(change, np.full(len(x), cell), x)).max())
 
 
 def _rounding(solution: Fields) -> float:

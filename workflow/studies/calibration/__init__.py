@@ -9,6 +9,15 @@ from ...study import Study
 
 STUDY = Study(__name__)
 
-PARTS = "estimate", "singular", "gamma", "shortening", "costs", "preconditioner"
+PARTS = (
+    "estimate",
+    "singular",
+    "gamma",
+    "shortening",
+    "densities",
+    "recovery",
+    "costs",
+    "preconditioner",
+)
 TIMED = "costs", "preconditioner"
 PURPOSES = "tuning", "check"

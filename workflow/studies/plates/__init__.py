@@ -10,3 +10,6 @@ KNOWN = Path(__file__).with_name("known.json")
 FAMILIES = "cvt", "triangle"
 CELLS = 400
 SHARES = 4  # jobs for each family. The quick size is the first share of each
+# For the singular plates. A deflection's error is about the estimate squared, so this leaves a
+# factor of two below its band.
+TOL = 0.03

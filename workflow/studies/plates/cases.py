@@ -50,7 +50,9 @@ def _section(case: Case) -> dict[str, Any]:
 def _loads(load: dict[str, Any]) -> dict[str, Any]:
     pressure = load.get("q")
     if patch := load.get("patch"):
-        pressure = "where({} < x < {} and {} < y < {}, {}, 0)".format(*patch["x"], *patch["y"], patch["q"])
+        pressure = "where({} < x < {} and {} < y < {}, {}, 0)".format(
+            *patch["x"], *patch["y"], patch["q"]
+        )
     loads = [vem.Load(force["at"], force["P"]) for force in load.get("forces", [])]
     if line := load.get("line"):
         loads.append(vem.Load(line=[[line["x"], 0], [line["x"], 1]], force=line["p"]))
@@ -69,5 +71,7 @@ def _conditions(case: Case) -> list[vem.Condition]:
     if isinstance(edges, str):
         edges = {f"side{i}": letter for i, letter in enumerate(edges, start=1)}
     if "radius" in case:
-        edges = {"outline": edges["outer"]} | ({"hole1": case["hole"]["edge"]} if "hole" in case else {})
+        edges = {"outline": edges["outer"]} | (
+            {"hole1": case["hole"]["edge"]} if "hole" in case else {}
+        )
     return [vem.Condition(KINDS[letter], where) for where, letter in edges.items()]

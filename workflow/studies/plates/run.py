@@ -11,27 +11,29 @@ import meshgen
 import vem
 
 from ... import job, tables
-from . import CELLS, KNOWN, SHARES
+from . import CELLS, KNOWN, SHARES, TOL
 from .cases import Case, outline_of, plate_of
 
 Row = dict[str, Any]
 
-# Supported edges that meet at an obtuse angle are so singular that no even mesh will do. A value's
-# error is about the estimate squared, so this tolerance leaves a factor of two below its band.
-SINGULAR = "morley_skew_30", "l_shape_supported", "l_shape_two_poisson_WRONG"
-TOL = 0.03
 EXPRESSIONS = {"w": "u", "corner_force": "2*abs(Mxy)"}
 
 
-def rows_of(known: Case, family: str) -> Iterator[Row]:
+def is_singular(case: Case) -> bool:
+    """Whether it has a point load, or is a polygon: those have obtuse supported corners."""
+    return "polygon" in case or "forces" in case.get("load", {})
+
+
+def rows_of(known: Case, family: str, tol: float | None) -> Iterator[Row]:
     case = known["definition"]
     mesh = meshgen.generate(family, outline_of(case), CELLS)
-    tol = TOL if known["name"] in SINGULAR else None
 
     @cache
     def static() -> vem.Fields:
         plate = plate_of(case)
-        return vem.adapt(plate, mesh, tol, check=False) if tol else vem.solve(plate, mesh, check=False)
+        return (
+            vem.adapt(plate, mesh, tol, check=False) if tol else vem.solve(plate, mesh, check=False)
+        )
 
     for result in known["results"]:
         quantity = result["quantity"]
@@ -53,7 +55,12 @@ def rows_of(known: Case, family: str) -> Iterator[Row]:
             details = ["at ({:.3g}, {:.3g})".format(*result["at"])]
         for detail, value, ours in zip(details, values, found, strict=True):
             row = {"plate": known["name"], "quantity": quantity, "detail": detail, "known": value}
-            yield row | {"family": family, "found": ours, "cells": len(last.space.mesh.cells)}
+            yield row | {
+                "tol": tol or 0,
+                "family": family,
+                "found": ours,
+                "cells": len(last.space.mesh.cells),
+            }
 
 
 def _is_free(case: Case) -> bool:
@@ -63,8 +70,11 @@ def _is_free(case: Case) -> bool:
 
 
 def main(family: str, share: int, output: str) -> None:
-    plates = job.read(KNOWN)["cases"][share::SHARES]
-    job.write(output, tables.csv(pd.DataFrame([r for own in plates for r in rows_of(own, family)])))
+    rows = []
+    for number, known in [*enumerate(job.read(KNOWN)["cases"])][share::SHARES]:
+        for tol in [None, TOL] if is_singular(known["definition"]) else [None]:
+            rows += [{"number": number, **row} for row in rows_of(known, family, tol)]
+    job.write(output, tables.csv(pd.DataFrame(rows)))
 
 
 if __name__ == "__main__":

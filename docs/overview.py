@@ -20,7 +20,7 @@ def example(name: str) -> tuple:
 
 panels = {
     "A clamped ball under load": (vem.solve(*example("clamped_ball")), "y", "viridis"),
-    "A plate's vibration": (vem.modes(*example("chladni"), 15)[-1], "z", "RdBu_r"),
+    "A plate's vibration": (vem.modes(*example("chladni"), 15)[11]["u"], "z", "RdBu_r"),
     "A mesh that refines itself": (vem.adapt(*example("adaptive"), 0.1), "z", "viridis"),
     "Phase separation": (vem.evolve(*example("spinodal"), 0.05, tol=1e-3).last, "z=1", "RdBu_r"),
 }

@@ -126,7 +126,7 @@ def requested_numbers(result: Mapping[str, Any]) -> Numbers:
 
 def rows(result: Mapping[str, Any]) -> dict[str, Any]:
     """What the table has below the plain numbers."""
-    found: dict[str, Any] = {}
+    found: dict[str, Any] = {"signs": result["signs"]} if "signs" in result else {}
     if len(result.get("errors", {})) > 1:
         for field, norms in result["errors"].items():
             found |= {f"{norm} of {field}": value for norm, value in norms.items()}

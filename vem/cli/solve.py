@@ -140,7 +140,8 @@ def _of_fields(model: SteadyModel, spaces: Spaces, given: Settings, options: Set
     from ..analyses.static.stepping import NewtonError
 
     output = given["output"]
-    check_requests(output, model.statement(spaces.mesh).scope, spaces)
+    statement = model.statement(spaces.mesh)
+    check_requests(output, statement.scope, spaces, statement.results)
     failure: Exception | None = None
     steps: dict[str, Any] = {}
     try:

@@ -87,7 +87,7 @@ def shares(space: Space, parts: Assignment, labels: list[str]) -> csr_array:
     """(conditions, kept): the share of each dof's force that each condition bears.
 
     Where two meet, they share a dof by the areas of their faces. One that sets only the slope has
-    no share in a value.
+    no share in a value. The gradients at the vertices are left out.
     """
     mesh = space.mesh
     is_slope = space.slope_dofs()
@@ -99,7 +99,7 @@ def shares(space: Space, parts: Assignment, labels: list[str]) -> csr_array:
             row = labels.index(part.label)
             edges = mesh.face_edges.take(faces).values
             for dofs, own in (
-                (space.numbers(VERTEX, loops.values), areas[loops.rows]),
+                (space.numbers(VERTEX, loops.values)[:, :1], areas[loops.rows]),
                 (space.numbers(EDGE, edges), areas[loops.rows]),
                 (space.numbers(FACE, faces), areas),
             ):

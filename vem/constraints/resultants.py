@@ -14,10 +14,15 @@ from meshgen import Mesh
 from meshgen.tools.arrays import Array
 
 from ..forms.weak import WeakForm
+from ..problem.assignment import Assignment
 from ..problem.points import support_label
 from ..problem.steady import FaceTerm, PointTerm, Statement
+from ..spaces import C1Space, Space
+from ..spaces.numbering import VERTEX
 from .reactions import shares
 from .restraints import Restraints
+
+FAINT = 1e-6  # of a hold, in the directions that it leaves free: so each moment has a bearer
 
 
 class Resultant(NamedTuple):
@@ -144,15 +149,43 @@ def _of_restraints(
 
     at_supports = held.dual.T @ residual
     rest = residual - held.rows.T @ at_supports  # a support beside a condition loads its dofs too
-    works = dict(
-        zip(labels, shares(component.space, parts, labels) @ (rest[:, None] * linear), strict=True)
-    )
+    works = shares(component.space, parts, labels) @ (rest[:, None] * linear)
 
     accounts: dict[str, _Account] = defaultdict(_Account)
-    for part, faces in parts:
-        work = works.pop(part.label, np.zeros(1))
+    moments = _at_vertices(component.space, parts, rest)
+    for (part, faces), moment in zip(parts, moments, strict=True):
+        work = np.append(0, moment / form.length)
+        if part.label not in accounts:  # a condition inside the mesh may be two parts
+            work += works[labels.index(part.label)]
         accounts[part.label].add(work, geometry.face_centroids[faces], geometry.face_areas[faces])
     each = zip(restraints.supports[number], at_supports, held.rows @ linear, strict=True)
     for x, force, values in each:
         accounts[support_label(x)].add(force * values, x[None], np.ones(1))
     return accounts
+
+
+def _at_vertices(space: Space, parts: Assignment, residual: Array) -> list[Array]:
+    """For each part, the moment (d,) that it bears through the gradients at its vertices.
+
+    Where several meet, each bears it along the directions that it holds, by its faces' areas.
+    """
+    mesh = space.mesh
+    d = mesh.dimension
+    if not isinstance(space, C1Space):
+        return [np.zeros(d) for _ in parts]
+    holding = []
+    total = np.zeros((len(mesh.vertices), d, d))
+    for part, faces in parts:
+        loops = mesh.faces.take(faces)
+        n = mesh.geometry.face_normals[faces]
+        across = n[:, :, None] * n[:, None]
+        held = part.sets_value * (np.eye(d) - across) + part.sets_slope * across + FAINT * np.eye(d)
+        held = (mesh.geometry.face_areas[faces, None, None] * held)[loops.rows]
+        np.add.at(total, loops.values, held)
+        holding.append((loops.values, held))
+
+    def borne(vertices: Array, held: Array) -> Array:
+        moments = residual[space.numbers(VERTEX, vertices)[:, 1:]] * space.h_nu[vertices, None]
+        return (held @ np.linalg.solve(total[vertices], moments[..., None])).sum(axis=(0, 2))
+
+    return [borne(*own) for own in holding]

@@ -76,6 +76,7 @@ class Statement(ABC):
         initial: a first guess, for the components of some fields.
         exact: for the components of some fields, expressions to measure the errors against.
         results: names in the `scope`, which are reported beside the fields.
+        signs: a line that says what their signs mean.
         pictured: the names that a picture shows, if that is not the first field alone.
         names: what messages call the coefficients of the derivatives of each order.
         poisson: as for a `Form`.
@@ -92,6 +93,7 @@ class Statement(ABC):
     initial: Mapping[str, list[Expr]]
     exact: Mapping[str, list[Expr]]
     results: Sequence[str] = ()
+    signs: str = ""
     pictured: Sequence[str] = ()
     names: Mapping[int, str] = {j: f"the term of order {2 * j}" for j in range(3)}
     poisson: float = 0

@@ -202,7 +202,7 @@ class Fields(Mapping[str, Any]):
         return lines.Profile(np.linalg.norm(x - x[0], axis=1), x, found)
 
     def _with_fields(self, values: Mapping[str, Expression] | None) -> dict[str, Expression]:
-        check_names(self.space, values or {})
+        check_names([*self, *self.results], values or {})
         return {name: name for name in (*self, *self.results)} | dict(values or {})
 
     def extremes(self) -> dict[str, tuple[Extreme, Extreme]]:
@@ -353,6 +353,8 @@ class Fields(Mapping[str, Any]):
                 each = [own[norm] for own in errors.values() if norm in own]
                 result[norm] = max(each, default=None)
             result["errors"] = errors
+        if self._origin and self._origin.statement.signs:
+            result["signs"] = self._origin.statement.signs
         if estimate and self._surveyed:
             result["estimate"] = self.estimate().error
         return result
@@ -438,11 +440,13 @@ def estimate_together(solutions: Sequence[Fields]) -> None:
         survey_together([own for u in solutions for own in u._surveyed[name]])
 
 
-def check_names(spaces: Spaces, values: Mapping[str, Expression]) -> None:
-    """Refuse a name for a result that would hide a field or a coordinate."""
+def check_names(taken: Sequence[str], values: Mapping[str, Expression]) -> None:
+    """Refuse a name for a value that would hide a coordinate, or a field or a result."""
     for name in values:
-        if name in (*spaces.of, "s", "x", "y", "z"):
-            raise InputError(f"a value cannot be named '{name}', as a field or a coordinate is")
+        if name in (*taken, "s", "x", "y", "z"):
+            raise InputError(
+                f"a value cannot be named '{name}', as a field, a result or a coordinate is"
+            )
 
 
 def for_vtk(arrays: Mapping[str, Array], dimension: int) -> dict[str, Array]:

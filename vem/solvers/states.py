@@ -23,6 +23,9 @@ from .refinement import TRUSTED
 log = logging.getLogger("vem")
 
 GLANCE = 1e-2  # the relative residual of a solve whose first digit is enough
+# Of the largest force on a component. If the conditions bear all but this, as a clamp bears an even
+# prestrain, the rest is rounding. Solving for it would give noise, with notices about that noise.
+BORNE = 1e-10
 FAINT = 1e-3  # of the largest field, by energy: a fainter one's change is measured against this
 # The share of the load on a free body that may be out of balance: without a word, and at all.
 # The rules of a coarse mesh, and the facets of a curved one, explain that much.
@@ -121,7 +124,12 @@ class _Tangent:
         """(size,): the dofs that the unknowns take under the `forces` (size,)."""
         start = clock()
         basis = self.system.restraints.basis
-        y, self.statistics["residual"], iterations = self.inverse(basis.T @ forces, rtol)
+        rhs = basis.T @ forces
+        each = zip(self.system.space.components(), self.system.restraints.unknowns, strict=True)
+        for component, unknowns in each:
+            if np.abs(rhs[unknowns]).max(initial=0) < BORNE * np.abs(forces[component.dofs]).max():
+                rhs[unknowns] = 0
+        y, self.statistics["residual"], iterations = self.inverse(rhs, rtol)
         self.statistics["iterations"] += iterations
         self.statistics["t_solve"] += clock() - start
         return basis @ y

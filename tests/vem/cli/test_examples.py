@@ -38,7 +38,12 @@ KNOWN = {
     "adaptive": 0.00664203,
 }
 # A mode's number, its eigenvalue, and the relative error that the manual promises.
-MODES = {"chladni": (6, 4.730040745**4, 1e-3), "buckling_ball": (1, 4.493409458**2, 0.02)}
+_STEEL = 210e9 * 0.001**2 / (12 * 0.91 * 7850)  # D / (ρ t)
+MODES = {
+    "chladni": (4, 13.468197**2 * _STEEL / 0.24**4, 1e-3),
+    "shear_panel": (1, 92.02932621 * 210e3 * 5**3 / (12 * 0.91) / 1000**2 / 100, 1e-3),
+    "buckling_ball": (1, 4.493409458**2, 0.02),
+}
 # A time, and the free energy then: of the spectral reference, and of u = 0 with the noise gone.
 RUNS = {"pfhub": (5, 317.02), "spinodal": (2e-3, 1 / 8)}
 # Equations of one's own: from a result to the numbers that the example states, and their values.
@@ -89,6 +94,18 @@ def test_an_example_gives_its_known_value(name, tmp_path, vem_json, caplog):
     assert not caplog.text
 
 
+def test_the_slab_gives_ngsolves_values(tmp_path, vem_json, caplog):
+    assert main(["examples", "slab", "-d", str(tmp_path)]) == 0
+    result = vem_json("solve", tmp_path / "slab.toml")
+    first, second = result["points"]
+    assert [first["u"], second["u"], second["Mx"]] == pytest.approx(
+        [2.0119e-3, 2.0706e-3, 19615], 0.002
+    )
+    assert result["load"] == pytest.approx((13 * 8 - 6) * (3000 + 2500 * 0.22 * 9.81))
+    assert sum(result["reactions"].values()) == pytest.approx(-result["load"], rel=1e-8)
+    assert [r.message.count("sits on a singular point") for r in caplog.records] == [1, 1]
+
+
 @pytest.mark.parametrize("name", slow_ones_marked(OWN))
 def test_an_equation_gives_its_known_values(name, tmp_path, vem_json, caplog):
     numbers, known = OWN[name]
@@ -127,9 +144,8 @@ def test_a_released_slab_still_gives_its_value(name, vem_json):
 
 @pytest.mark.slow
 def test_the_released_slabs_still_vibrate_and_separate(vem_json):
-    number, known, tolerance = MODES["chladni"]
     eigenvalues = vem_json("modes", SLABS / "chladni.toml")["eigenvalues"]
-    assert eigenvalues[number - 1] == pytest.approx(known, rel=tolerance)
+    assert eigenvalues[5] == pytest.approx(4.730040745**4, rel=1e-3)  # as of a free beam
     end, known = RUNS["pfhub"]
     history = vem_json("evolve", SLABS / "pfhub.toml", "--end", end, "--tol", 0.1)["history"]
     assert history[-1]["free_energy"] == pytest.approx(known, rel=1e-3)
@@ -138,7 +154,14 @@ def test_the_released_slabs_still_vibrate_and_separate(vem_json):
 def test_each_example_is_listed_short_tested_and_pictured(capsys):
     assert main(["examples"]) == 0
     listing, page = capsys.readouterr().out, (ROOT / "docs/gallery.md").read_text("utf-8")
-    assert set(gallery()) == {*KNOWN, *MODES, *RUNS, *OWN, "study"}  # tests/workflow runs the study
+    assert set(gallery()) == {
+        *KNOWN,
+        *MODES,
+        *RUNS,
+        *OWN,
+        "slab",
+        "study",
+    }  # tests/workflow runs the study
     for name, file in gallery().items():
         assert f"\n{name} " in f"\n{listing}" and len(file.read_bytes().splitlines()) <= 35
         assert f"(gallery/{name}.png)" in page and (ROOT / f"docs/gallery/{name}.png").is_file()

@@ -1,7 +1,7 @@
 """Grading a plane mesh towards its singular corners, many cuts deep in one step.
 
-At such a corner the error falls like h^s, however high the order. With s = 0.2, one cut lowers it by
-7 %, so marking alone would take dozens of solves.
+At such a corner the error falls like h^s, however high the order. With s = 0.2, one cut lowers it
+by 7 %, so marking alone would take dozens of solves.
 """
 
 from typing import NamedTuple

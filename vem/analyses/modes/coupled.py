@@ -191,8 +191,9 @@ def _lowest(
 
 
 def _too_few(right: RightSide, found: int) -> str:
+    some = f"only {found} eigenvalues are" if found else "no eigenvalue is"
     return (
-        f"on this mesh {f'only {found} eigenvalues are' if found else 'no eigenvalue is'} positive: "
+        f"on this mesh {some} positive: "
         f"{right.name} outweighs its opposite only on waves that are too short for the cells, if "
         "at all. Refine the mesh" + ", or ask for fewer" * bool(found)
     )

@@ -1,5 +1,6 @@
 """The expressions that [output] asks of a solution: at points, as integrals, and in its files."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,12 @@ from ...spaces import Space
 from ...spaces.product import Spaces
 
 
-def check_requests(output: Settings, scope: Scope, spaces: Spaces) -> None:
-    """Refuse what cannot be read, before the long work."""
+def check_requests(
+    output: Settings, scope: Scope, spaces: Spaces, results: Sequence[str] = ()
+) -> None:
+    """Refuse what cannot be read, before the long work. The model has its own `results`."""
     with place("[output]"):
-        check_names(spaces, output.get("values", {}))
+        check_names([*spaces.of, *results], output.get("values", {}))
         for name, expression in output.get("values", {}).items():
             with place(f"values: {name}"):
                 quantity(scope, spaces, expression)

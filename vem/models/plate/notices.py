@@ -9,7 +9,7 @@ from meshgen import Mesh
 from meshgen.sheets import boundary_turns
 from meshgen.tools.arrays import Array, norm
 from meshgen.tools.errors import point
-from meshgen.tools.ties import TIE, worst
+from meshgen.tools.ties import TIE, first_max, worst
 
 from ...data.language.tensors import tensor
 from ...estimate.singularities import find_wedges
@@ -118,10 +118,11 @@ def _peaks(solution: Fields) -> Iterator[str]:
         cells = solution._projected.locator(peak.x[None])
         distances = norm(x - peak.x)
         if (distances <= mesh.geometry.cell_diameters[cells]).any():
+            i = first_max(-distances / mesh.h)
             yield (
-                f"{what} sits on a singular point, {causes[distances.argmin()]}, and so grows "
-                "without bound as the mesh is refined. Read the moments a thickness or two away, "
-                "or give that point its true size"
+                f"{what} sits on a singular point, and so grows without bound as the mesh is "
+                f"refined: at {point(x[i], 4)} there is {causes[i]}. Read the moments a thickness "
+                "or two away, or give that point its true size"
             )
             continue
         if (change := change_by_recovery(solution, cells[0]) / abs(peak.u)) > UNSURE:
@@ -158,11 +159,9 @@ def _singular_points(solution: Fields) -> tuple[Array, list[str]]:
     parts = assign(problem, mesh)
     wedges = find_wedges(mesh, problem, parts, below=BOUNDED)
     each = {
-        "under a point load or a point support": _point_forces(
-            mesh, problem, parts, solution.load()
-        ),
-        "under a point moment": statement.actions.couples,
-        "at a corner, or where a condition ends": mesh.vertices[wedges.ends[:, 0]],
+        "a point load or a point support": _point_forces(mesh, problem, parts, solution.load()),
+        "a point moment": statement.actions.couples,
+        "a corner, or the end of a condition": mesh.vertices[wedges.ends[:, 0]],
     }
     return np.vstack([*each.values()]), [cause for cause, x in each.items() for _ in x]
 

@@ -52,6 +52,7 @@ class PlateStatement(Statement):
     name = "the plate's energy"
     is_energy = True
     names = {2: "D", 1: "in_plane", 0: "foundation"}
+    signs = "loads act along u; (Mx, My, Mxy) = -D (u_xx, u_yy, 2 u_xy), so sagging is positive"
     pictured = "u", "Mx", "My", "Mxy"
 
     def __init__(

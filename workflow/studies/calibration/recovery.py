@@ -45,7 +45,7 @@ def ring_moments(hole: float, r: Array) -> tuple[Array, Array]:
 
 
 def measure(purpose: str, quick: bool) -> Iterator[Row]:
-    """The largest error of Mx at the vertices, and those of the two peaks."""
+    """The largest errors of Mx and Qx at the vertices, and those of the two peaks."""
     cases = [*product(RADII[purpose], ["cvt", "triangle"], [100, 400], [2, 3, 4])]
     for hole, family, cells, order in cases[: 3 if quick else None]:
         ring = meshgen.Outline(meshgen.Circle((0, 0), 1), [meshgen.Circle((0, 0), hole)])
@@ -58,11 +58,14 @@ def measure(purpose: str, quick: bool) -> Iterator[Row]:
         radial, tangential = ring_moments(hole, r)
         Mx = tangential + (radial - tangential) * (mesh.vertices[:, 0] / r) ** 2
 
+        Qx = (hole**2 / r**2 - 1) / 2 * mesh.vertices[:, 0]
+
         row: Row = {"order": order}
         for weight in WEIGHTS:
             with patch.object(recovery, "OWN", weight):
-                error = vem.solve(plate, mesh, check=False).at_vertices()["Mx"] - Mx
-            row[f"own {weight}"] = np.abs(error).max() / np.abs(Mx).max()
+                ours = vem.solve(plate, mesh, check=False).at_vertices()
+            for name, known in ("Mx", Mx), ("Qx", Qx):
+                row[f"{name} {weight}"] = np.abs(ours[name] - known).max() / np.abs(known).max()
 
         found = vem.solve(plate, mesh, check=False)
         extremes = found.extremes()
@@ -77,15 +80,15 @@ def measure(purpose: str, quick: bool) -> Iterator[Row]:
 def report(tuning: pd.DataFrame, check: pd.DataFrame) -> str:
     both = {"tuning": tuning, "check": check}
     text = """
-        The largest error of Mx at a vertex, over its largest value, in the geometric mean over
+        The largest error at a vertex, over the largest value, in the geometric mean over
         clamped rings on 100 and 400 CVT cells and triangles. It is given at orders 2, 3 and 4.
     """
     weights = []
     for weight in WEIGHTS:
         row: Row = {"a cell's own weight": f"{weight}" + " (shipped)" * (weight == recovery.OWN)}
-        for purpose, table in both.items():
-            means = np.exp(np.log(table[f"own {weight}"]).groupby(table.order).mean())
-            row[purpose] = ", ".join(f"{100 * mean:.2g} %" for mean in means)
+        for (purpose, table), name in product(both.items(), ["Mx", "Qx"]):
+            means = np.exp(np.log(table[f"{name} {weight}"]).groupby(table.order).mean())
+            row[f"{purpose}: {name}"] = ", ".join(f"{100 * mean:.2g} %" for mean in means)
         weights.append(row)
 
     limits = []

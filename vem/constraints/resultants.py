@@ -42,7 +42,8 @@ class Resultant(NamedTuple):
 class Forces(NamedTuple):
     """Those on one component. The `reactions` go by their labels, and balance the `load`.
 
-    Their moments do so too if it `has_moments`, as in an equation of fourth order.
+    Their moments do so too if it `has_moments`, as in an equation of fourth order on a mesh
+    that is not periodic.
     """
 
     load: Resultant
@@ -109,7 +110,7 @@ def forces_of(
             if key in {(test.name, test.component) for test in density.fluxes}:
                 accounts[label].add(works[i], *place)
         orders = {test.order for test in lower if (test.name, test.component) == key}
-        has_moments = 2 in form.plan.orders_of(component.field)
+        has_moments = 2 in form.plan.orders_of(component.field) and not mesh.periodic
         if not has_moments:
             orders -= {1}  # such a term has no force
         if orders:

@@ -14,7 +14,7 @@ from ..equations import Equations, Linearised
 from ..refit import Scalar
 from ..spaces.pieces import Pieces
 from ..spaces.product import Spaces
-from .next_order import CHANGED, MOST_DOFS, Change, at_next_order, differences_of, second_solve
+from .next_order import MOST_DOFS, Change, after, at_next_order, differences_of, second_solve
 from .reference import FAINT
 from .survey import near
 
@@ -177,13 +177,17 @@ def _most_changed(
     return max(shares.items(), key=lambda item: item[1])
 
 
-def second_opinion(spaces: Spaces, compare: Callable[[Spaces], Change | None]) -> list[str] | None:
-    """The notices from a solve at the next order, or None if that is too dear or fails."""
-    if spaces.size > MOST_DOFS or (other := at_next_order(spaces)).size > MOST_DOFS:
-        return None
-    if (change := second_solve(compare, other)) is None:
-        return None
-    return [change.notice] if change.size > CHANGED else []
+def settled(
+    suspicions: list[str], coarse: list[str], spaces: Spaces, compare: Callable[[Spaces], Change]
+) -> list[str]:
+    """The notices that stand after a solve at the next order.
+
+    If that is too dear or fails, they are the `suspicions`, or else that the mesh is `coarse`.
+    """
+    is_dear = spaces.size > MOST_DOFS or (other := at_next_order(spaces)).size > MOST_DOFS
+    if is_dear or (change := second_solve(compare, other)) is None:
+        return suspicions or coarse
+    return after(change, suspicions)
 
 
 def change_of_fields(

@@ -46,11 +46,15 @@ Compare = Callable[[Space], Change | None]
 def revised(notices: list[str], space: Space, estimate: float, compare: Compare) -> list[str]:
     """The `notices` of a result, after a second solve if they are none or only suspicions."""
     if is_in_doubt(notices, space, estimate) and (change := _second_opinion(space, compare)):
-        if change.size < AGREED:
-            return []
-        if change.size > CHANGED and not notices:
-            return [change.notice]
+        notices = after(change, notices)
     return [str(notice) for notice in notices]
+
+
+def after(change: Change, suspicions: list[str]) -> list[str]:
+    """A small `change` refutes the `suspicions`. A large one is a notice, if they name no cause."""
+    if change.size < AGREED:
+        return []
+    return suspicions or [change.notice] * bool(change.size > CHANGED)
 
 
 def is_in_doubt(notices: list[str], space: Space, estimate: float) -> bool:

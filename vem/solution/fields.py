@@ -25,17 +25,17 @@ from ..data.language.scope import Scope
 from ..data.language.tensors import Tensor, tensor
 from ..data.selectors import Selector
 from ..data.text import quoted
-from ..estimate.reference import combined
 from ..estimate.survey import Estimate
 from ..problem.assignment import chosen_faces
 from ..spaces.pieces import project_together
 from ..spaces.product import Spaces
-from . import files, lines, quantities
+from . import files, lines
 from .extremes import Extreme, extremes
-from .function import Solution, as_points, find_cells, survey_together
+from .function import Solution, as_points, find_cells
 from .norms import NORMS
 from .origin import Origin
 from .quantities import Picture, Projected, quantity
+from .references import References
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -253,27 +253,8 @@ class Fields(Mapping[str, Any]):
         return {name: own.force for name, own in self.forces(of).reactions.items()}
 
     @cached_property
-    def _surveyed(self) -> dict[str, list[Solution]]:
-        """The components of each field that has an estimate, with their reference problems."""
-        found: dict[str, list[Solution]] = {}
-        for c in self.space.components():
-            if self._origin and (problem := self._origin.reference(self._projected, c)):
-                found.setdefault(c.field, []).append(
-                    Solution(c.space, self.x[c.dofs], problem=problem)
-                )
-        return found
-
-    @property
-    def _solutions(self) -> list[Solution]:
-        return [u for own in self._surveyed.values() for u in own]
-
-    @property
-    def _lone(self) -> Solution | None:
-        """That of a single scalar field, surveyed."""
-        if len([*self.space.components()]) > 1 or not self._surveyed:
-            return None
-        estimate_together([self])
-        return self._solutions[0]
+    def _references(self) -> References:
+        return References(self._origin, self._projected)
 
     def estimate(self) -> Estimate:
         """Estimate the error, with no exact solution.
@@ -286,17 +267,7 @@ class Fields(Mapping[str, Any]):
         Raises:
             InputError: if they are not the result of a solve, or every field is left out.
         """
-        if self._origin is None:
-            raise InputError("an estimate needs the equation: only a result of solve has one")
-        if not self._surveyed:
-            raise InputError(
-                "this equation has no estimate of its error: that needs a field whose derivatives "
-                "stand in a term with those of its own test function. Use --confirm"
-            )
-        estimate_together([self])
-        surveys = {f: [u._survey for u in own if u._survey] for f, own in self._surveyed.items()}
-        means = {f: self._origin.weights[f].mean(axis=0) for f in surveys}
-        return combined(surveys, {f: float(own[own > 0][-1]) for f, own in means.items()})
+        return self._references.estimate()
 
     def errors(self) -> dict[str, dict[str, float]]:
         """For each field with an exact solution, its relative errors L2, H1 and, if it is C¹, H2.
@@ -355,7 +326,7 @@ class Fields(Mapping[str, Any]):
             result["errors"] = errors
         if self._origin and self._origin.statement.signs:
             result["signs"] = self._origin.statement.signs
-        if estimate and self._surveyed:
+        if estimate and self._references:
             result["estimate"] = self.estimate().error
         return result
 
@@ -384,7 +355,7 @@ class Fields(Mapping[str, Any]):
             values: name -> expression, for further arrays at the vertices.
         """
         arrays = for_vtk(self.at_vertices(values), self.space.mesh.dimension)
-        in_cells = {"indicator": self.estimate().indicators} if self._surveyed else {}
+        in_cells = {"indicator": self.estimate().indicators} if self._references else {}
         files.save_fields(self.space, self.x, self.parameter, path, arrays, in_cells)
 
     def _picture(self, show: Expression | None) -> Picture:
@@ -430,14 +401,6 @@ class Fields(Mapping[str, Any]):
         from ..plots.drawing import plot_cut
 
         plot_cut(self._pictures(show), path, plane)
-
-
-def estimate_together(solutions: Sequence[Fields]) -> None:
-    """Survey solutions in the same spaces, for little more than the cost of one."""
-    cells = np.arange(len(solutions[0].space.mesh.cells))
-    quantities.project_together([u._projected for u in solutions], cells)
-    for name in solutions[0]._surveyed:
-        survey_together([own for u in solutions for own in u._surveyed[name]])
 
 
 def check_names(taken: Sequence[str], values: Mapping[str, Expression]) -> None:

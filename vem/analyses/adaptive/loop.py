@@ -118,7 +118,7 @@ def adapt(
         u = solve_steps(model, spaces, solver, rtol)
         assert u._doubts is not None
         u = replace(u, _doubts=partial(with_limits, u._doubts))
-        return Step(u, u.space, u.estimate(), u._solutions)
+        return Step(u, u.space, u.estimate(), u._references)
 
     def of_one(problem: LinearProblem, space: Space, last: Step | None, parents: Array) -> Step:
         guess = last and transferred(last.result._pieces, space, parents)

@@ -23,7 +23,7 @@ class Adapted(Solution):
 
 def with_limits(usual: Callable[[Any], list[str]], fields: Any) -> list[str]:
     """The same for the `Fields` on a refined mesh."""
-    found = usual(fields) + [notice for u in fields._solutions for notice in _limits(u)]
+    found = usual(fields) + [notice for u in fields._references for notice in _limits(u)]
     return [*dict.fromkeys(found)]
 
 

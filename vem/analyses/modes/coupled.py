@@ -22,9 +22,10 @@ from ...estimate.next_order import CHANGED, Change, is_in_doubt
 from ...forms.weak import WeakForm
 from ...problem.steady import RightSide
 from ...refit import refitted_fields
-from ...solution.fields import Fields, estimate_together
+from ...solution.fields import Fields
 from ...solution.model import SteadyModel
 from ...solution.origin import Origin
+from ...solution.references import survey
 from ...solvers.coupled import Inverse
 from ...solvers.eigen import Pencil
 from ...solvers.pencils import solve_coupled_pencil
@@ -103,16 +104,15 @@ def _notices(
     found: list[str] = []
     beside: list[str] = []
     is_open = True
-    estimate_together(elastic)
-    if lone := [u for mode in elastic if (u := mode._lone)]:
+    survey([mode._references for mode in elastic])
+    if lone := [u for mode in elastic if (u := mode._references.lone())]:
         estimates = modes.estimates()
         found += notices.causes(lone, modes.eigenvalues[first:], first + 1)
         found += notices.unresolved(spaces.order, estimates)
         beside = lone[0]._beyond_the_facets()
         is_open = is_in_doubt(found, spaces.highest, estimates.max())
     if is_open:
-        second = doubts.second_opinion(spaces, compare)
-        found = found or coarse if second is None else second
+        found = doubts.settled(found, coarse, spaces, compare)
     own = model._eigen_notices(modes.kind or "", elastic, first + 1)
     return [*dict.fromkeys(map(str, found + beside + own))]
 

@@ -12,8 +12,9 @@ from meshgen import InputError
 from meshgen.tools.arrays import Array
 from meshgen.tools.files import PathLike
 
-from ...solution.fields import Expression, Fields, estimate_together, for_vtk
+from ...solution.fields import Expression, Fields, for_vtk
 from ...solution.quantities import project_together
+from ...solution.references import survey
 from . import files, notices
 from .listing import frequencies_of
 
@@ -70,8 +71,7 @@ class FieldModes(Sequence[Fields]):
         elastic = self[len(self.rigid) :]
         if not all(mode._origin for mode in elastic):
             raise InputError("only the modes of a linear equation have an estimate: use --confirm")
-        if elastic:
-            estimate_together(elastic)
+        survey([mode._references for mode in elastic])
         return np.array([0.0 for _ in self.rigid] + [mode.estimate().error for mode in elastic])
 
     def notices(self) -> list[str]:
@@ -96,7 +96,7 @@ class FieldModes(Sequence[Fields]):
             result["kind"] = self.kind
         if self.kind == "vibration":
             result["frequencies"] = self.frequencies.tolist()
-        if self[-1]._surveyed:
+        if self[-1]._references:
             result["estimates"] = self.estimates().tolist()
         return result
 

@@ -21,5 +21,5 @@ def step_of(find: Callable[[Any, Any], Any], problem: Any, space: Any, *_: Any) 
         squares += error**2 * indicators**2
     indicators = errors.max() * np.sqrt(squares / (squares.sum() or 1))
     last = modes[-1]
-    solutions = [last] if isinstance(last, Solution) else last._solutions
+    solutions = [last] if isinstance(last, Solution) else last._references
     return Step(modes, last.space, Estimate(float(errors.max()), indicators), solutions)

@@ -195,11 +195,10 @@ def _notices(
     found: list[str] = []
     beside: list[str] = []
     is_open = True
-    if lone := solution._lone:
+    if lone := solution._references.lone():
         found = lone._signs()
         beside = lone._beyond_the_facets()
         is_open = is_in_doubt(found, lone.space, lone.estimate().error) or not (found or is_linear)
     if is_open:
-        second = doubts.second_opinion(solution.space, compare)
-        found = found or coarse if second is None else second
+        found = doubts.settled(found, coarse, solution.space, compare)
     return [*dict.fromkeys(map(str, causes + found + beside + model._notices(solution)))]

@@ -70,7 +70,7 @@ class Actions:
     # On the sides
 
     def _conditions(self, given: Given) -> Listed:
-        if not given.boundary:
+        if not given.boundary and len(self._scope.mesh.open_faces):
             log.warning("the plate has no condition, so all its edges are taken as clamped")
         parts: list[Part] = []
         terms = {}

@@ -154,7 +154,7 @@ def _singular_points(solution: Fields) -> tuple[Array, list[str]]:
     """The points (p, 2) at which the moments have no bound, and what is there."""
     statement = _statement(solution)
     mesh = statement.mesh
-    problem = solution._solutions[0].problem
+    problem = solution._references[0].problem
     assert problem is not None
     parts = assign(problem, mesh)
     wedges = find_wedges(mesh, problem, parts, below=BOUNDED)

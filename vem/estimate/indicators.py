@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from meshgen import Mesh
+from meshgen.geometry import extent
 
 from ..constraints.reactions import Balance
 from ..problem import LinearProblem, Points
@@ -21,6 +22,10 @@ from .jumps import jumps
 from .residuals import Inside, Solved, inside
 from .survey import Estimate, Survey
 from .weights import weights_for
+
+# Of the mesh's extent. Rounding is taken to bend no narrower cell any more, or the few tiny cells
+# at a singular corner would make a floor that hides their error.
+FINEST = 1e-5
 
 
 def surveys(functions: Sequence[tuple[Pieces, LinearProblem, Balance | None]]) -> list[Survey]:
@@ -87,7 +92,8 @@ def _survey(u: Solved, cells: Inside, balance: Balance | None) -> Survey:
 def _squared_norm(mesh: Mesh, cells: Inside, m: int) -> float:
     """∫ |∇ᵐp|², with a floor: where u is linear, both this and its error are only rounding."""
     geometry = mesh.geometry
-    floor = geometry.cell_volumes @ (NOISE / geometry.cell_diameters**m) ** 2
+    widths = geometry.cell_diameters.clip(min=FINEST * extent(mesh.vertices))
+    floor = geometry.cell_volumes @ (NOISE / widths**m) ** 2
     return cells.norm.sum() + floor
 
 

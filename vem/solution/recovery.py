@@ -27,7 +27,7 @@ RIDGE = 1e-7
 # The weight of a cell's own projection against a neighbour's at no distance. With less, a peak at
 # the boundary is smoothed away, and with more the cell's own error stays. `make calibration`
 # tries other values.
-OWN = 3
+OWN = 10
 
 Values = Callable[[Array, Array], Array]  # (b, m, q), from cells (b,) and points (b, q, d)
 

@@ -30,6 +30,15 @@ def test_a_load_along_a_line_has_its_sum_and_its_moment(mesh):
     assert about + moment / force == pytest.approx(ends.mean(axis=0))
 
 
+@pytest.mark.parametrize("force", [[2, 0], [0, "4*x"], [0, 0]])
+def test_a_line_load_may_have_components_that_are_zero(force):
+    load = Load(line=[[0, 0.3], [1, 0.3]], force=force)
+    stated = {"define": elastic(), "boundary": "value", "loads": load}
+    found = solved({"u": vector("c0")}, "inner(s, e)/2 - u[0]", **stated)
+    sums = [found.load("u[0]") - 1, found.load("u[1]")]
+    assert sums == pytest.approx([2 * bool(own) for own in force], abs=1e-10)
+
+
 def test_each_component_has_its_reactions():
     boundary = [Condition("value", "xmin"), Condition(where="xmax", energy="-3*u[0] + u[1]^2")]
     found = solved({"u": vector("c0")}, "inner(s, e)/2 + u[1]", define=elastic(), boundary=boundary)

@@ -122,7 +122,7 @@ class OwnStatement(Statement):
             with place(name):
                 targets = targets_of(load.field, self.given.unknowns)
                 forces = by_component(self.scope, load.force, targets, False)
-            fluxes = {Jet(TEST, *key): -(force or 0) for key, force in forces.items()}
+            fluxes = {Jet(TEST, *key): -force for key, force in forces.items() if force}
         return PointTerm(name, sites, weights, fluxes, is_line=load.line is not None)
 
     def _at_points(

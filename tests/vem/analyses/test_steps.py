@@ -77,9 +77,8 @@ def test_the_first_guess_chooses_the_branch():
 
 
 def test_a_doubt_at_an_earlier_step_is_told():
-    found = solved(
-        {"u": "c0"}, f"{DIFFUSION} - k*u^2/2 - u", boundary="value", steps={"k": [30, 1]}
-    )
+    energy = f"{DIFFUSION} - k*u^2/2 - u"
+    found = solved({"u": "c0"}, energy, boundary="value", steps={"k": [30, 1]}, order=3)
     (notice,) = found.notices()
     assert notice.startswith("at k = 30, the solution is an unstable equilibrium")
 

@@ -71,12 +71,12 @@ def test_the_verdicts(before, change, after):
 
 def test_only_a_small_and_doubtful_problem_is_solved_again():
     def order(cells, estimate, k=2):
-        return revised([], fitted(cells, k), estimate, lambda space: Change(1, space.order))
+        return revised([], fitted(cells, k), estimate, lambda space: Change(1, str(space.order)))
 
-    assert order(box((3, 3, 3)), 0.2) == [3]
-    assert order(box((1, 1, 1)), 0.2, 6) == [5]
+    assert order(box((3, 3, 3)), 0.2) == ["3"]
+    assert order(box((1, 1, 1)), 0.2, 6) == ["5"]
     assert order(box((3, 3, 3)), 0.001) == []
-    assert order(box((3, 3, 3), (1, 1, 10)), 0.001) == [3]
+    assert order(box((3, 3, 3), (1, 1, 10)), 0.001) == ["3"]
     assert order(box((12, 12, 12)), 0.2) == []
 
 

@@ -126,6 +126,13 @@ def test_a_load_that_cannot_buckle_the_plate_is_told_as_that(in_plane, message):
         vem.modes(plate(in_plane=in_plane), square("triangle"), 2, "buckling")
 
 
+def test_a_hinge_that_only_the_tension_holds_is_named():
+    hinge = [vem.Condition("supported", "xmin"), vem.Condition("free")]
+    hanging = plate(in_plane={"xx": 1, "yy": -1}, boundary=hinge)
+    with pytest.raises(vem.InputError, match=r"nothing holds the motion u = x\b"):
+        vem.modes(hanging, square(), 2, "buckling")
+
+
 def test_a_factor_that_no_cell_resolves_is_doubted():
     modes = vem.modes(plate(in_plane={"xx": -1, "yy": 1000}), square(), 1, "buckling", check=False)
     assert having(modes, "does not resolve mode 1")

@@ -14,9 +14,8 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.compiled import clock
 from meshgen.tools.parallel import serial_blas
 
-from ...constraints.kernel import kernel_of, pins
+from ...constraints.kernel import Kernel, kernel_of, pins
 from ...equations import Equations, Linearised
-from ...errors import SolverError
 from ...estimate import fields as doubts
 from ...estimate.next_order import CHANGED, Change, is_in_doubt
 from ...forms.weak import WeakForm
@@ -146,7 +145,7 @@ def _lowest(
     kernel = kernel_of(equations.form, system.tangent, system.restraints, system.scales)
     if kernel.names:
         system = replace(system, restraints=system.restraints.pinned(pins(equations.form, kernel)))
-    rigid = _with_mass(kernel.dofs, squares)
+    rigid = _with_mass(kernel, right, squares)
     n_rigid = rigid.shape[1]
     Q = F @ rigid
     SQ = signs[:, None] * Q
@@ -205,17 +204,18 @@ def _has_mass(z: Array, squares: Squares) -> bool:
     )
 
 
-def _with_mass(motions: Array, squares: Squares) -> Array:
-    """(size, m): the `motions` that the right-hand form sees, made orthonormal in it in turn."""
+def _with_mass(kernel: Kernel, right: RightSide, squares: Squares) -> Array:
+    """(size, m): the free motions that the right-hand form sees, made orthonormal in it in turn."""
     F, signs = squares
-    found = np.empty((len(motions), 0))
-    for motion in motions.T:
+    found = np.empty((len(kernel.dofs), 0))
+    for name, motion in zip(kernel.names, kernel.dofs.T, strict=True):
         z = motion - found @ ((F @ found).T @ (signs * (F @ motion)))
         if _has_mass(z, squares):
             mass = signs @ (F @ z) ** 2
             if not mass > MASSLESS * np.sum((F @ z) ** 2):
-                raise SolverError(
-                    "nothing holds a motion on which the right-hand density is not positive"
+                raise InputError(
+                    f"nothing holds the motion {name}, and {right.name} is not positive on it, "
+                    "so it is no mode: hold it with a condition or a support"
                 )
             found = np.column_stack([found, z / np.sqrt(mass)])
     return found

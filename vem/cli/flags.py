@@ -104,12 +104,11 @@ def settings_of(path: Path) -> Settings:
 
 
 def override(given: Settings, args: Namespace, flags: Flags) -> None:
+    own = equation_section(given)  # where --density goes for a plate
     for flag, (section, key, _, _) in flags.items():
         if (value := getattr(args, flag[2:].replace("-", "_"))) is not None:
-            own = equation_section(given)
-            given[own if section == "equation" and key in SECTIONS[own].keys else section][key] = (
-                value
-            )
+            is_the_models = section == "equation" and key in SECTIONS[own].keys
+            given[own if is_the_models else section][key] = value
     if getattr(args, "bc", None):
         given["boundary"] = [{"kind": args.bc}]
     if args.output:

@@ -9,6 +9,7 @@ from typing import Any
 
 from meshgen import InputError
 
+from ..analyses.adaptive.loop import check_optional
 from ..analyses.modes.result import KINDS
 from ..analyses.modes.spectrum import COUNT, check_request, modes
 from ..plots.checks import check_plane
@@ -20,7 +21,7 @@ from ..solvers.methods import check_options
 from ..spaces.space import FITTED
 from . import confirm, flags
 from .output import columns, show
-from .refining import check_section, descended_as, refined
+from .refining import descended_as, refined
 
 log = logging.getLogger("vem")
 
@@ -60,7 +61,7 @@ def _settings(args: Namespace) -> Settings:
         log.warning("[adaptivity] is left to vem solve: the modes are those of the mesh as it is")
         given["adaptivity"] = {}
     flags.override(given, args, FLAGS)
-    check_section(given["adaptivity"])
+    check_optional(**given["adaptivity"])
     given["discretisation"].setdefault("stabilisation", FITTED)
     return given
 

@@ -4,17 +4,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from meshgen import InputError
-
-from ..analyses.adaptive.loop import ToleranceError, check_request
-from ..problem.sections import Settings
-
-
-def check_section(adaptivity: Settings) -> None:
-    if "tol" in adaptivity:
-        check_request(**adaptivity)
-    elif adaptivity:
-        raise InputError("max_dofs limits the refinement to a tolerance: give tol too")
+from ..analyses.adaptive.loop import ToleranceError
 
 
 def refined(

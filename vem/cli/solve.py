@@ -12,7 +12,7 @@ from meshgen import InputError, Mesh
 from meshgen.locate import Locator
 from meshgen.tools.errors import place
 
-from ..analyses.adaptive.loop import ToleranceError, adapt
+from ..analyses.adaptive.loop import ToleranceError, adapt, check_optional
 from ..analyses.static.solving import solve
 from ..plots.checks import check_plane
 from ..problem import LinearProblem
@@ -28,7 +28,7 @@ from ..spaces.product import Spaces
 from ..spaces.space import FITTED, Space
 from . import confirm, flags, results
 from .output import show
-from .refining import check_section, descended_as, refined
+from .refining import descended_as, refined
 
 FLAGS: flags.Flags = {
     "--exact": ("equation", "exact", "the solution, from which f and the data follow", {}),
@@ -71,7 +71,7 @@ def _settings(args: Namespace) -> Settings:
         if value is not None:
             with place(flag):
                 given["output"][key] = SECTIONS["output"].keys[key](value)
-    check_section(given["adaptivity"])
+    check_optional(**given["adaptivity"])
     if given["adaptivity"]:
         given["discretisation"].setdefault("stabilisation", FITTED)
     return given

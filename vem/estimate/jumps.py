@@ -110,7 +110,8 @@ def _of_faces(space: Space, p: Array, unit: float, problem: LinearProblem, twins
     c = c / stiffer
 
     # Between two materials ∂ₙᵐu jumps too. What is continuous is the rest of ∇ᵐu, and the normal
-    # flux. An equation that is only stood in for may change at any face.
+    # flux. A reference problem does not know where its true equation's materials meet, so there
+    # every face is taken to be between two.
     if true_equation := problem._stands_for:
         rows = np.ones(len(faces), bool)
         points = x[:, None, :q] + shifts[:, :, None]

@@ -126,6 +126,11 @@ def points_at(what: str, at: Any) -> Array:
     return np.array(own)
 
 
+def points_in(mesh: Mesh, what: str, name: str, at: Any) -> Array:
+    """Those (p, d) of the `what` with this `name`, if they have the dimension of the `mesh`."""
+    return Points(points_at(name, at), np.empty(0)).on(mesh, what).x
+
+
 def _rows(at: Any) -> Any:
     """One point or several, as several."""
     is_nested = np.iterable(at) and not isinstance(at, str) and np.iterable(next(iter(at), None))

@@ -15,7 +15,7 @@ from meshgen.tools.ties import TIE
 
 from ..data.selectors import ON_SURFACE
 from .assignment import Assignment, held_faces
-from .points import Load, Points, points_at
+from .points import Load, points_in
 
 GAUSS = 7  # points on a line in each cell. They are exact for a product of two polynomials
 
@@ -66,8 +66,7 @@ def sites_of(mesh: Mesh, load: Load, name: str) -> tuple[Sites, Array]:
     """Where a load acts, and the weights (p,): 1 at a point, or lengths along a line."""
     if (load.at is None) == (load.line is None):
         raise InputError(f"{name} needs either at, for points, or line")
-    x = points_at(name, load.line if load.at is None else load.at)
-    x = Points(x, np.empty(0)).on(mesh, "load").x
+    x = points_in(mesh, "load", name, load.line if load.at is None else load.at)
     if load.line is None:
         return find_sites(mesh, x, "load"), np.ones(len(x))
     if len(x) < 2 or not norm(np.diff(x, axis=0)).all():

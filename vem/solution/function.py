@@ -221,10 +221,12 @@ class Solution(Discrete):
 
     @cached_property
     def _notices(self) -> list[str]:
-        found = revised(self._signs(), self.space, self.estimate().error, self._change_in)
+        found = revised(
+            self._surveyed_notices(), self.space, self.estimate().error, self._change_in
+        )
         return [*dict.fromkeys(found + self._beyond_the_facets())]
 
-    def _signs(self) -> list[str]:
+    def _surveyed_notices(self) -> list[str]:
         """The notices that its survey gives, before any second solve."""
         if self.problem is None or self._survey is None:
             raise InputError("notices need the problem: only a result of solve has one")

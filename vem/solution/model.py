@@ -57,8 +57,7 @@ class SteadyModel(ABC):
         """Its equations on a mesh, with all expressions read and checked."""
         last = self._last
         if last is None or last.mesh is not mesh:
-            descent = self._descent
-            last = self._stated(mesh, descent if descent and descent.fine is mesh else None)
+            last = self._stated(mesh, self._descent_to(mesh))
             self._last = last
         return last
 
@@ -70,8 +69,12 @@ class SteadyModel(ABC):
 
     def lineage_of(self, mesh: Mesh) -> Lineage:
         """How `mesh` descends from the one that the arrays and selectors refer to."""
+        return self._descent_to(mesh) or Lineage.of(mesh)
+
+    def _descent_to(self, mesh: Mesh) -> Lineage | None:
+        """None unless the model was `descended` to this `mesh`."""
         descent = self._descent
-        return descent if descent and descent.fine is mesh else Lineage.of(mesh)
+        return descent if descent and descent.fine is mesh else None
 
     def spaces_from(self, given: object) -> Spaces:
         """From what a user has passed: a mesh, or what `spaces` made of one."""

@@ -98,10 +98,11 @@ class Projected:
 
         inner = np.flatnonzero(mesh.face_cells[:, 1] >= 0)
         centres = mesh.geometry.face_centroids[inner]
+        of_parts = Compiled(parts, self.scope)
         sides = []
         for cells in mesh.face_cells[inner].T:
             x = centres + BESIDE * (mesh.geometry.cell_centroids[cells] - centres)
-            sides.append(Compiled(parts, self.scope)(cells, x[:, None], None, self.parameter))
+            sides.append(of_parts(cells, x[:, None], None, self.parameter))
         sizes = np.abs(sides).max(axis=(0, 1), initial=0)
         found = np.zeros(len(mesh.faces), bool)
         found[inner] = (np.abs(sides[0] - sides[1]) > (1 - SAME_MATERIAL) * sizes).any(axis=(1, 2))

@@ -85,11 +85,16 @@ def recover(mesh: Mesh, basis: Basis, values: Values, degree: int, barriers: Arr
         np.einsum("bii->bi", gram)[:, n:] += RIDGE
         return own.axes, own.scales, np.linalg.solve(gram, A.mT @ y).mT
 
-    batches = [cells for alike in groups(patches.sizes) for cells in chunks(alike, CELLS)]
-    order = np.argsort(np.concatenate(batches))
-    found = zip(*parallel.run("Recovery", fit, batches), strict=True)
-    axes, scales, coefficients = (np.concatenate(each)[order] for each in found)
+    axes, scales, coefficients = _by_cell(fit, patches.sizes)
     return Recovered(Basis(basis.centre, axes, scales, basis.degree), coefficients)
+
+
+def _by_cell(function: Callable[[Array], tuple[Array, ...]], sizes: Array) -> list[Array]:
+    """The arrays (c, ...) that a `function` gives for batches of cells with equal `sizes` (c,)."""
+    batches = [cells for alike in groups(sizes) for cells in chunks(alike, CELLS)]
+    order = np.argsort(np.concatenate(batches))
+    found = zip(*parallel.run("Recovery", function, batches), strict=True)
+    return [np.concatenate(each)[order] for each in found]
 
 
 def _known(mesh: Mesh, basis: Basis, values: Values) -> _Known:
@@ -106,10 +111,7 @@ def _known(mesh: Mesh, basis: Basis, values: Values) -> _Known:
         tests = np.linalg.inv(np.linalg.cholesky(tests @ m[:, :n].mT)) @ tests
         return tests @ values(cells, x).mT, tests @ m.mT @ interpolation
 
-    batches = [cells for alike in groups(mesh.cells.sizes) for cells in chunks(alike, CELLS)]
-    order = np.argsort(np.concatenate(batches))
-    found = zip(*parallel.run("Recovery", of_cells, batches), strict=True)
-    products, weights = (np.concatenate(each)[order] for each in found)
+    products, weights = _by_cell(of_cells, mesh.cells.sizes)
     points = basis.centre[:, None] + lattice @ (basis.scales[..., None] * basis.axes)
     return _Known(products, points, weights)
 

@@ -74,6 +74,14 @@ def check_request(tol: float, max_dofs: int | None = None) -> None:
         raise InputError(f"max_dofs must be a number of dofs, not {shown(max_dofs)}")
 
 
+def check_optional(tol: float | None = None, max_dofs: int | None = None) -> None:
+    """As `check_request`, for an analysis that refines only if it is given a tolerance."""
+    if tol is not None:
+        check_request(tol, max_dofs)
+    elif max_dofs is not None:
+        raise InputError("max_dofs limits the refinement to a tolerance: give tol too")
+
+
 def adapt(
     problem: LinearProblem | SteadyModel,
     space: Any,

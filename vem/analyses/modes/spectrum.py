@@ -130,11 +130,11 @@ def modes(
     """
     check_request(count, kind)
     check_options(solver, rtol)
-    density = (
-        None
-        if energy is None and weak is None
-        else (energy if weak is None else weak, weak is None)
-    )
+    density = None  # the right-hand one, and whether it is an energy
+    if energy is not None:
+        density = energy, True
+    elif weak is not None:
+        density = weak, False
     if density and not isinstance(problem, SteadyModel):
         raise InputError("a right-hand density is for an equation of your own: choose a kind")
     if energy is not None and weak is not None:
@@ -153,9 +153,8 @@ def modes(
         from ..adaptive import loop
         from .refining import step_of
 
-        if tol is None:
-            raise InputError("max_dofs limits the refinement to a tolerance: give tol too")
-        loop.check_request(tol, max_dofs)
+        loop.check_optional(tol, max_dofs)
+        assert tol is not None
         return loop.refine(partial(step_of, find), problem, space, tol, max_dofs, check, each)
     found = find(problem, space)
     for notice in found.notices() if check else []:

@@ -196,7 +196,7 @@ def _notices(
     beside: list[str] = []
     is_open = True
     if lone := solution._references.lone():
-        found = lone._signs()
+        found = lone._surveyed_notices()
         beside = lone._beyond_the_facets()
         is_open = is_in_doubt(found, lone.space, lone.estimate().error) or not (found or is_linear)
     if is_open:

@@ -23,7 +23,7 @@ from ...problem import Condition, Load, Points, Support
 from ...problem.assignment import chosen_faces
 from ...problem.conditions import Listed, label_of, plain_part
 from ...problem.fluxes import fluxes_of
-from ...problem.points import check_takes, points_at
+from ...problem.points import check_takes, points_in
 from ...problem.sites import sites_of
 from ...problem.steady import FaceTerm, Fluxes, PointTerm, Restraint, Statement
 from .completeness import check_complete, highest_derivatives
@@ -130,7 +130,7 @@ class OwnStatement(Statement):
     ) -> dict[Key, list[AtPoints]]:
         found = defaultdict(list)
         for name, (at, value, field) in given.items():
-            x = Points(points_at(name, at), np.empty(0)).on(self.mesh, what).x
+            x = points_in(self.mesh, what, name, at)
             with place(name):
                 targets = targets_of(field, self.given.unknowns)
                 for key, own in by_component(self.scope, value, targets, False).items():

@@ -21,7 +21,7 @@ from ...problem import KINDS, REST, Condition, Load, Part, Points, Support
 from ...problem.assignment import assign, chosen_faces, report_free_faces
 from ...problem.conditions import Listed, kind_of, label_of, plain_part
 from ...problem.fluxes import fluxes_of
-from ...problem.points import points_at, support_label
+from ...problem.points import points_in, support_label
 from ...problem.sites import Sites, find_sites, sites_of
 from ...problem.steady import FaceTerm, Fluxes, PointTerm, Restraint
 from ...spaces.quadrature import face_rule
@@ -149,7 +149,7 @@ class Actions:
 
     def _sites(self, what: str, name: str, at: Any) -> Sites:
         mesh = self._scope.mesh
-        return find_sites(mesh, Points(points_at(name, at), np.empty(0)).on(mesh, what).x, what)
+        return find_sites(mesh, points_in(mesh, what, name, at), what)
 
     def _add_load(self, name: str, load: Load) -> None:
         scope = self._scope

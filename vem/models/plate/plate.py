@@ -153,7 +153,7 @@ class Plate(SteadyModel):
     ) -> tuple[PlateStatement, RightSide]:
         if density is not None:
             raise InputError("a right-hand density is for an equation of your own: choose a kind")
-        lineage = self.lineage_of(mesh) if self._descent else None
+        lineage = self._descent_to(mesh)
         statement = PlateStatement(self._given.unloaded(), mesh, lineage, kind == "vibration")
         return statement, statement.inertia() if kind == "vibration" else statement.compression()
 

@@ -8,7 +8,9 @@ from helpers import ROOT
 
 from workflow import digests
 
-CORE = "data problem spaces forms constraints system equations refit solvers estimate".split()
+CORE = (
+    "data problem spaces forms constraints system equations dynamics refit solvers estimate".split()
+)
 CORE += ["plots", "solution"]
 LAYERS = ["meshgen.tools", "meshgen", "meshgen.generators", "meshgen.formats"]
 LAYERS += [f"vem.{name}" for name in ["released", "errors", *CORE]]

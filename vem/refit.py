@@ -124,6 +124,14 @@ def refitted_fields(
     return first if has_locked else result
 
 
+def lengths_for(space: Spaces, scalars: list[Scalar], is_stretched: Array) -> Array | None:
+    """(c,): the lengths that suit a state of a run, or None if those of the `space` do.
+
+    No solve has made that state, so its polynomials can be trusted, however rough the rest is.
+    """
+    return _next_lengths(space, [_read(scalars, is_stretched, is_solved=False)])
+
+
 def _is_unfelt(scalars: Scalars, before: Any, after: Any, functions: Array) -> bool:
     """Whether none of the `functions` (m, size) has much more energy in the second system."""
     return all(
@@ -158,7 +166,7 @@ def _next_lengths(space: Space | Spaces, readings: list[_Reading]) -> Array | No
     return wanted if any(reading.shares @ has_moved > FEW for reading in readings) else None
 
 
-def _read(scalars: list[Scalar], is_stretched: Array) -> _Reading:
+def _read(scalars: list[Scalar], is_stretched: Array, is_solved: bool = True) -> _Reading:
     """Find how wide each cell is in the direction in which a function varies."""
     space = scalars[0].system.space
     basis = space.basis(CELL)
@@ -175,6 +183,7 @@ def _read(scalars: list[Scalar], is_stretched: Array) -> _Reading:
         for cells, part in zip(system.batches, system.operator.parts, strict=False):
             p, of_p, of_x = part.energies(x[part.dofs])
             own = system.space.basis(CELL).take(cells)
+            of_x = of_x if is_solved else of_p
             energy[cells] += of_x
             loose[cells] += of_x - of_p
             weighted[cells] += of_p * _squared_widths(own, p, leading)

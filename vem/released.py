@@ -12,9 +12,9 @@ MOVED = {
     "vem.problem.equation": "vem.models.scalar.equation",
     "vem.problem.statement": "vem.models.scalar.problem",
     "vem.solution.estimate": "vem.estimate.survey",
-    "vem.solution.evolution": "vem.analyses.evolution.result",
+    "vem.solution.evolution": "vem.analyses.evolution.released",
     "vem.solution.modal": "vem.analyses.modes.result",
     "vem.solution.pieces": "vem.spaces.pieces",
-    "vem.solvers.implicit": "vem.models.cahn_hilliard.implicit",
-    "vem.solvers.stepping": "vem.models.cahn_hilliard.stepping",
+    "vem.solvers.implicit": "vem.analyses.evolution.released",
+    "vem.solvers.stepping": "vem.analyses.evolution.released",
 }

@@ -5,44 +5,70 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from meshgen import InputError
+from meshgen.locate import Locator
 from meshgen.tools.errors import place
 
 from ..analyses.evolution.result import Evolution
 from ..analyses.evolution.run import EvolutionError, evolve
 from ..analyses.evolution.section import times_of
 from ..analyses.evolution.series import folder_of
+from ..analyses.static.requests import check_requests, requested
+from ..dynamics import HIGHEST
 from ..plots.checks import check_plane
 from ..problem.sections import Settings
 from ..problem.times import TOL
 from ..problem_file import settings
-from ..problem_file.building import is_in_time, problem_and_space, sections_in_time
+from ..problem_file.building import TIME, model_of, problem_and_space, sections_in_time
+from ..problem_file.catalogue import SECTIONS
 from ..problem_file.meshes import mesh_of
+from ..solution.course import Course
+from ..solution.function import find_cells
 from ..solvers.methods import check_options
-from ..spaces.space import FITTED, Space
-from . import confirm, flags
-from .output import columns, show
+from ..spaces.space import FITTED
+from . import confirm, flags, history
+from .output import show
 
-HIGHEST = 4  # order of a run
 _SHARED = flags.of_the_operator(stabilisation=FITTED)
 FLAGS: flags.Flags = {
     "--end": ("time", "end", "stop at this time; later saved times are left out", {"type": float}),
+    "--rest": (
+        "time",
+        "rest",
+        "or once the relative rate of change is below this",
+        {"type": float},
+    ),
     "--tol": ("time", "tol", f"each step's relative error ({TOL:g})", {"type": float}),
     "--order": ("discretisation", "order", f"2 to {HIGHEST} (2)", {"type": int}),
     **{flag: _SHARED[flag] for flag in ("--stabilisation", "--solver")},
-    "--csv": ("output", "csv", "write time,free_energy, as FILE.csv", {"type": Path}),
-    "--energy-plot": ("output", "energy_plot", "and a picture of it, as FILE.png", {"type": Path}),
-    "--plot": ("output", "plot", "write slices of the phases, as FILE.png", {"type": Path}),
+    "--csv": (
+        "output",
+        "csv",
+        "write each step's energy or integrals, as FILE.csv",
+        {"type": Path},
+    ),
+    "--energy-plot": (
+        "output",
+        "energy_plot",
+        "and a picture of them, as FILE.png",
+        {"type": Path},
+    ),
+    "--plot": ("output", "plot", "write slices at the saved times, as FILE.png", {"type": Path}),
     "--cut": ("output", "cut", "and views of the cut-open mesh, as FILE.png", {"type": Path}),
+    "--show": ("output", "show", "the expression that those pictures show (the first field)", {}),
     "--plane": ("output", "plane", "such as x=0.25 (through the middle)", {}),
 }
-SIGNED = [*FLAGS]
-_OUTPUT = "file", "csv", "energy_plot", "plot", "cut", "plane"
+SIGNED = [*FLAGS, "--at"]
+_FILES = "file", "csv", "energy_plot", "plot", "cut"
+_OUTPUT = *_FILES, "plane", "show", "points", "values", "integrals"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="PROBLEM.toml")
     flags.add_flags(parser, FLAGS, "FILE.pvd")
+    parser.add_argument("--at", action="append", metavar="X,Y[,Z]", help="print the fields there")
     confirm.add_flag(parser)
 
 
@@ -50,13 +76,19 @@ def _settings(args: Namespace) -> Settings:
     if not flags.is_problem(args.input):
         raise InputError(f"{args.input}: give a problem file, ending in .toml")
     given = settings.read(args.input)
-    if not is_in_time(given):
+    if TIME not in model_of(given).goes_with:
         raise InputError(f"it has no section {' or '.join(sections_in_time())}")
     if unused := set(given["output"]) - {*_OUTPUT}:
         raise InputError(f"[output]: a run takes {', '.join(_OUTPUT)}, not {min(unused)}")
     if "rtol" in given["solver"]:
         raise InputError("[solver]: a run takes no rtol: its accuracy is tol, under [time]")
+    for section in "modes", "adaptivity":
+        if given[section]:
+            raise InputError(f"[{section}] does not go with a run in time")
     flags.override(given, args, FLAGS)
+    if args.at:
+        with place("--at"):
+            given["output"]["points"] = SECTIONS["output"].keys["points"](args.at)
     with place("[time]"):
         given["time"] = times_of(given["time"], is_cut=args.end is not None)
     return given
@@ -73,14 +105,42 @@ def _is_frame(path: Path) -> bool:
     return path.name.startswith(f"{path.resolve().parent.name}_")
 
 
-def _write(evolution: Evolution, output: Settings) -> None:
-    for key, write in ("csv", evolution.save_energy), ("energy_plot", evolution.plot_energy):
-        if key in output:
-            write(output[key])
+def _check_output(output: Settings, course: Course) -> None:
+    statement = course.statement
+    check_requests(output, statement.scope, course.spaces, statement.results)
+    if output.get("points"):
+        find_cells(Locator(statement.mesh), np.array(output["points"]))
+    if {"plot", "cut"} & set(output):
+        check_plane(statement.mesh, output.get("plane", "z"))
+
+
+def _followed(output: Settings, course: Course) -> Settings:
+    """The integrals for the curve, if a file asks for that and the model has none of its own."""
+    if course.followed or not {"csv", "energy_plot"} & set(output):
+        return {}
+    if not output.get("integrals"):
+        raise InputError("[output]: csv and energy_plot show the integrals, so name some")
+    return output["integrals"]
+
+
+def _result(evolution: Evolution, output: Settings, followed: Settings) -> dict[str, Any]:
+    result = evolution.summary()
+    asks = output.get("points") or output.get("integrals")
+    states = evolution._seen.projected(evolution._frames) if asks else ()
+    for row, fields in zip(result["history"], states, strict=False):
+        row |= requested(fields, output)
+        # As the curve has them
+        row.get("integrals", {}).update({name: row.pop(name) for name in followed})
+    return result
+
+
+def _draw(evolution: Evolution, output: Settings) -> None:
+    if "energy_plot" in output:
+        evolution.plot_energy(output["energy_plot"])
     if "plot" in output:
-        evolution.plot_slice(output["plot"], output.get("plane"))
+        evolution.plot_slice(output["plot"], output.get("plane"), output.get("show"))
     if "cut" in output:
-        evolution.plot_cut(output["cut"], output.get("plane", "z"))
+        evolution.plot_cut(output["cut"], output.get("plane", "z"), output.get("show"))
 
 
 def run(args: Namespace) -> None:
@@ -93,42 +153,29 @@ def run(args: Namespace) -> None:
         check_options(method, None)
         flags.check_files(given, args.input)
         _check_inputs(given)
-        mesh = mesh_of(given)
-        problem, space = problem_and_space(given, mesh)
-        if {"plot", "cut"} & set(output):
-            check_plane(mesh, output.get("plane", "z"))
+        problem, space = problem_and_space(given, mesh_of(given))
+        course = problem._course(space, given["time"].get("start", 0))
+        _check_output(output, course)
 
-        options = {**given["time"], "solver": method}
+        followed = _followed(output, course)
+        options = {**given["time"], "solver": method, "integrals": followed}
+        files = {key: output.get(key) for key in ("file", "csv", "values")}
 
-        def again(other: Space) -> dict[str, Any]:
-            return evolve(problem, other, **options).summary()
+        def again(other: Any) -> Mapping[str, Any]:
+            return _result(evolve(problem, other, **options), output, followed)
 
         try:
-            evolution = evolve(problem, space, **options, file=output.get("file"))
+            evolution = evolve(problem, space, **options, **files)
             failure: Exception | None = None
         except EvolutionError as error:
             evolution = error.evolution
             failure = error
-        result = evolution.summary()
+        result = _result(evolution, output, followed)
         try:
-            _write(evolution, output)
+            _draw(evolution, output)
             if args.confirm and not failure:
-                failure = confirm.confirm(result, _numbers, space, again, HIGHEST)
+                failure = confirm.confirm(result, history.numbers_of, space, again, HIGHEST)
         finally:  # a full disk does not take the result with it
-            show(result, args.json, _history(result["history"]) | confirm.rows(result))
+            show(result, args.json, history.rows(result["history"]) | confirm.rows(result))
     if failure:
         raise failure
-
-
-def _numbers(result: Mapping[str, Any]) -> confirm.Numbers:
-    energies = {entry["time"]: entry["free_energy"] for entry in result["history"]}
-    return {f"t = {t:.15g}: free_energy": (F, abs(F)) for t, F in energies.items()}
-
-
-def _history(entries: list[dict[str, float]]) -> dict[str, str]:
-    """A heading, and a row for each saved time."""
-    keys = [key for key in ("free_energy", "mass", "H2", "L2") if entries and key in entries[0]]
-    rows = {"history": columns(*keys)}
-    for entry in entries:
-        rows[f"t = {entry['time']:.15g}"] = columns(*(f"{entry[key]:.7g}" for key in keys))
-    return rows

@@ -86,13 +86,13 @@ def numbers_of(result: Mapping[str, Any]) -> Numbers:
             found |= {f"{name} = {value:.10g}: {k}": v for k, v in numbers_of(step).items()}
         return found
     sizes = _sizes(result)
-    for label, both in _ranges(result).items():
+    for label, both in ranges_of(result).items():
         size = sizes[label.partition("[")[0]]
         found |= {f"min {label}": (both[0], size), f"max {label}": (both[1], size)}
     return requested_numbers(result) or found
 
 
-def _ranges(result: Mapping[str, Any]) -> dict[str, list[float]]:
+def ranges_of(result: Mapping[str, Any]) -> dict[str, list[float]]:
     if "extremes" not in result:
         return {"u": [result["min"]["u"], result["max"]["u"]]}
     return {k: [own["min"]["value"], own["max"]["value"]] for k, own in result["extremes"].items()}
@@ -100,7 +100,7 @@ def _ranges(result: Mapping[str, Any]) -> dict[str, list[float]]:
 
 def _sizes(result: Mapping[str, Any]) -> dict[str, float]:
     """The largest magnitude of each field anywhere, and of each further value at the points."""
-    seen = [(label.partition("[")[0], both) for label, both in _ranges(result).items()]
+    seen = [(label.partition("[")[0], both) for label, both in ranges_of(result).items()]
     seen += [item for entry in result.get("points", []) for item in entry.items()]
     sizes: dict[str, float] = {}
     for name, values in seen:

@@ -37,6 +37,11 @@ class Kernel:
         """The dofs x (size,), less the part of them that is a motion."""
         return x - self.dofs @ np.linalg.solve(self.moments.T @ self.dofs, self.moments.T @ x)
 
+    def balanced(self, forces: Array) -> Array:
+        """The `forces` (size,), less the motions' own loads, so that they do no work on them."""
+        work = self.dofs.T @ forces
+        return forces - self.moments @ np.linalg.solve(self.dofs.T @ self.moments, work)
+
     def described(self) -> str:
         return "; ".join(self.names[:NAMED]) + "; and more" * (len(self.names) > NAMED)
 
@@ -53,7 +58,8 @@ class _Linear:
 def kernel_of(form: WeakForm, tangent: Tangent, restraints: Restraints, scales: Array) -> Kernel:
     """The `scales` (unknowns,) make the forces on different fields comparable."""
     spaces = form.spaces
-    bodies = _bodies(spaces.mesh)
+    bodies = bodies_of(spaces.mesh)
+    bodies *= bodies.max() < MOST_BODIES
     count = bodies.max() + 1
     width = 1 + spaces.mesh.dimension
 
@@ -89,16 +95,14 @@ def kernel_of(form: WeakForm, tangent: Tangent, restraints: Restraints, scales: 
     return Kernel(dofs, _moments(form, dofs), names)
 
 
-def _bodies(mesh: Mesh) -> Array:
+def bodies_of(mesh: Mesh) -> Array:
     """(c,): the body of each cell. Different ones share no vertex."""
     corners = mesh.cell_vertices
-    if mesh.cell_pieces.any():
-        links = [np.column_stack([corners.first[corners.rows], corners.values])]
-        links += [twins.vertices for twins in mesh.twins.values()]
-        body = components(len(mesh.vertices), *np.vstack(links).T)
-        if body.max() < MOST_BODIES:
-            return body[corners.first]
-    return np.zeros(len(mesh.cells), np.int64)
+    if not mesh.cell_pieces.any():
+        return np.zeros(len(mesh.cells), np.int64)
+    links = [np.column_stack([corners.first[corners.rows], corners.values])]
+    links += [twins.vertices for twins in mesh.twins.values()]
+    return components(len(mesh.vertices), *np.vstack(links).T)[corners.first]
 
 
 def _null_space(columns: Array, tolerance: float) -> Array:

@@ -12,6 +12,7 @@ from meshgen.tools.arrays import Array
 
 from ..spaces import Element
 from ..spaces.polytope import inverse, turned
+from . import projections
 
 
 def value(e: Element) -> Array:
@@ -37,6 +38,13 @@ def gradient(e: Element) -> Array:
     p[:, :, 0] += turned(e.basis.axes, defect) / area[:, None, None]
     widths = e.basis.scales / e.basis.scales.max(axis=1, keepdims=True)
     return p + widths[:, :, None, None] * (corrected - p)
+
+
+def derivatives(e: Element, order: int) -> Array:
+    """As `projections.in_cells`, with the bounded `gradient` of a C¹ space."""
+    if order == 1 and e.smooth:
+        return turned(e.basis.axes.mT, gradient(e))
+    return projections.in_cells(e, order)
 
 
 def _corrected(e: Element, p: Array, moments: Array) -> Array:

@@ -62,6 +62,22 @@ class Stabilisation(NamedTuple):
     trial: Array  # (m,)
     matrices: LocalMatrices
 
+    @property
+    def entries(self) -> int:
+        return self.matrices.entries * len(self.test)
+
+    @property
+    def dofs(self) -> Array:
+        return np.hstack(
+            [start + self.matrices.dofs for start in np.union1d(self.test, self.trial)]
+        )
+
+    def dense(self) -> Array:
+        """(b, n, n), on the `dofs`."""
+        starts = np.union1d(self.test, self.trial)[:, None]
+        pairs = (starts == self.test).astype(float) @ (starts == self.trial).T
+        return np.kron(pairs, self.matrices.dense())
+
     def add_product(self, x: Array, total: Array) -> None:
         for test, trial in zip(self.test, self.trial, strict=True):
             self.matrices.add_product(x[trial:], total[test:])
@@ -83,11 +99,7 @@ class CoupledMatrices:
     @property
     def entries(self) -> int:
         of_rows = sum(rows.projection.size * len(rows.starts) for rows in self.rows)
-        return (
-            self.G.size
-            + of_rows
-            + sum(s.matrices.entries * len(s.test) for s in self.stabilisations)
-        )
+        return self.G.size + of_rows + sum(own.entries for own in self.stabilisations)
 
     def add_product(self, x: Array, total: Array) -> None:
         y = np.hstack([rows.times(x).reshape(len(self.G), -1) for rows in self.rows])

@@ -1,6 +1,7 @@
 """A density of the weak form, differentiated once, and ready to be evaluated on batches."""
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import sympy as sp
@@ -10,7 +11,7 @@ from meshgen.tools.errors import place
 from ..data.choices import Where
 from ..data.language.calculus import Calculus
 from ..data.language.compiled import Compiled
-from ..data.language.jets import FIELD, Jet
+from ..data.language.jets import FIELD, RATE, Jet
 from ..data.language.scope import Scope
 from ..problem.steady import Fluxes
 
@@ -29,6 +30,8 @@ class Entry(NamedTuple):
 class Density:
     """Each flux is split into a load, which holds no field, and the fields' response.
 
+    The tangent is the derivative `by` the fields, or by their rates.
+
     Attributes:
         loads, responses: the parts that do not vanish, by their test functions.
         entries: those of the tangent that do not vanish.
@@ -37,23 +40,24 @@ class Density:
         groups: the derivatives that the response holds, of the fields or of their test functions.
     """
 
-    def __init__(self, name: str, fluxes: Fluxes, scope: Scope) -> None:
+    def __init__(self, name: str, fluxes: Fluxes, scope: Scope, by: str = FIELD) -> None:
         self.name = name
         self.fluxes = fluxes
         self.scope = scope
         calculus = scope.calculus
         with place(name):
-            self.entries, coefficients = _tangent(fluxes, calculus)
+            self.entries, coefficients = _tangent(fluxes, calculus, by)
             switches = [step for flux in fluxes.values() for step in calculus.steps(flux)]
-            self.is_linear = not any(calculus.jets(e, FIELD) for e in coefficients + switches)
+            others = _tangent(fluxes, calculus, RATE if by == FIELD else FIELD)[1]
+            self.is_linear = not any(map(calculus.unknowns, coefficients + others + switches))
             self.coefficients = Compiled(coefficients, scope)
 
-            fields = {jet for flux in fluxes.values() for jet in calculus.jets(flux, FIELD)}
+            fields = {jet for flux in fluxes.values() for jet in calculus.unknowns(flux)}
             at_rest = calculus.substitution({jet.symbol: sp.S.Zero for jet in fields})
             self.loads: dict[Jet, sp.Expr] = {}
             self.responses: dict[Jet, sp.Expr] = {}
             for test, flux in fluxes.items():
-                load, response = _split(flux, calculus)
+                load, response = without_load(flux, calculus)
                 if self.is_linear:
                     load += at_rest(response)
                 self.loads |= {test: load} if load != 0 else {}
@@ -62,17 +66,29 @@ class Density:
             self.response = None if self.is_linear else Compiled([*self.responses.values()], scope)
         self.groups = groups_of([*fields, *self.responses])
 
+    def coefficient_of(self, entry: Entry) -> sp.Expr:
+        return self.coefficients.expressions[entry.coefficient]
+
+    def only(self, is_kept: Callable[[Entry], bool]) -> "Density":
+        """The same with a tangent of fewer entries."""
+        kept = [*filter(is_kept, self.entries)]
+        used = sorted({entry.coefficient for entry in kept})
+        other = copy.copy(self)
+        other.entries = [e._replace(coefficient=used.index(e.coefficient)) for e in kept]
+        other.coefficients = Compiled([self.coefficients.expressions[i] for i in used], self.scope)
+        return other
+
 
 def groups_of(jets: Iterable[Jet]) -> list[Group]:
     return sorted({(jet.name, jet.order) for jet in jets})
 
 
-def _tangent(fluxes: Fluxes, calculus: Calculus) -> tuple[list[Entry], list[sp.Expr]]:
+def _tangent(fluxes: Fluxes, calculus: Calculus, by: str) -> tuple[list[Entry], list[sp.Expr]]:
     entries = []
     numbers: dict[sp.Expr, int] = {}
     for test, flux in fluxes.items():
-        partials = calculus.partials(flux, FIELD)
-        for trial in calculus.jets(flux, FIELD):
+        partials = calculus.partials(flux, by)
+        for trial in calculus.jets(flux, by):
             if trial.symbol in partials:
                 factor, coefficient = partials[trial.symbol].as_coeff_Mul()
                 number = numbers.setdefault(coefficient, len(numbers))
@@ -80,22 +96,33 @@ def _tangent(fluxes: Fluxes, calculus: Calculus) -> tuple[list[Entry], list[sp.E
     return entries, [*numbers]
 
 
-def _split(e: sp.Expr, calculus: Calculus) -> tuple[sp.Expr, sp.Expr]:
+def without_load(e: sp.Expr, calculus: Calculus) -> tuple[sp.Expr, sp.Expr]:
     """A part of e that holds no field, and the rest. So a load in c (u − f) is found too."""
 
     def has_field(part: sp.Expr) -> bool:
-        return bool(calculus.jets(part, FIELD))
+        return bool(calculus.unknowns(part))
 
-    if not has_field(e):
+    return split(e, has_field, lambda part: not has_field(part))
+
+
+def split(
+    e: sp.Expr, varies: Callable[[sp.Expr], bool], is_wanted: Callable[[sp.Expr], bool]
+) -> tuple[sp.Expr, sp.Expr]:
+    """The wanted terms of e, and the rest. What never `varies` is a factor, or a condition."""
+
+    def both(parts: Iterable[sp.Expr]) -> Iterable[tuple[sp.Expr, ...]]:
+        return zip(*(split(part, varies, is_wanted) for part in parts), strict=True)
+
+    if is_wanted(e):
         return e, sp.S.Zero
     if e.is_Add:
-        loads, rests = zip(*(_split(term, calculus) for term in e.args), strict=True)
-        return sp.Add(*loads), sp.Add(*rests)
-    if e.is_Mul and len(varying := [*filter(has_field, e.args)]) == 1:
-        factor = sp.Mul(*(part for part in e.args if not has_field(part)))
-        load, rest = _split(varying[0], calculus)
-        return factor * load, factor * rest
-    if isinstance(e, Where) and not has_field(condition := e.args[0]):
-        loads, rests = zip(*(_split(branch, calculus) for branch in e.args[1:]), strict=True)
-        return Where(condition, *loads), Where(condition, *rests)
+        wanted, rests = both(e.args)
+        return sp.Add(*wanted), sp.Add(*rests)
+    if e.is_Mul and len(varying := [*filter(varies, e.args)]) == 1:
+        factor = sp.Mul(*(part for part in e.args if not varies(part)))
+        one, rest = split(varying[0], varies, is_wanted)
+        return factor * one, factor * rest
+    if isinstance(e, Where) and not varies(condition := e.args[0]):
+        wanted, rests = both(e.args[1:])
+        return Where(condition, *wanted), Where(condition, *rests)
     return sp.S.Zero, e

@@ -64,6 +64,8 @@ class Sum(LinearOperator, Generic[Part]):
 
     def tosparse(self) -> csr_array:
         """The assembled matrix. On Voronoi meshes it takes about eight times the memory."""
+        if not self.parts:
+            return csr_array(self.shape)
         cells = Ragged.join([Ragged.of(part.dofs) for part in self.parts]).matrix(self.shape[0])
         pattern = (cells.T @ cells).tocsr()  # from columns, so each row comes out sorted
         entries = np.zeros(pattern.nnz)

@@ -1,7 +1,9 @@
 """The discrete weak form of a statement: one pass over the cells, and then any number of states."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import reduce
+from operator import iadd
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +20,7 @@ from ..spaces import Element, Space
 from ..spaces.numbering import FACE
 from ..spaces.polynomials import Basis
 from ..spaces.product import Spaces
-from ..spaces.quadrature import face_rule
+from ..spaces.quadrature import Rule, face_rule
 from ..spaces.space import FITTED
 from . import projections
 from .coupled import CoupledMatrices, Rows, Stabilisation
@@ -54,20 +56,20 @@ class WeakForm:
     def __init__(self, statement: Statement, spaces: Spaces) -> None:
         self.spaces = spaces
         density = Density(statement.name, statement.in_cells, statement.scope)
-        self.plan = Plan(density, spaces)
+        self.plan = self._plan(density)
         vertices = spaces.mesh.vertices
         self.centre = (vertices.min(axis=0) + vertices.max(axis=0)) / 2
         self.length = float(np.ptp(vertices, axis=0).max())
 
-        needed = {*density.groups, *groups_of(density.loads), *((name, 0) for name in spaces.of)}
-        orders = {name: self.plan.orders_of(name) for name in spaces.of}
+        needed = self._needed(density)
+        orders = {name: self._orders(name) for name in spaces.of}
         hides = {name: _hides_curvature(density, name, spaces) for name in spaces.of}
         has_mass = spaces.stabilisation == FITTED and any(0 in js for js in orders.values())
 
         def local(elements: dict[str, Element]) -> tuple[Batch, dict[str, Units], dict[str, Array]]:
             top = max(elements.values(), key=lambda e: e.basis.degree)
             rows = {
-                (name, j): Rows(spaces.starts[name], e.dofs, projections.in_cells(e, j))
+                (name, j): Rows(spaces.starts[name], e.dofs, self._projection(e, j))
                 for name, e in elements.items()
                 for j in range(3)
                 if (name, j) in needed
@@ -81,7 +83,7 @@ class WeakForm:
             linear = {
                 n: e.dof_matrix[..., : e.count(1)] @ local_linear for n, e in elements.items()
             }
-            return Batch(top.cells, top.basis, top.mass, rows), units, linear
+            return Batch(top.cells, top.basis, top.mass, rows, self._kept_rule(top)), units, linear
 
         found = spaces.map("Cells", local, 2 * spaces.order + 2 * has_mass)
         self._units = [units for _, units, _ in found]
@@ -92,9 +94,31 @@ class WeakForm:
         self.cells = Integral(density, [batch for batch, _, _ in found])
         self.integrals = [
             self.cells,
-            *(_on_faces(t, statement, spaces) for t in statement.on_faces),
+            *(on_faces(t, statement.scope, spaces) for t in statement.on_faces),
             *(at_points(t, statement.scope, spaces) for t in statement.at_points),
         ]
+
+    # What a form in time does otherwise
+
+    def _plan(self, density: Density) -> Plan:
+        return Plan(density, self.spaces)
+
+    def _needed(self, density: Density) -> set[Group]:
+        """The derivatives that are projected in the cells."""
+        values = [(name, 0) for name in self.spaces.of]
+        return {*density.groups, *groups_of(density.loads), *values}
+
+    def _orders(self, field: str) -> list[int]:
+        """Those at which a field may be stabilised."""
+        return self.plan.orders_of(field)
+
+    def _projection(self, e: Element, order: int) -> Array:
+        return projections.in_cells(e, order)
+
+    def _kept_rule(self, e: Element) -> Rule | None:
+        return None
+
+    # The form
 
     @property
     def is_linear(self) -> bool:
@@ -123,14 +147,7 @@ class WeakForm:
             batch = self.cells.batches[number]
             matrices = self.cells.tangent(batch, x, parameter)
             weights = self.plan.weights(matrices, batch.basis, batch.mass[:, 0, 0])
-            starts = self.spaces.starts
-            for (test, trial), own in weights.items():
-                if own.any():
-                    remainder = _combined(self._units[number][trial], own)
-                    remainder.K[:, : remainder.N, : remainder.N] = 0  # G holds the polynomials
-                    matrices.stabilisations.append(
-                        Stabilisation(starts[test], starts[trial], remainder)
-                    )
+            matrices.stabilisations.extend(self.stabilisations(number, weights))
             return matrices, weights
 
         found = parallel.run("Tangent", stabilised, range(len(self.cells.batches)))
@@ -141,6 +158,20 @@ class WeakForm:
                 parts += [integral.tangent(batch, x, parameter) for batch in integral.batches]
                 nonlinear += [not integral.density.is_linear] * len(integral.batches)
         return Tangent(parts, nonlinear, [weights for _, weights in found])
+
+    def stabilisations(
+        self, number: int, weights: Weights, are_whole: bool = False
+    ) -> list[Stabilisation]:
+        """Those of the batch of cells with this `number`. `are_whole` adds the polynomials."""
+        starts = self.spaces.starts
+        found = []
+        for (test, trial), own in weights.items():
+            if own.any():
+                matrices = _combined(self._units[number][trial], own)
+                if not are_whole:  # G holds it then
+                    matrices.K[:, : matrices.N, : matrices.N] = 0
+                found.append(Stabilisation(starts[test], starts[trial], matrices))
+        return found
 
     def response(self, x: Array, parameter: float | None, tangent: Tangent) -> Array:
         """(size,): the rest of the weak form at the dofs x, with the weights of a `tangent`."""
@@ -187,7 +218,8 @@ def _units(e: Element, space: Space, orders: list[int], hides_curvature: bool) -
 
 def _combined(units: Units, weights: Array) -> LocalMatrices:
     """Their sum, with these `weights` (b, 3)."""
-    K = np.sum([weights[:, j, None, None] * unit.K for j, unit in units.items()], axis=0)
+    acting = [j for j in units if weights[:, j].any()] or [min(units)]
+    K = reduce(iadd, (weights[:, j, None, None] * units[j].K for j in acting))
     shift = np.sum([weights[:, j] * unit.shift for j, unit in units.items()], axis=0)
     return replace(next(iter(units.values())), K=K, shift=shift)
 
@@ -216,10 +248,13 @@ def _hides_curvature(density: Density, field: str, spaces: Spaces) -> bool:
     return bool(singular[-1] < NULL * singular[0])
 
 
-def _on_faces(term: FaceTerm, statement: Statement, spaces: Spaces) -> Integral:
+def on_faces(
+    term: FaceTerm, scope: Scope, spaces: Spaces, further: Collection[Group] = ()
+) -> Integral:
+    """Its batches have the projections of the term's derivatives, and of any `further` ones."""
     mesh = spaces.mesh
-    density = Density(term.name, term.fluxes, statement.scope)
-    needed: set[Group] = {*density.groups, *groups_of(density.loads)}
+    density = Density(term.name, term.fluxes, scope)
+    needed: set[Group] = {*density.groups, *groups_of(density.loads), *further}
     owners = mesh.face_cells[term.faces, 0]
 
     def local(elements: Mapping[str, Element]) -> list[Batch]:

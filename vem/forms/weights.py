@@ -7,7 +7,9 @@ whatever λ is, so nothing locks. The weight is the mean of that over the direct
 would leave an anisotropic field far too soft, and is 0 for a term in one direction alone.
 """
 
+import copy
 from collections import defaultdict
+from collections.abc import Collection
 from functools import cache
 from itertools import permutations, product
 
@@ -43,29 +45,31 @@ def directions(dimension: int) -> Array:
 class Plan:
     """Which stabilisations a density needs, from which of its tangent's entries do not vanish.
 
+    The equations of the `timed` fields, which their test functions give, hold a rate. Such a field
+    is no multiplier, and any field that is as stiff in its equation as itself is stabilised there.
+
     Attributes:
         orders: for each pair that is stabilised, the orders of derivatives at which it is.
         partners: for a field with no derivative in a term of its own, such as a pressure, the
             fields that it constrains. Their stiffness gives it a weight.
     """
 
-    def __init__(self, density: Density, spaces: Spaces) -> None:
+    def __init__(self, density: Density, spaces: Spaces, timed: Collection[str] = ()) -> None:
         self.groups = density.groups
         self.spaces = spaces
         self._blocks: dict[Pair, set[tuple[int, int]]] = defaultdict(set)
         for test, trial, _, _ in density.entries:
             self._blocks[test.name, trial.name].add((test.order, trial.order))
 
-        def even_orders(pair: Pair) -> list[int]:
-            return sorted({(i + j) // 2 for i, j in self._blocks.get(pair, ()) if i % 2 == j % 2})
-
+        even_orders = self._even_orders
         own = {name: max(even_orders((name, name)), default=-1) for name in spaces.of}
         self.orders = {(name, name): even_orders((name, name)) for name in spaces.of}
 
         # In a mixed form, a field's highest term may be tested with another field's function.
         for a, b in permutations(spaces.of, 2):
             is_alike = spaces.of[a] is spaces.of[b] and spaces.shapes[a] == spaces.shapes[b]
-            if is_alike and (top := max(even_orders((a, b)), default=-1)) > max(own[a], own[b]):
+            least = max(own[a], 0) if a in timed else max(own[a], own[b]) + 1
+            if is_alike and (top := max(even_orders((a, b)), default=-1)) >= least:
                 self.orders[a, b] = [top]
         crossed = {name for pair in self.orders if pair[0] != pair[1] for name in pair}
 
@@ -73,9 +77,19 @@ class Plan:
         rank = {name: (own[name], len(spaces.starts[name])) for name in spaces.of}
         for a, b in permutations(spaces.of, 2):
             is_coupled = (a, b) in self._blocks and (b, a) in self._blocks
-            if own[a] <= 0 <= own[b] and rank[a] < rank[b] and is_coupled and a not in crossed:
+            is_multiplier = own[a] <= 0 and a not in crossed and a not in timed
+            if is_multiplier and own[b] >= 0 and rank[a] < rank[b] and is_coupled:
                 self.partners[a].append(b)
                 self.orders[a, a] = [0]
+
+    def _even_orders(self, pair: Pair) -> list[int]:
+        return sorted({(i + j) // 2 for i, j in self._blocks.get(pair, ()) if i % 2 == j % 2})
+
+    def with_lower_orders(self) -> "Plan":
+        """The same, where a pair of different fields has weights below its highest order too."""
+        other = copy.copy(self)
+        other.orders = {pair: self._even_orders(pair) or js for pair, js in self.orders.items()}
+        return other
 
     def orders_of(self, field: str) -> list[int]:
         """Those at which any pair with this field is stabilised."""

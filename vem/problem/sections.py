@@ -46,6 +46,7 @@ class Model:
         has_fields: whether its problem is a `SteadyModel`, which reads [define] and makes its
             spaces itself.
         loads: the keys of its section, or of [equation], that give it a load.
+        is_steady: whether it is so unless it is given times.
         is_default: whether it is chosen when no model's section is there.
     """
 
@@ -56,6 +57,7 @@ class Model:
     stabilisation: str | None = None
     has_fields: bool = False
     loads: tuple[str, ...] = ("f", "exact")
+    is_steady: bool = True
     is_default: bool = False
 
 

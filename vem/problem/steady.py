@@ -1,4 +1,4 @@
-"""Steady equations for several fields, as the core sees them."""
+"""Equations for several fields, as the core sees them."""
 
 from __future__ import annotations
 
@@ -52,6 +52,14 @@ class RightSide(NamedTuple):
     never_positive: str = ""  # the message for that case, if the usual one will not do
 
 
+class Gauge(NamedTuple):
+    """A density whose integral a run follows from step to step. Those of one name add up."""
+
+    name: str
+    density: Expr
+    faces: Array | None = None  # or else the cells
+
+
 class Restraint(NamedTuple):
     """What acts on one component of a field, besides the densities."""
 
@@ -64,7 +72,8 @@ class Statement(ABC):
     """Find the fields that meet their restraints, and for which the weak form vanishes.
 
     The weak form is the sum of the integrals of the densities, less the work of the point loads.
-    All of it may depend on the parameter of the `scope`.
+    All of it may depend on the parameter of the `scope`. If that is the time, the densities may
+    hold the fields' rates.
 
     Attributes:
         scope: the meaning of the symbols, on one mesh.
@@ -73,8 +82,10 @@ class Statement(ABC):
         on_faces, at_points: those on some faces, and at some points.
         is_energy: whether the weak form is the variation of an energy.
         zero_mean: whether to take the solution that is orthogonal to what can be added to it.
-        initial: a first guess, for the components of some fields.
+        initial: a first guess or a start, for the components of some fields.
+        restraint_data: the expressions in the restraints, if these may change in time.
         exact: for the components of some fields, expressions to measure the errors against.
+        limits: expressions in the fields' values, which must be finite at the start of a run.
         results: names in the `scope`, which are reported beside the fields.
         signs: a line that says what their signs mean.
         pictured: the names that a picture shows, if that is not the first field alone.
@@ -92,6 +103,8 @@ class Statement(ABC):
     zero_mean: bool
     initial: Mapping[str, list[Expr]]
     exact: Mapping[str, list[Expr]]
+    restraint_data: Sequence[Expr] = ()
+    limits: Sequence[Expr] = ()
     results: Sequence[str] = ()
     signs: str = ""
     pictured: Sequence[str] = ()

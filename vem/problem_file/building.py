@@ -31,7 +31,8 @@ def equation_section(settings: Settings) -> str:
 
 
 def is_in_time(settings: Settings) -> bool:
-    return TIME in model_of(settings).goes_with
+    model = model_of(settings)
+    return TIME in model.goes_with and (bool(settings[TIME]) or not model.is_steady)
 
 
 def sections_in_time() -> list[str]:
@@ -42,7 +43,8 @@ def sections_in_time() -> list[str]:
 def check_steady(settings: Settings) -> None:
     """Refuse whatever belongs to a run in time."""
     if is_in_time(settings) or settings[TIME] or "energy_plot" in settings["output"]:
-        sections = ", ".join([*sections_in_time(), f"[{TIME}]"])
+        never = [model.section for model in MODELS if not model.is_steady]
+        sections = ", ".join(f"[{section}]" for section in (*never, TIME))
         raise InputError(f"{sections} and energy_plot are for vem evolve")
 
 

@@ -27,6 +27,7 @@ from ..data.selectors import Selector
 from ..data.text import quoted
 from ..estimate.survey import Estimate
 from ..problem.assignment import chosen_faces
+from ..problem.steady import Statement
 from ..spaces.pieces import project_together
 from ..spaces.product import Spaces
 from . import files, lines
@@ -77,6 +78,7 @@ class Fields(Mapping[str, Any]):
     statistics: dict[str, float] = field(default_factory=dict, repr=False)
     earlier: tuple[Fields, ...] = field(default=(), repr=False)
     _scope: Scope | None = field(default=None, repr=False, kw_only=True)  # if it has no origin
+    _statement: Statement | None = field(default=None, repr=False, kw_only=True)  # likewise
     _origin: Origin | None = field(default=None, repr=False, kw_only=True)
     _doubts: Callable[[Fields], list[str]] | None = field(default=None, repr=False, kw_only=True)
 
@@ -118,13 +120,15 @@ class Fields(Mapping[str, Any]):
         mesh = self.space.mesh
         if origin := self._origin:
             return Projected(self.space, self.x, origin.statement.scope, value, origin.barriers)
-        scope = self._scope or Scope(mesh, self.space.shapes, {}, {}, name)
+        scope = self._statement.scope if self._statement else self._scope
+        scope = scope or Scope(mesh, self.space.shapes, {}, {}, name)
         return Projected(self.space, self.x, scope, value, np.zeros(len(mesh.faces), bool))
 
     @property
     def results(self) -> Sequence[str]:
         """The names of what its model reports beside the fields, such as a plate's moments."""
-        return self._origin.statement.results if self._origin else ()
+        statement = self._origin.statement if self._origin else self._statement
+        return statement.results if statement else ()
 
     @property
     def _lineage(self) -> Lineage | None:
@@ -133,6 +137,8 @@ class Fields(Mapping[str, Any]):
     @property
     def _exact(self) -> Mapping[str, list[sp.Expr]]:
         """An eigenfunction has no forces, and is not compared with that."""
+        if self._statement:
+            return self._statement.exact
         origin = self._origin
         return origin.statement.exact if origin and origin.forces else {}
 
@@ -318,17 +324,22 @@ class Fields(Mapping[str, Any]):
         result: dict[str, Any] = self.space.summary() | self.statistics
         if self.parameter:
             result["parameter"] = {**self.parameter}
-        if self._exact:
-            errors = self.errors()
-            for norm in reversed(NORMS):
-                each = [own[norm] for own in errors.values() if norm in own]
-                result[norm] = max(each, default=None)
-            result["errors"] = errors
+        result |= self._norms()
         if self._origin and self._origin.statement.signs:
             result["signs"] = self._origin.statement.signs
         if estimate and self._references:
             result["estimate"] = self.estimate().error
         return result
+
+    def _norms(self) -> dict[str, Any]:
+        if not self._exact:
+            return {}
+        errors = self.errors()
+        largest = {
+            norm: max((own[norm] for own in errors.values() if norm in own), default=None)
+            for norm in reversed(NORMS)
+        }
+        return {**largest, "errors": errors}
 
     def at_vertices(self, values: Mapping[str, Expression] | None = None) -> dict[str, Array]:
         """The fields, and any further expressions, as arrays with a row for each vertex.

@@ -38,8 +38,17 @@ class Stored(NamedTuple):
     parameter: dict[str, float]
 
 
-def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) -> None:
-    """Write the function, with further arrays of the vertices and of the cells."""
+def save(
+    pieces: Pieces,
+    path: PathLike,
+    at_vertices: Arrays,
+    in_cells: Arrays,
+    others: Arrays | None = None,
+) -> None:
+    """Write the function, with further arrays of the vertices and of the cells.
+
+    `others` are the dofs of further functions in its space.
+    """
     space = pieces.space
     x = pieces.x
     mesh = pieces.space.mesh
@@ -53,7 +62,7 @@ def save(pieces: Pieces, path: PathLike, at_vertices: Arrays, in_cells: Arrays) 
         gradients /= np.bincount(corners.values)[:, None]
     gradients = in_space(gradients)
     hessians = in_space(hessians.reshape(-1, mesh.dimension, mesh.dimension)).reshape(-1, 9)
-    fields = {**description(space), DOFS: x}
+    fields = {**description(space), DOFS: x, **(others or {})}
     at_vertices = {"u": space.vertex_values(x), "grad_u": gradients, **at_vertices}
     meshgen.write(mesh, path, at_vertices, {"hessian": hessians, **in_cells}, fields)
 

@@ -54,7 +54,9 @@ def choose(system: System, rtol: float | None, vectors: int = 1, solves: int = 0
     return _by_counts(counts(system), rtol, vectors, solves)
 
 
-def choose_together(systems: list[System], entries: int) -> Choice:
+def choose_together(
+    systems: list[System], entries: int, rtol: float | None = None, solves: int = 0
+) -> Choice:
     """For the one system that couples all these, and whose product reads so many `entries`."""
     if not direct.supernodal():
         return _with_superlu(sum(len(system.rhs) for system in systems))
@@ -63,7 +65,7 @@ def choose_together(systems: list[System], entries: int) -> Choice:
     for name in known[systems[0]]:
         power = {"squares": 2, "fill": 2, "flops": 3}.get(name, 1)  # of the unknowns at a node
         found[name] = sum(known[system][name] ** (1 / power) for system in systems) ** power
-    return _by_counts(found | {"entries": entries}, None, 1, 0)
+    return _by_counts(found | {"entries": entries}, rtol, 1, solves)
 
 
 def _with_superlu(n: int) -> Choice:

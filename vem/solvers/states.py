@@ -13,6 +13,7 @@ from meshgen.tools.compiled import clock
 from meshgen.tools.parallel import serial_blas
 
 from ..constraints.kernel import Kernel, kernel_of, pins
+from ..constraints.restraints import Restraints
 from ..equations import Equations, Linearised
 from ..errors import quiet
 from ..forms.integrals import NotFinite
@@ -74,7 +75,7 @@ class _Solver:
             if self.last.norm(x) < error:
                 x = np.zeros_like(x)
         if self.kernel is not None:
-            _check_balance(self.last.system, self.kernel, x)
+            check_balance(self.last.system, self.kernel, x, self.last.system.residual(x))
         statistics = dict(self.statistics)  # without the next solve, which is only a check
         return State(
             x, self.last.system, statistics, self.last.inverse.negative, self.last.sensitivity(x)
@@ -85,29 +86,30 @@ class _Solver:
         self.last = None  # its factors are as large as the next
         system = self.equations.linearised(x)
         if is_first:
-            self._hold_motions(system)
+            self.kernel, self.restraints = held_motions(system)
         self.last = _Tangent(replace(system, restraints=self.restraints), self)
         return self.last
 
-    def _hold_motions(self, system: Linearised) -> None:
-        """Refuse the motions that nothing holds, or pin them if the mean is to be zero."""
-        form = self.equations.form
-        kernel = kernel_of(form, system.tangent, system.restraints, system.scales)
-        if self.equations.statement.zero_mean:
-            if not kernel.names:
-                raise InputError(
-                    "zero_mean is asked for, but the equation and its conditions fix the solution "
-                    "already. Leave zero_mean out"
-                )
-            self.kernel = kernel
-            self.restraints = system.restraints.pinned(pins(form, kernel))
-        elif kernel.names:
-            guess = ". If only the first guess lets them go, give another" * (not form.is_linear)
+
+def held_motions(system: Linearised) -> tuple[Kernel | None, Restraints]:
+    """Refuse the motions that nothing holds, or pin them if the mean is to be zero."""
+    form = system.equations.form
+    kernel = kernel_of(form, system.tangent, system.restraints, system.scales)
+    if system.equations.statement.zero_mean:
+        if not kernel.names:
             raise InputError(
-                "the problem has no unique solution, since nothing holds these motions: "
-                f"{kernel.described()}. Prescribe the fields on more of the boundary, add "
-                f"supports, or ask for zero_mean{guess}"
+                "zero_mean is asked for, but the equation and its conditions fix the solution "
+                "already. Leave zero_mean out"
             )
+        return kernel, system.restraints.pinned(pins(form, kernel))
+    if kernel.names:
+        guess = ". If only the first guess lets them go, give another" * (not form.is_linear)
+        raise InputError(
+            "the problem has no unique solution, since nothing holds these motions: "
+            f"{kernel.described()}. Prescribe the fields on more of the boundary, add "
+            f"supports, or ask for zero_mean{guess}"
+        )
+    return None, system.restraints
 
 
 class _Tangent:
@@ -153,10 +155,10 @@ class _Tangent:
         """The free motions' own loads are taken off the `forces`, so that no pin bears any."""
         if self.kernel is None:
             return self._response(forces, rtol)
+        if self.system.is_symmetric:
+            return self._response(self.kernel.balanced(forces), rtol)
         Z = self.kernel.dofs
         M = self.kernel.moments
-        if self.system.is_symmetric:
-            return self._response(forces - M @ np.linalg.solve(Z.T @ M, Z.T @ forces), rtol)
         loads = np.column_stack([forces, M])
         responses = np.column_stack([self._response(load, rtol) for load in loads.T])
         on_pins = Z.T @ (loads - self.system.operator @ responses)
@@ -195,10 +197,10 @@ class _Tangent:
         return float(np.linalg.norm(forces / self.system.scales))
 
 
-def _check_balance(system: Linearised, kernel: Kernel, x: Array) -> None:
+def check_balance(system: Linearised, kernel: Kernel, x: Array, residual: Array) -> None:
     """Refuse a solution that only the pins, or the loads that were taken off, hold in place."""
     equations = system.equations
-    work = kernel.dofs.T @ system.residual(x)
+    work = kernel.dofs.T @ residual
     applied = np.abs(equations.load) + np.abs(system.operator @ equations.restraints.lift)
     scrambled = x * np.random.default_rng(0).choice([-1, 1], len(x))  # so that no terms cancel
     rounding = 1e-8 * np.abs(system.operator @ scrambled)

@@ -25,6 +25,12 @@ def count(dim: int, degree: int) -> int:
 
 
 @cache
+def degree_of(dim: int, size: int) -> int:
+    """The least degree that has so many monomials."""
+    return next(degree for degree in range(size) if count(dim, degree) >= size)
+
+
+@cache
 def exponents(dim: int, degree: int) -> tuple[tuple[int, ...], ...]:
     """Those of the monomials up to `degree`, in their order: 1, x, y, z, x², xy and so on."""
     powers = (p for p in product(range(degree, -1, -1), repeat=dim) if sum(p) <= degree)
@@ -101,10 +107,15 @@ def products(m: Array, weights: Array, dim: int, degree: int) -> Array:
 
 @cache
 def distinct_products(dim: int, degree: int) -> tuple[Array, Array]:
-    """Most products are equal: a pair (i, j) for each distinct one, and (N, N) which is which."""
+    """Most products are equal: a pair (i, j) for each distinct one, and (N, N) which is which.
+
+    They are the monomials up to twice the `degree`, in their order.
+    """
     powers = np.array(exponents(dim, degree))
     sums = (powers[:, None] + powers).reshape(-1, dim)
-    _, first, which = np.unique(sums, axis=0, return_index=True, return_inverse=True)
+    number = {power: i for i, power in enumerate(exponents(dim, 2 * degree))}
+    which = np.array([number[tuple(power)] for power in sums.tolist()])
+    first = np.unique(which, return_index=True)[1]
     return np.column_stack(np.divmod(first, len(powers))), which.reshape(len(powers), -1)
 
 

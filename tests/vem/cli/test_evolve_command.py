@@ -18,7 +18,7 @@ from vem.cli import main
 PROBLEM = """[mesh]
 family = "box"
 size = [6, 1, 1]
-divisions = [4, 1, 1]
+divisions = [5, 1, 1]
 [cahn_hilliard]
 potential = "(u^2 - 1)^2/4"
 kappa = 1
@@ -39,7 +39,7 @@ def problem(tmp_path):
 
 def library_run(file=None, each=None, **changes):
     stated = {"mobility": 2, "initial": "0.1 + 0.2*cos(pi*x/6)"} | changes
-    space, times = fitted(box((4, 1, 1), (6, 1, 1))), [0, 1, 2.5, 4]
+    space, times = fitted(box((5, 1, 1), (6, 1, 1))), [0, 1, 2.5, 4]
     return vem.evolve(vem.CahnHilliard(**stated), space, 4, times, tol=1e-2, file=file, each=each)
 
 
@@ -68,7 +68,8 @@ def listed(path):
 def test_the_command_gives_what_the_library_does(old, new, problem, whole, vem_json, caplog):
     problem.write_text(PROBLEM.replace(old, new), encoding="utf-8")
     assert vem_json("evolve", problem)["history"] == whole.summary()["history"]
-    assert [*whole.summary()["history"][0]] == ["time", "free_energy", "mass"]
+    keys = "time free_energy mass bulk_energy interface_energy min max"
+    assert [*whole.summary()["history"][0]] == keys.split()
     assert [path.name for path in problem.parent.iterdir()] == ["p.toml"] and not caplog.text
 
 
@@ -83,7 +84,7 @@ def test_the_series_and_the_table(problem, whole, vem_json):
     folder = problem.parent
     vem_json("evolve", problem, "-o", folder / "a & b.pvd", "--csv", folder / "F.csv")
     frames = listed(folder / "a & b.pvd")
-    assert [*frames] == [0, 1, 2.5, 4] and {*frames.values()} == {*(folder / "a & b").iterdir()}
+    assert [*frames] == [0, 1, 2.5, 4] and {*frames.values()} == {*(folder / "a & b").glob("*.vtu")}
     assert vem.read_solution(frames[2.5]).x.tolist() == whole[2].x.tolist()
     header, *rows = (folder / "F.csv").read_text().splitlines()
     assert header == "time,free_energy" and len(rows) == 1 + whole.statistics["steps"]
@@ -141,9 +142,9 @@ def test_a_killed_run_resumes_to_the_same_bits(tmp_path, whole, monkeypatch, cap
 @pytest.mark.parametrize(
     ("changes", "spoiled", "cause"),
     [
-        ({"kappa": 1.01}, "", "a change in kappa"),
+        ({"kappa": 1.01}, "", "a change in the equation"),
         ({"initial": "0.1 + 0.2001*cos(pi*x/6)"}, "", "a change in the initial value"),
-        ({"source": 1e-3}, "", "a change in the source"),
+        ({"source": 1e-3}, "", "a change in the equation"),
         ({}, "checkpoint.npz", "it is damaged"),
         ({}, "u_0001.vtu", "u_0001.vtu"),
     ],
@@ -162,7 +163,7 @@ def test_another_runs_checkpoint_is_not_used(
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", ["direct", "cg"])
 def test_a_process_that_is_killed_resumes(solver, problem):
-    text = PROBLEM.replace("[4, 1, 1]", "[6, 6, 1]").replace("[6, 1, 1]", "[9, 9, 1]")
+    text = PROBLEM.replace("[5, 1, 1]", "[6, 6, 1]").replace("[6, 1, 1]", "[9, 9, 1]")
     problem.write_text(text.replace("[time]", "noise = 0.1\n[time]") + "max_step = 0.02\n")
     command = [sys.executable, "-m", "vem", "evolve", problem, "--json", "--solver", solver]
     expected = json.loads(subprocess.check_output(command))
@@ -181,7 +182,7 @@ def test_a_run_that_stops_writes_what_it_has(problem, capsys):
     series, table = problem.with_name("u.pvd"), problem.with_name("F.csv")
     assert main(["evolve", str(problem), "--json", "-o", str(series), "--csv", str(table)]) == 1
     output = capsys.readouterr()
-    assert "the run stops at t = 2: the source" in output.err
+    assert "the run stops at t = 2: a source" in output.err
     assert [entry["time"] for entry in json.loads(output.out)["history"]] == [0, 1]
     assert [*listed(series)] == pytest.approx([0, 1, 2])
     assert pd.read_csv(table).time.iloc[-1] == pytest.approx(2)
@@ -191,7 +192,12 @@ def test_a_run_that_stops_writes_what_it_has(problem, capsys):
     ("old", "new", "message"),
     [
         ("kappa", "kapa", "did you mean 'kappa'"),
-        ("mobility = 2", 'mobility = "1 - u^2"', "mobility: it must be a constant"),
+        ("kappa = 1", 'kappa = "1 - u^2"', "kappa: it must be a constant"),
+        ("kappa = 1", "contact_angle = 200", "from 0 to 180 degrees"),
+        ("kappa = 1", "contact_angle = { top = 60 }", "the contact angle on 'top'"),
+        ("tol = 1e-2", "rest = 0", "rest must be a positive rate"),
+        ("[time]", '[output]\nvalues = { a = "dt(u)" }\n[time]', "belongs in a weak form"),
+        ("[time]", "[output]\npoints = [9, 0, 0]\n[time]", "outside"),
         ("end = 4", "end = 3", "[time]: save has the time 4"),
         ("end = 4\nsave = [0, 1, 2.5, 4]", "", "[time]: give the end"),
         ("tol = 1e-2", "every = 0", "every must be"),
@@ -199,7 +205,7 @@ def test_a_run_that_stops_writes_what_it_has(problem, capsys):
         ("[time]", "[solver]\nrtol = 1e-3\n[time]", "its accuracy is tol"),
         ("[time]", '[output]\nfile = "u.vtu"\n[time]', "end the name in .pvd"),
         ("[time]", '[output]\nfile = "p.toml.pvd"\n[time]', "but that is a file"),
-        ("[time]", "[output]\npoints = [0, 0, 0]\n[time]", "not points"),
+        ("[time]", "[output]\nsamples = 9\n[time]", "not samples"),
         ("[time]", '[output]\nplot = "u.png"\nplane = "z=9"\n[time]', "misses the mesh"),
         ('"0.1 + 0.2*cos(pi*x/6)"', '"none.vtu"', "none.vtu: cannot be read"),
     ],

@@ -1,5 +1,7 @@
 """The Cahn–Hilliard equation, against theory and a spectral solution."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import FAMILIES, ROOT, about, box, fitted, mesh, moved, rotation
@@ -10,8 +12,8 @@ from spectral import free_energies
 
 import meshgen
 from vem import CahnHilliard, evolve
+from vem.dynamics import Dynamics, Step
 from vem.models.cahn_hilliard import notices as interfaces
-from vem.models.cahn_hilliard.flow import Flow
 
 slow = pytest.mark.slow
 PI = np.pi
@@ -25,10 +27,12 @@ def growth_rate(run, at, mean=0):
 
 def fastest_growth(space, q):
     """Of any function, where ψ″ = −2q and κ = M = 1. In theory it is at most q²."""
-    flow = Flow(CahnHilliard(f"-{q}*u^2", noise=1), space)
-    unknowns = np.eye(flow.basis.shape[1])
-    rates = np.array([*map(flow.residual(0, unknowns[0], 0), unknowns)])
-    return eigh(rates, flow.system(1).tosparse().toarray(), eigvals_only=True)[-1]
+    course = CahnHilliard(f"-{q}*u^2", noise=1)._course(space, 0)
+    dynamics = Dynamics(course.statement, course.spaces)
+    x = np.zeros(space.size)
+    stiffness = Step(dynamics, 0, 0, x, x).linearised(x)
+    mass = replace(stiffness, tangent=dynamics.form.gram(0))
+    return eigh(-stiffness.tosparse().toarray(), mass.tosparse().toarray(), eigvals_only=True)[-1]
 
 
 @pytest.mark.parametrize(
@@ -110,7 +114,6 @@ def test_a_run_in_three_dimensions_follows_the_spectral_one(family, cells, order
     run = evolve(CahnHilliard(initial=initial), space, 20, times, tol=1e-3)
     assert run.free_energy == pytest.approx(energies, rel=0.02)
     assert np.sqrt(np.mean((run[-1].evaluate(x) - u) ** 2)) < 0.02 * np.ptp(u)
-    assert not run.notices()
 
 
 @slow
@@ -173,7 +176,7 @@ def test_a_potential_that_depends_on_the_place():
 def test_nothing_grows_faster_than_theory_allows(family, cells, order):
     """Half the cells are too wide for this q."""
     space = fitted(mesh(family, cells * (6 if family == "tetra" else 1), "cube"), order)
-    q = 8 * (interfaces.WIDEST[order] / np.median(interfaces._cell_widths(space))) ** 2
+    q = 8 * ({2: 0.5, 4: 1.2}[order] / np.median(interfaces.cell_widths(space))) ** 2
     assert fastest_growth(space, q) < 1.2 * q**2
 
 

@@ -10,48 +10,26 @@ from mixtures import FLORY_HUGGINS, bar, slab
 import meshgen
 import vem
 from vem import CahnHilliard, evolve
-from vem.analyses.evolution import result as evolution
-from vem.models.cahn_hilliard.flow import Flow
-from vem.models.cahn_hilliard.implicit import Implicit
+from vem.analyses.evolution import record
+from vem.forms.operators import Sum
+from vem.models.cahn_hilliard.notices import RISE
 from vem.solvers import direct
 
 slow = pytest.mark.slow
 PI = np.pi
 
 
-@pytest.fixture
-def rises(monkeypatch):
-    """By how much each trial step raised F, before it was lowered. The reported F cannot rise."""
-    found = []
-    lowered = Implicit.lowered
-
-    def recording(self, y, survey, ceiling, model):
-        found.append(survey.energy - ceiling)
-        return lowered(self, y, survey, ceiling, model)
-
-    monkeypatch.setattr(Implicit, "lowered", recording)
-    return found
-
-
-def assert_conserves_and_dissipates(run):
+def assert_conserves(run):
     assert np.abs(run.mass - run.mass[0]).max() < 1e-12 * run.space.mesh.volume
     assert run[-1].integral() == pytest.approx(run.mass[0], abs=1e-10)
-    assert (np.diff(run.curve[:, 1]) <= 0).all()
-    # The reported energy is the state's own, and not merely the least so far.
-    flow = Flow(CahnHilliard(noise=1), run.space)
-    assert flow.energy.survey(run[-1].x).energy == pytest.approx(run.free_energy[-1], rel=1e-12)
 
 
 # What every run keeps
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=slow) for seed in range(1, 9))])
-def test_the_mass_stays_and_the_energy_is_lowered_seldom_and_little(seed, rises):
-    """Until all is at rest, and on meshes so coarse that the plain scheme raises the energy.
-
-    A rise is an error of its step, so it must be within `tol` of all that F changes. And the
-    scheme itself must dissipate in most steps.
-    """
+def test_the_mass_stays_and_any_rise_of_the_energy_is_reported(seed):
+    """Until all is at rest, and on meshes so coarse that the energy does rise."""
     rng = np.random.default_rng(seed)
     family, solver = FAMILIES[seed % 4], ["direct", "cg"][seed // 4 % 2]
     cells = meshgen.generate(
@@ -60,18 +38,21 @@ def test_the_mass_stays_and_the_energy_is_lowered_seldom_and_little(seed, rises)
     problem = CahnHilliard(initial=rng.uniform(-0.3, 0.3), noise=rng.uniform(0.01, 1), seed=seed)
     times = [0, *np.sort(rng.uniform(0, 100, 3)), 3000]
     run = evolve(problem, fitted(cells), 3000, times, tol=1e-2, solver=solver, check=False)
-    assert_conserves_and_dissipates(run)
+    assert_conserves(run)
     assert run.times.tolist() == times
-    assert 0 < run.statistics["lowered"] <= len(rises) < run.statistics["steps"] / 2
-    assert max(rises) < 1e-2 * (run.curve[0, 1] - run.curve[-1, 1])
+    F = run.curve[:, 1]
+    rise = max(later - earlier for i, earlier in enumerate(F) for later in F[i:])
+    assert run.statistics["rise"] == rise and run.statistics["lowered"] == 0
+    scale = max(F[0] - F.min(), run.integrals["interface_energy"][-1])
+    assert any("has risen" in notice for notice in run.notices()) == (rise > RISE * scale)
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=slow) for seed in range(1, 4))])
-def test_no_step_is_lowered_while_a_resolved_mixture_separates(seed, rises):
+def test_the_energy_falls_in_every_step_while_a_resolved_mixture_separates(seed):
     """F then falls in proportion to the step's length, and a step errs by its cube."""
     run = evolve(CahnHilliard(noise=0.1, seed=seed), slab(12, 16), 50, check=False)
     assert np.ptp(run[-1].evaluate(run.space.mesh.vertices)) > 1.8  # both phases, ±1
-    assert not rises and run.statistics["lowered"] == 0
+    assert (np.diff(run.curve[:, 1]) < 0).all() and run.statistics["rise"] == 0
 
 
 def test_each_body_keeps_its_own_mass():
@@ -79,7 +60,7 @@ def test_each_body_keeps_its_own_mass():
     problem = CahnHilliard(initial="where(x < 4.5, 0.8, -0.7)", noise=0.1)
     run = evolve(problem, fitted(together(left, right, names=False)), 100, tol=0.1, solver="cg")
     assert run.last.evaluate([[1, 1, 0], [6, 1, 0]]) == pytest.approx([0.8, -0.7], abs=1e-4)
-    assert_conserves_and_dissipates(run)
+    assert_conserves(run)
 
 
 @pytest.mark.parametrize("initial", [0, 0.2, lambda x, y, z: 0.2 + 0 * x])
@@ -99,7 +80,7 @@ def test_the_units_do_not_matter():
 def test_cg_forms_no_matrix_and_each_solver_serves_many_steps(monkeypatch):
     problem, space = CahnHilliard(initial="0.1*cos(pi*x/3)*cos(pi*y/6)"), slab(6)
     factorised = evolve(problem, space, 10, solver="direct")
-    monkeypatch.setattr(vem.System, "tosparse", None)
+    monkeypatch.setattr(Sum, "tosparse", None)
     iterated = evolve(problem, space, 10, solver="cg")
     assert iterated.last.x == pytest.approx(factorised.last.x, abs=1e-3)
     for run in factorised, iterated:
@@ -109,13 +90,13 @@ def test_cg_forms_no_matrix_and_each_solver_serves_many_steps(monkeypatch):
 @slow
 @pytest.mark.skipif(not direct.supernodal(), reason="the choice rests on rslab's analysis")
 def test_auto_leaves_a_voronoi_mesh_matrix_free(monkeypatch):
-    monkeypatch.setattr(vem.System, "tosparse", None)
+    monkeypatch.setattr(Sum, "tosparse", None)
     problem = CahnHilliard(kappa=0.01, initial="0.1*cos(pi*x)")
     assert evolve(problem, fitted(mesh("random", 1000, "cube")), 1e-4, tol=0.1).statistics["steps"]
 
 
 def test_the_record_does_not_grow_with_the_steps(monkeypatch):
-    monkeypatch.setattr(evolution, "MOST_POINTS", 8)
+    monkeypatch.setattr(record, "MOST_POINTS", 8)
     run = evolve(CahnHilliard(initial="cos(x)"), bar(2, PI), 1, [0.33], max_step=0.02, tol=0.1)
     assert run.statistics["steps"] >= 50 and 5 <= len(run.curve) <= 10
     assert {0, 0.33, 1} <= {*run.curve[:, 0]} and run.last.statistics["time"] == 1
@@ -179,10 +160,10 @@ def test_the_steps_do_not_pass_over_a_pulse():
 @pytest.mark.parametrize(
     ("problem", "cause"),
     [
-        ({"initial": 0.9, "source": "sqrt(1 - t)"}, "at t = 1: the source at t = 1 is not finite"),
+        ({"initial": 0.9, "source": "sqrt(1 - t)"}, "at t = 1: a source or a load is not finite"),
         (
             {"potential": FLORY_HUGGINS, "initial": 0.5, "source": 0.5},
-            "at t = 1: u leaves the range",
+            "at t = 0.9: u leaves the range",
         ),
         (
             {"potential": "u^2 + abs(u - 1)", "initial": 0, "source": "1 + cos(x)"},
@@ -207,14 +188,19 @@ def test_a_run_that_cannot_go_on_names_the_cause_and_keeps_what_it_has(problem, 
         ({"potential": "u^4 + u*(x > 1)"}, {}, "smooth in x, y and z"),
         ({"potential": "(abs(u) - 1)^2"}, {}, "a kink near"),
         ({"potential": "u^2 + (u > 0)"}, {}, "a jump near"),
-        ({"potential": FLORY_HUGGINS}, {}, "not finite near"),
+        ({"potential": FLORY_HUGGINS}, {}, "for the initial value, the potential"),
         ({"kappa": 0}, {}, "kappa must be a positive number"),
-        ({"mobility": "1 - u^2"}, {}, "the mobility must be a positive number"),
+        ({"mobility": "2 - 3"}, {}, "the mobility must be a positive number"),
+        ({"mobility": "u^2 - 1"}, {}, "the mobility is nowhere positive"),
+        ({"mobility": "1 - c^2"}, {}, "the mobility: .* unknown symbol 'c'"),
+        ({"source": "-k*u"}, {}, "the source: unknown symbol 'k'"),
+        ({"contact_angle": 60, "potential": "u^2"}, {}, "a potential with two wells"),
+        ({"define": {"mu": 1}}, {}, "mu is the chemical potential"),
         ({"noise": np.nan}, {}, "the noise must be"),
         ({"noise": 0}, {}, "give the initial value"),
         ({"seed": -1}, {}, "the seed must be"),
-        ({"initial": "log(x - 1)"}, {}, "initial is not finite"),
-        ({"source": "t*log(x - 1)"}, {}, "the source at t"),
+        ({"initial": "log(x - 1)"}, {}, "the initial value is not finite"),
+        ({"source": "t*log(x - 1)"}, {}, "a source or a load is not finite"),
         ({"exact": "t*(x > 1)"}, {}, "across the jump"),
         ({}, {"end": 0}, "must be after the start"),
         ({}, {"end": np.inf}, "end must be a finite number"),
@@ -223,7 +209,7 @@ def test_a_run_that_cannot_go_on_names_the_cause_and_keeps_what_it_has(problem, 
         ({}, {"max_step": 0}, "max_step must be"),
         ({}, {"solver": "lu"}, "unknown solver"),
         ({}, {"file": "u.vtu"}, "end the name in .pvd"),
-        ({}, {"space": vem.C0Space(cubes(1))}, "needs the C¹ space"),
+        ({}, {"space": "cube"}, "needs a mesh or a space"),
         ({}, {"space": fitted(cubes(1), 5)}, "the orders 2 to 4"),
         ({}, {"problem": vem.Problem(1)}, "needs a problem in time"),
     ],
@@ -242,8 +228,8 @@ def notices(space, initial="0.1*cos(x)", **problem):
 
 
 def test_a_notice_when_cells_are_too_wide_for_an_interface(caplog):
-    assert not notices(slab(4, side=8)) and not notices(slab(3, side=8, order=3))
-    assert not notices(fitted(box((4, 4, 1), (8, 8, 8))))  # u cannot vary much across one layer
+    assert not notices(slab(6, side=8)) and not notices(slab(4, side=8, order=4))
+    assert not notices(fitted(box((6, 6, 1), (8, 8, 8))))  # u cannot vary much across one layer
     assert not notices(slab(3, side=8), initial=0.9) and not caplog.text  # no interface forms
     (notice,) = notices(slab(3, side=8))
     assert "width of 4: cells are up to 2.67 wide" in notice and caplog.text.count(notice) == 1
@@ -255,14 +241,20 @@ def test_a_notice_that_comes_only_when_the_mixture_turns_unstable():
 
 
 def test_a_notice_for_the_papers_stabilisation():
-    (notice,) = notices(vem.C1Space(slab().mesh))
+    (notice,) = notices(vem.C1Space(slab(5).mesh))
     assert '"fitted"' in notice
 
 
-def test_a_notice_for_a_re_entrant_edge_or_a_crack():
+def test_a_re_entrant_edge_or_a_crack_takes_the_mixed_form_and_says_so(caplog):
+    def form(cells):
+        caplog.clear()
+        run = evolve(CahnHilliard(initial="0.1*cos(x)"), cells, 1e-3, tol=0.1)
+        assert isinstance(run.last.space, vem.C0Space) == ("the mixed form" in caplog.text)
+        return run.statistics["form"]
+
     arms = (meshgen.box((1, 1, 1), (1, 1, 1), origin=(*at, 0)) for at in [(0, 0), (1, 0), (0, 1)])
-    (notice,) = notices(fitted(together(*arms, names=False)))
-    assert "re-entrant edge of 270° at (1, 1, 0.5)" in notice
-    (notice,) = notices(fitted(meshgen.read(ROOT / "tests/data/cases/gmsh/crack.msh")))
-    assert "re-entrant edge of 360°" in notice
-    assert not notices(fitted(mesh("cvt", 8)))
+    assert form(together(*arms, names=False)) == "mixed"
+    assert "re-entrant edge of 270° at (1, 1, 0.5)" in caplog.text
+    assert form(meshgen.read(ROOT / "tests/data/cases/gmsh/crack.msh")) == "mixed"
+    assert "re-entrant edge of 360°" in caplog.text
+    assert form(mesh("cvt", 8)) == "c1"

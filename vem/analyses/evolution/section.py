@@ -19,6 +19,7 @@ SECTIONS = [
             "every": values.number,
             "tol": values.number,
             "max_step": values.number,
+            "rest": values.number,
             "save": values.numbers,
         },
     ),
@@ -36,7 +37,7 @@ def times_of(section: Settings, is_cut: bool) -> Settings:
     if save and is_cut and max(save) > end:
         time["save"] = [*(t for t in save if t < end), end]
     every = time.pop("every", None)
-    start = checked_times(**time).start
+    start = checked_times(**{key: time[key] for key in time if key != "rest"}).start
     if every is not None:
         time["save"] = [*time.get("save", []), *_evenly(start, end, every)]
     return time

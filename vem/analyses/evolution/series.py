@@ -1,7 +1,6 @@
-"""A run on disk: a series of VTU files that ParaView plays, and a checkpoint until it is done."""
+"""A run on disk: a series of VTU files that ParaView plays, and the state that it goes on from."""
 
 import logging
-import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from time import perf_counter
@@ -14,17 +13,17 @@ from meshgen import InputError
 from meshgen.tools.arrays import Array
 from meshgen.tools.files import PathLike, atomic, check_writable, make_folder
 
-from ...solution import files
-from ...spaces import Space
-from .dynamics import Dynamics
-from .result import Frame, Record
+from ...solution.course import Course
+from ...solvers.in_time.integrator import Integrator
+from . import checkpoint
+from .frames import Frames
+from .record import Frame, Record
 
 log = logging.getLogger("vem")
 
-FORMAT = 1  # of the checkpoint
 PATIENCE = 30  # seconds between checkpoints: little to lose, and far more than writing one takes
-
-Identity = Mapping[str, Any]  # of a run: a name for a message, with text or numbers
+UNDER_WAY = "checkpoint.npz"
+FINISHED = "finished.npz"  # the last checkpoint, for a run to a later end
 
 
 def check_series(path: PathLike) -> None:
@@ -34,7 +33,7 @@ def check_series(path: PathLike) -> None:
     if (folder := folder_of(path)).exists() and not folder.is_dir():
         raise InputError(f"{path}: its files go in the folder {folder}, but that is a file")
     if folder.exists():
-        check_writable(folder / "checkpoint.npz")
+        check_writable(folder / UNDER_WAY)
 
 
 def folder_of(path: PathLike) -> Path:
@@ -42,14 +41,25 @@ def folder_of(path: PathLike) -> Path:
 
 
 class Series:
-    """run.pvd lists run/run_0000.vtu and so on. Each file is replaced whole or not at all."""
+    """run.pvd lists run/run_0000.vtu and so on. Each file is replaced whole or not at all.
 
-    def __init__(self, path: PathLike, space: Space, identity: Identity) -> None:
+    The files have the further `values`. `max_step` is the user's own.
+    """
+
+    def __init__(
+        self,
+        path: PathLike,
+        frames: Frames,
+        values: Mapping[str, Any],
+        integrator: Integrator,
+        max_step: float,
+    ) -> None:
         self.path = Path(path)
-        self.space = space
-        self.identity = identity
+        self.frames = frames
+        self.values = values
+        self.integrator = integrator
+        self.max_step = max_step
         self.folder = folder_of(path)
-        self.checkpoint = self.folder / "checkpoint.npz"
         self._written = 0
         self._kept = perf_counter()
 
@@ -63,19 +73,18 @@ class Series:
         if is_new or perf_counter() > self._kept + PATIENCE:
             self._keep(record)
 
-    def close(self, record: Record, stopped: Frame | None) -> None:
-        """A run that has `stopped` short ends its series with that state."""
-        if stopped is None:
-            self.checkpoint.unlink(missing_ok=True)
-            return
+    def close(self, record: Record, has_stopped: bool) -> None:
+        """A run that `has_stopped` short ends its series with its last state."""
         self._keep(record)
-        if not record.frames or record.frames[-1].time < stopped.time:
-            self._write([*record.frames, stopped])
+        if not has_stopped:
+            (self.folder / UNDER_WAY).replace(self.folder / FINISHED)
+        elif not record.frames or record.frames[-1].time < record.state.time:
+            self._write([*record.frames, Frame.of(record.state)])
 
     def _write(self, frames: list[Frame]) -> None:
         """The last of the `frames`, and the list of all."""
         make_folder(self.folder)
-        frames[-1].solution(self.space).save(self._file(len(frames) - 1))
+        self.frames.save(frames[-1], self._file(len(frames) - 1), self.values)
         root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
         collection = ElementTree.SubElement(root, "Collection")
         for number, frame in enumerate(frames):
@@ -87,58 +96,49 @@ class Series:
         self._written = len(frames)
 
     def _keep(self, record: Record) -> None:
-        """The frames' dofs are in their own files."""
-        arrays: dict[str, Any] = {"format": FORMAT, **record.state._asdict()}
-        arrays |= {"curve": record.curve, "stride": record.stride}
-        arrays["notices"] = np.array([*record.notices.items()], str)
-        arrays["frames"] = [[*frame[:3], _checksum(frame.x)] for frame in record.frames]
-        arrays |= {f"of {name}": value for name, value in self.identity.items()}
+        known_by = checkpoint.identity(self.integrator, self.max_step, record.state.time)
         make_folder(self.folder)
-        with atomic(self.checkpoint) as temporary:
-            np.savez(temporary, **arrays)
+        with atomic(self.folder / UNDER_WAY) as temporary:
+            np.savez(temporary, **checkpoint.arrays_of(record, known_by))
+        (self.folder / FINISHED).unlink(missing_ok=True)
         self._kept = perf_counter()
 
-    def resume(self, dynamics: Dynamics) -> Record | None:
-        """That of the checkpoint, if there is one from a run like this."""
-        if not self.checkpoint.exists():
+    def resume(self, course: Course) -> Record | None:
+        """That of a run like this that was cut off, or has finished before this one's end."""
+        times = self.integrator.times
+        is_finished = not (self.folder / UNDER_WAY).exists()
+        if not (path := self.folder / (FINISHED if is_finished else UNDER_WAY)).exists():
             return None
         try:
-            with self.checkpoint.open("rb") as file, np.load(file) as stored:
-                record = self._restored(dict(stored), dynamics)
+            with path.open("rb") as file, np.load(file) as stored:
+                arrays = dict(stored)
+            if is_finished and arrays["times"][-1] >= times.end:
+                return None
+            record = checkpoint.record_of(
+                arrays, course, self.integrator, self.max_step, self._dofs
+            )
+            _check_times(record, times.save, times.end)
         except InputError as error:
             cause = str(error)
         except Exception:  # NumPy and zipfile raise many kinds
             cause = "it is damaged"
         else:
-            log.warning("resuming from %s at t = %.6g", self.checkpoint, record.state.time)
+            log.warning("resuming from %s at t = %.6g", path, record.state.time)
             self._written = len(record.frames)
             return record
-        log.warning("the run starts anew, and not from %s: %s", self.checkpoint, cause)
+        log.warning("the run starts anew, and not from %s: %s", path, cause)
         return None
 
-    def _restored(self, arrays: dict[str, Array], dynamics: Dynamics) -> Record:
-        if arrays["format"] != FORMAT:
-            raise InputError(f"this release reads format {FORMAT}, not {arrays['format']}")
-        for name, value in self.identity.items():
-            if not _alike(arrays[f"of {name}"], np.asarray(value)):
-                raise InputError(f"there is a change in {name}")
-        frames = []
-        for number, (time, energy, mass, checksum) in enumerate(arrays["frames"].tolist()):
-            x = files.load(self._file(number)).x
-            if _checksum(x) != checksum:
-                raise InputError(f"{self._file(number)} is from another run")
-            frames.append(Frame(time, energy, mass, x))
-        curve = arrays["curve"].tolist()
-        notices = dict(arrays["notices"].tolist())
-        return Record(dynamics.restored(arrays), frames, curve, int(arrays["stride"]), notices)
+    def _dofs(self, number: int, checksum: int) -> Array:
+        x = self.frames.load(self._file(number))
+        if checkpoint.checksum(x) != checksum:
+            raise InputError(f"{self._file(number)} is from another run")
+        return x
 
 
-def _checksum(x: Array) -> int:
-    return zlib.crc32(x.astype("<f8").tobytes())
-
-
-def _alike(a: Array, b: Array) -> bool:
-    """To rounding, which differs between machines."""
-    if a.shape != b.shape or b.dtype.kind != "f":
-        return np.array_equal(a, b)
-    return np.allclose(a, b, rtol=0, atol=1e-11 * np.abs(b[np.isfinite(b)]).max(initial=0))
+def _check_times(record: Record, save: Array, end: float) -> None:
+    time = record.state.time
+    if time > end:
+        raise InputError(f"it is at t = {time:.6g}, beyond the end")
+    if missed := {*save[save < time].tolist()} - {frame.time for frame in record.frames}:
+        raise InputError(f"it has passed the time {min(missed):.6g}, and not saved it")

@@ -12,14 +12,13 @@ from meshgen import InputError
 from meshgen.tools.arrays import Array, scattered
 
 from ...data.language.scope import Scope
-from ...forms import bounded, projections
+from ...forms import bounded
 from ...forms.coupled import CoupledMatrices, Rows
 from ...forms.density import Density
 from ...forms.integrals import Batch, Integral
 from ...forms.weak import at_points
 from ...problem.steady import RightSide
 from ...spaces import Element
-from ...spaces.polytope import turned
 from ...spaces.product import Spaces
 
 NULL = 1e-12  # of a cell's largest eigenvalue, once its diagonal is 1: a smaller one is rounding
@@ -60,11 +59,7 @@ def squares_of(right: RightSide, scope: Scope, spaces: Spaces, parameter: float 
 
 
 def _bounded(e: Element, order: int) -> Array:
-    if order == 0:
-        return bounded.value(e)
-    if order == 1 and e.smooth:
-        return turned(e.basis.axes.mT, bounded.gradient(e))
-    return projections.in_cells(e, order)
+    return bounded.derivatives(e, order) if order else bounded.value(e)
 
 
 def _squares(matrices: CoupledMatrices, size: int, name: str) -> Squares:

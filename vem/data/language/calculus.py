@@ -13,7 +13,7 @@ from meshgen import InputError
 
 from ..choices import Less, Where
 from ..expressions import MOST_TERMS, POSITION
-from .jets import FIELD, STEPWISE, TEST, Jet, jet_of
+from .jets import FIELD, RATE, STEPWISE, TEST, Jet, jet_of
 
 # Limits on the input, which bound the time to seconds and keep the recursion within Python's.
 MOST_PARTIALS = 60_000  # derivatives of distinct terms, for one equation
@@ -42,6 +42,10 @@ class Calculus:
     def jets(self, e: sp.Basic, kind: str) -> list[Jet]:
         """Those of one `kind` that the expression holds, in order."""
         return sorted(jet for jet in map(jet_of, self.symbols(e)) if jet and jet.kind == kind)
+
+    def unknowns(self, e: sp.Basic) -> list[Jet]:
+        """The jets of the fields and of their rates."""
+        return self.jets(e, FIELD) + self.jets(e, RATE)
 
     def steps(self, e: sp.Basic) -> list[sp.Basic]:
         """The parts whose values decide on which side of a jump the expression is."""
@@ -105,6 +109,13 @@ class Calculus:
             elif jet and jet.kind != STEPWISE:
                 terms.append(partial * jet.along(axis).symbol)
         return sp.Add(*terms)
+
+    def rate(self, e: sp.Expr, time: sp.Symbol) -> sp.Expr:
+        """The total derivative in time."""
+        partials = self.partials(e)
+        rates = {jet.symbol: jet._replace(kind=RATE).symbol for jet in self.jets(e, FIELD)}
+        rates[time] = sp.S.One
+        return sp.Add(*(partials.get(symbol, 0) * rate for symbol, rate in rates.items()))
 
     def variation(self, e: sp.Expr) -> sp.Expr:
         """The derivative by the fields, in the direction of their test functions."""

@@ -18,7 +18,7 @@ from ..expressions import POSITION, SYMBOLS, is_real
 from ..fields import Constant, Field, Switch
 from ..levels import levels
 from ..materials import InCells
-from .jets import FIELD, RECOVERED, STEPWISE, Jet, jet_of
+from .jets import FIELD, RATE, RECOVERED, STEPWISE, Jet, jet_of
 from .scope import Scope
 
 Fields = Callable[[Jet], Array]  # (b, q): a derivative of a field, at the points in question
@@ -51,11 +51,11 @@ class Compiled:
         """(b, expressions, q) at the points x (b, q, d) of b `cells`. It may hold NaN."""
 
         def values_of(jet: Jet) -> Any:
-            if jet.kind in (FIELD, RECOVERED) and fields is not None:
+            if jet.kind in (FIELD, RATE, RECOVERED) and fields is not None:
                 return fields(jet)
             if jet.name == self.scope.parameter:
                 return np.float64(parameter)
-            return self._datum(jet, cells, x)
+            return self._datum(jet, cells, x, parameter)
 
         place = in_space(x, normal) if normal is not None else [*in_space(x), 0.0, 0.0, 0.0]
         arguments = [*place, *map(values_of, self.jets)]
@@ -65,8 +65,12 @@ class Compiled:
                 result[:, i] = values
         return result
 
-    def _datum(self, jet: Jet, cells: Array, x: Array) -> Array:
-        datum = self.scope.datum(jet.name, jet.component)
+    def over_time(self, cells: Array, x: Array, t: Array) -> Array:
+        """(b, expressions, n) at one point x (b, d) in each of the `cells`, at the times t (n,)."""
+        return self(cells, np.broadcast_to(x[:, None], (len(x), len(t), x.shape[1])), None, t)  # type: ignore[arg-type]
+
+    def _datum(self, jet: Jet, cells: Array, x: Array, parameter: float | None) -> Array:
+        datum = self.scope.datum_at(jet, parameter)
         if not jet.order:
             return datum.in_cells(cells, x)
         (derivatives,) = datum.jets_in_cells(cells, x, [jet.order], self._length)
@@ -91,9 +95,9 @@ def as_datum(name: str, expression: sp.Expr, scope: Scope, parameter: float | No
     if not scope.data_in(expression):
         return Field(name, expression, boundary=True)
     jet = jet_of(expression)
-    if jet and not jet.order and not isinstance(datum := scope.datum(*jet[1:3]), InCells):
+    if jet and not jet.order and not isinstance(datum := scope.datum_at(jet, parameter), InCells):
         return datum  # a solution, or a function
-    return _Located(name, Compiled([expression], scope))
+    return _Located(name, Compiled([expression], scope), parameter)
 
 
 class _Located(Field):
@@ -101,24 +105,25 @@ class _Located(Field):
 
     has_gradient = False
 
-    def __init__(self, name: str, compiled: Compiled) -> None:
+    def __init__(self, name: str, compiled: Compiled, parameter: float | None) -> None:
         self.name = name
         self.expression = None
         self._compiled = compiled
+        self._parameter = parameter
         self._locator = Locator(compiled.scope.mesh)
         scope = compiled.scope
-        data = [scope.datum(jet.name, jet.component) for jet in compiled.jets]
+        data = [scope.datum_at(jet, parameter) for jet in compiled.jets]
         self.can_hide = compiled.expressions[0].has(*POSITION) or any(
             datum.can_hide and datum.constant is None for datum in data
         )
 
     def in_cells(self, cells: Array, x: Array) -> Array:
-        return self._compiled(cells, x)[:, 0]
+        return self._compiled(cells, x, None, self._parameter)[:, 0]
 
     def switches(self, mesh: Mesh) -> list[Switch]:
         def switch_of(level: sp.Expr) -> Switch:
             compiled = Compiled([level], self._compiled.scope)
-            return lambda cells, x, normal: compiled(cells, x, normal)[:, 0]
+            return lambda cells, x, normal: compiled(cells, x, normal, self._parameter)[:, 0]
 
         return [*map(switch_of, levels(self._compiled.expressions[0], mesh.vertices))]
 
@@ -133,7 +138,8 @@ class _Located(Field):
             raise InputError(f"{self.name} has no value at {point(flat[cells < 0][0, 0])}")
 
         def values(*columns: Array) -> Array:
-            return self._compiled(cells, np.stack(columns, axis=-1), normals)[:, 0]
+            at = np.stack(columns, axis=-1)
+            return self._compiled(cells, at, normals, self._parameter)[:, 0]
 
         jets = Field(self.name, values).jets(flat, orders, length)
         return [jet.reshape(len(jet), *x.shape[:-1]) for jet in jets]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 FIELD = "field"
+RATE = "rate"  # of a field: its derivative in time
 TEST = "test"
 DATUM = "datum"
 RECOVERED = "recovered"  # an expression in the fields, fitted over several cells

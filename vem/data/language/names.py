@@ -8,6 +8,7 @@ from meshgen import InputError
 from meshgen.tools.errors import shown
 
 TAKEN = ("x", "y", "z", "nx", "ny", "nz", "normal")
+TIME = "t"  # in an equation in time. A steady one may use that name for anything
 
 
 def as_parsed(text: str) -> str:

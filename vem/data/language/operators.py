@@ -9,7 +9,7 @@ from meshgen import InputError
 
 from . import tensors
 from .calculus import Calculus
-from .jets import FIELD, RECOVERED, TEST, Jet, jet_of
+from .jets import DATUM, FIELD, RATE, RECOVERED, TEST, Jet, jet_of
 from .tensors import Tensor, described, mapped, tensor
 
 
@@ -18,10 +18,14 @@ class Operators:
 
     Attributes:
         recovered: the entries of each tensor that `recover` was given, with the name of its jets.
+        time: its symbol, or None if all is steady.
+        changing: the names of the data that are functions of the time.
     """
 
-    def __init__(self, dimension: int, calculus: Calculus) -> None:
+    def __init__(self, dimension: int, calculus: Calculus, time: sp.Symbol | None = None) -> None:
         self.d = dimension
+        self.time = time
+        self.changing: set[str] = set()
         self.calculus = calculus
         self.recovered: dict[tuple[sp.Expr, ...], str] = {}
 
@@ -63,6 +67,8 @@ class Operators:
         """Of a field, its test function. Of an expression, its variation."""
         if any(self.calculus.jets(entry, TEST) for entry in a.flat):
             raise InputError("test takes a field, and not a test function")
+        if any(self.calculus.jets(entry, RATE) for entry in a.flat):
+            raise InputError("test takes a field, and not its dt")
         if not any(self.calculus.jets(entry, FIELD) for entry in a.flat):
             raise InputError("test takes a field, or an expression in the fields")
         return mapped(self.calculus.variation, a)
@@ -93,4 +99,16 @@ class Operators:
         return tensor([Jet(RECOVERED, name, i).symbol for i in range(a.size)]).reshape(a.shape)
 
     def dt(self, a: Tensor) -> Tensor:
-        raise InputError("dt is a derivative in time, and only steady equations can be written")
+        """The derivative in time, by the chain rule."""
+        time = self.time
+        if time is None:
+            raise InputError("dt is a derivative in time: such an equation is run, and not solved")
+        for entry in a.flat:
+            if self.calculus.jets(entry, RATE):
+                raise InputError("there is no second derivative in time: add a field v = dt(u)")
+            if self.calculus.jets(entry, TEST):
+                raise InputError("dt takes a field, and not a test function")
+            for jet in self.calculus.jets(entry, DATUM):
+                if jet.name in self.changing:
+                    raise InputError(f"'{jet.name}' is a Python function, whose dt is not known")
+        return mapped(lambda entry: self.calculus.rate(entry, time), a)

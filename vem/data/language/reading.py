@@ -20,7 +20,7 @@ from ..expressions import POSITION, check_finite
 from ..text import quoted
 from . import tensors
 from .calculus import rebuilt
-from .names import as_parsed, key_of
+from .names import TIME, as_parsed, key_of
 from .operators import Operators
 from .tensors import Tensor, described, scalar, tensor
 
@@ -197,6 +197,9 @@ class Reader:
         axes = [symbol.name for symbol in POSITION[: self.operators.d]]
         result = self._of_sympy(e.expr)
         for variable in e.variables:
+            if str(variable) == TIME:
+                result = self._checked(self.operators.dt(result))
+                continue
             if str(variable) not in axes:
                 raise InputError(f"{quoted(e)}: {unknown('coordinate', str(variable), axes)}")
             result = self._checked(self.operators.along(result, axes.index(str(variable))))

@@ -17,10 +17,11 @@ from ..expressions import CONSTANTS, NORMAL, POSITION
 from ..fields import Discrete, Field, Function
 from ..inheritance import InheritedField
 from ..materials import ByRegion, Named, Tabulated, material
+from ..transient import Transient
 from . import tensors
 from .calculus import Calculus
-from .jets import DATUM, FIELD, RECOVERED, STEPWISE, TEST, Jet
-from .names import TAKEN, check_name, key_of
+from .jets import DATUM, FIELD, RATE, RECOVERED, STEPWISE, TEST, Jet
+from .names import TAKEN, TIME, check_name, key_of
 from .operators import Operators
 from .reading import Reader, chosen
 from .tensors import Tensor, tensor
@@ -33,7 +34,7 @@ class Scope:
 
     They are the constants, then the named `data`, then the `fields`, then the `parameter` that is
     to be stepped, and then the definitions in their order. With a `lineage`, the data were given
-    for its coarse mesh, and `mesh` is its fine one.
+    for its coarse mesh, and `mesh` is its fine one. If it `is_in_time`, the parameter is t.
     """
 
     def __init__(
@@ -44,13 +45,18 @@ class Scope:
         data: Named,
         parameter: str | None = None,
         lineage: Lineage | None = None,
+        is_in_time: bool = False,
     ) -> None:
         d = mesh.dimension
+        if is_in_time and TIME in (*fields, *define):
+            raise InputError(f"'{TIME}' is the time here: give yours another name")
+        parameter = TIME if is_in_time else parameter
+        self.time = Jet(STEPWISE, TIME).symbol if is_in_time else None
         self.mesh = mesh
         self.lineage = lineage
         self.parameter = parameter
         self.calculus = Calculus()
-        self.operators = Operators(d, self.calculus)
+        self.operators = Operators(d, self.calculus, self.time)
         self._given: dict[tuple[str, int], Any] = {}  # each component of each datum
         self.datum: Callable[[str, int], Field] = cache(self._datum)
 
@@ -114,13 +120,28 @@ class Scope:
             and isinstance(given[0], Discrete)
         ):
             return self._new_datum(DATUM, name, [*given], (len(given),))
-        if isinstance(given, Discrete | Function) or (callable(given) and not _is_sympy(given)):
+        if isinstance(given, Field) and given.expression is not None:
+            return self.read(given.on(self.mesh).expression)
+        is_function = callable(given) and not (_is_sympy(given) or isinstance(given, Field))
+        if is_function and self.time is not None:
+            given = Transient(name, given, {})
+        if isinstance(given, Transient):
+            return self._of_transient(name, given.of_dimension(self.mesh.dimension))
+        if is_function or isinstance(given, Discrete | Function | Field):
             return self._new_datum(DATUM, name, [given], ())
         if is_datum and isinstance(given, list | tuple | np.ndarray) and np.ndim(given):
             return self._array(name, given)
         if isinstance(given, list | tuple):
             return tensors.stacked([*map(self.value, given)])
         return self.read(given)
+
+    def _of_transient(self, name: str, given: Transient) -> Tensor:
+        if given.steady is not None:
+            return self._of_value(name, given.steady, is_datum=True)
+        if given.expression is not None:
+            return self.read(given.expression)
+        self.operators.changing.add(name)
+        return self._new_datum(DATUM, name, [given], ())
 
     def _new_datum(self, kind: str, name: str, components: list[Any], shape: Shape) -> Tensor:
         self._given |= {(name, i): component for i, component in enumerate(components)}
@@ -158,12 +179,26 @@ class Scope:
 
     def _datum(self, name: str, component: int) -> Field:
         """It is read only when an expression uses it."""
-        datum = material(name, self._given[name, component], {})
+        given = self._given[name, component]
+        datum = given if isinstance(given, Field) else material(name, given, {})
         return (InheritedField(datum, self.lineage) if self.lineage else datum).on(self.mesh)
+
+    def datum_at(self, jet: Jet, parameter: float | None) -> Field:
+        """That of a `jet`, which may be a function of the time."""
+        if jet.name in self.operators.changing:
+            return self._given[jet.name, jet.component].at(parameter)
+        return self.datum(jet.name, jet.component)
+
+    def changes(self, expression: sp.Expr) -> bool:
+        """Whether it depends on the time other than through the fields."""
+        data = {jet.name for jet in self.calculus.jets(expression, DATUM)}
+        return self.time in self.calculus.symbols(expression) or bool(
+            data & self.operators.changing
+        )
 
     def check_derivative(self, jet: Jet) -> None:
         """Refuse the derivative of a datum that has none."""
-        if jet.order and isinstance(self.datum(jet.name, jet.component), Tabulated | ByRegion):
+        if jet.order and isinstance(self.datum_at(jet, 0), Tabulated | ByRegion):
             raise InputError(
                 f"it differentiates '{jet.name}', which is an array at the vertices. Give that as "
                 "an expression, by cell or as a saved solution, or keep it out of grad"
@@ -197,12 +232,15 @@ class Scope:
             of_tests = self.calculus.jets(entry, TEST)
             if of_tests and not tests:
                 raise InputError("test(…) belongs in a weak form alone")
+            of_rates = self.calculus.jets(entry, RATE)
+            if of_rates and not tests:
+                raise InputError("dt(…) of a field belongs in a weak form alone")
             if not (on_faces or self.calculus.symbols(entry).isdisjoint(NORMAL)):
                 raise InputError("the normal has a meaning only on faces")
-            for jet in self.calculus.jets(entry, FIELD) + of_tests:
+            for jet in self.calculus.jets(entry, FIELD) + of_rates + of_tests:
                 _check_order(jet, highest.get(jet.name))
             for jet in self.data_in(entry):
-                self.datum(jet.name, jet.component)
+                self.datum_at(jet, 0)
                 self.check_derivative(jet)
 
 

@@ -29,12 +29,11 @@ class Potential:
         with place("the potential"):
             self.expression = expression_of(data, _ARGUMENTS)
             self.slope = _derivative(self.expression, 0)
-            curvature, *drift = (_derivative(self.slope, i) for i in range(4))
+            curvature = _derivative(self.slope, 0)
             if any(step.has(*POSITION) for step in self.slope.atoms(Less, *_STEPS)):
                 raise InputError("it must be smooth in x, y and z: use tanh in place of a step")
             self._values = Evaluator([self.expression, curvature], _ARGUMENTS)
             self._slopes = Evaluator([self.slope], _ARGUMENTS)
-            self._gradients = Evaluator([curvature, *(drift if any(drift) else [])], _ARGUMENTS)
 
     def values(self, u: Array, x: Array) -> list[Array]:
         """ψ and ψ″."""
@@ -43,10 +42,6 @@ class Potential:
     def slopes(self, u: Array, x: Array) -> Array:
         """ψ′."""
         return _evaluated(self._slopes, u, x)[0]
-
-    def gradients(self, u: Array, x: Array) -> list[Array]:
-        """ψ″, and if ψ′ depends on the place, its three derivatives at a fixed u."""
-        return _evaluated(self._gradients, u, x)
 
     def check_smooth(self, low: float, high: float, x: Array) -> None:
         """ψ″ may jump. If ψ or ψ′ does between `low` and `high`, ψ″ would hide it."""

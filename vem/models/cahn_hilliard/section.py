@@ -1,10 +1,17 @@
 """[cahn_hilliard] in a problem file."""
 
+from typing import Any
+
 from meshgen.tools.errors import place
 
 from ...data import values
 from ...problem.sections import Model, Section, Settings
 from ...spaces.space import FITTED
+
+
+def _angles(value: Any) -> Any:
+    return values.by_name(values.datum)(value) if isinstance(value, dict) else values.datum(value)
+
 
 SECTIONS = [
     Section(
@@ -18,6 +25,7 @@ SECTIONS = [
             "initial": values.material,
             "source": values.material,
             "seed": values.whole,
+            "contact_angle": _angles,
         },
         solutions=("initial",),
     )
@@ -29,10 +37,13 @@ def _problem(settings: Settings, shared: Settings) -> object:
 
     with place("[cahn_hilliard]"):
         given = dict(settings["cahn_hilliard"])
-        for key in [key for key in ("kappa", "mobility", "noise") if key in given]:
+        for key in [key for key in ("kappa", "noise", "contact_angle") if key in given]:
             with place(key):  # only now, since they may use the names of [define]
-                given[key] = values.constant(given[key])
-        return CahnHilliard(**given, **shared)
+                is_table = isinstance(given[key], dict)
+                given[key] = (values.by_name(values.constant) if is_table else values.constant)(
+                    given[key]
+                )
+        return CahnHilliard(**given, **shared, define=settings["define"])
 
 
 MODEL = Model(
@@ -41,4 +52,5 @@ MODEL = Model(
     about="its own equation, no flux through any boundary, and a fixed mesh",
     build=_problem,
     stabilisation=FITTED,
+    is_steady=False,
 )

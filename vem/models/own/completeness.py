@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from meshgen import InputError
 
-from ...data.language.jets import FIELD
 from ...data.language.scope import Scope
 from ...problem.steady import Fluxes
 from .unknowns import Unknown
@@ -14,7 +13,7 @@ def check_complete(
     scope: Scope, unknowns: Mapping[str, Unknown], fluxes: Fluxes, is_energy: bool
 ) -> None:
     """Refuse a component that has no equation in the cells, or that stands in none."""
-    fields = {test: scope.calculus.jets(flux, FIELD) for test, flux in fluxes.items()}
+    fields = {test: scope.calculus.unknowns(flux) for test, flux in fluxes.items()}
     tested = {(test.name, test.component) for test, jets in fields.items() if jets}
     present = {(jet.name, jet.component) for jets in fields.values() for jet in jets}
 
@@ -36,6 +35,6 @@ def highest_derivatives(scope: Scope, fluxes: Fluxes) -> dict[str, int]:
     """For each field, the order of the highest derivative of its test function in a term."""
     found: dict[str, int] = {}
     for test, flux in fluxes.items():
-        if scope.calculus.jets(flux, FIELD):
+        if scope.calculus.unknowns(flux):
             found[test.name] = max(found.get(test.name, 0), test.order)
     return found

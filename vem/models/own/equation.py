@@ -13,6 +13,7 @@ from ...problem import Condition, Load, Support
 from ...problem.conditions import checked_angle
 from ...problem.points import each_of
 from ...problem.steady import RightSide
+from ...solution.course import Course, ModelInTime
 from ...solution.files import as_named_data
 from ...solution.model import SteadyModel
 from ...spaces import Space, named_space
@@ -24,11 +25,12 @@ from .unknowns import unknowns_of
 MOST_STEPS = 10_000  # a limit on the input
 
 
-class Equation(SteadyModel):
-    """A steady equation of your own, in any fields with up to second derivatives.
+class Equation(SteadyModel, ModelInTime):
+    """An equation of your own, in any fields with up to second derivatives.
 
     An expression is text or a SymPy expression, in the language of docs/equations.md. Give
-    either `energy` or `weak`. `solve` and `modes` take the equation with a mesh.
+    either `energy` or `weak`. `solve` and `modes` take the equation with a mesh. A weak form with
+    dt(…) is for `evolve`, and its data may depend on the time t.
 
     Args:
         fields: name -> "c1" or "c0", or a dict with that `space`, and perhaps a number of
@@ -42,7 +44,8 @@ class Equation(SteadyModel):
         loads, supports: `Load`s and `Support`s, which act on their `field`, at points or along
             a line.
         data: name -> an array by cell or by vertex, a Python function, or a solution.
-        initial: field -> a first guess for Newton's method. An earlier solution will do.
+        initial: field -> a first guess for Newton's method, or its value at the start of a run. An
+            earlier solution will do.
         steps: {name: values}, for a parameter that takes these values in turn.
         exact: field -> an expression to measure the errors against.
         manufacture: whether to add the loads and the boundary data that make `exact` the solution.
@@ -122,6 +125,14 @@ class Equation(SteadyModel):
 
     def _stated(self, mesh: Mesh, lineage: Lineage | None) -> OwnStatement:
         return OwnStatement(self._given, mesh, lineage)
+
+    def _course(self, where: Any, start: float) -> Course:
+        if self._given.parameter is not None:
+            raise InputError(f"a run takes no steps of {self._given.parameter}: define it by t")
+        if self._given.is_energy:
+            raise InputError("a run needs a weak form, with a term such as dt(u)*test(u)")
+        spaces = self.spaces_from(where)
+        return Course(OwnStatement(self._given, spaces.mesh, None, is_in_time=True), spaces)
 
     def _eigenproblem(
         self, mesh: Mesh, kind: str, density: tuple[Any, bool] | None

@@ -13,7 +13,7 @@ import sympy as sp
 from meshgen import InputError
 
 from ...data.expressions import NORMAL
-from ...data.language.jets import DATUM, FIELD, STEPWISE, Jet
+from ...data.language.jets import DATUM, FIELD, RATE, STEPWISE, Jet
 from ...data.language.scope import Scope
 from ...problem.steady import Fluxes
 
@@ -41,6 +41,8 @@ class Manufacture:
             )
 
     def _derivative(self, jet: Jet) -> sp.Expr:
+        if jet.kind == RATE:
+            return self.calculus.rate(self._of_jet(jet._replace(kind=FIELD)), self.scope.time)
         if not jet.order:
             return self.exact[jet.name][jet.component]
         return self.calculus.derivative(
@@ -48,7 +50,7 @@ class Manufacture:
         )
 
     def _at_exact(self, terms: Mapping[Jet, sp.Expr]) -> Terms:
-        jets = {jet for e in terms.values() for jet in self.calculus.jets(e, FIELD)}
+        jets = {jet for e in terms.values() for jet in self.calculus.unknowns(e)}
         substituted = self.calculus.substitution({jet.symbol: self._of_jet(jet) for jet in jets})
         found = {test: substituted(e) for test, e in terms.items()}
         for e in found.values():

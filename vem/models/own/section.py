@@ -95,8 +95,9 @@ MODEL = Model(
         "steps",
         "modes",
         "adaptivity",
+        "time",
     ),
-    about="an equation of your own, which is steady",
+    about="an equation of your own",
     build=_equation,
     has_fields=True,
 )

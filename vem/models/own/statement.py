@@ -52,17 +52,21 @@ class Given(NamedTuple):
 
 
 class OwnStatement(Statement):
-    """What is `given`, on a `mesh`.
+    """What is `given`, on a `mesh`. Only if it `is_in_time` may it hold t and dt(…).
 
     Attributes:
         highest: for each field, the order of its highest derivatives in the equation.
     """
 
-    def __init__(self, given: Given, mesh: Mesh, lineage: Lineage | None) -> None:
+    def __init__(
+        self, given: Given, mesh: Mesh, lineage: Lineage | None, is_in_time: bool = False
+    ) -> None:
         unknowns = given.unknowns
         shapes = {name: own.shape for name, own in unknowns.items()}
         self.given = given
-        self.scope = scope = Scope(mesh, shapes, given.define, given.data, given.parameter, lineage)
+        self.scope = scope = Scope(
+            mesh, shapes, given.define, given.data, given.parameter, lineage, is_in_time
+        )
         self.is_energy = given.is_energy
         self.zero_mean = given.zero_mean
 
@@ -95,11 +99,25 @@ class OwnStatement(Statement):
                 for i, p in enumerate(given.supports, start=1)
             },
         )
-        self.initial = self._by_field("the first guess", given.initial)
+        self.initial = self._by_field(
+            "the initial value" if is_in_time else "the first guess", given.initial
+        )
         self.exact = self._by_field("the exact solution", given.exact)
         self._is_manufactured = bool(given.exact) and given.manufacture
         if self._is_manufactured:
             self._manufacture()
+        if is_in_time:
+            self.initial = {**self.exact, **self.initial}
+            self.restraint_data = self._restraint_data()
+
+    def _restraint_data(self) -> list[sp.Expr]:
+        data = [g for each in self._prescribed.values() for own in each for g in (own.g1, own.g2)]
+        data += [
+            p.value for own in (self._loads, self._supports) for each in own.values() for p in each
+        ]
+        if self._is_manufactured and data:
+            data += [u for components in self.exact.values() for u in components]
+        return [datum for datum in data if datum is not None]
 
     def _term(self, condition: Condition) -> FaceTerm:
         is_energy = condition.energy is not None

@@ -16,6 +16,7 @@ PARTS = (
     "shortening",
     "densities",
     "recovery",
+    "interfaces",
     "costs",
     "preconditioner",
 )

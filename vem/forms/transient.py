@@ -1,0 +1,350 @@
+"""The discrete weak form of a statement in time, F(t, x, ẋ), for the dofs x and their rates ẋ.
+
+A run evaluates it thousands of times. So the terms that are linear, with coefficients that never
+change, are kept as matrices, and only the others go through quadrature.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+from scipy.sparse import csr_array
+
+from meshgen.tools import parallel
+from meshgen.tools.arrays import Array
+
+from ..data.language.compiled import Compiled
+from ..data.language.jets import FIELD, RATE, Jet, jet_of
+from ..data.language.scope import Scope
+from ..problem.steady import FaceTerm, Fluxes, Gauge, Statement
+from ..spaces import Element
+from ..spaces.product import Spaces
+from ..spaces.quadrature import Rule, short_rule
+from . import bounded
+from .coupled import CoupledMatrices
+from .density import Density, Entry, Group, groups_of, split
+from .integrals import Batch, Integral
+from .local import LocalMatrices
+from .operators import Local, Sum
+from .weak import Tangent, WeakForm, on_faces
+from .weights import Pair, Plan, Weights
+
+KINDS = FIELD, RATE  # what comes in pairs here is for x, and then for ẋ
+
+
+class Frozen(NamedTuple):
+    """The stabilisation's weights at one state, and the linear terms with them: in x, and in ẋ."""
+
+    of_x: list[Weights]  # for each batch of cells
+    of_rates: list[Weights]
+    stiffness: Sum
+    inertia: Sum
+
+    def at(self, rate: float, more: Mapping[Pair, Array] | None = None) -> list[Weights]:
+        """The weights of a step with this `rate`, and with `more` (3,) in every cell."""
+        found = []
+        for of_x, of_rates in zip(self.of_x, self.of_rates, strict=True):
+            total = {pair: rate * own for pair, own in of_rates.items()}
+            for pair, own in of_x.items():
+                total[pair] = own + total.get(pair, 0) + (more or {}).get(pair, 0)
+            found.append(total)
+        return found
+
+
+class TransientForm(WeakForm):
+    """That of a `statement` in time, with the integrals of some `gauges`.
+
+    Gradients are `bounded`, or a term that works against the stiffness would grow spurious waves.
+
+    Attributes:
+        timed: the fields whose equations hold a rate.
+        moving: the components whose rates stand in some equation, as (field, number).
+        matrices: those of the frozen terms in x and in ẋ, if `assemble` has made them.
+    """
+
+    def __init__(self, statement: Statement, spaces: Spaces, gauges: Sequence[Gauge] = ()) -> None:
+        scope = statement.scope
+        self._gauges = gauges
+        terms = [statement.in_cells, *(t.fluxes for t in statement.on_faces + statement.at_points)]
+        rates = [
+            (test, rate)
+            for fluxes in terms
+            for test, flux in fluxes.items()
+            for rate in scope.calculus.jets(flux, RATE)
+        ]
+        self.timed = {test.name for test, _ in rates}
+        self.moving = {(rate.name, rate.component) for _, rate in rates}
+        inertia = Density(statement.name, statement.in_cells, scope, RATE)
+        self._plan_of_rates = Plan(inertia, spaces, self.timed)
+        super().__init__(statement, spaces)
+
+        self._terms = [_Term(integral) for integral in self.integrals]
+        self._readings = [
+            _Reading([g for g in gauges if g.faces is None], self.cells),
+            *(_Reading([g], _over_faces(g, scope, spaces)) for g in gauges if g.faces is not None),
+        ]
+        plans = self.plan, self._plan_of_rates
+        self._weighers = [
+            _Weigher(whole, plan, self.timed)
+            for whole, plan in zip(self._terms[0].whole, plans, strict=True)
+        ]
+        self._frozen: Frozen | None = None
+        self.matrices: tuple[csr_array, csr_array] | None = None
+
+    def _plan(self, density: Density) -> Plan:
+        return Plan(density, self.spaces, self.timed)
+
+    def _needed(self, density: Density) -> set[Group]:
+        unknowns = density.scope.calculus.unknowns
+        of_gauges = [jet for g in self._gauges if g.faces is None for jet in unknowns(g.density)]
+        return {*super()._needed(density), *groups_of(of_gauges)}
+
+    def _orders(self, field: str) -> list[int]:
+        plans = self.plan.with_lower_orders(), self._plan_of_rates
+        return sorted({0, *(j for plan in plans for j in plan.orders_of(field))})
+
+    def _projection(self, e: Element, order: int) -> Array:
+        return bounded.derivatives(e, order)
+
+    def _kept_rule(self, e: Element) -> Rule:
+        return short_rule(self.spaces.mesh, e.cells, 2 * e.basis.degree + 1)
+
+    # The form at a `state` (2, size), which holds x and ẋ
+
+    def frozen(self, t: float, state: Array) -> Frozen:
+        """A step takes the weights of its guess, which is as accurate as its result."""
+        if self._frozen is not None:
+            return self._frozen
+        weights = [weigher.weights(t, state) for weigher in self._weighers]
+        operators = []
+        for kind, own in enumerate(weights):
+            parts: list[Local] = [part for term in self._terms for part in term.fixed[kind]]
+            for number, of_batch in enumerate(own):
+                parts += self.stabilisations(number, of_batch)
+            operators.append(Sum(self.spaces.size, parts))
+        found = Frozen(weights[0], weights[1], operators[0], operators[1])
+        if not any(weigher.changes for weigher in self._weighers):
+            self._frozen = found
+        return found
+
+    def assemble(self) -> None:
+        """If the `frozen` terms never change, give them sparse matrices too, which are faster."""
+        if self._frozen is not None and self.matrices is None:
+            self.matrices = self._frozen.stiffness.tosparse(), self._frozen.inertia.tosparse()
+
+    def varying(self, t: float, state: Array) -> Array | float:
+        """(size,): the terms that are neither loads nor `frozen`."""
+        acting = [term for term in self._terms if term.tests]
+        return sum(term.whole[0].work(term.tests, term.varying, state, t) for term in acting)
+
+    def jacobian(
+        self, t: float, state: Array, rate: float, frozen: Frozen, is_averaged: bool = False
+    ) -> Tangent:
+        """∂F/∂x + `rate` ∂F/∂ẋ.
+
+        If it `is_averaged`, the `lower_weights` stand for the lower terms that are not linear. It
+        then stays near the true one while fronts move, which that of an earlier state does not.
+        """
+        pairs = [term.whole for term in self._terms if term.whole[0].density.groups]
+        if is_averaged:
+            pairs[0] = self._weighers[0].integral, pairs[0][1]
+
+        def matrices(task: tuple[Integral, Integral, Batch]) -> CoupledMatrices:
+            of_x, of_rates = (integral.tangent(task[2], state, t) for integral in task[:2])
+            return CoupledMatrices(of_x.rows, of_x.G + rate * of_rates.G)
+
+        parts = [*parallel.each(matrices, [(*pair, b) for pair in pairs for b in pair[0].batches])]
+        weights = frozen.at(rate)
+        lower = self.lower_weights(t, state) if is_averaged else {}
+        for number, own in enumerate(weights):
+            even = {pair: np.tile(w, (len(parts[number].G), 1)) for pair, w in lower.items()}
+            terms = self.stabilisations(number, own) + self.stabilisations(number, even, True)
+            parts[number].stabilisations.extend(terms)
+        return Tangent(parts, [True] * len(parts), weights)
+
+    @property
+    def has_lower_terms(self) -> bool:
+        """Whether any term that is not a highest one depends on the fields, and is not linear."""
+        return len(self._weighers[0].integral.density.entries) < len(self.cells.density.entries)
+
+    def lower_weights(self, t: float, state: Array) -> dict[Pair, Array]:
+        """For each pair, the mean weights (3,) of such terms, as far as they stiffen it."""
+        if not self.has_lower_terms:
+            return {}
+        whole = _weights(self.cells, self.plan.with_lower_orders(), t, state)
+        stabilised = self._weighers[0].weights(t, state)
+        volumes = np.concatenate([batch.mass[:, 0, 0] for batch in self.cells.batches])
+        found = {}
+        for pair in self.plan.orders:
+            each = [a[pair] - b[pair] for a, b in zip(whole, stabilised, strict=True)]
+            found[pair] = np.average(np.concatenate(each), axis=0, weights=volumes)
+        return found
+
+    def top_term(self, field: str) -> tuple[int, list[LocalMatrices]]:
+        """The order j of a field's highest derivatives, and the matrices of ∫ ∇ʲu : ∇ʲv."""
+        j = self._orders(field)[-1]
+        return j, [units[field][j] for units in self._units]
+
+    def readings(self, t: float, x: Array) -> dict[str, float]:
+        """The integrals of the gauges, by their names."""
+        found = dict.fromkeys([gauge.name for gauge in self._gauges], 0.0)
+        for reading in self._readings:
+            for name, value in reading.at(t, x):
+                found[name] += value
+        return found
+
+    @property
+    def has_limited_range(self) -> bool:
+        """Whether a finite state may leave the form without a value, as under a root."""
+        return any(term.has_limited_range for term in self._terms)
+
+    def gram(self, length: float) -> Tangent:
+        """That of ∫ u v + `length`² ∇u · ∇v for every component, with its stabilisation.
+
+        A field whose equation has no term in its gradient takes its next derivatives.
+        """
+        parts = []
+        weights = []
+        for number, batch in enumerate(self.cells.batches):
+            rows = [batch.rows[field, 0] for field in self.spaces.of]
+            G = np.zeros((len(batch.ids), *[sum(np.prod(own.shape) for own in rows)] * 2))
+            first = 0
+            for m, _, N in (own.shape for own in rows):
+                for _ in range(m):
+                    G[:, first : first + N, first : first + N] = batch.mass[:, :N, :N]
+                    first += N
+            ones = np.tile([1.0, 0, 0], (len(G), 1))
+            weights.append({(a, b): ones * (a == b) for a, b in self.plan.orders})
+            terms = self.stabilisations(number, weights[-1])
+            for field in self.spaces.of:
+                for j in self._orders(field)[1:2] if length else []:
+                    slopes = np.roll(ones, j, axis=1) * length ** (2 * j)
+                    weights[-1][field, field] += slopes
+                    terms += self.stabilisations(number, {(field, field): slopes}, True)
+            parts.append(CoupledMatrices(rows, G, terms))
+        return Tangent(parts, [False] * len(parts), weights)
+
+
+class _Term:
+    """One integral of the form.
+
+    Attributes:
+        whole: the integrals that give its derivatives by x and by ẋ.
+        tests, varying: the fluxes that need quadrature at each state.
+    """
+
+    def __init__(self, integral: Integral) -> None:
+        density = integral.density
+        scope = density.scope
+        self.whole = integral, self._like(integral, density.fluxes, RATE)
+
+        def varies(e: sp.Expr) -> bool:
+            return bool(scope.calculus.unknowns(e)) or scope.changes(e)
+
+        def is_unknown(e: sp.Expr) -> bool:
+            return (jet := jet_of(e)) is not None and jet.kind in KINDS
+
+        self._linear: dict[Jet, sp.Expr] = {}
+        others: dict[Jet, sp.Expr] = {}
+        for test, response in density.responses.items():
+            linear, other = split(response, varies, is_unknown)
+            self._linear |= {test: linear} if linear != 0 else {}
+            others |= {test: other} if other != 0 else {}
+        self.tests = [*others]
+        self.varying = Compiled([*others.values()], scope)
+        self.has_limited_range = any(_has_limited_range(e, scope) for e in others.values())
+
+    @staticmethod
+    def _like(integral: Integral, fluxes: Fluxes, by: str) -> Integral:
+        density = Density(integral.density.name, fluxes, integral.density.scope, by)
+        return Integral(density, integral.batches, integral.normals)
+
+    @cached_property
+    def fixed(self) -> list[list[CoupledMatrices]]:
+        """The matrices of the linear terms in x, and of those in ẋ."""
+        calculus = self.whole[0].density.scope.calculus
+        found = []
+        for kind in KINDS:
+            fluxes: dict[Jet, sp.Expr] = {}
+            for test, flux in self._linear.items():
+                others = [jet for jet in calculus.unknowns(flux) if jet.kind != kind]
+                own = calculus.substitution({jet.symbol: sp.S.Zero for jet in others})(flux)
+                fluxes |= {test: own} if own != 0 else {}
+            integral = self._like(self.whole[0], fluxes, kind)
+            batches = integral.batches if fluxes else []
+            found.append([integral.tangent(batch, np.empty(0), None) for batch in batches])
+        return found
+
+
+def _has_limited_range(e: sp.Expr, scope: Scope) -> bool:
+    parts = e.atoms(sp.Pow, sp.log, sp.asin, sp.acos, sp.acosh, sp.atanh)
+    products = {part for part in parts if part.is_Pow and part.exp.is_Integer and part.exp > 0}
+    return any(map(scope.calculus.unknowns, parts - products))
+
+
+class _Weigher:
+    """Finds the weights of the stabilisation, for one of the `integral`s of the cells.
+
+    A lower term whose coefficient holds a field is left out. Its sign may change, and its weights
+    would have to be found again in every step.
+    """
+
+    def __init__(self, integral: Integral, plan: Plan, timed: set[str]) -> None:
+        density = integral.density
+        scope = density.scope
+
+        def counts(entry: Entry) -> bool:
+            top = max(plan.orders.get((entry.test.name, entry.trial.name), []), default=-1)
+            is_leading = entry.test.order + entry.trial.order == 2 * top
+            return is_leading or not scope.calculus.unknowns(density.coefficient_of(entry))
+
+        own = density.only(counts)
+        self.integral = Integral(own, integral.batches)
+        self._plan = Plan(own, plan.spaces, timed)
+        self._plan.orders = {
+            pair: [j for j in self._plan.orders.get(pair, []) if j in orders]
+            for pair, orders in plan.orders.items()
+        }
+        self._plan.partners = plan.partners
+        self.changes = any(
+            scope.calculus.unknowns(e) or scope.changes(e) for e in own.coefficients.expressions
+        )
+        self._kept: list[Weights] | None = None
+
+    def weights(self, t: float, state: Array) -> list[Weights]:
+        if self.changes or self._kept is None:
+            self._kept = _weights(self.integral, self._plan, t, state)
+        return self._kept
+
+
+def _weights(integral: Integral, plan: Plan, t: float, state: Array) -> list[Weights]:
+    def of_batch(batch: Batch) -> Weights:
+        return plan.weights(integral.tangent(batch, state, t), batch.basis, batch.mass[:, 0, 0])
+
+    return [*parallel.each(of_batch, integral.batches)]
+
+
+class _Reading:
+    """Some gauges on the batches of one `integral`."""
+
+    def __init__(self, gauges: list[Gauge], integral: Integral) -> None:
+        scope = integral.density.scope
+        self._names = [gauge.name for gauge in gauges]
+        self._densities = Compiled([gauge.density for gauge in gauges], scope)
+        limited = [gauge.name for gauge in gauges if _has_limited_range(gauge.density, scope)]
+        name = f"the density of {' or '.join(limited or self._names)}"
+        self._integral = Integral(Density(name, {}, scope), integral.batches, integral.normals)
+
+    def at(self, t: float, x: Array) -> list[tuple[str, float]]:
+        if not self._names:
+            return []
+        totals = self._integral.totals(self._densities, x, t)
+        return [*zip(self._names, totals.tolist(), strict=True)]
+
+
+def _over_faces(gauge: Gauge, scope: Scope, spaces: Spaces) -> Integral:
+    assert gauge.faces is not None
+    needed = groups_of(scope.calculus.unknowns(gauge.density))
+    return on_faces(FaceTerm(gauge.name, gauge.faces, {}), scope, spaces, needed)

@@ -1,0 +1,173 @@
+"""Approximate inverses of the Jacobian of a step. Each is made at one state, and serves many."""
+
+import logging
+from abc import ABC, abstractmethod
+from contextlib import ExitStack
+from functools import cache, partial
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from meshgen.tools.arrays import Array
+
+from ...dynamics import Step
+from ...equations import Linearised
+from ...errors import SolverError
+from ...spaces.numbering import CELL
+from ...system import System
+from .. import direct
+from ..cg import Map, conjugate_gradients
+from ..choice import SMALL, choose_together
+from ..preconditioner.multilevel import preconditioner
+
+log = logging.getLogger("vem")
+
+REDUCTION = 0.1  # of the residual, by CG in each iteration
+MOST_CG_STEPS = 2000  # for that one digit: CG has failed long before
+USES = 100  # of one matrix, typically, which `auto` weighs against its factorisation
+REACH = 4  # cells: half the length of the shortest wave that a coarse level holds
+# Of making an inverse, in iterations of a step. Half or twice these changes the time little.
+COSTS = {"plane": 20.0, "space": 40.0, "iterative": 10.0}
+
+
+class Inverse(ABC):
+    """On the unknowns that the restraints leave free.
+
+    Attributes:
+        cost: of making it, in iterations of a step.
+        noise: (unknowns,), about what the rounding of the other fields makes of each.
+    """
+
+    cost: float
+    noise: Array | None = None
+
+    @abstractmethod
+    def at(self, step: Step) -> Map:
+        """The one for a later `step`."""
+
+    def close(self) -> None:  # noqa: B027
+        """Free what it holds besides memory."""
+
+
+def method_for(step: Step, solver: str) -> str:
+    """The `solver` that is to run: cg, direct or pardiso."""
+    system = step.weighted(step.frozen.at(step.rate))
+    plan = step.form.plan
+    if 0 in system.signs.values() or plan.partners or any(a != b for a, b in plan.orders):
+        if solver in ("cg", "pardiso"):
+            log.warning("%s cannot solve for these coupled fields, so they are factorised", solver)
+        return "direct"
+    if solver != "auto":
+        return solver
+    is_plane = step.space.mesh.dimension == 2 and direct.supernodal()
+    if is_plane or step.restraints.basis.shape[1] <= SMALL:
+        return "direct"
+    references = system.references()
+    entries = sum(own.operator.entries for own in references)
+    return "cg" if choose_together(references, entries, REDUCTION, USES).steps else "direct"
+
+
+class Factorised(Inverse):
+    """That of the Jacobian at the guess of a `step`, or of the one that `is_averaged`."""
+
+    def __init__(self, step: Step, basis: csr_array, is_averaged: bool) -> None:
+        is_plane = step.space.mesh.dimension == 2
+        system = step.linearised(step.guess, is_averaged)
+        matrix = basis.T.tocsr() @ system.operator.tosparse() @ basis
+        inverse = None
+        if system.sign:
+            inverse, _ = direct.factorise_symmetric(matrix, is_plane)
+        if (inverse := inverse or direct.factorise_general(matrix, is_plane)) is None:
+            raise SolverError("the equations of a step are singular")
+        self._inverse = inverse
+        self._rate = step.rate
+        self.cost = COSTS["plane" if is_plane else "space"]
+        if len(step.space.of) > 1:
+            self.noise = inverse(_rounding(step, basis, matrix))
+
+    def at(self, step: Step) -> Map:
+        # Another rate changes the slow errors' response in proportion, and the stiff ones' not.
+        damping = 2 / (1 + step.rate / self._rate)
+        return lambda r: damping * self._inverse(r)
+
+
+def _rounding(step: Step, basis: csr_array, matrix: csr_array) -> Array:
+    """(unknowns,): forces as large as the rounding of the terms that couple the fields."""
+    forces = np.zeros(matrix.shape[0])
+    gross = abs(matrix)
+    for field in step.space.of:
+        is_own = np.zeros(step.space.size)
+        is_own[step.space.dofs_of(field)] = 1
+        own = abs(basis).T @ (is_own * np.abs(step.guess))
+        forces += np.where(abs(basis).T @ is_own, 0, gross @ own)
+    return np.finfo(float).eps * forces * np.random.default_rng(0).standard_normal(len(forces))
+
+
+class Referenced(Inverse):
+    """That of each component's reference form, which is positive and forms no matrix.
+
+    CG applies it, with the rate of each step and the preconditioner of the first. Or PARDISO does.
+    """
+
+    cost = COSTS["iterative"]
+
+    def __init__(self, step: Step, method: str) -> None:
+        self._lower = step.form.lower_weights(step.time, step.state(step.guess))
+        self._resources = ExitStack()
+        self._is_exact = method == "pardiso"
+        system = self._system(step)
+        prepare = self._pardiso if self._is_exact else preconditioner
+        if not self._is_exact and _is_local(system):
+            prepare = partial(preconditioner, coarse=np.zeros_like)
+        prepare = cache(prepare)
+        self._near = [prepare(own) if len(own.rhs) else None for own in system.references()]
+
+    def _system(self, step: Step) -> Linearised:
+        return step.weighted(step.frozen.at(step.rate, self._lower))
+
+    def _pardiso(self, system: System) -> Map:
+        return self._resources.enter_context(direct.pardiso(system.tosparse()))
+
+    def at(self, step: Step) -> Map:
+        system = self._system(step)
+        signs = [system.signs[own.field] for own in step.space.components()]
+        each = zip(self._near, system.references(), signs, step.restraints.unknowns, strict=True)
+        blocks = [
+            (sign, near if self._is_exact else _rough(own.matrix.matvec, near), at)
+            for near, own, sign, at in each
+            if near is not None
+        ]
+
+        def inverse(r: Array) -> Array:
+            return np.concatenate([r[:0], *(sign * solve(r[at]) for sign, solve, at in blocks)])
+
+        return inverse
+
+    def close(self) -> None:
+        self._resources.close()
+
+
+def _is_local(system: Linearised) -> bool:
+    """Whether a step is so short that a force reaches a few cells, and needs no coarse level."""
+    widths = 2 * system.space.basis(CELL).scales.min(axis=1)
+    batches = system.equations.form.cells.batches
+    for batch, weights in zip(batches, system.tangent.weights, strict=True):
+        waves = (REACH * widths[batch.ids, None] / np.pi) ** (-2.0 * np.arange(1, 3))
+        for field in system.space.of:
+            own = np.abs(weights[field, field])
+            if np.vecdot(own[:, 1:], waves).mean() > own[:, 0].mean():
+                return False
+    return True
+
+
+def _rough(matrix: Map, near: Map) -> Map:
+    def solve(r: Array) -> Array:
+        if not (size := np.abs(r).max()):
+            return r
+        goal = REDUCTION * float(np.linalg.norm(r / size))
+        x, steps, reached = conjugate_gradients(matrix, near, r / size, goal, MOST_CG_STEPS)
+        if not reached:
+            raise SolverError(f"CG does not converge in {steps} steps")
+        return size * x
+
+    return solve

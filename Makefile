@@ -8,11 +8,11 @@ EXTRAS :=
 COMMA := ,
 PYTEST := pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: all paper assumptions plane equations plates calibration sweep quick verify verify-paper test test-lowest lint check-all benchmarks gallery
+.PHONY: all paper assumptions plane equations plates evolution calibration sweep quick verify verify-paper test test-lowest lint check-all benchmarks gallery
 all: .venv/.ready
 	$(BIN)/snakemake $(ARGS)
 
-paper assumptions plane equations plates calibration sweep: .venv/.ready
+paper assumptions plane equations plates evolution calibration sweep: .venv/.ready
 	$(BIN)/snakemake $@ $(ARGS)
 
 quick: .venv/.ready

@@ -19,7 +19,7 @@ from ..analyses.static.requests import check_requests, requested
 from ..dynamics import HIGHEST
 from ..plots.checks import check_plane
 from ..problem.sections import Settings
-from ..problem.times import TOL
+from ..problem.times import LEAST_TOL, TOL
 from ..problem_file import settings
 from ..problem_file.building import TIME, model_of, problem_and_space, sections_in_time
 from ..problem_file.catalogue import SECTIONS
@@ -31,6 +31,7 @@ from ..spaces.space import FITTED
 from . import confirm, flags, history
 from .output import show
 
+FINER = 10  # --confirm divides tol by this, so that it shows the error in time too
 _SHARED = flags.of_the_operator(stabilisation=FITTED)
 FLAGS: flags.Flags = {
     "--end": ("time", "end", "stop at this time; later saved times are left out", {"type": float}),
@@ -69,7 +70,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="PROBLEM.toml")
     flags.add_flags(parser, FLAGS, "FILE.pvd")
     parser.add_argument("--at", action="append", metavar="X,Y[,Z]", help="print the fields there")
-    confirm.add_flag(parser)
+    confirm.add_flag(parser, "run again at the next order and with a tenth of tol")
 
 
 def _settings(args: Namespace) -> Settings:
@@ -161,8 +162,10 @@ def run(args: Namespace) -> None:
         options = {**given["time"], "solver": method, "integrals": followed}
         files = {key: output.get(key) for key in ("file", "csv", "values")}
 
+        finer = {"tol": max(options.get("tol", TOL) / FINER, LEAST_TOL)}
+
         def again(other: Any) -> Mapping[str, Any]:
-            return _result(evolve(problem, other, **options), output, followed)
+            return _result(evolve(problem, other, **options | finer), output, followed)
 
         try:
             evolution = evolve(problem, space, **options, **files)
@@ -175,6 +178,7 @@ def run(args: Namespace) -> None:
             _draw(evolution, output)
             if args.confirm and not failure:
                 failure = confirm.confirm(result, history.numbers_of, space, again, HIGHEST)
+                result.get("confirm", {}).update(finer)
         finally:  # a full disk does not take the result with it
             show(result, args.json, history.rows(result["history"]) | confirm.rows(result))
     if failure:

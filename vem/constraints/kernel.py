@@ -68,7 +68,7 @@ def kernel_of(form: WeakForm, tangent: Tangent, restraints: Restraints, scales: 
     for component, held in zip(spaces.components(), restraints.held, strict=True):
         each = [_Linear(component, body, row) for body in range(count) for row in np.eye(width)]
         dofs = np.column_stack([_own_dofs(form, bodies, z) for z in each])
-        for mixture in _echelon(_null_space(outside_of(held.basis, dofs), MEETS)):
+        for mixture in _echelon(_null_space(outside_of(held.basis)(dofs), MEETS)):
             parts = enumerate(mixture.reshape(count, width))
             allowed.append([_Linear(component, body, row) for body, row in parts if row.any()])
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -44,7 +45,11 @@ class Restraints:
 
     def gap(self, x: Array) -> Array:
         """(size,): the least change that makes the dofs x meet them."""
-        return outside_of(self.basis, self.lift - x)
+        return self._outside(self.lift - x)
+
+    @cached_property
+    def _outside(self) -> Callable[[Array], Array]:
+        return outside_of(self.basis)
 
     def pinned(self, pins: list[Supports]) -> Restraints:
         """With more supports for each component."""
@@ -70,14 +75,20 @@ def restrain(statement: Statement, spaces: Spaces, parameter: float | None) -> R
     return Restraints(held, np.concatenate(forces), assignments, points)
 
 
-def outside_of(basis: csr_array, x: Array) -> Array:
+def outside_of(basis: csr_array) -> Callable[[Array], Array]:
     """What is left of x (size, ...) when its nearest combination of the columns is taken off.
 
     Nearly all columns are orthonormal, so only the few others need a solve.
     """
-    y = basis.T @ x
-    gram = (basis.T @ basis).tocoo()
+    down = basis.T.tocsr()
+    gram = (down @ basis).tocoo()
     tied = distinct(gram.row[np.abs(gram.data - (gram.row == gram.col)) > 1e-14])
-    if len(tied):
-        y[tied] = splu(gram.tocsr()[tied][:, tied].tocsc()).solve(y[tied])
-    return x - basis @ y
+    factors = splu(gram.tocsr()[tied][:, tied].tocsc()) if len(tied) else None
+
+    def rest(x: Array) -> Array:
+        y = down @ x
+        if factors is not None:
+            y[tied] = factors.solve(y[tied])
+        return x - basis @ y
+
+    return rest

@@ -11,6 +11,7 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import finite_numbers, shown
 
 TOL = 1e-4  # of a step, by default: a hundred such errors add up to one percent
+LEAST_TOL = 1e-10  # rounding takes the estimate of a smaller error
 SAME = 1e-12  # relative: times this close are one
 
 
@@ -42,8 +43,8 @@ def checked_times(
         times[np.abs(times - bound) <= SAME * abs(bound)] = bound
     times = times.clip(start, end)
     times = times[np.diff(times, prepend=-np.inf) > SAME * np.abs(times)]
-    if not (isinstance(tol, Real) and 1e-10 <= float(tol) < 1):
-        raise InputError(f"tol must be from 1e-10 to below 1, not {shown(tol)}")
+    if not (isinstance(tol, Real) and LEAST_TOL <= float(tol) < 1):
+        raise InputError(f"tol must be from {LEAST_TOL:g} to below 1, not {shown(tol)}")
     if max_step is not None and not (isinstance(max_step, Real) and float(max_step) > rounding):
         raise InputError(f"max_step must be a time above {rounding:g}, not {shown(max_step)}")
     return Times(start, end, times, float(tol), np.inf if max_step is None else float(max_step))

@@ -13,6 +13,7 @@ NAMES = [
     "plane",
     "equations",
     "plates",
+    "evolution",
     "seeds",
     "pfhub",
     "calibration",

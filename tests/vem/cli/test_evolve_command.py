@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from helpers import box, damaged, fitted
 
+import meshgen
 import vem
 from vem.analyses.evolution import series
 from vem.cli import main
@@ -228,3 +229,113 @@ def test_a_damaged_file_ends_in_a_message(problem):
     for _ in range(100):
         problem.write_bytes(damaged(PROBLEM.encode(), rng))
         assert main(["evolve", str(problem), "--end", "0.1"]) in (0, 1, 2)
+
+
+def test_a_later_end_takes_a_finished_run_further(problem, vem_json, caplog):
+    series, table = problem.with_name("u.pvd"), problem.with_name("F.csv")
+    problem.write_text(PROBLEM.replace("[time]", "noise = 0.1\n[time]"))
+    whole = vem_json("evolve", problem)
+    vem_json("evolve", problem, "-o", series, "--end", 1)
+    assert not caplog.text
+    further = vem_json("evolve", problem, "-o", series, "--csv", table)
+    assert "resuming from" in caplog.text and further["history"] == whole["history"]
+    assert [*listed(series)] == [0, 1, 2.5, 4] and pd.read_csv(table).time[0] == 0
+
+    caplog.clear()
+    assert vem_json("evolve", problem, "-o", series)["history"] == whole["history"]
+    assert not caplog.text  # the same end again is a new run, as it always was
+    problem.write_text(problem.read_text().replace("2.5, 4]", "2, 4]"))
+    vem_json("evolve", problem, "-o", series, "--end", 5)
+    assert "it has passed the time 2, and not saved it" in caplog.text
+
+
+def test_an_earlier_end_stays_in_the_series_alone(tmp_path):
+    stated = vem.CahnHilliard(initial="0.2*cos(x)", contact_angle=80), meshgen.box((3, 1), (3, 1))
+    first = vem.evolve(*stated, 1, tol=0.1, file=tmp_path / "u.pvd")
+    run = vem.evolve(*stated, 2, tol=0.1, file=tmp_path / "u.pvd")
+    assert run.times.tolist() == [0, 2] and [*listed(tmp_path / "u.pvd")] == [0, 1, 2]
+    assert run.fields[0].x.tolist() == first.fields[0].x.tolist()  # with those of mu
+    assert "mu" in meshgen.read(tmp_path / "u/u_0002.vtu").point_data
+
+
+def test_a_notice_for_noise_on_a_saved_state(problem, vem_json, caplog):
+    vem_json("evolve", problem, "-o", problem.with_name("u.pvd"))
+    start = '"u/u_0003.vtu"\nnoise = 0.1'
+    problem.write_text(PROBLEM.replace('"0.1 + 0.2*cos(pi*x/6)"', start))
+    vem_json("evolve", problem)
+    assert "the noise is added to a saved state" in caplog.text
+
+
+def test_the_table_is_there_while_the_run_goes_on(tmp_path):
+    ends = []
+    space = fitted(box((5, 1, 1), (6, 1, 1)))
+
+    def look(_):
+        ends.append(pd.read_csv(tmp_path / "F.csv").time.max())
+
+    vem.evolve(vem.CahnHilliard(noise=0.1), space, 2, [0, 1], csv=tmp_path / "F.csv", each=look)
+    assert ends == [0, 1] and pd.read_csv(tmp_path / "F.csv").time.max() == 2
+
+
+def test_points_integrals_and_confirm(problem, vem_json):
+    asked = (
+        '[define]\nc = "(1 + u)/2"\n[output]\npoints = [0, 0, 0]\nintegrals = { solute = "c" }\n'
+    )
+    problem.write_text(PROBLEM + asked)
+    result = vem_json("evolve", problem, "--confirm", "--order", 3)
+    first = result["history"][0]
+    assert first["integrals"] == {"solute": pytest.approx(3.3)}
+    mu = 0.3**3 - 0.3 + 0.2 * (np.pi / 6) ** 2
+    assert first["points"] == [
+        {"x": [0, 0, 0], "u": pytest.approx(0.3, abs=1e-3), "mu": pytest.approx(mu, rel=0.05)}
+    ]
+    numbers = result["confirm"]["numbers"]
+    assert result["confirm"]["tol"] == 1e-3 and {"t = 4: free_energy", "t = 4: u(0, 0, 0)"} < {
+        *numbers
+    }
+    assert 0 < abs(numbers["t = 4: free_energy"]["change"]) < 0.02
+
+
+OWN = """[mesh]
+family = "box"
+size = [3.141592653589793, 1]
+divisions = [4, 1]
+[fields]
+u = { space = "c0", order = 3 }
+w = { space = "c0", order = 3 }
+[equation]
+weak = "dt(u)*test(u) + dot(grad(u), grad(test(u))) + (w - t*u)*test(w)"
+[initial]
+u = "cos(x)"
+[time]
+every = 0.5
+end = 1
+[output]
+points = [[0, 0.5]]
+values = { twice = "2*u" }
+integrals = { "a, b" = "u^2", left = { of = "u", where = "xmin" } }
+"""
+
+
+def test_an_equation_of_ones_own(problem, vem_json, refused, capsys, caplog):
+    problem.write_text(OWN)
+    series, table = problem.with_name("u.pvd"), problem.with_name("F.csv")
+    vem_json("evolve", problem, "-o", series, "--csv", table, "--end", 0.5)
+    result = vem_json("evolve", problem, "-o", series, "--csv", table, "--confirm")
+    assert "resuming" in caplog.text
+    for row in result["history"]:
+        t = row["time"]
+        (point,) = row["points"]
+        assert [point["u"], point["w"], point["twice"]] == pytest.approx(
+            np.exp(-t) * np.array([1, t, 2]), abs=3e-3
+        )
+        known = {"a, b": np.pi / 2 * np.exp(-2 * t), "left": np.exp(-t)}
+        assert row["integrals"] == pytest.approx(known, rel=5e-3)
+    assert pd.read_csv(table).iloc[-1].to_dict() == pytest.approx({"time": 1, **row["integrals"]})
+    saved = vem.read_solution(listed(series)[1])
+    assert saved.parameter == {"t": 1} and saved.evaluate("w", [0, 0.5]) == pytest.approx(
+        point["w"]
+    )
+    assert main(["evolve", str(problem)]) == 0 and "twice(0, 0.5)" in capsys.readouterr().out
+    assert "for vem evolve" in refused("solve", problem)
+    assert isinstance(vem.read_problem(problem)[0], vem.Equation)

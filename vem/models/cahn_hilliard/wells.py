@@ -56,7 +56,7 @@ def _bridge(u: Array, psi: Array) -> tuple[float, float] | None:
     graph = np.column_stack([(u - u[0]) / np.ptp(u), (psi - psi.min()) / np.ptp(psi)])
     hull = np.sort(ConvexHull([*graph, [0.5, 3]]).vertices)[:-1]
     gaps = graph[:, 1] - np.interp(u, u[hull], graph[hull, 1])
-    if gaps.max() < 1e-10:  # it is convex, but for rounding
+    if gaps.max() * np.ptp(psi) < 1e-12 * np.abs(psi).max():  # it is convex, but for rounding
         return None
     after = np.searchsorted(hull, gaps.argmax())
     return float(u[hull[after - 1]]), float(u[hull[after]])

@@ -32,7 +32,7 @@ class Balances:
 
     def __init__(self, form: TransientForm, restraints: Restraints, sizes: Sizes) -> None:
         self.sizes = sizes
-        missed = np.abs(outside_of(restraints.basis, sizes.ones.sum(axis=1))) > FREE
+        missed = np.abs(outside_of(restraints.basis)(sizes.ones.sum(axis=1))) > FREE
         self.is_free = (missed @ abs(sizes.ones)).reshape(-1, len(sizes.volumes)) == 0
         self._laws = _laws(form)
         self._is_kept = np.zeros_like(self.is_free)

@@ -117,7 +117,8 @@ class Stepper:
                     )
                 cause = INACCURATE if used > 1 else ""
                 # From a field of zero, only a step that was too long shows what size it is to have.
-                state = state._replace(peaks=new.peaks, anchor=new.anchor)
+                peaks = np.maximum(state.peaks, new.peaks * [[1], [DECAYED]])
+                state = state._replace(peaks=peaks, anchor=new.anchor)
             length = end.time - state.time
             state = state._replace(step=factor * length, retries=state.retries + 1)
             if state.step < shortest:
@@ -159,9 +160,9 @@ class Stepper:
         weights = _lagrange(state.times[last], t) / (t - state.times[last])
         rate = weights.sum()
         known = weights / rate @ state.xs[last]
-        extrapolated = guess = _lagrange(state.times, t) @ state.xs
-        if self.dynamics.moves_restraints:
-            guess = guess + self.dynamics.restraints(t - end.margin).gap(guess)
+        extrapolated = _lagrange(state.times, t) @ state.xs
+        # Even if the restraints stand still: ever longer steps would amplify their rounding.
+        guess = extrapolated + self.dynamics.restraints(t - end.margin).gap(extrapolated)
 
         step = Step(self.dynamics, t - end.margin, rate, known, guess)
         x, anchor = self.corrected(step, state)

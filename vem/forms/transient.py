@@ -87,8 +87,7 @@ class TransientForm(WeakForm):
         ]
         plans = self.plan, self._plan_of_rates
         self._weighers = [
-            _Weigher(whole, plan, self.timed)
-            for whole, plan in zip(self._terms[0].whole, plans, strict=True)
+            _Weigher(whole, plan) for whole, plan in zip(self._terms[0].whole, plans, strict=True)
         ]
         self._frozen: Frozen | None = None
         self.matrices: tuple[csr_array, csr_array] | None = None
@@ -180,6 +179,17 @@ class TransientForm(WeakForm):
         for pair in self.plan.orders:
             each = [a[pair] - b[pair] for a, b in zip(whole, stabilised, strict=True)]
             found[pair] = np.average(np.concatenate(each), axis=0, weights=volumes)
+        return found
+
+    def signed_weights(self, field: str, t: float, state: Array) -> Array:
+        """(c, 3): those of a field's own terms in ∂F/∂x, each with its own sign."""
+        found = np.zeros((len(self.spaces.mesh.cells), 3))
+        for batch in self.cells.batches:
+            tangent = self.cells.tangent(batch, state, t)
+            for j in self.plan.orders[field, field]:
+                alone = self.plan.with_orders({(field, field): [j]})
+                weights = alone.weights(tangent, batch.basis, batch.mass[:, 0, 0])
+                found[batch.ids] += weights[field, field]
         return found
 
     def top_term(self, field: str) -> tuple[int, list[LocalMatrices]]:
@@ -291,7 +301,7 @@ class _Weigher:
     would have to be found again in every step.
     """
 
-    def __init__(self, integral: Integral, plan: Plan, timed: set[str]) -> None:
+    def __init__(self, integral: Integral, plan: Plan) -> None:
         density = integral.density
         scope = density.scope
 
@@ -302,12 +312,7 @@ class _Weigher:
 
         own = density.only(counts)
         self.integral = Integral(own, integral.batches)
-        self._plan = Plan(own, plan.spaces, timed)
-        self._plan.orders = {
-            pair: [j for j in self._plan.orders.get(pair, []) if j in orders]
-            for pair, orders in plan.orders.items()
-        }
-        self._plan.partners = plan.partners
+        self._plan = plan  # the entries that are left out are zero for it
         self.changes = any(
             scope.calculus.unknowns(e) or scope.changes(e) for e in own.coefficients.expressions
         )

@@ -85,10 +85,17 @@ class Plan:
     def _even_orders(self, pair: Pair) -> list[int]:
         return sorted({(i + j) // 2 for i, j in self._blocks.get(pair, ()) if i % 2 == j % 2})
 
+    def with_orders(self, orders: dict[Pair, list[int]]) -> "Plan":
+        """One for these `orders` alone, and with no multipliers."""
+        other = copy.copy(self)
+        other.orders = orders
+        other.partners = {}
+        return other
+
     def with_lower_orders(self) -> "Plan":
         """The same, where a pair of different fields has weights below its highest order too."""
-        other = copy.copy(self)
-        other.orders = {pair: self._even_orders(pair) or js for pair, js in self.orders.items()}
+        other = self.with_orders({p: self._even_orders(p) or js for p, js in self.orders.items()})
+        other.partners = self.partners
         return other
 
     def orders_of(self, field: str) -> list[int]:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Course:
-    """A model's equations on one mesh, and what it reports of them. As it is, that is nothing.
+    """A model's equations on one mesh, and what it reports of them. A model may add to that.
 
     Attributes:
         statement, spaces: the equations, and the spaces of their fields.
@@ -44,9 +44,11 @@ class Course:
     def check(self, x: Array) -> None:
         """Raise `InputError` if the model has no meaning at the dofs x."""
 
-    def notices(self, x: Array) -> dict[str, str]:
+    def notices(self, dynamics: Dynamics, t: float, x: Array) -> dict[str, str]:
         """Each reason to doubt a run that has reached the dofs x, under the name of its kind."""
-        return {}
+        from ..estimate.waves import unresolved_waves  # SymPy is slow to import
+
+        return unresolved_waves(dynamics.form, t, x)
 
     def verdicts(self, readings: Mapping[str, float], curve: Array) -> dict[str, str]:
         """The same for a whole run, which ends with these `readings` of the gauges.

@@ -13,7 +13,7 @@ from spectral import free_energies
 import meshgen
 from vem import CahnHilliard, evolve
 from vem.dynamics import Dynamics, Step
-from vem.models.cahn_hilliard import notices as interfaces
+from vem.estimate.waves import cell_widths
 
 slow = pytest.mark.slow
 PI = np.pi
@@ -176,7 +176,7 @@ def test_a_potential_that_depends_on_the_place():
 def test_nothing_grows_faster_than_theory_allows(family, cells, order):
     """Half the cells are too wide for this q."""
     space = fitted(mesh(family, cells * (6 if family == "tetra" else 1), "cube"), order)
-    q = 8 * ({2: 0.5, 4: 1.2}[order] / np.median(interfaces.cell_widths(space))) ** 2
+    q = 8 * ({2: 0.5, 4: 1.2}[order] / np.median(cell_widths(space))) ** 2
     assert fastest_growth(space, q) < 1.2 * q**2
 
 

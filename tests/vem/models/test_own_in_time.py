@@ -272,3 +272,13 @@ def test_a_pickle_keeps_the_fields_and_the_integrals():
 def test_bad_input(changes, options, message):
     with pytest.raises(vem.InputError, match=message):
         evolve(heat(**changes), strip(1), 1, **options)
+
+
+@pytest.mark.parametrize(
+    ("space", "terms"),
+    [("c1", f"lap(u)*lap(test(u)) - {DIFFUSION}"), ("c0", f"{DIFFUSION} + (u^3 - u)*test(u)")],
+)
+def test_a_notice_for_patterns_that_are_finer_than_the_cells(space, terms):
+    equation = Equation({"u": space}, weak=f"dt(u)*test(u) + {terms}", initial="sin(x)/100")
+    fine, coarse = (evolve(equation, strip(n, 12), 0.1, tol=0.1).notices() for n in (8, 4))
+    assert not fine and "cells are up to 3 wide" in coarse[0] and "order 2 needs 2" in coarse[0]

@@ -33,7 +33,7 @@ from .series import Series, check_series
 
 log = logging.getLogger("vem")
 
-WATCH = 8  # steps between two looks for notices, besides those at the saved times
+WATCH = 16  # steps between two looks for notices, besides those at the saved times
 TABLE_PATIENCE = 1  # seconds between two writings of the table
 
 _BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
@@ -215,7 +215,7 @@ def _steps(
                 record.frames.append(Frame.of(state))
 
             if is_saved or is_last or state.steps % WATCH == 0:
-                found |= course.notices(state.x)
+                found |= course.notices(integrator.dynamics, state.time, state.x)
             if is_last:
                 found |= course.verdicts(state.readings, record.table(state))
             record.notices |= found | record.notices  # the first of each kind stands

@@ -50,7 +50,7 @@ class Separation(Course):
     def check(self, x: Array) -> None:
         self._watch.check(x)
 
-    def notices(self, x: Array) -> dict[str, str]:
+    def notices(self, dynamics: Dynamics, t: float, x: Array) -> dict[str, str]:
         return self._watch.notices(x)
 
     def verdicts(self, readings: Mapping[str, float], curve: Array) -> dict[str, str]:

@@ -7,15 +7,15 @@ import numpy as np
 import sympy as sp
 
 from meshgen import InputError
-from meshgen.tools.arrays import Array, norm
+from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
-from meshgen.tools.ties import TIE, worst
+from meshgen.tools.ties import worst
 
 from ...data.coordinates import in_space
 from ...data.evaluation import Evaluator
 from ...data.expressions import POSITION
+from ...estimate.waves import cell_widths, too_wide
 from ...spaces import Space
-from ...spaces.numbering import CELL
 from ...spaces.pieces import SolutionField
 from ...spaces.space import FITTED
 from .given import Given
@@ -25,8 +25,7 @@ from .wells import wells_of
 
 # The widest cell over the interface's width, in the C¹ and in the C⁰ space, by the order.
 # `make calibration` gives them.
-WIDEST = {True: {2: 0.34, 3: 0.4, 4: 0.5}, False: {2: 0.3, 3: 0.55, 4: 0.75}}
-SHARE = 0.2  # of the interfaces' volume, that may lie in wider cells
+WIDEST = {True: {2: 0.32, 3: 0.32, 4: 0.6}, False: {2: 0.32, 3: 0.5, 4: 0.75}}
 SAMPLES = 9  # values of u between its least and its greatest in a cell
 RISE = 0.02  # of the interfaces' energy, or of all that F has fallen: an error that a plot shows
 NEGATIVE = 0.25  # of the largest mobility. An overshoot of u by a tenth leaves 1 − u² above this
@@ -126,11 +125,9 @@ class Watch:
         least, greatest = curvatures(*(self._phases or (u.min(), u.max())))
         steepness = np.where(is_unstable, np.maximum(-least, (greatest - least) / 3), 0)
         ratios = self.widths * np.sqrt(steepness / self.problem.kappa) / 4
-        volumes = geometry.cell_volumes * is_unstable
         widest = WIDEST[self.space.smooth][min(self.space.order, 4)]
-        if volumes[ratios > widest * (1 + TIE)].sum() <= (SHARE + TIE) * volumes.sum():
+        if (cell := too_wide(self.space, ratios / widest)) is None:
             return {}
-        cell = worst(ratios)
         width = self.widths[cell] / ratios[cell]
         text = (
             f"the mesh does not resolve the interface's width of {width:.3g}: cells are up to "
@@ -144,14 +141,3 @@ class Watch:
 def rise_of(energies: Array) -> float:
     """The most that any of them is above an earlier one."""
     return float((energies - np.minimum.accumulate(energies)).max())
-
-
-def cell_widths(space: Space) -> Array:
-    """(c,): the most across a face with a neighbour. So a single layer's thickness is left out."""
-    mesh = space.mesh
-    basis = space.basis(CELL)
-    sides = space.mesh.cells
-    normals = mesh.geometry.face_normals[sides.values]
-    across = 2 * norm(basis.scales[sides.rows] * np.matvec(basis.axes[sides.rows], normals))
-    inner = sides.reduce(across * (mesh.face_cells[sides.values, 1] >= 0), np.maximum)
-    return np.where(inner > 0, inner, sides.reduce(across, np.maximum))

@@ -19,6 +19,7 @@ SAFETY = 0.85  # on the length that would just meet the tolerance, so that few s
 AFTER_FAILURE = 0.25  # the factor on a step whose equations were not solved
 MOST_FACTOR = 50  # on any step, either way: the estimate says little of one that is far off
 FAR_TOO_SHORT = 8  # a first step that could be this many times as long is taken again
+LEFT = 0.01  # of a guess's miss, which an iteration may always leave: a twentieth of the error
 DECAYED = 1e-4  # of the largest variation so far: below it the tolerance is absolute
 
 INACCURATE = "the error stays above the tolerance"
@@ -174,4 +175,6 @@ class Stepper:
 
     def corrected(self, step: Step, state: State) -> tuple[Array, Anchor]:
         """The solution of a `step` from the `state`, and the anchor for the next."""
-        return self.corrector.solve(step, state.anchor, partial(self._allowance, state=state))
+        least = LEFT if len(state.times) > 2 else 0  # a guess of lower order misses by far more
+        allowance = partial(self._allowance, state=state)
+        return self.corrector.solve(step, state.anchor, allowance, least)

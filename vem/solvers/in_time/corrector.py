@@ -1,6 +1,7 @@
 """Solve the equations of a step by Anderson's iteration, with an inverse that serves many steps."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,17 @@ from ...constraints.kernel import Kernel
 from ...dynamics import Dynamics, Step
 from ...errors import SolverError, quiet
 from ..anderson import accelerated
-from ..cg import Map
 from ..states import check_balance, held_motions
 from .balances import Balances
-from .inverses import Factorised, Inverse, Referenced, method_for
+from .inverses import Factorised, Inverse, Referenced, Rough, method_for
 from .sizes import ROUNDING, Allowance, Sizes
 
 MOST_ITERATIONS = 30  # of a step. Beyond these a shorter step is cheaper
 LABORIOUS = 12  # iterations. If a new inverse needs more, one of the other kind is tried
 SHARE = 0.2  # of a step's allowance, that is left to its equations
+# The relative residuals at which CG may stop: for the first correction, and for the later ones.
+FIRST = 0.03
+LATER = 0.2
 MISMATCH = 3  # the ratio of a step's rate to its inverse's, either way, that costs few iterations
 NOISY = 100  # times the estimate of a field's noise, which no iteration need get below
 
@@ -83,34 +86,36 @@ class Corrector:
         self._held = None
 
     def solve(
-        self, step: Step, old: Anchor | None, allowance: Callable[[Array], Allowance]
+        self, step: Step, old: Anchor | None, allowance: Callable[[Array], Allowance], least: float
     ) -> tuple[Array, Anchor]:
-        """x, to a share of the `allowance` that it has, and the anchor of the inverse that served.
-
-        If an inverse fails, a new one is tried, and then one of the other kind.
-        """
+        """x, and the anchor of the inverse that served. See `_goal` for the other arguments."""
         if self._method is None:
             self._method = method_for(step, self.solver)
             if self._method == "direct":
                 self.dynamics.form.assemble()
+
+        def solved(anchor: Anchor) -> tuple[Array, Anchor]:
+            with np.errstate(all="ignore"):  # an iterate may overflow
+                x, count = self._iterated(step, self._inverse(anchor).at(step), allowance, least)
+            return x, anchor.after(count)
+
+        *others, last = self._anchors(step, old)
+        for anchor in others:
+            with suppress(SolverError, InputError):
+                return solved(anchor)
+        return solved(last)
+
+    def _anchors(self, step: Step, old: Anchor | None) -> list[Anchor]:
+        """To be tried in turn: the `old` one, a new one, and one of the other kind."""
         has_kinds = self._method == "direct" and self.dynamics.form.has_lower_terms
         is_averaged = old.is_averaged if old else has_kinds
+        found = []
         if old and has_kinds and old.last > LABORIOUS and old.steps <= 2:
             is_averaged = not is_averaged
-        anchors = (
-            [old] if old and old.is_averaged == is_averaged and self._serves(old, step) else []
-        )
-        anchors += [Anchor.at(step, is_averaged), *[Anchor.at(step, not is_averaged)] * has_kinds]
-        for anchor in anchors:
-            try:
-                with np.errstate(all="ignore"):  # an iterate may overflow
-                    x, count = self._iterated(step, self._inverse(anchor).at(step), allowance)
-            except (SolverError, InputError):
-                if anchor is anchors[-1]:
-                    raise
-            else:
-                break
-        return x, anchor.after(count)
+        elif old and self._serves(old, step):
+            found.append(old)
+        found.append(Anchor.at(step, is_averaged))
+        return found + [Anchor.at(step, not is_averaged)] * has_kinds
 
     def _serves(self, anchor: Anchor, step: Step) -> bool:
         """It does until a step costs more than their average with the inverse's own cost."""
@@ -135,36 +140,45 @@ class Corrector:
         return self._held[1]
 
     def _iterated(
-        self, step: Step, inverse: Map, allowance: Callable[[Array], Allowance]
+        self, step: Step, inverse: Rough, allowance: Callable[[Array], Allowance], least: float
     ) -> tuple[Array, int]:
         """x, and the count of iterations."""
         kernel = self.kernel
 
-        def correction(x: Array) -> Array:
+        def correction(x: Array, reduction: float = LATER) -> Array:
             self.iterations += 1
             forces = -step.residual(x)
-            if kernel is not None:
-                forces = kernel.balanced(forces)
-            change = self._basis @ inverse(self._down @ forces)
+            forces = kernel.balanced(forces) if kernel else forces
+            change = self._basis @ inverse(self._down @ forces, reduction)
             if not np.isfinite(change).all():
                 raise SolverError("the fields overflow")
             return self.balances.neutral(kernel.centred(change) if kernel else change)
 
         start = self.balances.met(step, step.guess)
         start = kernel.centred(start) if kernel else start
-        first = correction(start)
-        sizes, allowed = near = allowance(start + first)
+        first = correction(start, FIRST)
+        sizes, allowed = whole = allowance(start + first)
+        rounding = ROUNDING * np.hypot(*sizes(start + first)) + self.noise + np.finfo(float).tiny
+        goal = Allowance(sizes, _goal(allowed, np.hypot(*sizes(first)), least) + rounding)
+
         weights = sizes.weights / sizes.of_dofs(allowed[0, sizes.field_of] / allowed[0].max())
-        rounding = ROUNDING * np.hypot(*sizes(start + first)) + self.noise
-        # A step that is far shorter than it need be keeps its order too.
-        goal = np.minimum(SHARE * allowed, np.hypot(*sizes(first)) / 10) + rounding
-        enough = Allowance(sizes, goal + np.finfo(float).tiny)
         iterates = accelerated(correction, start, first, weights, MOST_ITERATIONS)
         for count, (x, before, left) in enumerate(iterates, start=1):
+            if count == LABORIOUS:  # rounding may stand in the way of more
+                goal = Allowance(sizes, SHARE * allowed + rounding)
             # What is left is a forecast, which holds only near the solution.
-            if enough.used_by(left).max() <= 1 and near.used_by(before).max() <= 1:
-                if kernel is not None:
+            if goal.used_by(left).max() <= 1 and whole.used_by(before).max() <= 1:
+                if kernel:
                     with quiet():
                         check_balance(step.linearised(x), kernel, x, step.residual(x))
                 return self.balances.without_rounding(self.balances.met(step, x)), count
         raise SolverError("the equations of a step do not converge")
+
+
+def _goal(allowed: Array, miss: Array, least: float) -> Array:
+    """(2, fields): what an iteration may leave, if its guess was off by the `miss` (fields,).
+
+    That is a share of what is `allowed`. A step that is far shorter than it need be must keep its
+    order too. So its goal falls with the square of the miss, down to the `least` share of that.
+    """
+    return np.minimum(SHARE * allowed, miss * np.maximum(SHARE * miss / allowed / 4, least))

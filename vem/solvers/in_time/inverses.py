@@ -2,6 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cache, partial
 
@@ -22,8 +23,10 @@ from ..preconditioner.multilevel import preconditioner
 
 log = logging.getLogger("vem")
 
-REDUCTION = 0.1  # of the residual, by CG in each iteration
-MOST_CG_STEPS = 2000  # for that one digit: CG has failed long before
+Rough = Callable[[Array, float], Array]  # of a right-hand side, and the residual that may be left
+
+REDUCTION = 0.1  # of the residual by CG in an iteration, typically
+MOST_CG_STEPS = 2000  # for such a digit: CG has failed long before
 USES = 100  # of one matrix, typically, which `auto` weighs against its factorisation
 REACH = 4  # cells: half the length of the shortest wave that a coarse level holds
 # Of making an inverse, in iterations of a step. Half or twice these changes the time little.
@@ -42,7 +45,7 @@ class Inverse(ABC):
     noise: Array | None = None
 
     @abstractmethod
-    def at(self, step: Step) -> Map:
+    def at(self, step: Step) -> Rough:
         """The one for a later `step`."""
 
     def close(self) -> None:  # noqa: B027
@@ -85,10 +88,10 @@ class Factorised(Inverse):
         if len(step.space.of) > 1:
             self.noise = inverse(_rounding(step, basis, matrix))
 
-    def at(self, step: Step) -> Map:
+    def at(self, step: Step) -> Rough:
         # Another rate changes the slow errors' response in proportion, and the stiff ones' not.
         damping = 2 / (1 + step.rate / self._rate)
-        return lambda r: damping * self._inverse(r)
+        return lambda r, _: damping * self._inverse(r)
 
 
 def _rounding(step: Step, basis: csr_array, matrix: csr_array) -> Array:
@@ -128,18 +131,19 @@ class Referenced(Inverse):
     def _pardiso(self, system: System) -> Map:
         return self._resources.enter_context(direct.pardiso(system.tosparse()))
 
-    def at(self, step: Step) -> Map:
+    def at(self, step: Step) -> Rough:
         system = self._system(step)
         signs = [system.signs[own.field] for own in step.space.components()]
         each = zip(self._near, system.references(), signs, step.restraints.unknowns, strict=True)
         blocks = [
-            (sign, near if self._is_exact else _rough(own.matrix.matvec, near), at)
+            (sign, _exact(near) if self._is_exact else _rough(own.matrix.matvec, near), at)
             for near, own, sign, at in each
             if near is not None
         ]
 
-        def inverse(r: Array) -> Array:
-            return np.concatenate([r[:0], *(sign * solve(r[at]) for sign, solve, at in blocks)])
+        def inverse(r: Array, reduction: float) -> Array:
+            each = [sign * solve(r[at], reduction) for sign, solve, at in blocks]
+            return np.concatenate([r[:0], *each])
 
         return inverse
 
@@ -160,11 +164,15 @@ def _is_local(system: Linearised) -> bool:
     return True
 
 
-def _rough(matrix: Map, near: Map) -> Map:
-    def solve(r: Array) -> Array:
+def _exact(solve: Map) -> Rough:
+    return lambda r, _: solve(r)
+
+
+def _rough(matrix: Map, near: Map) -> Rough:
+    def solve(r: Array, reduction: float) -> Array:
         if not (size := np.abs(r).max()):
             return r
-        goal = REDUCTION * float(np.linalg.norm(r / size))
+        goal = reduction * float(np.linalg.norm(r / size))
         x, steps, reached = conjugate_gradients(matrix, near, r / size, goal, MOST_CG_STEPS)
         if not reached:
             raise SolverError(f"CG does not converge in {steps} steps")

@@ -6,8 +6,6 @@ order 2 in space. The gallery's equations have 16² cells at order 4. Other fami
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 import meshgen
 import vem
 
@@ -54,4 +52,5 @@ def cell_of(known: Known, family: str, across: int) -> meshgen.Mesh:
     if family == "box":
         return meshgen.box(size, [across] * len(size)).joined(periodic)
     domain = meshgen.cuboid(size) if len(size) == 3 else meshgen.rectangle(size)
-    return meshgen.generate(family, domain, int(np.prod([across] * len(size))), periodic=periodic)
+    cells = across ** len(size) * (2 if family.startswith("finer") else 1)
+    return meshgen.generate(family.removeprefix("finer_"), domain, cells, periodic=periodic)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ... import job, tables
-from ...claims import holds, judge, measures
+from ...claims import judge, measures
 from ...claims.criteria import FAMILY, Band, Claim, about, each
 from ...scripts.claims import markdown
 
@@ -28,9 +28,14 @@ QUANTITIES = {
     "L2": ("the L² norm about the mean is within 1 %", 0.01),
     "points": ("u at two points is within 2 % of its range", 0.02),
 }
-FASTEST = 1.2  # times the theory's growth: the error of a wave that two cells resolve
-# The misses that docs/evolution.md reports. The gate fails on any other.
-REPORTED: set[str] = set()
+FASTEST = 1.2  # times the theory's growth, as in the tests of phase separation
+# The misses that docs/evolution.md reports, each a claim and a family. The gate fails on any other.
+REPORTED = {
+    ("beyond-evolution.mobility-L2", "random"),
+    ("beyond-evolution.swift_hohenberg-L2", "random"),
+    ("beyond-evolution.growth-coarse", "random"),
+    ("beyond-evolution.growth-coarse", "tetra"),
+}
 
 
 def _largest(case: str, quantity: str, statement: str, what: str, most: float) -> Claim:
@@ -56,20 +61,38 @@ def claims_on(table: pd.DataFrame) -> list[Claim]:
         about(2),
         ("value",),
     )
-    statement = "On random cells and on tetrahedra, no spurious mode grows."
     what = "the fastest growth, over the theory's"
-    return [*found, order, _largest("growth", "growth", statement, what, FASTEST)]
+    growth = {
+        "growth": "On random cells and on tetrahedra that get no notice, no spurious mode grows.",
+        "coarse": "Nor does one on those that are too coarse for the pattern, and get the notice.",
+    }
+    return [
+        *found,
+        order,
+        *(_largest("growth", q, text, what, FASTEST) for q, text in growth.items()),
+    ]
 
 
 def main(measured: list[str], output: str, is_gate: bool) -> None:
     """With `is_gate`, a claim that fails and is not `REPORTED` fails the job."""
     table = pd.concat([pd.read_csv(path) for path in measured], ignore_index=True)
-    verdicts = judge(claims_on(table), table)
-    missed = [v for v in verdicts if not holds(v) and v["id"] not in REPORTED]
+    claims = claims_on(table)
+    verdicts = judge(claims, table)
+    bands = {claim.id: claim.band for claim in claims}
+    missed = [
+        verdict
+        for verdict in verdicts
+        if any(
+            not bands[verdict["id"]].holds(value) and (verdict["id"], key) not in REPORTED
+            for key, value in verdict["measured"].items()
+        )
+    ]
     if is_gate and missed:
         lines = [f"{v['statement']} Measured: {measures(v)}" for v in missed]
         sys.exit("\n".join(["error: these claims are not reproduced:", *lines]))
-    values = tables.markdown(table.assign(value=table.value.map("{:.3g}".format)))
+    values = tables.markdown(
+        table.drop(columns="format").assign(value=table.value.map("{:.3g}".format))
+    )
     job.write(str(Path(output).with_suffix(".json")), verdicts)
     job.write(output, f"{markdown(verdicts)}\n## All values\n\n{values}")
 

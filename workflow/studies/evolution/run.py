@@ -26,7 +26,7 @@ LINEAR = {
     "by the Laplacian": "L^4*lap(u)*lap(v) - L^2*dot(grad(u), grad(v))",
     "as a square": "(u + L^2*lap(u))*(v + L^2*lap(v)) - u*v/4",
 }
-LENGTHS = 0.25, 0.5, 1  # L over a cell's width. The fastest wave is then 2 to 9 cells long
+LENGTHS = 0.25, 0.35, 0.5, 0.7, 1, 1.4  # L, over the side of a square or a cube as large as a cell
 
 
 def against_known(name: str, family: str) -> Iterator[Row]:
@@ -93,17 +93,21 @@ def growth(_: str, family: str) -> Iterator[Row]:
                 order=order,
             )
             detail = f"{domain}, order {order}, {name}, L = {length}"
-            yield {"quantity": "growth", "detail": detail, "value": 4 * _fastest(equation, mesh)}
+            fastest, has_notice = _fastest(equation, mesh)
+            quantity = "coarse" if has_notice else "growth"
+            yield {"quantity": quantity, "detail": detail, "value": 4 * fastest}
 
 
-def _fastest(equation: vem.Equation, mesh: meshgen.Mesh) -> float:
+def _fastest(equation: vem.Equation, mesh: meshgen.Mesh) -> tuple[float, bool]:
+    """The largest rate, and whether a run would say that the mesh is too coarse."""
     course = equation._course(mesh, 0)
     dynamics = Dynamics(course.statement, course.spaces)
     x = np.zeros(course.spaces.size)
     stiffness = Step(dynamics, 0, 0, x, x).linearised(x)
     mass = replace(stiffness, tangent=dynamics.form.gram(0))
     K, M = (system.tosparse().toarray() for system in (stiffness, mass))
-    return float(-eigh(K, M, eigvals_only=True, subset_by_index=[0, 0])[0])
+    rate = -eigh(K, M, eigvals_only=True, subset_by_index=[0, 0])[0]
+    return float(rate), bool(course.notices(dynamics, 0, x))
 
 
 def main(case: str, family: str, output: str) -> None:

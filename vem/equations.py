@@ -15,8 +15,11 @@ from .constraints.restraints import Restraints, restrain
 from .forms.operators import Operator, Sum
 from .forms.weak import Tangent, WeakForm
 from .problem.steady import Statement
+from .spaces.numbering import CELL
 from .spaces.product import Spaces
 from .system import System
+
+REACH = 4  # cells: half the length of the shortest wave that a coarse level holds
 
 
 class Equations:
@@ -102,6 +105,22 @@ class Linearised:
         signs = set(self.signs.values())
         is_crossed = any(test != trial for test, trial in self.equations.form.plan.orders)
         return signs.pop() if len(signs) == 1 and self.is_symmetric and not is_crossed else 0
+
+    @cached_property
+    def is_local(self) -> bool:
+        """Whether the terms of order 0 keep a force within a few cells, as in a short step in time.
+
+        A preconditioner then needs no coarse level.
+        """
+        widths = 2 * self.space.basis(CELL).scales.min(axis=1)
+        batches = self.equations.form.cells.batches
+        for batch, weights in zip(batches, self.tangent.weights, strict=True):
+            waves = (REACH * widths[batch.ids, None] / np.pi) ** (-2.0 * np.arange(1, 3))
+            for field in self.space.of:
+                own = np.abs(weights[field, field])
+                if np.vecdot(own[:, 1:], waves).mean() > own[:, 0].mean():
+                    return False
+        return True
 
     def stiffness(self, length: float) -> dict[str, float]:
         """For each field, about the energy density of a wave of height 1 over this `length`."""

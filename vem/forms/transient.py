@@ -5,6 +5,7 @@ change, are kept as matrices, and only the others go through quadrature.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 import sympy as sp
 from scipy.sparse import csr_array
 
+from meshgen import Mesh
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array
 
@@ -31,6 +33,7 @@ from .operators import Local, Sum
 from .weak import Tangent, WeakForm, on_faces
 from .weights import Pair, Plan, Weights
 
+MANY = 12  # vertices: a cell with more is cut into many simplices for its rule
 KINDS = FIELD, RATE  # what comes in pairs here is for x, and then for ẋ
 
 
@@ -64,6 +67,8 @@ class TransientForm(WeakForm):
         matrices: those of the frozen terms in x and in ẋ, if `assemble` has made them.
     """
 
+    _batch_size = 4  # each batch costs every evaluation some calls, during which other threads wait
+
     def __init__(self, statement: Statement, spaces: Spaces, gauges: Sequence[Gauge] = ()) -> None:
         scope = statement.scope
         self._gauges = gauges
@@ -80,9 +85,11 @@ class TransientForm(WeakForm):
         self._plan_of_rates = Plan(inertia, spaces, self.timed)
         super().__init__(statement, spaces)
 
-        self._terms = [_Term(integral) for integral in self.integrals]
+        batches = [replace(b, rule=_kept_rule(spaces.mesh, b)) for b in self.cells.batches]
+        cells = Integral(self.cells.density, batches)
+        self._terms = [_Term(integral) for integral in (cells, *self.integrals[1:])]
         self._readings = [
-            _Reading([g for g in gauges if g.faces is None], self.cells),
+            _Reading([g for g in gauges if g.faces is None], cells),
             *(_Reading([g], _over_faces(g, scope, spaces)) for g in gauges if g.faces is not None),
         ]
         plans = self.plan, self._plan_of_rates
@@ -106,9 +113,6 @@ class TransientForm(WeakForm):
 
     def _projection(self, e: Element, order: int) -> Array:
         return bounded.derivatives(e, order)
-
-    def _kept_rule(self, e: Element) -> Rule:
-        return short_rule(self.spaces.mesh, e.cells, 2 * e.basis.degree + 1)
 
     # The form at a `state` (2, size), which holds x and ẋ
 
@@ -172,7 +176,7 @@ class TransientForm(WeakForm):
         """For each pair, the mean weights (3,) of such terms, as far as they stiffen it."""
         if not self.has_lower_terms:
             return {}
-        whole = _weights(self.cells, self.plan.with_lower_orders(), t, state)
+        whole = _weights(self._terms[0].whole[0], self.plan.with_lower_orders(), t, state)
         stabilised = self._weighers[0].weights(t, state)
         volumes = np.concatenate([batch.mass[:, 0, 0] for batch in self.cells.batches])
         found = {}
@@ -184,8 +188,9 @@ class TransientForm(WeakForm):
     def signed_weights(self, field: str, t: float, state: Array) -> Array:
         """(c, 3): those of a field's own terms in ∂F/∂x, each with its own sign."""
         found = np.zeros((len(self.spaces.mesh.cells), 3))
-        for batch in self.cells.batches:
-            tangent = self.cells.tangent(batch, state, t)
+        cells = self._terms[0].whole[0]
+        for batch in cells.batches:
+            tangent = cells.tangent(batch, state, t)
             for j in self.plan.orders[field, field]:
                 alone = self.plan.with_orders({(field, field): [j]})
                 weights = alone.weights(tangent, batch.basis, batch.mass[:, 0, 0])
@@ -235,6 +240,14 @@ class TransientForm(WeakForm):
                     terms += self.stabilisations(number, {(field, field): slopes}, True)
             parts.append(CoupledMatrices(rows, G, terms))
         return Tangent(parts, [False] * len(parts), weights)
+
+
+def _kept_rule(mesh: Mesh, batch: Batch) -> Rule:
+    """For the terms that vary. The degree 2k − 1 keeps the method's order, but it has too few
+    points for a cell that is one simplex, or a few.
+    """
+    is_large = mesh.cell_vertices.sizes[batch.ids[0]] > MANY
+    return short_rule(mesh, batch.ids, 2 * batch.basis.degree + (-1 if is_large else 1))
 
 
 class _Term:

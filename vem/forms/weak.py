@@ -20,7 +20,7 @@ from ..spaces import Element, Space
 from ..spaces.numbering import FACE
 from ..spaces.polynomials import Basis
 from ..spaces.product import Spaces
-from ..spaces.quadrature import Rule, face_rule
+from ..spaces.quadrature import face_rule
 from ..spaces.space import FITTED
 from . import projections
 from .coupled import CoupledMatrices, Rows, Stabilisation
@@ -53,6 +53,8 @@ class WeakForm:
         linear: for each field, the dofs (size, 1 + d) of the functions 1 and (x − centre) / length.
     """
 
+    _batch_size = 1  # as for `Spaces.map`
+
     def __init__(self, statement: Statement, spaces: Spaces) -> None:
         self.spaces = spaces
         density = Density(statement.name, statement.in_cells, statement.scope)
@@ -83,9 +85,9 @@ class WeakForm:
             linear = {
                 n: e.dof_matrix[..., : e.count(1)] @ local_linear for n, e in elements.items()
             }
-            return Batch(top.cells, top.basis, top.mass, rows, self._kept_rule(top)), units, linear
+            return Batch(top.cells, top.basis, top.mass, rows), units, linear
 
-        found = spaces.map("Cells", local, 2 * spaces.order + 2 * has_mass)
+        found = spaces.map("Cells", local, 2 * spaces.order + 2 * has_mass, size=self._batch_size)
         self._units = [units for _, units, _ in found]
         self.linear = {n: np.empty((s.size, 1 + vertices.shape[1])) for n, s in spaces.of.items()}
         for batch, _, linear in found:
@@ -114,9 +116,6 @@ class WeakForm:
 
     def _projection(self, e: Element, order: int) -> Array:
         return projections.in_cells(e, order)
-
-    def _kept_rule(self, e: Element) -> Rule | None:
-        return None
 
     # The form
 

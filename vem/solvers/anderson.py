@@ -9,6 +9,9 @@ from meshgen.tools.arrays import Array
 
 from .cg import Map
 
+MEMORY = (
+    5  # iterates. Older ones are far away, and mislead the mixture if the problem is not linear
+)
 DEPENDENT = 1e-6  # of a change: a new part this small is mostly the error of the inner solves
 
 
@@ -23,33 +26,27 @@ def accelerated(
 ) -> Iterator[Iterate]:
     """Up to `most` iterates from y, whose correction is the `first`.
 
-    Each mixes all the earlier ones so that what is `left` is least, by its `weights`. For a linear
-    problem that is GMRES, so one approximate inverse serves a Jacobian that changes.
+    Each mixes the last few so that what is `left` is least, by its `weights`. For a linear problem
+    that is like GMRES, so one approximate inverse serves a Jacobian that changes.
     """
+    # The last changes of the correction d, each of length 1, and the changes of y that made them.
+    changes, moves = np.zeros((2, MEMORY, len(y)))
     squares = weights**2
-    # Orthonormal changes of the correction d, and the changes of y that make them.
-    changes, moves = np.empty((2, most, len(y)))
-    rank = 0
-    d_before = y_before = None
-    for count in range(most):
-        d = correction(y) if count else first
-        if d_before is not None:
-            change = d - d_before
-            move = y - y_before
-            size = np.linalg.norm(weights * change)
-            for _ in range(2):  # once is not orthogonal enough
-                parts = changes[:rank] @ (squares * change)
-                change = change - parts @ changes[:rank]
-                move = move - parts @ moves[:rank]
-            new = np.linalg.norm(weights * change)
-            if new > DEPENDENT * size:
-                changes[rank] = change / new
-                moves[rank] = move / new
-                rank += 1
-        d_before = d
-        y_before = y
+    gram = np.zeros((MEMORY, MEMORY))
+    d = first
+    yield Iterate(following := y + d, d, d)
+    for count in range(most - 1):
+        new = correction(following)
+        at = count % MEMORY
+        size = np.linalg.norm(weights * (new - d)) or 1
+        changes[at] = (new - d) / size
+        moves[at] = (following - y) / size
+        gram[at] = gram[:, at] = changes @ (squares * changes[at])
+        y = following
+        d = new
 
-        parts = changes[:rank] @ (squares * d)
-        left = d - parts @ changes[:rank]
-        y = y - parts @ moves[:rank] + left
-        yield Iterate(y, d, left)
+        if not np.isfinite(gram).all():
+            return
+        parts = np.linalg.lstsq(gram, changes @ (squares * d), rcond=DEPENDENT**2)[0]
+        left = d - parts @ changes
+        yield Iterate(following := y - parts @ moves + left, d, left)

@@ -19,20 +19,24 @@ ADVICE = (
 
 
 def conjugate_gradients(
-    matrix: Map, inverse: Map, b: Array, goal: float, most_steps: int
+    matrix: Map, inverse: Map, b: Array, goal: float, most_steps: int, reduction: float = 0
 ) -> tuple[Array, int, bool]:
     """The solution, the number of steps, and whether the updated residual fell to `goal`.
 
-    That residual keeps falling after rounding has stopped the true one.
+    That residual keeps falling after rounding has stopped the true one. It is also enough if it has
+    fallen by the factor `reduction` in the preconditioner's norm, which follows the error better.
     """
     x = np.zeros_like(b)
     r = b.copy()
     p = np.zeros_like(b)
-    previous = np.inf
+    previous = first = np.inf
     with progress("CG", unit=" steps") as bar:
         for step in range(1, most_steps + 1):
             z = inverse(r)
             rz = float(r @ z)
+            first = rz if step == 1 else first
+            if 0 < rz < reduction**2 * first:
+                return x, step - 1, True
             p *= rz / previous
             p += z
             q = matrix(p)

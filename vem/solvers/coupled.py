@@ -64,7 +64,9 @@ class Scaled:
         system = self.system
         signs = [self.sign * system.signs[own.field] for own in system.space.components()]
         each = zip(self.references, signs, system.restraints.unknowns, strict=True)
-        of_reference = cache(preconditioner)
+        of_reference = cache(
+            partial(preconditioner, coarse=np.zeros_like if system.is_local else None)
+        )
         blocks = [(sign, of_reference(own), at) for own, sign, at in each if len(own.rhs)]
 
         def inverse(r: Array) -> Array:

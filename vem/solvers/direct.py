@@ -85,6 +85,22 @@ def _plan(matrix: csc_array, is_plane: bool, path: str = "ldlt") -> Any:
     return plan
 
 
+class Planner:
+    """For a sequence of symmetric matrices. It orders anew only if the pattern has changed."""
+
+    def __init__(self) -> None:
+        self._pattern: tuple[Array, ...] = ()
+        self._plan: Any = None
+
+    def __call__(self, lower: csc_array, is_plane: bool) -> Any:
+        lower.sort_indices()
+        pattern = lower.indptr, lower.indices
+        if self._plan is None or not all(map(np.array_equal, pattern, self._pattern)):
+            self._plan = _plan(lower, is_plane)
+            self._pattern = pattern
+        return self._plan
+
+
 def factorise(matrix: sparray, is_plane: bool = False) -> Map:
     """The inverse of a positive definite matrix, by a supernodal LDLᵀ."""
     if not supernodal():
@@ -106,7 +122,9 @@ def factorise(matrix: sparray, is_plane: bool = False) -> Map:
     raise SolverError(f"in double precision the system is singular. {ADVICE}")
 
 
-def factorise_symmetric(matrix: sparray, is_plane: bool) -> tuple[Map | None, int | None]:
+def factorise_symmetric(
+    matrix: sparray, is_plane: bool, planner: Planner | None = None
+) -> tuple[Map | None, int | None]:
     """The inverse by an LDLᵀ, and how many eigenvalues are negative. Both are None if it fails."""
     if not supernodal():
         try:
@@ -116,7 +134,7 @@ def factorise_symmetric(matrix: sparray, is_plane: bool) -> tuple[Map | None, in
         has_pivoted = (lu.perm_r != lu.perm_c).any()
         return (None, None) if has_pivoted else (lu.solve, int((lu.U.diagonal() < 0).sum()))
     lower = tril(matrix, format="csc")
-    plan = _plan(lower, is_plane)
+    plan = (planner or _plan)(lower, is_plane)
     try:
         factors = _factors(plan, lower.data)
     except RuntimeError:  # a pivot of zero

@@ -102,8 +102,12 @@ class Spaces:
         work: Callable[[dict[str, Element]], Result],
         degree: int,
         cells: Array | None = None,
+        size: int = 1,
     ) -> list[Result]:
-        """As `Space.map`, with each field's element on the same cells."""
+        """As `Space.map`, with each field's element on the same cells.
+
+        The batches have this many times their usual `size`.
+        """
         distinct = dict.fromkeys(self.of.values())
         for space in distinct:
             space._share_faces()
@@ -112,7 +116,7 @@ class Spaces:
             elements = {space: space.element(batch, degree) for space in distinct}
             return work({name: elements[space] for name, space in self.of.items()})
 
-        return parallel.run(what, on_batch, self.highest._cell_batches(degree, cells))
+        return parallel.run(what, on_batch, self.highest._cell_batches(degree, cells, size))
 
 
 Where = TypeVar("Where", Space, Spaces)  # of one field, or of several

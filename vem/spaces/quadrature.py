@@ -80,7 +80,7 @@ def gauss_jacobi(n: int, a: int, b: int) -> tuple[Array, Array]:
 def simplex_rule(dim: int, degree: int) -> tuple[Array, Array]:
     """Barycentric points (q, dim + 1) and positive weights (q,) that sum to 1."""
     for exact, orbits in _SYMMETRIC_ON_TETRAHEDRON.items():
-        if dim == 3 and degree <= exact:
+        if dim == 3 and degree <= exact and degree != 3:  # there the cone has fewer points
             pairs = [(p, w) for w, point in orbits for p in sorted(set(permutations(point)))]
             return np.array([p for p, _ in pairs]), np.array([w for _, w in pairs])
     # Otherwise a cone over the rule of one dimension less.

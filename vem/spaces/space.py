@@ -415,7 +415,7 @@ class Space(Numbering, ABC):
         batches = self._cell_batches(degree, cells)
         return parallel.run(what, lambda batch: work(self.element(batch, degree)), batches)
 
-    def _cell_batches(self, degree: int, cells: Array | None) -> list[Array]:
+    def _cell_batches(self, degree: int, cells: Array | None, size: int = 1) -> list[Array]:
         """Cells with equal counts of vertices, faces and edges, in batches that suit the cache."""
         mesh = self.mesh
         vertices = mesh.cell_vertices.sizes
@@ -430,5 +430,5 @@ class Space(Numbering, ABC):
         # The monomials at the rule's points, on about one triangle or two tetrahedra a vertex.
         d = mesh.dimension
         numbers = (d - 1) * vertices * len(simplex_rule(d, degree)[1]) * count(d, self.order)
-        most = CELL_WORK * 2**self.order
+        most = size * CELL_WORK * 2**self.order
         return [batch for group in alike for batch in chunks(group, most / numbers[group[0]])]

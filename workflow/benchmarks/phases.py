@@ -1,9 +1,16 @@
 """The Cahn–Hilliard equation: the time to PFHub's answer, a large mesh, and a re-entrant edge."""
 
+import json
+import os
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
 from itertools import product
+from pathlib import Path
+from subprocess import check_output
+from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
 
@@ -14,7 +21,10 @@ import vem
 from meshgen.tools.arrays import Array
 
 from ..warm import warm_up
+from .cosines import Cosines
 from .pfhub import PROBLEM, REFERENCE, TOLERANCE, error
+
+ROOT = Path(__file__).parents[2]
 
 Result = dict[str, Any]
 Report = Callable[[float, float], None]  # takes the free energy at each of the reference's times
@@ -27,6 +37,7 @@ class _Lost(Exception):
 def prepare() -> None:
     """Before a contestant is timed."""
     warm_up()
+    vem.evolve(_problem(), _fitted(_squares(200, 4), 3), 10, tol=0.1, check=False)
 
 
 def _squares(side: float, n: int) -> meshgen.Mesh:
@@ -49,6 +60,13 @@ def _theirs(mesh: Any, order: int, step: float, report: Report) -> None:
         report(time, run.free_energy())
 
 
+def _spectral(n: int, step: float, report: Report) -> None:
+    run = Cosines(n, _problem().initial(0))
+    for time in REFERENCE:
+        run.advance(time, step * _longer(time))
+        report(time, run.free_energy())
+
+
 def _longer(time: float) -> float:
     """The step up to that time, over the first. The peers have no adaptive ones."""
     return 1 if time <= 20 else 2 if time <= 200 else 5
@@ -57,9 +75,14 @@ def _longer(time: float) -> float:
 def _runs(who: str) -> Iterator[tuple[str, Callable[[Report], None]]]:
     """With their meshes, which are not timed."""
     if who == "ours":
-        for (order, n), tol in product([(2, 56), (2, 60), (2, 64), (3, 36), (4, 24)], [3e-2, 1e-2]):
+        grids = [(3, 36), (3, 38), (3, 40), (2, 56), (2, 60), (2, 64), (4, 24), (4, 28)]
+        for (order, n), tol in product(grids, [3e-2, 1e-2]):
             space = _fitted(_squares(200, n), order)
             yield f"order {order} on {n}², tol {tol}", partial(_ours, space, tol)
+        return
+    if who == "spectral":
+        for n, step in product([64, 72, 80, 96, 128], [1, 0.5, 0.25]):
+            yield f"{n}² points, steps from {step}", partial(_spectral, n, step)
         return
     from .mixed import grid
 
@@ -120,16 +143,41 @@ def fipy(seconds: float) -> Result:
     return {"reached": time}
 
 
-def spinodal(mesh: str) -> Result:
-    """From noise until the phases have formed, with two cells across an interface."""
-    problem = vem.CahnHilliard(kappa=4e-4, noise=0.1)
-    space = _fitted(meshgen.read(mesh))
-    found = vem.evolve(problem, space, 0.02, tol=1e-3).statistics
-    return {**found, "a step": found["t_solve"] / found["steps"]}
+def spinodal(mesh: str, release: str = "") -> Result:
+    """The run of that script, in a process of its own, by this code or by an earlier `release`."""
+    with TemporaryDirectory() as folder:
+        if release:
+            archive = ["git", "-C", ROOT, "archive", release, "vem", "meshgen"]
+            subprocess.run(["tar", "-xC", folder], input=check_output(archive), check=True)
+        environment = os.environ | {"PYTHONPATH": folder if release else str(ROOT)}
+        script = [sys.executable, "-P", Path(__file__).with_name("spinodal.py")]
+        check_output(script, env=environment)  # which compiles the kernels
+        return json.loads(check_output([*script, mesh], env=environment))
+
+
+def own(who: str) -> Result:
+    """PFHub 1b at order 3 on 40² squares, with the built-in model or as a user would write it."""
+    problem = _problem()
+    mesh = _squares(200, 40)
+    mine = vem.Equation(
+        {"u": "c1"},
+        weak="dt(u)*v + 5*dot(grad(diff(psi, u)), grad(v)) + 5*2*lap(u)*lap(v)",
+        define={"v": "test(u)", "psi": problem.potential.expression},
+        initial=problem.initial(0).expression,
+        boundary="normal",
+        order=3,
+    )
+    energy = {"free_energy": "psi + dot(grad(u), grad(u))"}
+    start = perf_counter()
+    if who == "own":
+        run = vem.evolve(mine, mesh, 1000, tol=1e-3, check=False, integrals=energy)
+    else:
+        run = vem.evolve(problem, _fitted(mesh, 3), 1000, tol=1e-3, check=False)
+    return {"seconds": perf_counter() - start, "error": error(1000, run.free_energy[-1])}
 
 
 def edge() -> Result:
-    """PFHub's problem on [0, 100]², whole and less a quadrant, against the mixed form."""
+    """PFHub's problem on [0, 100]², whole and less a quadrant, against NGSolve."""
     from .mixed import Mixed, grid
 
     problem = _problem()

@@ -224,24 +224,51 @@ BENCHMARKS = {
         {
             "ngsolve": {"name": "phases.pfhub", "who": "ngsolve", "threads": 1},
             "ours": {"name": "phases.pfhub", "who": "ours", "threads": 1},
+            "spectral": {"name": "phases.pfhub", "who": "spectral", "threads": 1},
             "fipy": {"name": "phases.fipy", "seconds": "ngsolve.seconds", "threads": 1},
         },
         [
-            Figure("PFHub 1b to 2 %: NGSolve over ours (s)", "ngsolve.seconds", "ours.seconds", 3),
+            Figure("PFHub 1b to 2 %: NGSolve over ours (s)", "ngsolve.seconds", "ours.seconds", 1),
+            Figure("The same: a cosine solver over ours (s)", "spectral.seconds", "ours.seconds"),
             Figure("The time t that FiPy reaches while NGSolve gets to 1000", "fipy.reached"),
         ],
-        repeats=2,
+        repeats=5,
         memory=1500,
     ),
     "spinodal": Benchmark(
-        {"ours": {"name": "phases.spinodal", "mesh": mesh("cvt", 8000), "threads": 2}},
+        {
+            who: {
+                "name": "phases.spinodal",
+                "mesh": mesh("cvt", 8000),
+                "release": release,
+                "threads": 2,
+            }
+            for who, release in {"released": "d93e108", "ours": ""}.items()
+        },
         [
-            Figure("Cahn–Hilliard, CVT 8000: a step (s)", "ours.a step"),
-            Figure("The same: steps until the phases have formed", "ours.steps"),
-            Figure("The same: peak memory (MB)", "ours.MB"),
+            Figure(
+                "Cahn–Hilliard, CVT 8000: ours over d93e108 (s)",
+                "ours.seconds",
+                "released.seconds",
+                at_most=0.5,
+            ),
+            Figure("The same: peak memory (MB)", "ours.peak", "released.peak", at_most=1),
         ],
-        repeats=1,
+        repeats=3,
         memory=2000,
+    ),
+    "own_in_time": Benchmark(
+        {who: {"name": "phases.own", "who": who, "threads": 1} for who in ("own", "built_in")},
+        [
+            Figure(
+                "Cahn–Hilliard: a user's own over the built-in one (s)",
+                "own.seconds",
+                "built_in.seconds",
+                at_most=1.5,
+            )
+        ],
+        repeats=5,
+        memory=1500,
     ),
     "edge": Benchmark({"ours": {"name": "phases.edge", "threads": 2}}, [], repeats=1, memory=2000),
     "auto": Benchmark(

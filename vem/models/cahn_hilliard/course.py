@@ -1,6 +1,7 @@
 """A mixture as a run sees it: which form it takes, what it reports, and when to doubt that."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ...solution.course import Course
 from ...solvers.in_time.integrator import FEWEST_STEPS
 from ...spaces import C0Space, C1Space, Space
 from ...spaces.product import Spaces
+from ...spaces.quadrature import short_rule
 from ...spaces.space import FITTED
 from .given import Given
 from .notices import Watch, rise_of
@@ -69,10 +71,15 @@ class Separation(Course):
         scope = self.statement.scope
         early = times.start + (times.end - times.start) / FEWEST_STEPS
 
+        batches = [
+            replace(batch, rule=short_rule(space.mesh, batch.ids, 2 * space.order + 1))
+            for batch in dynamics.form.cells.batches
+        ]
+
         def load(datum: Any) -> Array:
             total = np.zeros(space.size)
             density = Density("a datum", {Jet(TEST, "u"): scope.value(datum).item()}, scope)
-            Integral(density, dynamics.form.cells.batches).add_load(early, total)
+            Integral(density, batches).add_load(early, total)
             return dynamics.restraints(early).basis.T @ total
 
         return {

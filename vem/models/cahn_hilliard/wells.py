@@ -53,8 +53,10 @@ def _bridge(u: Array, psi: Array) -> tuple[float, float] | None:
     u, psi = u[np.isfinite(psi)], psi[np.isfinite(psi)]
     if len(u) < 3 or not np.ptp(psi):
         return None
+    if np.diff(psi, 2).min() >= 0 or np.diff(psi, 2).max() <= 0:  # which spares the hull
+        return None
     graph = np.column_stack([(u - u[0]) / np.ptp(u), (psi - psi.min()) / np.ptp(psi)])
-    hull = np.sort(ConvexHull([*graph, [0.5, 3]]).vertices)[:-1]
+    hull = np.sort(ConvexHull(np.vstack([graph, [0.5, 3]])).vertices)[:-1]
     gaps = graph[:, 1] - np.interp(u, u[hull], graph[hull, 1])
     if gaps.max() * np.ptp(psi) < 1e-12 * np.abs(psi).max():  # it is convex, but for rounding
         return None

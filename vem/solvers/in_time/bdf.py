@@ -15,7 +15,7 @@ from .corrector import MOST_ITERATIONS, Anchor, Corrector
 from .sizes import ROUNDING, Allowance, Sizes
 
 GROWTH = 2  # of a step over the last, at most. The formula is stable below 1 + √2
-SAFETY = 0.85  # on the length that would just meet the tolerance, so that few steps are redone
+SAFETY = 0.9  # on the length that would just meet the tolerance, so that few steps are redone
 AFTER_FAILURE = 0.25  # the factor on a step whose equations were not solved
 MOST_FACTOR = 50  # on any step, either way: the estimate says little of one that is far off
 FAR_TOO_SHORT = 8  # a first step that could be this many times as long is taken again

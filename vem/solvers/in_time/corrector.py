@@ -13,6 +13,7 @@ from ...constraints.kernel import Kernel
 from ...dynamics import Dynamics, Step
 from ...errors import SolverError, quiet
 from ..anderson import accelerated
+from ..direct import Planner
 from ..states import check_balance, held_motions
 from .balances import Balances
 from .inverses import Factorised, Inverse, Referenced, Rough, method_for
@@ -20,10 +21,10 @@ from .sizes import ROUNDING, Allowance, Sizes
 
 MOST_ITERATIONS = 30  # of a step. Beyond these a shorter step is cheaper
 LABORIOUS = 12  # iterations. If a new inverse needs more, one of the other kind is tried
-SHARE = 0.2  # of a step's allowance, that is left to its equations
+SHARE = 0.3  # of a step's allowance, that is left to its equations
 # The relative residuals at which CG may stop: for the first correction, and for the later ones.
-FIRST = 0.03
-LATER = 0.2
+FIRST = 0.05
+LATER = 0.5
 MISMATCH = 3  # the ratio of a step's rate to its inverse's, either way, that costs few iterations
 NOISY = 100  # times the estimate of a field's noise, which no iteration need get below
 
@@ -72,6 +73,7 @@ class Corrector:
         self.setups = 0
         self.noise = np.zeros(len(dynamics.space.of))
         self._held: tuple[tuple[float, float, bool], Inverse] | None = None
+        self._planner = Planner()
         self._method: str | None = None
 
     def hold_motions(self, step: Step) -> None:
@@ -130,7 +132,7 @@ class Corrector:
             step = Step(self.dynamics, anchor.time, anchor.rate, anchor.known, anchor.guess)
             inverse: Inverse
             if self._method == "direct":
-                inverse = Factorised(step, self._basis, anchor.is_averaged)
+                inverse = Factorised(step, self._basis, anchor.is_averaged, self._planner)
             else:
                 inverse = Referenced(step, str(self._method))
             if inverse.noise is not None:

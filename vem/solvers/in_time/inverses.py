@@ -4,6 +4,7 @@ import logging
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -14,7 +15,7 @@ from meshgen.tools.arrays import Array
 from ...dynamics import Step
 from ...equations import Linearised
 from ...errors import SolverError
-from ...spaces.numbering import CELL
+from ...forms.operators import Operator
 from ...system import System
 from .. import direct
 from ..cg import Map, conjugate_gradients
@@ -28,7 +29,6 @@ Rough = Callable[[Array, float], Array]  # of a right-hand side, and the residua
 REDUCTION = 0.1  # of the residual by CG in an iteration, typically
 MOST_CG_STEPS = 2000  # for such a digit: CG has failed long before
 USES = 100  # of one matrix, typically, which `auto` weighs against its factorisation
-REACH = 4  # cells: half the length of the shortest wave that a coarse level holds
 # Of making an inverse, in iterations of a step. Half or twice these changes the time little.
 COSTS = {"plane": 20.0, "space": 40.0, "iterative": 10.0}
 
@@ -73,13 +73,15 @@ def method_for(step: Step, solver: str) -> str:
 class Factorised(Inverse):
     """That of the Jacobian at the guess of a `step`, or of the one that `is_averaged`."""
 
-    def __init__(self, step: Step, basis: csr_array, is_averaged: bool) -> None:
+    def __init__(
+        self, step: Step, basis: csr_array, is_averaged: bool, planner: direct.Planner
+    ) -> None:
         is_plane = step.space.mesh.dimension == 2
         system = step.linearised(step.guess, is_averaged)
         matrix = basis.T.tocsr() @ system.operator.tosparse() @ basis
         inverse = None
         if system.sign:
-            inverse, _ = direct.factorise_symmetric(matrix, is_plane)
+            inverse, _ = direct.factorise_symmetric(matrix, is_plane, planner)
         if (inverse := inverse or direct.factorise_general(matrix, is_plane)) is None:
             raise SolverError("the equations of a step are singular")
         self._inverse = inverse
@@ -119,11 +121,14 @@ class Referenced(Inverse):
         self._resources = ExitStack()
         self._is_exact = method == "pardiso"
         system = self._system(step)
-        prepare = self._pardiso if self._is_exact else preconditioner
-        if not self._is_exact and _is_local(system):
-            prepare = partial(preconditioner, coarse=np.zeros_like)
-        prepare = cache(prepare)
-        self._near = [prepare(own) if len(own.rhs) else None for own in system.references()]
+        references = system.references()
+        coarse = np.zeros_like if system.is_local else None
+        prepare = cache(self._pardiso if self._is_exact else partial(preconditioner, coarse=coarse))
+        self._near = [prepare(own) if len(own.rhs) else None for own in references]
+        # Memory bounds a product. If the mass outweighs the stiffness, single precision will do.
+        precision = np.float32 if system.is_local else float
+        rounded = cache(lambda own: [p.U.astype(precision, copy=False) for p in own.operator.parts])
+        self._rows = [*map(rounded, references)]
 
     def _system(self, step: Step) -> Linearised:
         return step.weighted(step.frozen.at(step.rate, self._lower))
@@ -133,13 +138,14 @@ class Referenced(Inverse):
 
     def at(self, step: Step) -> Rough:
         system = self._system(step)
-        signs = [system.signs[own.field] for own in step.space.components()]
-        each = zip(self._near, system.references(), signs, step.restraints.unknowns, strict=True)
-        blocks = [
-            (sign, _exact(near) if self._is_exact else _rough(own.matrix.matvec, near), at)
-            for near, own, sign, at in each
-            if near is not None
-        ]
+        references = system.references()
+        blocks = []
+        for i, own in enumerate(step.space.components()):
+            if (near := self._near[i]) is not None:
+                solve = (
+                    _exact(near) if self._is_exact else _rough(references[i], self._rows[i], near)
+                )
+                blocks.append((system.signs[own.field], solve, step.restraints.unknowns[i]))
 
         def inverse(r: Array, reduction: float) -> Array:
             each = [sign * solve(r[at], reduction) for sign, solve, at in blocks]
@@ -151,29 +157,19 @@ class Referenced(Inverse):
         self._resources.close()
 
 
-def _is_local(system: Linearised) -> bool:
-    """Whether a step is so short that a force reaches a few cells, and needs no coarse level."""
-    widths = 2 * system.space.basis(CELL).scales.min(axis=1)
-    batches = system.equations.form.cells.batches
-    for batch, weights in zip(batches, system.tangent.weights, strict=True):
-        waves = (REACH * widths[batch.ids, None] / np.pi) ** (-2.0 * np.arange(1, 3))
-        for field in system.space.of:
-            own = np.abs(weights[field, field])
-            if np.vecdot(own[:, 1:], waves).mean() > own[:, 0].mean():
-                return False
-    return True
-
-
 def _exact(solve: Map) -> Rough:
     return lambda r, _: solve(r)
 
 
-def _rough(matrix: Map, near: Map) -> Rough:
+def _rough(system: System, rows: list[Array], near: Map) -> Rough:
+    """By CG, with these `rows` in the local matrices of the `system`."""
+    parts = [replace(part, U=U) for part, U in zip(system.operator.parts, rows, strict=True)]
+    matrix = replace(system, operator=Operator(system.space.size, parts)).matrix.matvec
+
     def solve(r: Array, reduction: float) -> Array:
         if not (size := np.abs(r).max()):
             return r
-        goal = reduction * float(np.linalg.norm(r / size))
-        x, steps, reached = conjugate_gradients(matrix, near, r / size, goal, MOST_CG_STEPS)
+        x, steps, reached = conjugate_gradients(matrix, near, r / size, 0, MOST_CG_STEPS, reduction)
         if not reached:
             raise SolverError(f"CG does not converge in {steps} steps")
         return size * x

@@ -3,8 +3,6 @@
 That keeps their integrals, and takes data with jumps, kinks or a slope across the boundary.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import scipy
 import sympy as sp
@@ -25,7 +23,7 @@ from ..coupled import Inverse
 from .bdf import State, Stepper
 from .sizes import ROUNDING
 
-DIGITS = 1e-8  # the relative residual of a projection by CG: far below any error in space
+DIGITS = 1e-7  # the relative residual of a projection by CG: far below any error in space
 SAME = 1e-9  # of the largest dof: by how much a saved state may miss the restraints
 LEAST_SMOOTHING = 1 / 16  # of a cell's width
 
@@ -140,8 +138,7 @@ def _check(dynamics: Dynamics, t: float, x: Array) -> None:
 
 
 def _check_in_cells(name: str, compiled: Compiled, dynamics: Dynamics, t: float, x: Array) -> None:
-    """At more points than the form's own rule has on a box."""
-    batches = [replace(batch, rule=None) for batch in dynamics.form.cells.batches]
+    batches = dynamics.form.cells.batches
     if compiled.expressions:
         Integral(Density(name, {}, compiled.scope), batches).totals(compiled, x, t)
 

@@ -47,8 +47,8 @@ gallery: .venv/.ready
 	for file in examples/*.toml; do \
 		case $$(cat $$file) in \
 			*"[modes]"*) draw="modes --plot" ;; \
-			*PFHub*) draw="evolve --plot" ;; \
-			*"[cahn_hilliard]"*) draw="evolve --cut" ;; \
+			*octahedron*"[cahn_hilliard]"*) draw="evolve --cut" ;; \
+			*"[time]"*) draw="evolve --plot" ;; \
 			*) draw="solve --cut" ;; \
 		esac; \
 		$(BIN)/vem $$draw docs/gallery/$$(basename $$file .toml).png $$file || exit; \

@@ -147,10 +147,10 @@ def spinodal(mesh: str, release: str = "") -> Result:
     """The run of that script, in a process of its own, by this code or by an earlier `release`."""
     with TemporaryDirectory() as folder:
         if release:
-            archive = ["git", "-C", ROOT, "archive", release, "vem", "meshgen"]
+            archive = ["git", "-C", str(ROOT), "archive", release, "vem", "meshgen"]
             subprocess.run(["tar", "-xC", folder], input=check_output(archive), check=True)
         environment = os.environ | {"PYTHONPATH": folder if release else str(ROOT)}
-        script = [sys.executable, "-P", Path(__file__).with_name("spinodal.py")]
+        script = [sys.executable, "-P", str(Path(__file__).with_name("spinodal.py"))]
         check_output(script, env=environment)  # which compiles the kernels
         return json.loads(check_output([*script, mesh], env=environment))
 

@@ -46,6 +46,12 @@ MODES = {
 }
 # A time, and the free energy then: of the spectral reference, and of u = 0 with the noise gone.
 RUNS = {"pfhub": (5, 317.02), "spinodal": (2e-3, 1 / 8)}
+# Equations of one's own in time: ∫ u² and u at the point in the end, by spectral collocation.
+IN_TIME = {
+    "swift_hohenberg": (9.946942**2, 0.5764925),
+    "kuramoto_sivashinsky": (168.1807**2, -9.375229),
+    "thin_film": (8.067416**2, 0.8517343),
+}
 # Equations of one's own: from a result to the numbers that the example states, and their values.
 _LENGTH = np.sqrt(1e-8**2 + 1e-6**2 / (1e-8 * 1e11))  # of the flexoelectric bar
 OWN = {
@@ -114,6 +120,15 @@ def test_an_equation_gives_its_known_values(name, tmp_path, vem_json, caplog):
     assert not caplog.text
 
 
+@pytest.mark.parametrize("name", IN_TIME)
+def test_an_equation_in_time_is_short_and_gives_its_known_values(name, tmp_path, vem_json, caplog):
+    assert main(["examples", name, "-d", str(tmp_path)]) == 0
+    assert len((tmp_path / f"{name}.toml").read_bytes().splitlines()) < 25
+    last = vem_json("evolve", tmp_path / f"{name}.toml")["history"][-1]
+    found = last["integrals"]["square"], last["points"][0]["u"]
+    assert found == pytest.approx(IN_TIME[name], rel=0.01) and not caplog.text
+
+
 @pytest.mark.parametrize("name", slow_ones_marked(MODES))
 def test_an_example_gives_its_known_eigenvalue(name, tmp_path, vem_json, caplog):
     number, known, tolerance = MODES[name]
@@ -159,6 +174,7 @@ def test_each_example_is_listed_short_tested_and_pictured(capsys):
         *MODES,
         *RUNS,
         *OWN,
+        *IN_TIME,
         "slab",
         "study",
     }  # tests/workflow runs the study

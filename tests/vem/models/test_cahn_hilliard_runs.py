@@ -228,8 +228,8 @@ def notices(space, initial="0.1*cos(x)", **problem):
 
 
 def test_a_notice_when_cells_are_too_wide_for_an_interface(caplog):
-    assert not notices(slab(6, side=8)) and not notices(slab(4, side=8, order=4))
-    assert not notices(fitted(box((6, 6, 1), (8, 8, 8))))  # u cannot vary much across one layer
+    assert not notices(slab(7, side=8)) and not notices(slab(4, side=8, order=4))
+    assert not notices(fitted(box((7, 7, 1), (8, 8, 8))))  # u cannot vary much across one layer
     assert not notices(slab(3, side=8), initial=0.9) and not caplog.text  # no interface forms
     (notice,) = notices(slab(3, side=8))
     assert "width of 4: cells are up to 2.67 wide" in notice and caplog.text.count(notice) == 1

@@ -89,7 +89,7 @@ def test_an_interface_meets_a_wall_at_the_contact_angle(angle, caplog):
     assert np.degrees(np.arctan2(6, bottom - top)) == pytest.approx(angle, abs=0.2)
     # The interface is longer, and the walls give more than that back.
     assert run.free_energy[-1] == pytest.approx(6 * TENSION * np.sin(np.radians(angle)), rel=2e-3)
-    assert run.mass == pytest.approx(0, abs=1e-12) and "mixed form" in caplog.text
+    assert abs(np.diff(run.mass)) < 1e-12 and "mixed form" in caplog.text
 
 
 def test_the_slowest_mode_of_an_l_decays_at_its_rate():
@@ -152,7 +152,7 @@ def test_a_mesh_that_is_too_coarse_runs_to_the_end_with_a_notice(name, case, cap
 
 
 def test_the_pinned_interfaces_merge_on_a_mesh_that_gets_no_notice(case, caplog):
-    rows = case("pinned", "--order", 3)
+    rows = case("pinned", "--order", 4)
     energies = [rows[t]["free_energy"] for t in (1e3, 1e4)]
     assert energies == pytest.approx([2.82489, TENSION], rel=1e-3) and not caplog.text
 

@@ -20,12 +20,13 @@ from .inverses import Factorised, Inverse, Referenced, Rough, method_for
 from .sizes import ROUNDING, Allowance, Sizes
 
 MOST_ITERATIONS = 30  # of a step. Beyond these a shorter step is cheaper
+# `make calibration` tries other values of the next five.
 LABORIOUS = 12  # iterations. If a new inverse needs more, one of the other kind is tried
 SHARE = 0.3  # of a step's allowance, that is left to its equations
 # The relative residuals at which CG may stop: for the first correction, and for the later ones.
 FIRST = 0.05
 LATER = 0.5
-MISMATCH = 3  # the ratio of a step's rate to its inverse's, either way, that costs few iterations
+MISMATCH = 5  # the ratio of a step's rate to its inverse's, either way, that costs few iterations
 NOISY = 100  # times the estimate of a field's noise, which no iteration need get below
 
 

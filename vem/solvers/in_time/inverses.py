@@ -29,8 +29,9 @@ Rough = Callable[[Array, float], Array]  # of a right-hand side, and the residua
 REDUCTION = 0.1  # of the residual by CG in an iteration, typically
 MOST_CG_STEPS = 2000  # for such a digit: CG has failed long before
 USES = 100  # of one matrix, typically, which `auto` weighs against its factorisation
-# Of making an inverse, in iterations of a step. Half or twice these changes the time little.
-COSTS = {"plane": 20.0, "space": 40.0, "iterative": 10.0}
+# What making an inverse costs, in iterations of a step. `make calibration` tries other values.
+FACTORISING = 25
+PREPARING = 10
 
 
 class Inverse(ABC):
@@ -86,7 +87,7 @@ class Factorised(Inverse):
             raise SolverError("the equations of a step are singular")
         self._inverse = inverse
         self._rate = step.rate
-        self.cost = COSTS["plane" if is_plane else "space"]
+        self.cost = FACTORISING
         if len(step.space.of) > 1:
             self.noise = inverse(_rounding(step, basis, matrix))
 
@@ -114,9 +115,8 @@ class Referenced(Inverse):
     CG applies it, with the rate of each step and the preconditioner of the first. Or PARDISO does.
     """
 
-    cost = COSTS["iterative"]
-
     def __init__(self, step: Step, method: str) -> None:
+        self.cost = PREPARING
         self._lower = step.form.lower_weights(step.time, step.state(step.guess))
         self._resources = ExitStack()
         self._is_exact = method == "pardiso"

@@ -19,6 +19,7 @@ PARTS = (
     "interfaces",
     "costs",
     "preconditioner",
+    "steps",
 )
-TIMED = "costs", "preconditioner"
+TIMED = "costs", "preconditioner", "steps"
 PURPOSES = "tuning", "check"

@@ -1,7 +1,8 @@
 """The runs with known answers, each with the defaults in time.
 
-Phase separation gets cells as wide as its notice allows on squares, at order 4 in the plane and at
-order 2 in space. The gallery's equations have 16² cells at order 4. Other families get as many.
+Phase separation gets cells about as wide as its notice allows on squares, at order 4 in the plane
+and at order 2 in space. The gallery's equations have 16² cells at order 4. Other families of meshes
+get as many cells.
 """
 
 from typing import Any, NamedTuple

@@ -11,6 +11,7 @@ import meshgen
 import vem
 from vem import Condition, Equation, evolve
 from vem.analyses.evolution import pace
+from vem.solvers import direct
 
 slow = pytest.mark.slow
 PI = np.pi
@@ -282,3 +283,15 @@ def test_a_notice_for_patterns_that_are_finer_than_the_cells(space, terms):
     equation = Equation({"u": space}, weak=f"dt(u)*test(u) + {terms}", initial="sin(x)/100")
     fine, coarse = (evolve(equation, strip(n, 12), 0.1, tol=0.1).notices() for n in (8, 4))
     assert not fine and "cells are up to 3 wide" in coarse[0] and "order 2 needs 2" in coarse[0]
+
+
+def test_a_factorisation_that_does_not_fit_stops_the_run_at_once(monkeypatch):
+    def fill_the_memory(_):
+        monkeypatch.setattr(direct, "free_memory", lambda: 1)
+
+    if not direct.supernodal():
+        pytest.skip("only rslab tells what it needs")
+    equation = heat(f"{HEAT} + grad(u)[0]*test(u)", initial="x")
+    with pytest.raises(vem.EvolutionError, match="needs .* GB.*fewer cells") as failure:
+        evolve(equation, strip(), 1, each=fill_the_memory)
+    assert "even with a step" not in str(failure.value)

@@ -27,17 +27,26 @@ either_form = pytest.mark.parametrize("kind", [vem.C1Space, vem.C0Space])
 
 @either_form
 def test_a_mobility_in_u_and_x_has_its_manufactured_solution(kind):
-    problem = CahnHilliard(mobility="(1 - u^2)*(2 + cos(x))", exact="0.8*cos(t)*cos(x)")
+    problem = CahnHilliard(mobility="(1 - u^2/2)*(2 + cos(x))", exact="0.8*cos(t)*cos(x)")
     run = evolve(problem, strip(12, PI, 4, kind), 1)
     assert run.last.errors()["L2"] < 2e-3
 
 
-@either_form
-def test_a_degenerate_mobility_separates_and_keeps_the_mass(kind):
+def test_a_degenerate_mobility_separates_and_keeps_the_mass(caplog):
     problem = CahnHilliard(mobility="1 - u^2", initial="0.1 + 0.3*cos(pi*x/12)")
-    run = evolve(problem, strip(12, 12, 3, kind), 1e4, tol=1e-3)
+    run = evolve(problem, strip(12, 12), 1e4, tol=1e-3)
     assert run.free_energy[-1] == pytest.approx(TENSION, rel=5e-3) and not run.notices()
     assert run.mass == pytest.approx(1.2, rel=1e-12) and run.statistics["steps"] < 200
+    assert "the mobility nearly vanishes" in caplog.text
+
+
+@slow
+@pytest.mark.parametrize(("mobility", "form"), [("1 - 0.7*u^2", "c1"), ("1 - u^2", "mixed")])
+def test_the_phases_stay_at_their_values_while_they_coarsen(mobility, form):
+    cell = meshgen.generate("cvt", meshgen.rectangle([15, 15]), 225, periodic=["x", "y"])
+    run = evolve(CahnHilliard(mobility=mobility, initial=0.3, noise=0.2), cell, 3000, tol=1e-3)
+    assert run.statistics["form"] == form and not run.notices()
+    assert np.abs(run.last.vertex_values).max() < 1.1
 
 
 def test_a_notice_for_a_mobility_that_is_cut_off():

@@ -5,10 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from meshgen import InputError, Mesh
 from meshgen.tools.arrays import Array
 
+from ...data.coordinates import in_space
+from ...data.evaluation import Evaluator
+from ...data.expressions import POSITION
 from ...data.language.jets import TEST, Jet
 from ...dynamics import Dynamics
 from ...forms.density import Density
@@ -21,9 +25,15 @@ from ...spaces.product import Spaces
 from ...spaces.quadrature import short_rule
 from ...spaces.space import FITTED
 from .given import Given
-from .notices import Watch, rise_of
+from .notices import SAMPLES, Watch, rise_of
+from .potential import U
 from .statement import Mixture
 from .walls import re_entrant_edge
+from .wells import wells_of
+
+# Of its largest value. In the C¹ space at order 2, 1 − 0.7 u² coarsens as it does in the mixed
+# form. With 1 − 0.9 u², the error of the interfaces drives u beyond the phases.
+LEAST_MOBILITY = 0.25
 
 
 class Separation(Course):
@@ -96,10 +106,28 @@ class Separation(Course):
         }
 
 
+def _nearly_degenerates(problem: Given, mesh: Mesh) -> bool:
+    """Whether the mobility's least value between the phases is far below its largest, anywhere."""
+    mobility = sp.sympify(problem.mobility)
+    if not mobility.has(U):
+        return False
+    try:
+        low, high, _ = wells_of(problem.potential, problem.kappa)
+    except InputError:  # it has no phases, or other ones in each place
+        return problem.potential.expression.has(*POSITION)
+    u = np.linspace(low, high, SAMPLES)
+    x = in_space(mesh.geometry.cell_centroids)
+    with np.errstate(all="ignore"):
+        (values,) = Evaluator([mobility], [U, *POSITION])(u[:, None], *x)
+    return bool((values.min(axis=0) < LEAST_MOBILITY * values.max(axis=0)).any())
+
+
 def _against_one_field(problem: Given, mesh: Mesh) -> str:
     """Why the C¹ space will not do, if it will not."""
     if {*problem.contact_angle.values()} - {90}:
         return "a contact angle is a natural condition there"
+    if _nearly_degenerates(problem, mesh):
+        return "where the mobility nearly vanishes, only that form keeps the free energy falling"
     if edge := re_entrant_edge(mesh, problem.walls.feature_angle):
         return f"the boundary has {edge}, where the C¹ method would tend to a wrong solution"
     return ""

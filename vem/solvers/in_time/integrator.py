@@ -86,7 +86,13 @@ class Integrator:
             self._shorten(longest)
             state, self.smoothing = first_state(self.stepper, self.times.start)
         self._hold_motions(state)
-        return self._balanced(state._replace(longest=self.dynamics.space._longest), state.time)
+        try:
+            return self._balanced(state._replace(longest=self.dynamics.space._longest), state.time)
+        except (SolverError, MemoryError) as error:
+            cause = str(error) or "out of memory"
+            raise SolverError(
+                f"the fields with no dt are not found at the start: {cause}"
+            ) from None
 
     def resume(self, state: State) -> None:
         """Get ready for the steps from a state that another run has made."""

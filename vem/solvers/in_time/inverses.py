@@ -80,10 +80,15 @@ class Factorised(Inverse):
         is_plane = step.space.mesh.dimension == 2
         system = step.linearised(step.guess, is_averaged)
         matrix = basis.T.tocsr() @ system.operator.tosparse() @ basis
-        inverse = None
-        if system.sign:
-            inverse, _ = direct.factorise_symmetric(matrix, is_plane, planner)
-        if (inverse := inverse or direct.factorise_general(matrix, is_plane)) is None:
+        try:
+            inverse = (
+                direct.factorise_symmetric(matrix, is_plane, planner)[0] if system.sign else None
+            )
+            inverse = inverse or direct.factorise_general(matrix, is_plane)
+        except SolverError as error:  # no shorter step mends that
+            advice = "Take fewer cells or a lower order" + ", or the cg solver" * bool(system.sign)
+            raise MemoryError(f"{str(error).partition('. ')[0]}. {advice}") from None
+        if inverse is None:
             raise SolverError("the equations of a step are singular")
         self._inverse = inverse
         self._rate = step.rate

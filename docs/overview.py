@@ -22,7 +22,7 @@ panels = {
     "A clamped ball under load": (vem.solve(*example("clamped_ball")), "y", "viridis"),
     "A plate's vibration": (vem.modes(*example("chladni"), 15)[11]["u"], "z", "RdBu_r"),
     "A mesh that refines itself": (vem.adapt(*example("adaptive"), 0.1), "z", "viridis"),
-    "Phase separation": (vem.evolve(*example("spinodal"), 0.05, tol=1e-3).last, "z=1", "RdBu_r"),
+    "Phase separation": (vem.evolve(*example("spinodal"), 0.12, tol=1e-3).last, "z=1", "RdBu_r"),
 }
 figure = Figure(figsize=(10, 2.4), layout="constrained")
 for axes, (title, (u, plane, colours)) in zip(figure.subplots(1, 4), panels.items(), strict=True):

@@ -13,8 +13,8 @@ from meshgen.tools.errors import point
 
 from .constraints.restraints import Restraints, restrain
 from .equations import Equations, Linearised
+from .forms.in_time.form import TransientForm
 from .forms.integrals import NotFinite
-from .forms.transient import TransientForm
 from .forms.weak import Tangent
 from .forms.weights import Weights
 from .problem.steady import Gauge, Statement

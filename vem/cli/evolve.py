@@ -130,8 +130,8 @@ def _result(evolution: Evolution, output: Settings, followed: Settings) -> dict[
     states = evolution._seen.projected(evolution._frames) if asks else ()
     for row, fields in zip(result["history"], states, strict=False):
         row |= requested(fields, output)
-        # As the curve has them
-        row.get("integrals", {}).update({name: row.pop(name) for name in followed})
+        for name in followed:  # `integrals` has it, by a finer rule
+            del row[name]
     return result
 
 

@@ -1,6 +1,7 @@
 """The reasons to doubt a solution of densities, beyond those that its estimate gives."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -9,11 +10,12 @@ from meshgen.tools.arrays import Array
 from meshgen.tools.errors import point
 from meshgen.tools.ties import worst
 
+from ..constraints.supports import Held
 from ..data.language.jets import FIELD, STEPWISE
 from ..equations import Equations, Linearised
 from ..refit import Scalar
 from ..spaces.pieces import Pieces
-from ..spaces.product import Spaces
+from ..spaces.product import Component, Spaces
 from .next_order import MOST_DOFS, Change, after, at_next_order, differences_of, second_solve
 from .reference import FAINT
 from .survey import near
@@ -22,6 +24,8 @@ from .survey import near
 # do, the error is several times smaller, so this is above CHANGED.
 SENSITIVE = 0.1
 BEARING = 1e-3  # of all forces on a component: a support that bears less only fixes a motion
+
+Bearing = Callable[[Component, Held], Array]  # whether each support of a component bears a force
 
 
 def scalars_of(system: Linearised, x: Array) -> list[Scalar]:
@@ -38,18 +42,24 @@ def scalars_of(system: Linearised, x: Array) -> list[Scalar]:
 def causes(system: Linearised, x: Array, negative: int | None) -> list[str]:
     """The notices that name a cause. `negative` counts the tangent's unstable directions."""
     equations = system.equations
-    found = [*_unstable_pairs(equations), *_points(system, x), *_jumps(equations)]
-    each = zip(equations.space.components(), equations.restraints.held, strict=True)
-    if fixed := [own for own, held in each if not held.basis.shape[1]]:
-        found.append(
-            f"the conditions prescribe every dof of {equations.space.label(fixed[0])}, so its "
-            "equation plays no part. Refine the mesh"
-        )
+    found = static_causes(equations, partial(_is_bearing, system, x))
     if negative and equations.statement.is_energy:
         found.append(
             f"the solution is an unstable equilibrium: in {negative} direction"
             f"{'s' * (negative > 1)} the energy falls. If you want a stable one, step the load "
             "from below, or give a first guess or an imperfection"
+        )
+    return found
+
+
+def static_causes(equations: Equations, is_bearing: Bearing | None = None) -> list[str]:
+    """Those that the equations show by themselves. By default, every support bears a force."""
+    found = [*_unstable_pairs(equations), *_points(equations, is_bearing), *_jumps(equations)]
+    each = zip(equations.space.components(), equations.restraints.held, strict=True)
+    if fixed := [own for own, held in each if not held.basis.shape[1]]:
+        found.append(
+            f"the conditions prescribe every dof of {equations.space.label(fixed[0])}, so its "
+            "equation plays no part. Refine the mesh"
         )
     return found
 
@@ -74,9 +84,17 @@ def _is_multiplier(equations: Equations, field: str) -> bool:
     )
 
 
-def _points(system: Linearised, x: Array) -> Iterator[str]:
-    """A function of H¹ has no values at points, in the plane or in space."""
+def _is_bearing(system: Linearised, x: Array, own: Component, held: Held) -> Array:
     equations = system.equations
+    residual = system.residual(x)
+    field = equations.space.dofs_of(own.field)
+    gross = np.abs(residual[field]).sum() + np.abs(equations.load[field]).sum()
+    rounding = np.abs(system.operator @ (x * np.resize([1, -1], len(x))))[field].max()
+    return np.abs(held.dual.T @ residual[own.dofs]) > BEARING * gross + 1e-9 * rounding
+
+
+def _points(equations: Equations, is_bearing: Bearing | None) -> Iterator[str]:
+    """A function of H¹ has no values at points, in the plane or in space."""
     each = zip(equations.space.components(), equations.restraints.held, strict=True)
     for own, held in each:
         if 2 in equations.form.plan.orders_of(own.field):
@@ -92,12 +110,7 @@ def _points(system: Linearised, x: Array) -> Iterator[str]:
             ):
                 at = np.vstack([at, term.sites.x])
         if len(supports.x):
-            residual = system.residual(x)
-            field = equations.space.dofs_of(own.field)
-            gross = np.abs(residual[field]).sum() + np.abs(equations.load[field]).sum()
-            rounding = np.abs(system.operator @ (x * np.resize([1, -1], len(x))))[field].max()
-            borne = np.abs(held.dual.T @ residual[own.dofs])
-            at = np.vstack([at, supports.x[borne > BEARING * gross + 1e-9 * rounding]])
+            at = np.vstack([at, supports.x[is_bearing(own, held)] if is_bearing else supports.x])
         if len(at):
             yield (
                 f"a force acts at the point {point(at[0])}, and the equation of {own.field} has "

@@ -1,4 +1,4 @@
-"""Whether the mesh resolves the patterns that an equation in time makes by itself.
+"""Whether the waves that an equation in time makes grow are ones that the mesh resolves.
 
 Where a lower term works against the highest, waves grow. The two are equal on some length L, and
 the patterns have that scale. On cells that are far wider, they grow at the wrong rate.
@@ -10,7 +10,7 @@ from meshgen.tools.arrays import Array, norm
 from meshgen.tools.errors import point
 from meshgen.tools.ties import TIE, worst
 
-from ..forms.transient import TransientForm
+from ..forms.in_time.form import TransientForm
 from ..spaces import Space
 from ..spaces.numbering import CELL
 
@@ -41,6 +41,26 @@ def unresolved_waves(form: TransientForm, t: float, x: Array) -> dict[str, str]:
                 f"{widths[cell]:.3g} wide, as near {at}, and order {space.order} needs "
                 f"{widest / numbers[cell]:.3g}. Patterns may then grow at the wrong rate. Refine "
                 "the mesh, or raise the order"
+            )
+    return found
+
+
+def ill_posed(form: TransientForm, t: float, x: Array) -> dict[str, str]:
+    """A notice for each field whose highest term makes its waves grow, the shortest the fastest."""
+    frozen = form.frozen(t, np.array([x, 0 * x]))
+    is_crossed = any(a != b for a, b in form.plan.orders)  # other fields may then hold them
+    found = {}
+    for field in [] if is_crossed else form.spaces.of:
+        top = max(form.plan.orders[field, field], default=0)
+        stiffness, inertia = (
+            np.concatenate([own[field, field] for own in each])
+            for each in (frozen.of_x, frozen.of_rates)
+        )
+        is_backward = (stiffness[:, top] * inertia[:, 0] < 0) & (inertia[:, top] == 0)
+        if is_backward.mean() > SHARE:
+            found[f"sign of {field}"] = (
+                f"the highest term of {field} has the other sign than its dt. Ever shorter waves "
+                "then grow ever faster, and the equation has no solution that a mesh can approach"
             )
     return found
 

@@ -116,6 +116,8 @@ class CoupledMatrices:
         return block.reshape(shape)[:, :, :, 0, :, :, 0]
 
     def is_symmetric(self) -> bool:
+        if np.array_equal(self.G, self.G.mT):  # which is usual, and far quicker to tell
+            return True
         roots = np.sqrt(np.abs(np.einsum("bii->bi", self.G)))
         around = np.abs(self.G) + roots[:, :, None] * roots[:, None]
         return bool((np.abs(self.G - self.G.mT) <= SKEW * around).all())

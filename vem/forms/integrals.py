@@ -177,7 +177,8 @@ class Integral:
 
         ids = np.sort(np.concatenate([batch.ids for batch in self.batches]))
         simplices = partial(cell_cones if self.normals is None else face_simplices, self.mesh)
-        found = [*map(at_points, levels(expression, self.mesh.vertices))]
+        each = levels(expression, self.mesh.vertices)
+        found = [at_points(level) for level in each if level.free_symbols != {scope.time}]
         for jet in scope.calculus.jets(expression, DATUM):
             found += map(of_switch, scope.datum_at(jet, parameter).switches(self.mesh))
         return cuts_of(at_points(expression), found, ids, simplices)

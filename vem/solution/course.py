@@ -36,6 +36,7 @@ class Course:
     remark = ""
     lone: Space | None = None
     exact: Expr | None = None
+    _causes: dict[str, str] | None = None
 
     def __init__(self, statement: Statement, spaces: Spaces) -> None:
         self.statement = statement
@@ -46,9 +47,13 @@ class Course:
 
     def notices(self, dynamics: Dynamics, t: float, x: Array) -> dict[str, str]:
         """Each reason to doubt a run that has reached the dofs x, under the name of its kind."""
-        from ..estimate.waves import unresolved_waves  # SymPy is slow to import
+        from ..dynamics import Instant  # SymPy is slow to import
+        from ..estimate import fields, waves
 
-        return unresolved_waves(dynamics.form, t, x)
+        form = dynamics.form
+        if self._causes is None:  # these do not depend on the state
+            self._causes = {text: text for text in fields.static_causes(Instant(dynamics, t))}
+        return self._causes | waves.ill_posed(form, t, x) | waves.unresolved_waves(form, t, x)
 
     def verdicts(self, readings: Mapping[str, float], curve: Array) -> dict[str, str]:
         """The same for a whole run, which ends with these `readings` of the gauges.

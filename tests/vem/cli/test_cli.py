@@ -197,6 +197,7 @@ def test_the_step_bends_like_a_cantilever(vem_json, caplog):
         "README.md",
         *(f"docs/{page}.md" for page in "tutorial plane equations modes adaptivity".split()),
         "docs/cahn-hilliard.md",
+        "docs/evolution.md",
         "docs/plates.md",
     ],
 )

@@ -146,6 +146,7 @@ def test_a_killed_run_resumes_to_the_same_bits(tmp_path, whole, monkeypatch, cap
         ({"kappa": 1.01}, "", "a change in the equation"),
         ({"initial": "0.1 + 0.2001*cos(pi*x/6)"}, "", "a change in the initial value"),
         ({"source": 1e-3}, "", "a change in the equation"),
+        ({"noise": 0.1}, "", "a change in the initial value"),
         ({}, "checkpoint.npz", "it is damaged"),
         ({}, "u_0001.vtu", "u_0001.vtu"),
     ],
@@ -331,7 +332,9 @@ def test_an_equation_of_ones_own(problem, vem_json, refused, capsys, caplog):
         )
         known = {"a, b": np.pi / 2 * np.exp(-2 * t), "left": np.exp(-t)}
         assert row["integrals"] == pytest.approx(known, rel=5e-3)
-    assert pd.read_csv(table).iloc[-1].to_dict() == pytest.approx({"time": 1, **row["integrals"]})
+    assert pd.read_csv(table).iloc[-1].to_dict() == pytest.approx(
+        {"time": 1, **row["integrals"]}, 1e-5
+    )
     saved = vem.read_solution(listed(series)[1])
     assert saved.parameter == {"t": 1} and saved.evaluate("w", [0, 0.5]) == pytest.approx(
         point["w"]
@@ -339,3 +342,11 @@ def test_an_equation_of_ones_own(problem, vem_json, refused, capsys, caplog):
     assert main(["evolve", str(problem)]) == 0 and "twice(0, 0.5)" in capsys.readouterr().out
     assert "for vem evolve" in refused("solve", problem)
     assert isinstance(vem.read_problem(problem)[0], vem.Equation)
+
+
+def test_another_seed_is_another_run(tmp_path, caplog):
+    space = fitted(box((5, 1, 1), (6, 1, 1)))
+    for seed in 1, 2:
+        mixture = vem.CahnHilliard(noise=0.1, seed=seed)
+        vem.evolve(mixture, space, seed, tol=0.1, file=tmp_path / "u.pvd")
+    assert "starts anew" in caplog.text and "the values of the noise" in caplog.text

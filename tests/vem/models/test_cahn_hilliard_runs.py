@@ -169,7 +169,9 @@ def test_the_steps_do_not_pass_over_a_pulse():
             {"potential": "u^2 + abs(u - 1)", "initial": 0, "source": "1 + cos(x)"},
             "a kink near u = 1",
         ),
-        pytest.param({"potential": "-u^4", "initial": "0.8*cos(x)"}, "above the tol", marks=slow),
+        pytest.param(
+            {"potential": "-u^4", "initial": "0.8*cos(x)"}, "even with a step of", marks=slow
+        ),
     ],
 )
 def test_a_run_that_cannot_go_on_names_the_cause_and_keeps_what_it_has(problem, cause):

@@ -295,3 +295,16 @@ def test_a_factorisation_that_does_not_fit_stops_the_run_at_once(monkeypatch):
     with pytest.raises(vem.EvolutionError, match="needs .* GB.*fewer cells") as failure:
         evolve(equation, strip(), 1, each=fill_the_memory)
     assert "even with a step" not in str(failure.value)
+
+
+@pytest.mark.parametrize(
+    ("changes", "notice"),
+    [
+        ({"weak": f"dt(u)*test(u) - {DIFFUSION}"}, "the other sign than its dt"),
+        ({"weak": f"dt(u)*test(u) + (1 + (x > 1))*{DIFFUSION}"}, "jumps inside cells"),
+        ({"loads": vem.Load([1, 0.5], 1)}, "a force acts at the point"),
+    ],
+)
+def test_notices_on_the_equation_itself(changes, notice):
+    (found,) = evolve(heat(initial="x", **changes), strip(2), 1e-3, tol=0.1).notices()
+    assert notice in found

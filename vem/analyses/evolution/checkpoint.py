@@ -1,6 +1,7 @@
 """The arrays from which a run goes on, and what it must agree in with the one that wrote them."""
 
 import zlib
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,7 +10,6 @@ import numpy as np
 from meshgen import InputError
 from meshgen.tools.arrays import Array
 
-from ...data.language.jets import DATUM, STEPWISE
 from ...solution.course import Course
 from ...solvers.in_time.bdf import State
 from ...solvers.in_time.corrector import Anchor
@@ -35,34 +35,30 @@ def identity(integrator: Integrator, max_step: float, time: float) -> Identity:
     mesh = statement.mesh
     restraints = dynamics.restraints(time)
 
-    def described(expressions: list[Any]) -> tuple[str, Array]:
-        jets = {
-            j for e in expressions for k in (DATUM, STEPWISE) for j in scope.calculus.jets(e, k)
-        }
-        data = [scope.datum_at(jet, time) for jet in sorted(jets) if jet.symbol != scope.time]
+    def samples(expressions: list[Any]) -> dict[str, Array]:
+        jets = {jet for e in expressions for jet in scope.data_in(e)}
         cells = np.arange(len(mesh.cells))
-        samples = [datum.in_cells(cells, mesh.geometry.cell_centroids[:, None]) for datum in data]
-        return str(expressions), np.array(
-            [s / (np.abs(s).max() or 1) for s in samples]
-            + [np.full((len(cells), 1), np.log(np.abs(s).max() or 1)) for s in samples]
-        )
+        x = mesh.geometry.cell_centroids[:, None]
+        by_name = defaultdict(list)
+        for jet in sorted(jets):
+            by_name[jet.name].append(scope.datum_at(jet, time).in_cells(cells, x))
+        return {f"the values of {name}": np.array(own) for name, own in by_name.items()}
 
     terms = [statement.in_cells, *(t.fluxes for t in statement.on_faces + statement.at_points)]
-    equation = described([e for own in terms for jet in own for e in (jet.symbol, own[jet])])
-    start = described([e for components in statement.initial.values() for e in components])
+    equation = [e for own in terms for jet in own for e in (jet.symbol, own[jet])]
+    start = [e for components in statement.initial.values() for e in components]
     places = [np.concatenate([b.ids for b in own.batches]) for own in dynamics.form.integrals[1:]]
     spaces = {name: (type(s).__name__, s._options) for name, s in dynamics.space.of.items()}
     return {
         "the mesh": mesh.vertices,
         "the discretisation": f"{spaces} {dynamics.space.shapes} {mesh.periodic}",
-        "the equation": equation[0],
-        "the equation's data": equation[1],
+        "the equation": str(equation),
+        "the initial value": str(start),
+        **samples(equation + start),
         "the places of its terms": np.sort(np.concatenate([[-1], *places])),
         "the conditions": f"{statement.restraint_data} {restraints.basis.shape}",
         "the conditions' places": abs(restraints.basis).sum(axis=1) > 0,
         "the conditions' data": np.append(restraints.lift, restraints.forces),
-        "the initial value": start[0],
-        "the initial value's data": start[1],
         "the integrals": str([gauge[:2] for gauge in dynamics.gauges]),
         "the start": str(integrator.times.start),
         "tol or max_step": f"{integrator.times.tol} {max_step}",

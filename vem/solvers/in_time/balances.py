@@ -9,7 +9,7 @@ from meshgen.tools.arrays import Array
 from ...constraints.restraints import Restraints, outside_of
 from ...data.language.jets import RATE, Jet
 from ...dynamics import Step
-from ...forms.transient import TransientForm
+from ...forms.in_time.form import TransientForm
 from .sizes import ROUNDING, Sizes
 
 FREE = 1e-9  # by how much the function 1 may miss the restraints, and count as meeting them

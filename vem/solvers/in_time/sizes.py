@@ -12,7 +12,7 @@ from scipy.sparse import block_diag, csr_array
 from meshgen.tools.arrays import Array
 
 from ...constraints.kernel import bodies_of
-from ...forms.transient import TransientForm
+from ...forms.in_time.form import TransientForm
 
 ROUNDING = 1e-13  # of a field, and of the time
 

@@ -12,7 +12,7 @@ import meshgen
 import vem
 from meshgen.tools.compiled import clock
 from vem import equations
-from vem.forms.transient import TransientForm
+from vem.forms.in_time.form import TransientForm
 from vem.solvers import anderson
 from vem.solvers.in_time import corrector, inverses
 

@@ -15,7 +15,7 @@ JOBS = [
     *((case, "box") for case in ("pfhub_1a", "pfhub_1a_smooth", "pfhub_1b")),
     *(("pfhub_1c", family) for family in ("cvt", "triangle")),
     *((case, family) for case in ("mobility", *GALLERY) for family in ("box", "cvt", "random")),
-    *((case, "finer_random") for case in ("mobility", "swift_hohenberg")),  # which random misses
+    ("swift_hohenberg", "finer_random"),  # twice the cells, since random misses its band
     *(("logarithmic", family) for family in ("box", "cvt")),
     ("order", "cvt"),
     *(("growth", family) for family in ("random", "tetra")),

@@ -31,7 +31,6 @@ QUANTITIES = {
 FASTEST = 1.2  # times the theory's growth, as in the tests of phase separation
 # The misses that docs/evolution.md reports, each a claim and a family. The gate fails on any other.
 REPORTED = {
-    ("beyond-evolution.mobility-L2", "random"),
     ("beyond-evolution.swift_hohenberg-L2", "random"),
     ("beyond-evolution.growth-coarse", "random"),
     ("beyond-evolution.growth-coarse", "tetra"),

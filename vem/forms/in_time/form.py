@@ -6,35 +6,33 @@ change, are kept as matrices, and only the others go through quadrature.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import sympy as sp
 from scipy.sparse import csr_array
 
 from meshgen import Mesh
 from meshgen.tools import parallel
 from meshgen.tools.arrays import Array
 
-from ..data.language.compiled import Compiled
-from ..data.language.jets import FIELD, RATE, Jet, jet_of
-from ..data.language.scope import Scope
-from ..problem.steady import FaceTerm, Fluxes, Gauge, Statement
-from ..spaces import Element
-from ..spaces.product import Spaces
-from ..spaces.quadrature import Rule, short_rule
-from . import bounded
-from .coupled import CoupledMatrices
-from .density import Density, Entry, Group, groups_of, split
-from .integrals import Batch, Integral
-from .local import LocalMatrices
-from .operators import Local, Sum
-from .weak import Tangent, WeakForm, on_faces
-from .weights import Pair, Plan, Weights
+from ...data.language.jets import RATE
+from ...problem.steady import Gauge, Statement
+from ...spaces import Element
+from ...spaces.product import Spaces
+from ...spaces.quadrature import Rule, short_rule
+from .. import bounded
+from ..coupled import CoupledMatrices
+from ..density import Density, Group, groups_of
+from ..integrals import Batch, Integral
+from ..local import LocalMatrices
+from ..operators import Local, Sum
+from ..weak import Tangent, WeakForm
+from ..weights import Pair, Plan, Weights
+from .gauges import Reading, over_faces
+from .terms import Term
+from .weighing import Weigher, weights_of
 
 MANY = 12  # vertices: a cell with more is cut into many simplices for its rule
-KINDS = FIELD, RATE  # what comes in pairs here is for x, and then for ẋ
 
 
 class Frozen(NamedTuple):
@@ -87,14 +85,14 @@ class TransientForm(WeakForm):
 
         batches = [replace(b, rule=_kept_rule(spaces.mesh, b)) for b in self.cells.batches]
         cells = Integral(self.cells.density, batches)
-        self._terms = [_Term(integral) for integral in (cells, *self.integrals[1:])]
+        self._terms = [Term(integral) for integral in (cells, *self.integrals[1:])]
         self._readings = [
-            _Reading([g for g in gauges if g.faces is None], cells),
-            *(_Reading([g], _over_faces(g, scope, spaces)) for g in gauges if g.faces is not None),
+            Reading([g for g in gauges if g.faces is None], cells),
+            *(Reading([g], over_faces(g, scope, spaces)) for g in gauges if g.faces is not None),
         ]
         plans = self.plan, self._plan_of_rates
         self._weighers = [
-            _Weigher(whole, plan) for whole, plan in zip(self._terms[0].whole, plans, strict=True)
+            Weigher(whole, plan) for whole, plan in zip(self._terms[0].whole, plans, strict=True)
         ]
         self._frozen: Frozen | None = None
         self.matrices: tuple[csr_array, csr_array] | None = None
@@ -176,7 +174,7 @@ class TransientForm(WeakForm):
         """For each pair, the mean weights (3,) of such terms, as far as they stiffen it."""
         if not self.has_lower_terms:
             return {}
-        whole = _weights(self._terms[0].whole[0], self.plan.with_lower_orders(), t, state)
+        whole = weights_of(self._terms[0].whole[0], self.plan.with_lower_orders(), t, state)
         stabilised = self._weighers[0].weights(t, state)
         volumes = np.concatenate([batch.mass[:, 0, 0] for batch in self.cells.batches])
         found = {}
@@ -248,121 +246,3 @@ def _kept_rule(mesh: Mesh, batch: Batch) -> Rule:
     """
     is_large = mesh.cell_vertices.sizes[batch.ids[0]] > MANY
     return short_rule(mesh, batch.ids, 2 * batch.basis.degree + (-1 if is_large else 1))
-
-
-class _Term:
-    """One integral of the form.
-
-    Attributes:
-        whole: the integrals that give its derivatives by x and by ẋ.
-        tests, varying: the fluxes that need quadrature at each state.
-    """
-
-    def __init__(self, integral: Integral) -> None:
-        density = integral.density
-        scope = density.scope
-        self.whole = integral, self._like(integral, density.fluxes, RATE)
-
-        def varies(e: sp.Expr) -> bool:
-            return bool(scope.calculus.unknowns(e)) or scope.changes(e)
-
-        def is_unknown(e: sp.Expr) -> bool:
-            return (jet := jet_of(e)) is not None and jet.kind in KINDS
-
-        self._linear: dict[Jet, sp.Expr] = {}
-        others: dict[Jet, sp.Expr] = {}
-        for test, response in density.responses.items():
-            linear, other = split(response, varies, is_unknown)
-            self._linear |= {test: linear} if linear != 0 else {}
-            others |= {test: other} if other != 0 else {}
-        self.tests = [*others]
-        self.varying = Compiled([*others.values()], scope)
-        self.has_limited_range = any(_has_limited_range(e, scope) for e in others.values())
-
-    @staticmethod
-    def _like(integral: Integral, fluxes: Fluxes, by: str) -> Integral:
-        density = Density(integral.density.name, fluxes, integral.density.scope, by)
-        return Integral(density, integral.batches, integral.normals)
-
-    @cached_property
-    def fixed(self) -> list[list[CoupledMatrices]]:
-        """The matrices of the linear terms in x, and of those in ẋ."""
-        calculus = self.whole[0].density.scope.calculus
-        found = []
-        for kind in KINDS:
-            fluxes: dict[Jet, sp.Expr] = {}
-            for test, flux in self._linear.items():
-                others = [jet for jet in calculus.unknowns(flux) if jet.kind != kind]
-                own = calculus.substitution({jet.symbol: sp.S.Zero for jet in others})(flux)
-                fluxes |= {test: own} if own != 0 else {}
-            integral = self._like(self.whole[0], fluxes, kind)
-            batches = integral.batches if fluxes else []
-            found.append([integral.tangent(batch, np.empty(0), None) for batch in batches])
-        return found
-
-
-def _has_limited_range(e: sp.Expr, scope: Scope) -> bool:
-    parts = e.atoms(sp.Pow, sp.log, sp.asin, sp.acos, sp.acosh, sp.atanh)
-    products = {part for part in parts if part.is_Pow and part.exp.is_Integer and part.exp > 0}
-    return any(map(scope.calculus.unknowns, parts - products))
-
-
-class _Weigher:
-    """Finds the weights of the stabilisation, for one of the `integral`s of the cells.
-
-    A lower term whose coefficient holds a field is left out. Its sign may change, and its weights
-    would have to be found again in every step.
-    """
-
-    def __init__(self, integral: Integral, plan: Plan) -> None:
-        density = integral.density
-        scope = density.scope
-
-        def counts(entry: Entry) -> bool:
-            top = max(plan.orders.get((entry.test.name, entry.trial.name), []), default=-1)
-            is_leading = entry.test.order + entry.trial.order == 2 * top
-            return is_leading or not scope.calculus.unknowns(density.coefficient_of(entry))
-
-        own = density.only(counts)
-        self.integral = Integral(own, integral.batches)
-        self._plan = plan  # the entries that are left out are zero for it
-        self.changes = any(
-            scope.calculus.unknowns(e) or scope.changes(e) for e in own.coefficients.expressions
-        )
-        self._kept: list[Weights] | None = None
-
-    def weights(self, t: float, state: Array) -> list[Weights]:
-        if self.changes or self._kept is None:
-            self._kept = _weights(self.integral, self._plan, t, state)
-        return self._kept
-
-
-def _weights(integral: Integral, plan: Plan, t: float, state: Array) -> list[Weights]:
-    def of_batch(batch: Batch) -> Weights:
-        return plan.weights(integral.tangent(batch, state, t), batch.basis, batch.mass[:, 0, 0])
-
-    return [*parallel.each(of_batch, integral.batches)]
-
-
-class _Reading:
-    """Some gauges on the batches of one `integral`."""
-
-    def __init__(self, gauges: list[Gauge], integral: Integral) -> None:
-        scope = integral.density.scope
-        self._names = [gauge.name for gauge in gauges]
-        self._densities = Compiled([gauge.density for gauge in gauges], scope)
-        limited = [gauge.name for gauge in gauges if _has_limited_range(gauge.density, scope)]
-        name = f"the density of {' or '.join(limited or self._names)}"
-        self._integral = Integral(Density(name, {}, scope), integral.batches, integral.normals)
-
-    def at(self, t: float, x: Array) -> list[tuple[str, float]]:
-        if not self._names:
-            return []
-        totals = self._integral.totals(self._densities, x, t)
-        return [*zip(self._names, totals.tolist(), strict=True)]
-
-
-def _over_faces(gauge: Gauge, scope: Scope, spaces: Spaces) -> Integral:
-    assert gauge.faces is not None
-    needed = groups_of(scope.calculus.unknowns(gauge.density))
-    return on_faces(FaceTerm(gauge.name, gauge.faces, {}), scope, spaces, needed)

@@ -71,7 +71,8 @@ def measure(purpose: str, quick: bool) -> Iterator[Row]:
 def report(tuning: pd.DataFrame, check: pd.DataFrame) -> str:
     text = """
         The time of runs of phase separation, over that with the shipped constants. The first of
-        each three is by CG in space, and the others by factorisations in the plane.
+        each three is by CG in space, and the others by factorisations in the plane. Each is timed
+        once. A constant that a run does not use, such as FIRST in the plane, shows the noise.
     """
     rows: dict[str, Row] = {}
     for purpose, table in {"tuning": tuning, "check": check}.items():

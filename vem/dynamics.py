@@ -20,9 +20,8 @@ from .forms.weights import Weights
 from .problem.steady import Gauge, Statement
 from .spaces.product import Spaces
 
-HIGHEST = (
-    4  # order of a C¹ field. Above it, the stiffness does not bound its gradient in every cell
-)
+# Above this order, the stiffness of a C¹ field does not bound its gradient in every cell.
+HIGHEST = 4
 
 
 class Dynamics:

@@ -103,7 +103,7 @@ class Linearised:
     def sign(self) -> int:
         """±1 if that times the matrix is definite, unless lower terms or couplings outweigh it."""
         signs = set(self.signs.values())
-        is_crossed = any(test != trial for test, trial in self.equations.form.plan.orders)
+        is_crossed = self.equations.form.plan.is_crossed
         return signs.pop() if len(signs) == 1 and self.is_symmetric and not is_crossed else 0
 
     @cached_property

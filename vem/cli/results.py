@@ -9,7 +9,7 @@ import numpy as np
 from meshgen.tools.errors import point
 
 from ..problem.sections import Settings
-from ..solution.extremes import Extreme
+from ..solution.extremes import min_and_max
 from ..solution.function import Solution
 from ..solution.lines import SAMPLES, entries_of
 from .confirm import Numbers
@@ -22,17 +22,11 @@ EXPRESSIONS = {"values", "integrals", "show"}  # the keys of [output] that need 
 ROUNDING = 1e-7  # of a force times a cell's width
 
 
-def _extremes(both: tuple[Extreme, Extreme], name: str) -> dict[str, Any]:
-    return {
-        key: {"x": x.tolist(), name: u} for key, (u, x) in zip(("min", "max"), both, strict=True)
-    }
-
-
 def of_solution(
     solution: Solution, output: Settings, as_fields: "Callable[[Solution], Fields] | None"
 ) -> dict[str, Any]:
     """`as_fields` is there if any expression is asked for."""
-    result: dict[str, Any] = solution.summary() | _extremes(solution.extremes(), "u")
+    result: dict[str, Any] = solution.summary() | min_and_max(solution.extremes(), "u")
     result |= {"load": solution.load(), "reactions": solution.reactions()}
     if as_fields:
         from ..analyses.static.requests import requested
@@ -51,11 +45,11 @@ def of_fields(fields: "Fields", output: Settings) -> dict[str, Any]:
     def of_step(step: "Fields") -> dict[str, Any]:
         extremes = step.extremes()
         result = step.summary() | {
-            "extremes": {k: _extremes(e, "value") for k, e in extremes.items()}
+            "extremes": {k: min_and_max(e, "value") for k, e in extremes.items()}
         }
         labels = [*map(step.space.label, step.space.components())]
         if len(labels) == 1:  # as for the built-in equation
-            result |= _extremes(extremes[labels[0]], labels[0]) | _forces(step.forces())
+            result |= min_and_max(extremes[labels[0]], labels[0]) | _forces(step.forces())
         else:
             result["load"] = {label: step.load(label) for label in labels}
             result["reactions"] = {label: step.reactions(label) for label in labels}

@@ -48,9 +48,8 @@ def unresolved_waves(form: TransientForm, t: float, x: Array) -> dict[str, str]:
 def ill_posed(form: TransientForm, t: float, x: Array) -> dict[str, str]:
     """A notice for each field whose highest term makes its waves grow, the shortest the fastest."""
     frozen = form.frozen(t, np.array([x, 0 * x]))
-    is_crossed = any(a != b for a, b in form.plan.orders)  # other fields may then hold them
     found = {}
-    for field in [] if is_crossed else form.spaces.of:
+    for field in [] if form.plan.is_crossed else form.spaces.of:  # other fields may hold the waves
         top = max(form.plan.orders[field, field], default=0)
         stiffness, inertia = (
             np.concatenate([own[field, field] for own in each])

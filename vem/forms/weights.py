@@ -82,6 +82,11 @@ class Plan:
                 self.partners[a].append(b)
                 self.orders[a, a] = [0]
 
+    @property
+    def is_crossed(self) -> bool:
+        """Whether some field is stabilised in the equation of another, as in a mixed form."""
+        return any(a != b for a, b in self.orders)
+
     def _even_orders(self, pair: Pair) -> list[int]:
         return sorted({(i + j) // 2 for i, j in self._blocks.get(pair, ()) if i % 2 == j % 2})
 

@@ -118,3 +118,8 @@ class Statement(ABC):
     @property
     def mesh(self) -> Mesh:
         return self.scope.mesh
+
+    @property
+    def all_fluxes(self) -> list[Fluxes]:
+        """The density in the cells, then those on faces, then those at points."""
+        return [self.in_cells, *(term.fluxes for term in self.on_faces + self.at_points)]

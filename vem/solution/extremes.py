@@ -1,6 +1,6 @@
 """The least and the greatest value of a discrete function, and where they are."""
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +18,13 @@ _FRACTIONS = 0.5 ** np.arange(1, 15)  # of the way to a vertex. The last gains a
 class Extreme(NamedTuple):
     u: float
     x: Array  # (d,)
+
+
+def min_and_max(both: tuple[Extreme, Extreme], name: str) -> dict[str, Any]:
+    """The two extremes as a result gives them, with each value under `name`."""
+    return {
+        key: {"x": x.tolist(), name: u} for key, (u, x) in zip(("min", "max"), both, strict=True)
+    }
 
 
 class Searched(Protocol):

@@ -44,7 +44,7 @@ def identity(integrator: Integrator, max_step: float, time: float) -> Identity:
             by_name[jet.name].append(scope.datum_at(jet, time).in_cells(cells, x))
         return {f"the values of {name}": np.array(own) for name, own in by_name.items()}
 
-    terms = [statement.in_cells, *(t.fluxes for t in statement.on_faces + statement.at_points)]
+    terms = statement.all_fluxes
     equation = [e for own in terms for jet in own for e in (jet.symbol, own[jet])]
     start = [e for components in statement.initial.values() for e in components]
     places = [np.concatenate([b.ids for b in own.batches]) for own in dynamics.form.integrals[1:]]

@@ -16,7 +16,7 @@ from ...data.language.names import TIME
 from ...data.transient import exact_at
 from ...problem.steady import Statement
 from ...solution import files, quantities
-from ...solution.extremes import Extreme
+from ...solution.extremes import min_and_max
 from ...solution.fields import Fields, for_vtk
 from ...solution.function import Solution
 from ...spaces import Space, pieces
@@ -97,11 +97,7 @@ def _dofs_of(field: str) -> str:
 
 
 def _row(u: Solution | Fields) -> dict[str, Any]:
-    def ends(both: tuple[Extreme, Extreme], name: str) -> dict[str, Any]:
-        each = zip(("min", "max"), both, strict=True)
-        return {key: {"x": x.tolist(), name: value} for key, (value, x) in each}
-
     if isinstance(u, Solution):
-        return {**u.statistics, **ends(u.extremes(), "u"), **(u.errors() if u.exact else {})}
-    extremes = {name: ends(both, "value") for name, both in u.extremes().items()}
+        return {**u.statistics, **min_and_max(u.extremes(), "u"), **(u.errors() if u.exact else {})}
+    extremes = {name: min_and_max(both, "value") for name, both in u.extremes().items()}
     return {**u.statistics, "extremes": extremes, **u._norms()}

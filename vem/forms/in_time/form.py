@@ -70,7 +70,7 @@ class TransientForm(WeakForm):
     def __init__(self, statement: Statement, spaces: Spaces, gauges: Sequence[Gauge] = ()) -> None:
         scope = statement.scope
         self._gauges = gauges
-        terms = [statement.in_cells, *(t.fluxes for t in statement.on_faces + statement.at_points)]
+        terms = statement.all_fluxes
         rates = [
             (test, rate)
             for fluxes in terms

@@ -35,7 +35,7 @@ def changing_data(statement: Statement) -> list[sp.Expr]:
             else:
                 yield e
 
-    terms = [statement.in_cells, *(t.fluxes for t in statement.on_faces + statement.at_points)]
+    terms = statement.all_fluxes
     whole = [*(flux for fluxes in terms for flux in fluxes.values()), *statement.restraint_data]
     return [*dict.fromkeys(part for e in whole for part in parts(e))]
 

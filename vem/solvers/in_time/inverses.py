@@ -57,7 +57,7 @@ def method_for(step: Step, solver: str) -> str:
     """The `solver` that is to run: cg, direct or pardiso."""
     system = step.weighted(step.frozen.at(step.rate))
     plan = step.form.plan
-    if 0 in system.signs.values() or plan.partners or any(a != b for a, b in plan.orders):
+    if 0 in system.signs.values() or plan.partners or plan.is_crossed:
         if solver in ("cg", "pardiso"):
             log.warning("%s cannot solve for these coupled fields, so they are factorised", solver)
         return "direct"

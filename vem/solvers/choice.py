@@ -38,8 +38,8 @@ class Choice(NamedTuple):
     factorise: bool  # whether that follows if they do not suffice
 
 
-def choose(system: System, rtol: float | None, vectors: int = 1, solves: int = 0) -> Choice:
-    """For a method that iterates on so many `vectors` at once, or for many `solves` in turn."""
+def choose(system: System, rtol: float | None, vectors: int = 1) -> Choice:
+    """For a method that iterates on so many `vectors` at once."""
     n = len(system.rhs)
     if not direct.supernodal():
         return _with_superlu(n)
@@ -51,7 +51,7 @@ def choose(system: System, rtol: float | None, vectors: int = 1, solves: int = 0
             BYTES["squares"] * _squares(system) + BYTES["fill"] * predicted_fill(system).entries
         )
         return Choice(0, True) if needed <= free_memory() else Choice(np.inf, False)
-    return _by_counts(counts(system), rtol, vectors, solves)
+    return _by_counts(counts(system), rtol, vectors, solves=0)
 
 
 def choose_together(
